@@ -1,0 +1,31 @@
+# The entry point for Python. All the files it loads share one private environment.
+
+# Calls a function by name. Returns list(error, warnings, values), so that
+# nothing reaches the console and Python reads the result by position.
+guarded <- function(.name, ...) {
+  warnings <- character()
+  error <- character()
+  values <- withCallingHandlers(
+    tryCatch(get(.name)(...), error = function(condition) {
+      error <<- conditionMessage(condition)
+      list()
+    }),
+    warning = function(condition) {
+      warnings <<- c(warnings, conditionMessage(condition))
+      invokeRestart("muffleWarning")
+    },
+    message = function(condition) invokeRestart("muffleMessage")
+  )
+  list(enc2utf8(error), enc2utf8(unique(warnings)), values)
+}
+
+# "" for a package that is absent or does not load.
+loaded_version <- function(package) {
+  loads <- requireNamespace(package, quietly = TRUE)
+  list(if (loads) as.character(getNamespaceVersion(package)) else "")
+}
+
+# Python sends X once, in the memory order that it has.
+as_matrix <- function(values, n, by_row) {
+  list(matrix(values, nrow = n, byrow = by_row))
+}

@@ -1,0 +1,30 @@
+# The paper's Table 1: whole-problem fits, timed inside R so that the bridge is not counted.
+
+# Short calls are repeated, since the clock ticks in milliseconds.
+seconds_per_call <- function(action, at_least = 0.25) {
+  calls <- 0
+  start <- proc.time()[["elapsed"]]
+  repeat {
+    action()
+    calls <- calls + 1
+    spent <- proc.time()[["elapsed"]] - start
+    if (spent >= at_least) break
+  }
+  spent / calls
+}
+
+time_glmnet <- function(x, ranks, lambda) {
+  fit <- function() glmnet::glmnet(x, ranks, lambda = lambda, standardize = FALSE, intercept = FALSE)
+  fit() # the first call loads methods
+  list(seconds_per_call(fit))
+}
+
+time_whole_lad <- function(x, y, lambda, use_mte) {
+  z <- cbind(1, x)
+  fit <- if (use_mte) {
+    function() mte_call(z, y, lambda)
+  } else {
+    function() quantreg_solve(z, y, rep(nrow(z) * lambda, ncol(z)))
+  }
+  list(seconds_per_call(fit))
+}

@@ -1,0 +1,84 @@
+"""What one column holds: numbers, categories, or labels that are not predictors."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._errors import RankSelectError, quoted
+from rankselect._types import Floats
+
+_FEW_LEVELS = 10
+
+
+def is_number_type(dtype: Any) -> bool:
+    return not isinstance(dtype, pd.CategoricalDtype) and dtype.kind in "biuf"
+
+
+def is_mostly_numbers(numbers: int, words: int) -> bool:
+    """Whether the words in a column are strays among numbers, and not its categories."""
+    return numbers >= words
+
+
+def _number_or_none(value: Any) -> float | None:
+    if isinstance(value, str) and "_" in value:  # float() would read 2020_01 as 202001
+        return None
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+
+
+def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> Floats | None:
+    """The column as doubles with NaN for missing, or None when it holds categories."""
+    if is_number_type(column.dtype):
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    if isinstance(column.dtype, pd.CategoricalDtype) and not required:
+        return None
+    kind = pd.api.types.infer_dtype(column, skipna=True)
+    if kind.startswith(("date", "time", "period", "interval", "complex")):
+        raise RankSelectError(
+            f"Column {quoted(name)} holds {kind} values. Convert it to real numbers or to a category, "
+            "or leave it out."
+        )
+    cells = column.to_numpy(dtype=object)
+    present = np.flatnonzero(column.notna().to_numpy())
+    parsed = [_number_or_none(cell) for cell in cells[present]]
+    words = [row for row, number in zip(present, parsed, strict=True) if number is None]
+    if not words:
+        values = np.full(len(cells), np.nan)
+        values[present] = parsed
+        return values
+    containers = [row for row in words if not pd.api.types.is_scalar(cells[row])]
+    if required or containers or is_mostly_numbers(len(present) - len(words), len(words)):
+        row = (containers or words)[0]
+        advice = "" if required or containers else " Mend the cell, or give the column the category dtype."
+        raise RankSelectError(
+            f"Column {quoted(name)} should hold numbers, but row {quoted(column.index[row])} has "
+            f"{quoted(cells[row])}.{advice}"
+        )
+    return None
+
+
+def _level_text(value: object) -> str:
+    # 3 and 3.0 are one level: a missing value turns a column of integers into floats.
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def categories_of(column: pd.Series) -> pd.Categorical:
+    """The column as text levels, in its own order if it has one and sorted otherwise."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes, levels = column.cat.codes.to_numpy(), [_level_text(level) for level in column.cat.categories]
+        order = list(dict.fromkeys(levels))
+    else:
+        codes, values = pd.factorize(column)
+        levels = [_level_text(value) for value in values]
+        order = sorted(set(levels))
+    return pd.Categorical(np.array([*levels, None], dtype=object)[codes], categories=order)
+
+
+def is_label(column: pd.Series) -> bool:
+    """Whether a text column names rows, having too few repeats to estimate anything from."""
+    distinct, present = column.nunique(), int(column.notna().sum())
+    return bool(distinct == present > 2 or distinct > max(_FEW_LEVELS, present / 2))

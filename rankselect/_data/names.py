@@ -1,0 +1,55 @@
+"""Finding columns by name, and telling identifiers from predictors."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from functools import lru_cache
+
+import pandas as pd
+
+from rankselect._errors import RankSelectError, listing, quoted, suggestion
+
+_ID_NAME = re.compile(
+    r"(?i:(.*[\s._-])?id|(sample|subject|patient|row|case|record)id|row[\s._-]?names?"
+    r"|unnamed: \d+|\.\.\.1|__index_level_\d+__)|.*[a-z]I[Dd]"
+)
+
+
+def is_id_name(name: object) -> bool:
+    return isinstance(name, str) and _ID_NAME.fullmatch(name) is not None
+
+
+def _folded(name: object) -> str:
+    return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def find_column(wanted: Hashable, columns: pd.Index, role: str) -> Hashable:
+    """The column called `wanted`, or the only one that differs from it just in case or spaces."""
+    if wanted in columns:
+        return wanted
+    target = _folded(wanted)
+    matches: list[Hashable] = [name for name in columns if _folded(name) == target]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise RankSelectError(f"The {role} {quoted(wanted)} could be {listing(matches)}. Give the exact name.")
+    hint = suggestion(wanted, columns) or f" The columns are {listing(columns, 8)}."
+    raise RankSelectError(f"The {role} {quoted(wanted)} is not a column of the table.{hint}")
+
+
+def as_names(names: object) -> list[Hashable]:
+    """One name or several, as a list."""
+    if names is None:
+        return []
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+
+
+def check_unique(columns: pd.Index) -> None:
+    if not columns.is_unique:
+        repeated = columns[columns.duplicated()].unique()
+        raise RankSelectError(f"Column names must differ, but these repeat: {listing(repeated)}.")
+
+
+@lru_cache(maxsize=4)
+def default_names(count: int) -> pd.Index:
+    return pd.Index([f"x{number}" for number in range(1, count + 1)])

@@ -1,0 +1,1 @@
+"""The exact engine: an active-set lasso in numba, and LAD in HiGHS."""

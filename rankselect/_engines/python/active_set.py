@@ -1,0 +1,219 @@
+"""The exact lasso on a fit's candidate columns, by a primal active-set method.
+
+With the active columns and their signs fixed, the optimum solves a linear system. The method steps
+towards it, dropping a column whose coefficient reaches zero, and then lets in columns that break the
+optimality conditions. The objective falls each round, so it ends, from any warm start.
+"""
+
+import numpy as np
+
+from rankselect._engines.python.jit import helper, kernel
+from rankselect._engines.python.linalg import (
+    dot,
+    remove_column,
+    row_products,
+    solve_lower,
+    solve_upper,
+    subtract_rows,
+)
+from rankselect._engines.python.state import ACTIVE, CANDIDATE, Active, Data, Scratch, Search
+from rankselect._types import Bools, Floats
+
+SOLVED, NEEDS_ROOM, STALLED = 0, 1, 2
+
+_RELATIVE_TOLERANCE = 1e-11
+_ROUNDING = 2e-15  # of a gradient, when columns and y have unit mean square
+_INDEPENDENT = 1e-9  # squared distance of a column from the active span, relative to its own
+_DISTINGUISHABLE = 1e-14
+_TIE = 1 + 1e-9  # closer than this, the earlier column enters first
+_MOST_AT_ONCE = 8
+
+
+@helper
+def _drop(active: Active, search: Search, fit: int, position: int) -> None:
+    size, column = active.size[fit], active.columns[fit, position]
+    remove_column(active.factor[fit], size, position, active.solved_y[fit], active.solved_penalty[fit])
+    for i in range(position, size - 1):
+        active.columns[fit, i] = active.columns[fit, i + 1]
+        active.slots[fit, i] = active.slots[fit, i + 1]
+        active.beta[fit, i] = active.beta[fit, i + 1]
+        active.sign[fit, i] = active.sign[fit, i + 1]
+    active.size[fit] = size - 1
+    search.role[fit, column] = CANDIDATE
+    search.candidates[fit, search.count[fit]] = column
+    search.count[fit] += 1
+
+
+@helper
+def _first_to_vanish(active: Active, fit: int, direction: Floats, limit: float) -> tuple[int, float]:
+    """The coefficient that a move along `direction` takes to zero first, if within `limit`."""
+    first = -1
+    for i in range(active.size[fit]):
+        if active.sign[fit, i] * direction[i] < 0:
+            step = max(-active.beta[fit, i] / direction[i], 0.0)
+            if step <= limit:
+                first, limit = i, step
+    return first, limit
+
+
+@helper
+def _descend(active: Active, search: Search, fit: int, lam: float, direction: Floats) -> None:
+    """Reach the optimum over the active columns without letting a sign change."""
+    beta = active.beta[fit]
+    while True:
+        size = active.size[fit]
+        for i in range(size):
+            direction[i] = active.solved_y[fit, i] - lam * active.solved_penalty[fit, i]
+        solve_upper(active.factor[fit], size, direction)
+        for i in range(size):
+            direction[i] -= beta[i]
+        first, step = _first_to_vanish(active, fit, direction, 1.0)
+        for i in range(size):
+            beta[i] += step * direction[i]
+        if first < 0:
+            return
+        _drop(active, search, fit, first)
+
+
+@helper
+def _update_residual(bank: Floats, data: Data, active: Active, search: Search, fit: int) -> None:
+    residual, weighted, weights = search.residual[fit], search.weighted[fit], data.weights[fit]
+    for row in range(len(residual)):
+        residual[row] = data.y[row]
+    subtract_rows(bank, active.slots[fit, : active.size[fit]], active.beta[fit], residual)
+    offset = dot(weights, residual) if data.centred else 0.0
+    for row in range(len(residual)):
+        residual[row] -= offset
+        weighted[row] = weights[row] * residual[row]
+    search.offset[fit], search.rss[fit] = offset, dot(weighted, residual)
+
+
+@helper
+def _project(bank: Floats, data: Data, active: Active, scratch: Scratch, fit: int, column: int) -> tuple[float, float]:
+    """Leave the column's new entries of U in scratch; return its squared norm and squared pivot."""
+    values, weights, size = bank[data.slot[column]], data.weights[fit], active.size[fit]
+    mean = dot(weights, values) if data.centred else 0.0
+    norm = 0.0
+    for row in range(len(values)):
+        scratch.row_values[row] = weights[row] * (values[row] - mean)
+        norm += scratch.row_values[row] * (values[row] - mean)
+    entries = scratch.active_values[:size]
+    row_products(bank, active.slots[fit, :size], scratch.row_values, entries)
+    solve_lower(active.factor[fit], size, entries)
+    return norm, norm - dot(entries, entries)
+
+
+@helper
+def _append(data: Data, active: Active, scratch: Scratch, fit: int, column: int, sign: float, pivot: float) -> None:
+    """Make active the column that was last projected."""
+    size, penalty, diagonal = active.size[fit], data.penalty[fit, column], np.sqrt(pivot)
+    entries = scratch.active_values[:size]
+    for i in range(size):
+        active.factor[fit, i, size] = entries[i]
+    active.factor[fit, size, size] = diagonal
+    active.solved_y[fit, size] = (dot(scratch.row_values, data.y) - dot(entries, active.solved_y[fit])) / diagonal
+    active.solved_penalty[fit, size] = (sign * penalty - dot(entries, active.solved_penalty[fit])) / diagonal
+    active.columns[fit, size], active.slots[fit, size] = column, data.slot[column]
+    active.beta[fit, size], active.sign[fit, size] = 0.0, sign if penalty > 0 else 0.0
+    active.size[fit] = size + 1
+
+
+@helper
+def _make_way(active: Active, search: Search, scratch: Scratch, fit: int, sign: float, limit: float) -> float:
+    """For a column in the active span: trade it for an active one at no change in fit. -1 if none gives way."""
+    size, direction = active.size[fit], scratch.active_values
+    solve_upper(active.factor[fit], size, direction)
+    for i in range(size):
+        direction[i] = -sign * direction[i] if abs(direction[i]) > 1e-7 else 0.0
+    first, step = _first_to_vanish(active, fit, direction, limit)
+    if first < 0:
+        return -1.0
+    for i in range(size):
+        active.beta[fit, i] += step * direction[i]
+    _drop(active, search, fit, first)
+    return step
+
+
+@helper
+def _worst(search: Search, excess: Floats, fit: int, count: int) -> int:
+    worst = -1
+    for i in range(count):
+        if excess[i] > 0 and (
+            worst < 0
+            or excess[i] > excess[worst] * _TIE
+            or (excess[i] * _TIE >= excess[worst] and search.candidates[fit, i] < search.candidates[fit, worst])
+        ):
+            worst = i
+    return worst
+
+
+@helper
+def _admit(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> int:
+    """Let in the candidates that most break the optimality conditions, and say how many entered."""
+    count, candidates = search.count[fit], search.candidates[fit]
+    for i in range(count):
+        scratch.slots[i] = data.slot[candidates[i]]
+    row_products(bank, scratch.slots[:count], search.weighted[fit], scratch.gradient)
+    rounding = 1.0
+    for i in range(active.size[fit]):
+        rounding += abs(active.beta[fit, i])
+    for i in range(count):
+        bound = lam * data.penalty[fit, candidates[i]] * (1 + _RELATIVE_TOLERANCE) + _ROUNDING * rounding
+        scratch.excess[i] = abs(scratch.gradient[i]) - bound
+
+    entered = 0
+    while entered < _MOST_AT_ONCE:
+        worst = _worst(search, scratch.excess, fit, count)
+        if worst < 0:
+            break
+        column, excess = candidates[worst], scratch.excess[worst]
+        sign = 1.0 if scratch.gradient[worst] > 0 else -1.0
+        scratch.excess[worst] = 0.0
+        norm, pivot = _project(bank, data, active, scratch, fit, column)
+        step = -1.0
+        if pivot <= _INDEPENDENT * norm:
+            if entered > 0:  # a trade is only downhill from the optimum of the active set
+                break
+            step = _make_way(active, search, scratch, fit, sign, excess / max(pivot, 1e-300))
+            norm, pivot = _project(bank, data, active, scratch, fit, column)
+            if pivot <= _DISTINGUISHABLE * norm and step < 0:
+                continue
+        _append(data, active, scratch, fit, column, sign, max(pivot, _DISTINGUISHABLE * norm))
+        search.role[fit, column] = ACTIVE
+        entered += 1
+        if step >= 0:
+            active.beta[fit, active.size[fit] - 1] = sign * step
+            break
+
+    remaining = 0
+    for i in range(search.count[fit]):
+        if search.role[fit, candidates[i]] == CANDIDATE:
+            candidates[remaining] = candidates[i]
+            remaining += 1
+    search.count[fit] = remaining
+    return entered
+
+
+@kernel
+def solve(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, due: Bools, lam: float) -> int:
+    """Solve each fit that is `due`. After NEEDS_ROOM, enlarge `active` and call again."""
+    room = active.beta.shape[1]
+    for fit in range(len(due)):
+        rounds_left, idle_rounds, objective = 1000 + 100 * room, 0, np.inf
+        while due[fit]:
+            _descend(active, search, fit, lam, scratch.active_values)
+            _update_residual(bank, data, active, search, fit)
+            if active.size[fit] + _MOST_AT_ONCE > room:
+                return NEEDS_ROOM
+            reached = search.rss[fit] / 2
+            for i in range(active.size[fit]):
+                reached += lam * (data.penalty[fit, active.columns[fit, i]] * abs(active.beta[fit, i]))
+            # Rounding alone can make a column enter and leave for ever.
+            idle_rounds = idle_rounds + 1 if reached >= objective else 0
+            objective = min(objective, reached)
+            if idle_rounds > 20 or _admit(bank, data, active, search, scratch, fit, lam) == 0:
+                break
+            rounds_left -= 1
+            if rounds_left == 0:
+                return STALLED
+    return SOLVED

@@ -1,0 +1,28 @@
+"""One way to compile a kernel."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+
+def _compiled(function: Kernel, **extra: bool) -> Kernel:
+    # Reordered sums vectorise. The other fast-math flags would break the infinite penalties.
+    # Kernels allocate nothing, so reference counting on their arrays is switched off.
+    options = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "_nrt": False, **extra}
+    try:
+        return cast(Kernel, numba.njit(cache=extra.get("nogil", False), **options)(function))
+    except RuntimeError:  # no writable folder for the cache
+        return cast(Kernel, numba.njit(**options)(function))
+
+
+def kernel(function: Kernel) -> Kernel:
+    """Compile a function that Python calls, and cache it on disk."""
+    return _compiled(function, nogil=True)
+
+
+def helper(function: Kernel) -> Kernel:
+    """Compile a function that only kernels call. It is cached as part of them."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)

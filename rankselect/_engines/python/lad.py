@@ -1,0 +1,73 @@
+"""LAD lasso through its dual: maximise y'd with |d_i| <= weight_i and |Z_j'd| <= cost_j.
+
+Each predictor is one constraint, and few of them bind. They are added as they are violated, and the dual
+simplex carries on from its last basis. The constraints' multipliers are the coefficients.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from rankselect._data.design import Design
+from rankselect._engines.protocol import LadProblem, LadSolution
+from rankselect._errors import EngineError
+from rankselect._types import Floats
+
+_FIRST_COLUMNS = 24
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,  # the problem arrives scaled
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+
+
+def _add_constraints(model: Any, rows: Floats, bounds: Floats) -> None:
+    count, n = rows.shape
+    starts = np.arange(count, dtype=np.int32) * n
+    model.addRows(count, -bounds, bounds, rows.size, starts, np.tile(np.arange(n, dtype=np.int32), count), rows.ravel())
+
+
+def _optimise(model: Any) -> tuple[Floats, Floats]:
+    model.run()
+    status = model.getModelStatus()
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise EngineError(
+            f"HiGHS did not solve the LAD problem ({model.modelStatusToString(status)}). "
+            "The response may span too many orders of magnitude; the rank methods do not mind that."
+        )
+    solution = model.getSolution()
+    return np.array(solution.col_value), -np.array(solution.row_dual)
+
+
+def solve_lad(design: Design, problem: LadProblem) -> LadSolution:
+    n, weights = design.n, design.share * design.n
+    bounds = problem.cost * n
+    model = highspy.Highs()
+    for option, value in _OPTIONS.items():
+        model.setOptionValue(option, value)
+    model.addVars(n, -weights, weights)
+    model.changeColsCost(n, np.arange(n, dtype=np.int32), -problem.y)
+    _add_constraints(model, np.ones((1, n)), np.array([problem.intercept_cost * n]))
+
+    included = np.empty(0, np.intp)
+    while True:
+        dual, multipliers = _optimise(model)
+        excess = np.abs(dual @ design.x - problem.origin * dual.sum()) / problem.unit - bounds
+        excess[included] = 0
+        violated = np.flatnonzero(excess > 1e-9)
+        if len(violated) == 0:
+            break
+        # Sorting in single precision lets equal columns tie, so that the earlier one comes first.
+        worst_first = violated[np.argsort(-excess[violated].astype(np.float32), kind="stable")]
+        new = worst_first[: _FIRST_COLUMNS + len(included) // 2]
+        _add_constraints(model, (design.x.T[new] - problem.origin[new, None]) / problem.unit[new, None], bounds[new])
+        included = np.append(included, new)
+
+    coef = np.zeros(design.p)
+    coef[included] = multipliers[1:]
+    return LadSolution(coef, float(multipliers[0]), dual / weights, "highs")

@@ -1,0 +1,61 @@
+"""Putting a task, and each of its folds, on the scale that the solver expects."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
+from rankselect._engines.protocol import Task
+from rankselect._engines.python.screening import Singles
+from rankselect._engines.python.solver import Scaled
+from rankselect._types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """The change of scale between a task and the solver, where columns and y have mean square 1."""
+
+    task: Task
+    origin: Floats
+    unit: Floats
+    y_origin: float
+    y_unit: float
+    y: Floats
+
+    @classmethod
+    def of(cls, task: Task, y: Floats) -> "Units":
+        share = task.design.share
+        y_origin = float(share @ y) if task.intercept else 0.0
+        y_unit = float(np.sqrt(share @ (y - y_origin) ** 2)) or 1.0
+        return cls(task, *task.design.frame(task.intercept), y_origin, y_unit, (y - y_origin) / y_unit)
+
+    def penalty(self, penalty: Floats, sd: Floats) -> Floats:
+        """Standardising is the same as multiplying each penalty by the column's SD in that fit."""
+        scale = (sd if self.task.standardize else 1.0) / self.unit
+        return np.multiply(penalty, scale, out=np.full(sd.shape, np.inf), where=sd > 0)
+
+    def scaled(self, weights: Floats, penalty: Floats) -> Scaled:
+        return Scaled(self.task.design.x, self.origin, self.unit, self.y, weights, penalty, self.task.intercept)
+
+
+def rough_copy(x: Floats, origin: Floats, unit: Floats) -> Singles:
+    rough = np.empty(x.shape, np.float32)
+    for part in blocks(x.shape[1], len(x)):
+        np.multiply(x[:, part] - origin[part], 1 / unit[part], out=rough[:, part], casting="same_kind")
+    return rough
+
+
+def training_sd(design: Design, weights: Floats) -> Floats:
+    """Each column's SD under each row of `weights`."""
+    shift, second = np.empty((2, len(weights), design.p))
+    for part in blocks(design.p, design.n):
+        centred = design.x[:, part] - design.mean[part]
+        shift[:, part] = weights @ centred
+        centred *= centred
+        second[:, part] = weights @ centred
+    variance = second - shift**2
+    sd: Floats = np.sqrt(np.maximum(variance, 0))
+    for fit, doubtful in enumerate((variance <= CANCELLATION * second) & (design.sd > 0)):
+        if doubtful.any():
+            sd[fit, doubtful] = exact_moments(design.x, weights[fit], np.flatnonzero(doubtful))[1]
+    return sd

@@ -1,0 +1,63 @@
+"""Choosing the few columns that the exact solver watches, from rough gradients of all of them."""
+
+import numpy as np
+import numpy.typing as npt
+
+from rankselect._engines.python.jit import kernel
+from rankselect._engines.python.state import CANDIDATE, OUTSIDE, Search
+from rankselect._types import Bools, Floats, Ints
+
+Singles = npt.NDArray[np.float32]
+
+
+@kernel
+def screen(
+    gradients: Singles,
+    penalty: Singles,
+    error: Floats,
+    search: Search,
+    slot: Ints,
+    fits: Ints,
+    lam: float,
+    watch_level: float,
+    due: Bools,
+    unbanked: Ints,
+) -> int:
+    """Watch the columns whose gradient may reach `watch_level`, and list those the bank lacks.
+
+    A fit is `due` again if a column that it was not watching may break the conditions at `lam`.
+    `error` bounds the rounding in each fit's gradients, so no such column is missed.
+    """
+    listed = 0
+    for row in range(len(fits)):
+        fit = fits[row]
+        gradient, bound, role, candidates = gradients[row], penalty[fit], search.role[fit], search.candidates[fit]
+        slack, level = np.float32(error[fit]), np.float32(watch_level)
+        count = 0
+        for i in range(search.count[fit]):
+            column = candidates[i]
+            if abs(gradient[column]) + slack >= level * bound[column]:
+                candidates[count] = column
+                count += 1
+            else:
+                role[column] = OUTSIDE
+        due[fit] = False
+        for start in range(0, len(gradient), 64):
+            # Most stretches hold nothing, and this loop, unlike the next, vectorises.
+            near, limits, roles = gradient[start : start + 64], bound[start : start + 64], role[start : start + 64]
+            hits = np.int32(0)
+            for i in range(len(near)):
+                hits |= np.int32((abs(near[i]) + slack >= level * limits[i]) & (roles[i] == OUTSIDE))
+            for i in range(len(near) if hits else 0):
+                reach = abs(near[i]) + slack
+                if reach >= level * limits[i] and roles[i] == OUTSIDE:
+                    roles[i] = CANDIDATE
+                    candidates[count] = start + i
+                    count += 1
+                    due[fit] |= reach >= lam * limits[i]
+                    if slot[start + i] == -1:
+                        slot[start + i] = -2  # listed once, however many fits want it
+                        unbanked[listed] = start + i
+                        listed += 1
+        search.count[fit] = count
+    return listed

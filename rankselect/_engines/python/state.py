@@ -1,0 +1,83 @@
+"""The arrays that the compiled solver works on. The first axis is the fit: the full data or a fold."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from rankselect._types import Floats, Ints
+
+OUTSIDE, CANDIDATE, ACTIVE = 0, 1, 2
+
+
+class Data(NamedTuple):
+    y: Floats
+    weights: Floats  # fit x row; zero in held-out rows
+    penalty: Floats  # fit x column; infinite where a column may not enter
+    slot: Ints  # where each column is in the bank, or -1
+    centred: bool
+
+
+class Active(NamedTuple):
+    """The columns in each model. With U the factor, U beta = solved_y - lam * solved_penalty."""
+
+    size: Ints
+    columns: Ints
+    slots: Ints
+    beta: Floats
+    sign: Floats  # zero for an unpenalised column, which never leaves
+    solved_y: Floats
+    solved_penalty: Floats
+    factor: Floats
+
+
+class Search(NamedTuple):
+    """The columns that each fit watches, and the residuals at its last solution."""
+
+    role: npt.NDArray[np.int8]
+    count: Ints
+    candidates: Ints
+    residual: Floats
+    weighted: Floats
+    offset: Floats
+    rss: Floats
+
+
+class Scratch(NamedTuple):
+    row_values: Floats
+    active_values: Floats
+    gradient: Floats
+    excess: Floats
+    slots: Ints
+
+
+def new_active(fits: int, room: int, old: Active | None = None) -> Active:
+    def table(dtype: Any = np.float64) -> Any:
+        return np.zeros((fits, room), dtype)
+
+    sizes = np.zeros(fits, np.intp) if old is None else old.size
+    new = Active(
+        sizes, table(np.intp), table(np.intp), table(), table(), table(), table(), np.empty((fits, room, room))
+    )
+    if old is not None:
+        used = old.beta.shape[1]
+        for target, source in zip(new[1:-1], old[1:-1], strict=True):
+            target[:, :used] = source
+        new.factor[:, :used, :used] = old.factor
+    return new
+
+
+def new_search(fits: int, n: int, p: int) -> Search:
+    return Search(
+        role=np.zeros((fits, p), np.int8),
+        count=np.zeros(fits, np.intp),
+        candidates=np.empty((fits, p), np.intp),
+        residual=np.zeros((fits, n)),
+        weighted=np.zeros((fits, n)),
+        offset=np.zeros(fits),
+        rss=np.zeros(fits),
+    )
+
+
+def new_scratch(n: int, p: int) -> Scratch:
+    return Scratch(np.empty(n), np.empty(p + 1), np.empty(p), np.empty(p), np.empty(p, np.intp))

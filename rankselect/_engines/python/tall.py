@@ -1,0 +1,89 @@
+"""Many rows and few columns: p + 1 made-up rows with the same sums of products have the same lasso."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
+from rankselect._engines.python.scaling import Units
+from rankselect._engines.python.solver import Scaled
+from rankselect._types import Floats, Ints
+
+
+def is_tall(design: Design, most_columns: int) -> bool:
+    return design.n >= 4 * design.p and design.p <= most_columns and design.n * design.p >= 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Condensed:
+    problem: Scaled
+    means: Floats  # of the solver's columns and y, which give back the intercept
+    share: float  # of the data that is not held out
+
+
+class TallData:
+    """Sums of products over all rows, from which a fold's are found by subtracting its own."""
+
+    def __init__(self, units: Units) -> None:
+        self._units = units
+        self._design = design = units.task.design
+        self._centre = np.append(design.mean, design.share @ units.y)
+        self._total = self._products(np.arange(design.n), self._centre)
+
+    def _products(self, rows: Ints, centre: Floats) -> Floats:
+        """Weighted sums of products of the columns of X, y and a constant, about `centre`."""
+        design, width = self._design, self._design.p + 2
+        total = np.zeros((width, width))
+        for part in blocks(len(rows), width, cells=max(2**18, 256 * width)):
+            chosen = rows[part]
+            block = np.ones((len(chosen), width))
+            np.subtract(design.x[chosen], centre[:-1], out=block[:, :-2])
+            block[:, -2] = self._units.y[chosen] - centre[-1]
+            block *= np.sqrt(design.share[chosen, None])
+            total += block.T @ block
+        return total
+
+    def _moments(self, held_out: Ints) -> tuple[Floats, Floats]:
+        design, centre = self._design, self._centre
+        products = self._total - self._products(held_out, centre)
+        spread = np.diag(products) - products[-1] ** 2 / products[-1, -1]
+        if (spread < CANCELLATION * np.diag(self._total))[:-1].any():
+            # The held-out rows carry nearly all of some column's variance: start again without them.
+            share = design.share.copy()
+            share[held_out] = 0
+            share /= share.sum()
+            centre = np.append(exact_moments(design.x, share, np.arange(design.p))[0], share @ self._units.y)
+            products = self._products(np.flatnonzero(share), centre)
+        products /= products[-1, -1]
+        shift = products[-1, :-1]
+        return centre + shift, products[:-1, :-1] - np.outer(shift, shift)
+
+    def condense(self, penalty: Floats, held_out: Ints) -> Condensed:
+        units, p = self._units, self._design.p
+        mean, covariance = self._moments(held_out)
+        sd = np.sqrt(np.maximum(np.diag(covariance), 0))
+        unit = np.append(units.unit, 1.0)
+        means = (mean - np.append(units.origin, 0.0)) / unit
+        safe_sd = np.where(sd > 0, sd, 1.0)
+        rows = _square_root(covariance / np.outer(safe_sd, safe_sd)) * (sd / unit)
+        if not units.task.intercept:
+            rows, means = np.vstack([rows, means]), np.zeros(p + 1)
+        problem = Scaled(
+            x=rows[:, :p],
+            origin=np.zeros(p),
+            unit=np.ones(p),
+            y=rows[:, p].copy(),
+            weights=np.ones((1, len(rows))),
+            penalty=units.penalty(penalty, sd[None, :p]),
+            centred=False,
+        )
+        return Condensed(problem, means, 1 - self._design.share[held_out].sum())
+
+
+def _square_root(matrix: Floats) -> Floats:
+    """R with R'R = matrix, which may be singular."""
+    try:
+        return np.asarray(np.linalg.cholesky(matrix).T, np.float64)
+    except np.linalg.LinAlgError:
+        values, vectors = np.linalg.eigh(matrix)
+        return np.asarray(np.sqrt(np.maximum(values, 0))[:, None] * vectors.T)

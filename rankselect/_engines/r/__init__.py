@@ -1,0 +1,1 @@
+"""The R engine: glmnet, MTE and quantreg through rpy2."""

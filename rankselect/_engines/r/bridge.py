@@ -1,0 +1,118 @@
+"""The only module that touches rpy2. Plain vectors cross; no converter is used and no name enters R code."""
+
+import threading
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rankselect._engines.r import installation
+from rankselect._engines.r.interrupts import handler_kept, interrupt_deferred
+from rankselect._errors import EngineError, notify
+from rankselect._types import Floats
+
+_LOCK = threading.RLock()  # R has one thread
+_SOURCES = ("bridge.R", "lasso.R", "lad.R", "timing.R")
+
+
+def scripts_folder() -> Path:
+    package = Path(__file__).parents[2]
+    installed = package / "r_scripts"
+    return installed if installed.is_dir() else package.parent / "r_scripts"
+
+
+@cache
+def _session() -> tuple[Any, Any] | str:
+    """rpy2's low-level module and our R entry point, or why there are none. R can only be tried once."""
+    if fault := installation.known_fault():
+        return fault
+    try:
+        with handler_kept(), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # rpy2 remarks on environment variables and threads
+            from rpy2 import rinterface
+
+            rinterface.initr()
+        base = rinterface.baseenv
+        namespace = base["new.env"](parent=base)
+        for name in _SOURCES:
+            base["sys.source"](str(scripts_folder() / name), envir=namespace)
+    except Exception as error:  # a mismatched rpy2 fails with ffi.error, not ImportError
+        remedy = installation.rpy2_remedy(installation.r_version() or "0", replace=True)
+        return f"rpy2 could not start R ({type(error).__name__}: {error}).\nTo mend it: {remedy}"
+    return rinterface, namespace["guarded"]
+
+
+def _to_r(rinterface: Any, value: Any) -> Any:
+    if isinstance(value, Matrix):
+        return value.handle
+    if isinstance(value, bool | np.bool_):
+        return rinterface.BoolSexpVector([bool(value)])
+    if isinstance(value, str):
+        return rinterface.StrSexpVector([value])
+    doubles = np.ascontiguousarray([] if value is None else value, dtype=np.float64).reshape(-1)
+    if len(doubles) == 0:
+        return rinterface.FloatSexpVector([])
+    return rinterface.FloatSexpVector.from_memoryview(memoryview(doubles))
+
+
+def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:
+    with _LOCK:
+        session = _session()
+        if isinstance(session, str):
+            raise EngineError(session)
+        rinterface, guarded = session
+        with interrupt_deferred():
+            result = guarded(function, **{name: _to_r(rinterface, value) for name, value in arguments.items()})
+            errors, messages, values = list(result[0]), list(result[1]), [read(value) for value in result[2]]
+            del result  # releasing an R object is a call into R too
+    if errors:
+        raise EngineError(f"R stopped: {' '.join(errors[0].split())}")
+    for message in messages:
+        notify(f"R warned: {' '.join(message.split())}")
+    return values
+
+
+def _copied(vector: Any) -> Floats:
+    # A view would turn to garbage once R collects the vector.
+    return np.array(vector.memoryview(), dtype=np.float64) if len(vector) else np.empty(0)
+
+
+def call(function: str, **arguments: Any) -> list[Floats]:
+    """Run one of our R functions. None crosses as an empty vector."""
+    return _invoke(function, arguments, _copied)
+
+
+class Matrix:
+    """X, held on the R side for as long as this object lives."""
+
+    def __init__(self, x: Floats) -> None:
+        by_row = not x.flags.f_contiguous
+        arguments = {"values": x if by_row else x.T, "n": len(x), "by_row": by_row}
+        (self.handle,) = _invoke("as_matrix", arguments, lambda value: value)
+
+    def __del__(self) -> None:
+        with _LOCK:
+            self.handle = None
+
+
+@cache
+def package_version(package: str) -> str | None:
+    (found,) = _invoke("loaded_version", {"package": package}, list)
+    return str(found[0]) or None
+
+
+def require(package: str) -> str:
+    version = package_version(package)
+    if version is None:
+        raise EngineError(
+            f"The R package {package} is not installed.\nTo mend it: {installation.package_remedy(package)}"
+        )
+    return version
+
+
+@cache
+def start() -> dict[str, str]:
+    """Start R if need be, and return the versions that every fit depends on."""
+    return {"R": require("base"), "rpy2": installation.rpy2_version() or "", "glmnet": require("glmnet")}

@@ -1,0 +1,1 @@
+"""Ranks, penalties and each method, written once for both engines."""

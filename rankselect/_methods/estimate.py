@@ -1,0 +1,36 @@
+"""A method's result before it gets names."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from rankselect._engines.protocol import CrossValidation, Path, Task
+from rankselect._types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`seconds` includes the stages that it was built on. `details` go into the fit's settings."""
+
+    coef: Floats
+    intercept: float
+    lam: float
+    solver: str
+    objective: float
+    violation: float
+    seconds: float
+    cv: CrossValidation | None = None
+    path: Path | None = None
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def strongest_first(self, scale: Floats) -> Ints:
+        active = np.flatnonzero(self.coef)
+        return active[np.argsort(-np.abs(self.coef[active] * scale[active]), kind="stable")]
+
+    def cut_to(self, columns: Ints, task: Task, **changes: Any) -> "Estimate":
+        """Only these columns keep their coefficients; the intercept takes up the others' means."""
+        coef = np.zeros(len(self.coef))
+        coef[columns] = self.coef[columns]
+        intercept = self.intercept + float(task.design.mean @ (self.coef - coef)) if task.intercept else 0.0
+        return replace(self, coef=coef, intercept=intercept, **changes)
