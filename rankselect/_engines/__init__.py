@@ -3,6 +3,9 @@
 import os
 from functools import cache
 
+import numpy as np
+
+from rankselect._data.design import Design
 from rankselect._engines.protocol import Engine, Task
 from rankselect._errors import EngineError, check_choice, notify
 
@@ -30,6 +33,14 @@ def resolve_engine(name: str) -> str:
         name = os.environ.get("RANKSELECT_ENGINE", "").strip().lower() or "auto"
         check_choice("RANKSELECT_ENGINE", name, ENGINES)
     return _working_engine() if name == "auto" else name
+
+
+def ready_engine(name: str, *, here: bool = True) -> str:
+    """Resolve the name and, if the work runs `here`, start the engine, so that a fault shows before any work."""
+    resolved = resolve_engine(name)
+    if here:
+        open_engine(resolved, Task(Design(np.eye(2))))
+    return resolved
 
 
 def open_engine(name: str, task: Task) -> Engine:

@@ -10,13 +10,14 @@ import numpy as np
 from rankselect._engines.python.jit import helper, kernel
 from rankselect._engines.python.linalg import (
     dot,
+    four_row_products,
     remove_column,
     row_products,
     solve_lower,
     solve_upper,
     subtract_rows,
 )
-from rankselect._engines.python.state import ACTIVE, CANDIDATE, Active, Data, Scratch, Search
+from rankselect._engines.python.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search
 from rankselect._types import Bools, Floats
 
 SOLVED, NEEDS_ROOM, STALLED = 0, 1, 2
@@ -26,7 +27,7 @@ _ROUNDING = 2e-15  # of a gradient, when columns and y have unit mean square
 _INDEPENDENT = 1e-9  # squared distance of a column from the active span, relative to its own
 _DISTINGUISHABLE = 1e-14
 _TIE = 1 + 1e-9  # closer than this, the earlier column enters first
-_MOST_AT_ONCE = 8
+_MOST_AT_ONCE = 12
 
 
 @helper
@@ -89,29 +90,29 @@ def _update_residual(bank: Floats, data: Data, active: Active, search: Search, f
 
 
 @helper
-def _project(bank: Floats, data: Data, active: Active, scratch: Scratch, fit: int, column: int) -> tuple[float, float]:
-    """Leave the column's new entries of U in scratch; return its squared norm and squared pivot."""
-    values, weights, size = bank[data.slot[column]], data.weights[fit], active.size[fit]
-    mean = dot(weights, values) if data.centred else 0.0
-    norm = 0.0
-    for row in range(len(values)):
-        scratch.row_values[row] = weights[row] * (values[row] - mean)
-        norm += scratch.row_values[row] * (values[row] - mean)
-    entries = scratch.active_values[:size]
-    row_products(bank, active.slots[fit, :size], scratch.row_values, entries)
+def _project(bank: Floats, active: Active, scratch: Scratch, fit: int, member: int, known: int) -> float:
+    """Turn a batch member's products with the active columns into its entries of U; return their square sum.
+
+    The first `known` products are in place already.
+    """
+    size = active.size[fit]
+    entries = scratch.entries[member, :size]
+    row_products(bank, active.slots[fit, known:size], scratch.weighted[member], entries[known:])
     solve_lower(active.factor[fit], size, entries)
-    return norm, norm - dot(entries, entries)
+    return dot(entries, entries)
 
 
 @helper
-def _append(data: Data, active: Active, scratch: Scratch, fit: int, column: int, sign: float, pivot: float) -> None:
-    """Make active the column that was last projected."""
+def _append(
+    data: Data, active: Active, scratch: Scratch, fit: int, member: int, column: int, sign: float, pivot: float
+) -> None:
     size, penalty, diagonal = active.size[fit], data.penalty[fit, column], np.sqrt(pivot)
-    entries = scratch.active_values[:size]
+    entries = scratch.entries[member, :size]
     for i in range(size):
         active.factor[fit, i, size] = entries[i]
     active.factor[fit, size, size] = diagonal
-    active.solved_y[fit, size] = (dot(scratch.row_values, data.y) - dot(entries, active.solved_y[fit])) / diagonal
+    with_y = dot(scratch.weighted[member], data.y)
+    active.solved_y[fit, size] = (with_y - dot(entries, active.solved_y[fit])) / diagonal
     active.solved_penalty[fit, size] = (sign * penalty - dot(entries, active.solved_penalty[fit])) / diagonal
     active.columns[fit, size], active.slots[fit, size] = column, data.slot[column]
     active.beta[fit, size], active.sign[fit, size] = 0.0, sign if penalty > 0 else 0.0
@@ -119,17 +120,17 @@ def _append(data: Data, active: Active, scratch: Scratch, fit: int, column: int,
 
 
 @helper
-def _make_way(active: Active, search: Search, scratch: Scratch, fit: int, sign: float, limit: float) -> float:
-    """For a column in the active span: trade it for an active one at no change in fit. -1 if none gives way."""
-    size, direction = active.size[fit], scratch.active_values
-    solve_upper(active.factor[fit], size, direction)
+def _make_way(active: Active, search: Search, entries: Floats, fit: int, sign: float, limit: float) -> float:
+    """Trade an active column for one in the active span, at no change in fit. -1 if none gives way."""
+    size = active.size[fit]
+    solve_upper(active.factor[fit], size, entries)
     for i in range(size):
-        direction[i] = -sign * direction[i] if abs(direction[i]) > 1e-7 else 0.0
-    first, step = _first_to_vanish(active, fit, direction, limit)
+        entries[i] = -sign * entries[i] if abs(entries[i]) > 1e-7 else 0.0
+    first, step = _first_to_vanish(active, fit, entries, limit)
     if first < 0:
         return -1.0
     for i in range(size):
-        active.beta[fit, i] += step * direction[i]
+        active.beta[fit, i] += step * entries[i]
     _drop(active, search, fit, first)
     return step
 
@@ -148,8 +149,56 @@ def _worst(search: Search, excess: Floats, fit: int, count: int) -> int:
 
 
 @helper
+def _pick_batch(bank: Floats, data: Data, search: Search, scratch: Scratch, fit: int) -> int:
+    """Take the worst offenders, and leave each one's centred, weighted values in scratch."""
+    weights = data.weights[fit]
+    for member in range(BATCH):
+        worst = _worst(search, scratch.excess, fit, search.count[fit])
+        if worst < 0:
+            return member
+        scratch.picked[member] = worst
+        scratch.excess[worst] *= -1  # out of the running, with its size kept
+        values, weighted = bank[scratch.slots[worst]], scratch.weighted[member]
+        mean = dot(weights, values) if data.centred else 0.0
+        for row in range(len(values)):
+            weighted[row] = weights[row] * (values[row] - mean)
+    return BATCH
+
+
+@helper
+def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int) -> int:
+    """Make offenders active, worst first, and say how many entered."""
+    entered = 0
+    while entered < _MOST_AT_ONCE:
+        members, known = _pick_batch(bank, data, search, scratch, fit), active.size[fit]
+        if members == 0:
+            break
+        four_row_products(bank, active.slots[fit, :known], scratch.weighted, scratch.entries)
+        for member in range(members):
+            place = scratch.picked[member]
+            column, sign = search.candidates[fit, place], 1.0 if scratch.gradient[place] > 0 else -1.0
+            norm = dot(scratch.weighted[member], bank[scratch.slots[place]])
+            pivot, step = norm - _project(bank, active, scratch, fit, member, known), -1.0
+            if pivot <= _INDEPENDENT * norm:
+                if entered > 0:  # a trade is only downhill from the optimum of the active set
+                    return entered
+                limit = -scratch.excess[place] / max(pivot, 1e-300)
+                step = _make_way(active, search, scratch.entries[member], fit, sign, limit)
+                pivot = norm - _project(bank, active, scratch, fit, member, np.intp(0))
+                if pivot <= _DISTINGUISHABLE * norm and step < 0:
+                    continue
+            _append(data, active, scratch, fit, member, column, sign, max(pivot, _DISTINGUISHABLE * norm))
+            search.role[fit, column] = ACTIVE
+            entered += 1
+            if step >= 0:
+                active.beta[fit, active.size[fit] - 1] = sign * step
+                return entered
+    return entered
+
+
+@helper
 def _admit(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> int:
-    """Let in the candidates that most break the optimality conditions, and say how many entered."""
+    """Let in candidates that break the optimality conditions, and say how many entered."""
     count, candidates = search.count[fit], search.candidates[fit]
     for i in range(count):
         scratch.slots[i] = data.slot[candidates[i]]
@@ -160,31 +209,7 @@ def _admit(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
     for i in range(count):
         bound = lam * data.penalty[fit, candidates[i]] * (1 + _RELATIVE_TOLERANCE) + _ROUNDING * rounding
         scratch.excess[i] = abs(scratch.gradient[i]) - bound
-
-    entered = 0
-    while entered < _MOST_AT_ONCE:
-        worst = _worst(search, scratch.excess, fit, count)
-        if worst < 0:
-            break
-        column, excess = candidates[worst], scratch.excess[worst]
-        sign = 1.0 if scratch.gradient[worst] > 0 else -1.0
-        scratch.excess[worst] = 0.0
-        norm, pivot = _project(bank, data, active, scratch, fit, column)
-        step = -1.0
-        if pivot <= _INDEPENDENT * norm:
-            if entered > 0:  # a trade is only downhill from the optimum of the active set
-                break
-            step = _make_way(active, search, scratch, fit, sign, excess / max(pivot, 1e-300))
-            norm, pivot = _project(bank, data, active, scratch, fit, column)
-            if pivot <= _DISTINGUISHABLE * norm and step < 0:
-                continue
-        _append(data, active, scratch, fit, column, sign, max(pivot, _DISTINGUISHABLE * norm))
-        search.role[fit, column] = ACTIVE
-        entered += 1
-        if step >= 0:
-            active.beta[fit, active.size[fit] - 1] = sign * step
-            break
-
+    entered = _enter(bank, data, active, search, scratch, fit)
     remaining = 0
     for i in range(search.count[fit]):
         if search.role[fit, candidates[i]] == CANDIDATE:
@@ -201,9 +226,9 @@ def solve(bank: Floats, data: Data, active: Active, search: Search, scratch: Scr
     for fit in range(len(due)):
         rounds_left, idle_rounds, objective = 1000 + 100 * room, 0, np.inf
         while due[fit]:
-            _descend(active, search, fit, lam, scratch.active_values)
+            _descend(active, search, fit, lam, scratch.direction)
             _update_residual(bank, data, active, search, fit)
-            if active.size[fit] + _MOST_AT_ONCE > room:
+            if active.size[fit] + _MOST_AT_ONCE + BATCH > room:
                 return NEEDS_ROOM
             reached = search.rss[fit] / 2
             for i in range(active.size[fit]):

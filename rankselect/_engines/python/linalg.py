@@ -39,6 +39,23 @@ def row_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> None
 
 
 @helper
+def four_row_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats) -> None:
+    """out[k, i] = bank[slots[i]] . vectors[k] for four vectors, in one reading of the bank."""
+    first, second, third, fourth = vectors[0], vectors[1], vectors[2], vectors[3]
+    for i in range(0, len(slots), 2):
+        j = min(i + 1, len(slots) - 1)
+        a, b = bank[slots[i]], bank[slots[j]]
+        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
+        for row in range(len(first)):
+            a0, b0 = a0 + a[row] * first[row], b0 + b[row] * first[row]
+            a1, b1 = a1 + a[row] * second[row], b1 + b[row] * second[row]
+            a2, b2 = a2 + a[row] * third[row], b2 + b[row] * third[row]
+            a3, b3 = a3 + a[row] * fourth[row], b3 + b[row] * fourth[row]
+        out[0, i], out[1, i], out[2, i], out[3, i] = a0, a1, a2, a3
+        out[0, j], out[1, j], out[2, j], out[3, j] = b0, b1, b2, b3
+
+
+@helper
 def subtract_rows(bank: Floats, slots: Ints, factors: Floats, target: Floats) -> None:
     """target -= sum of factors[i] * bank[slots[i]]."""
     whole = len(slots) - len(slots) % 4

@@ -6,8 +6,9 @@ import numpy as np
 
 from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
 from rankselect._engines.protocol import Task
-from rankselect._engines.python.screening import Singles
+from rankselect._engines.python.screening import PANEL, Singles
 from rankselect._engines.python.solver import Scaled
+from rankselect._engines.python.state import aligned_empty
 from rankselect._types import Floats
 
 
@@ -39,9 +40,13 @@ class Units:
 
 
 def rough_copy(x: Floats, origin: Floats, unit: Floats) -> Singles:
-    rough = np.empty(x.shape, np.float32)
-    for part in blocks(x.shape[1], len(x)):
-        np.multiply(x[:, part] - origin[part], 1 / unit[part], out=rough[:, part], casting="same_kind")
+    """The scaled columns in single precision, as panels of rows x PANEL."""
+    n, p = x.shape
+    rough: Singles = aligned_empty((-(-p // PANEL), n, PANEL), np.float32)
+    rough[-1] = 0
+    for panel, start in zip(rough, range(0, p, PANEL), strict=True):
+        part = slice(start, start + PANEL)
+        np.multiply(x[:, part] - origin[part], 1 / unit[part], out=panel[:, : p - start], casting="same_kind")
     return rough
 
 

@@ -9,6 +9,9 @@ from rankselect._types import Bools, Floats, Ints
 
 Singles = npt.NDArray[np.float32]
 
+# Columns are screened in panels this wide, small enough for BLAS to multiply without repacking.
+PANEL = 64
+
 
 @kernel
 def screen(
@@ -31,24 +34,25 @@ def screen(
     listed = 0
     for row in range(len(fits)):
         fit = fits[row]
-        gradient, bound, role, candidates = gradients[row], penalty[fit], search.role[fit], search.candidates[fit]
+        bound, role, candidates = penalty[fit], search.role[fit], search.candidates[fit]
         slack, level = np.float32(error[fit]), np.float32(watch_level)
         count = 0
         for i in range(search.count[fit]):
             column = candidates[i]
-            if abs(gradient[column]) + slack >= level * bound[column]:
+            if abs(gradients[column // PANEL, row, column % PANEL]) + slack >= level * bound[column]:
                 candidates[count] = column
                 count += 1
             else:
                 role[column] = OUTSIDE
         due[fit] = False
-        for start in range(0, len(gradient), 64):
-            # Most stretches hold nothing, and this loop, unlike the next, vectorises.
-            near, limits, roles = gradient[start : start + 64], bound[start : start + 64], role[start : start + 64]
+        for panel in range(len(gradients)):
+            start = panel * PANEL
+            near, limits, roles = gradients[panel, row], bound[start : start + PANEL], role[start : start + PANEL]
+            # Most panels hold nothing, and this loop, unlike the next, vectorises.
             hits = np.int32(0)
-            for i in range(len(near)):
+            for i in range(len(roles)):
                 hits |= np.int32((abs(near[i]) + slack >= level * limits[i]) & (roles[i] == OUTSIDE))
-            for i in range(len(near) if hits else 0):
+            for i in range(len(roles) if hits else 0):
                 reach = abs(near[i]) + slack
                 if reach >= level * limits[i] and roles[i] == OUTSIDE:
                     roles[i] = CANDIDATE

@@ -12,9 +12,9 @@ from rankselect._types import Bools, Floats, Ints
 
 NOTHING_ENTERS = 1e200  # a lambda at which only unpenalised columns are fitted
 
-_FIRST_ROOM = 72
+_FIRST_ROOM = 104
 _FIRST_CANDIDATES = 40
-_WATCH_MARGIN = 0.94  # wider than the strong rule, since a miss costs a pass over X
+_WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Solver:
         self.active = state.new_active(fits, _FIRST_ROOM)
         self.search = state.new_search(fits, n, p)
         self._scratch = state.new_scratch(n, p)
-        self._bank = np.empty((min(p, 256), n))
+        self._bank = state.aligned_empty((min(p, 256), n))
         self._banked = 0
         self._fit_unpenalised()
 
@@ -49,7 +49,7 @@ class Solver:
         n, p = problem.x.shape
         self._banked += len(columns)
         if self._banked > len(self._bank):
-            larger = np.empty((min(p, 2 * self._banked), n))
+            larger = state.aligned_empty((min(p, 2 * self._banked), n))
             larger[:start] = self._bank[:start]
             self._bank = larger
         for part in blocks(len(columns), n):
@@ -138,14 +138,12 @@ class PathSolver(Solver):
         with np.errstate(over="ignore"):
             self._rough_penalty = problem.penalty.astype(np.float32)
         self._unbanked = np.empty(p, np.intp)
-        self._gradients = np.empty((len(problem.weights), p), np.float32)
         # Cauchy-Schwarz on a rounded sum of n products.
         self._rounding = (n + 8) * float(np.finfo(np.float32).eps) / np.sqrt(least_share)
 
     def _screen(self, due: Bools, lam: float, level: float) -> None:
         fits = np.flatnonzero(due)
-        gradients = self._gradients[: len(fits)]
-        np.matmul(self.search.weighted[fits].astype(np.float32), self._rough_x, out=gradients)
+        gradients = self.search.weighted[fits].astype(np.float32) @ self._rough_x
         error = self._rounding * np.sqrt(self.search.rss)
         listed = screen(
             gradients, self._rough_penalty, error, self.search, self.data.slot, fits, lam, level, due, self._unbanked

@@ -1,5 +1,6 @@
 """The arrays that the compiled solver works on. The first axis is the fit: the full data or a fold."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy.typing as npt
 from rankselect._types import Floats, Ints
 
 OUTSIDE, CANDIDATE, ACTIVE = 0, 1, 2
+BATCH = 4
 
 
 class Data(NamedTuple):
@@ -44,11 +46,22 @@ class Search(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    row_values: Floats
-    active_values: Floats
+    direction: Floats
     gradient: Floats
     excess: Floats
     slots: Ints
+    # One row for each column of the batch that is about to enter.
+    picked: Ints
+    weighted: Floats
+    entries: Floats
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
+    """An array that starts on a cache line, so that vector loads do not straddle two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    buffer = np.empty(size + 64, np.uint8)
+    start = -buffer.ctypes.data % 64
+    return buffer[start : start + size].view(dtype).reshape(shape)
 
 
 def new_active(fits: int, room: int, old: Active | None = None) -> Active:
@@ -72,12 +85,17 @@ def new_search(fits: int, n: int, p: int) -> Search:
         role=np.zeros((fits, p), np.int8),
         count=np.zeros(fits, np.intp),
         candidates=np.empty((fits, p), np.intp),
-        residual=np.zeros((fits, n)),
-        weighted=np.zeros((fits, n)),
+        residual=aligned_empty((fits, n)),
+        weighted=aligned_empty((fits, n)),
         offset=np.zeros(fits),
         rss=np.zeros(fits),
     )
 
 
 def new_scratch(n: int, p: int) -> Scratch:
-    return Scratch(np.empty(n), np.empty(p + 1), np.empty(p), np.empty(p), np.empty(p, np.intp))
+    weighted = aligned_empty((BATCH, n))
+    weighted[:] = 0
+    direction, gradient, excess = np.empty((3, p))
+    return Scratch(
+        direction, gradient, excess, np.empty(p, np.intp), np.empty(BATCH, np.intp), weighted, np.empty((BATCH, p))
+    )
