@@ -53,10 +53,10 @@ path_values <- function(fit, problem, lambda = fit$lambda / problem$rescaling) {
   lapply(list(lambda, problem$columns[entered] - 1, coefs, fit$a0), as.double)
 }
 
-lasso_fit <- function(lambda, ...) {
+lasso_fit <- function(lam, ...) {
   problem <- lasso_problem(...)
-  fit <- call_glmnet(glmnet::glmnet, problem, lambda = lambda * problem$rescaling)
-  path_values(check_converged(fit), problem, lambda)
+  fit <- call_glmnet(glmnet::glmnet, problem, lambda = lam * problem$rescaling)
+  path_values(check_converged(fit), problem, lam)
 }
 
 # A stock path that runs out of iterations is cut short with glmnet's warning, as in R.

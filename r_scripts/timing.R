@@ -13,18 +13,18 @@ seconds_per_call <- function(action, at_least = 0.25) {
   spent / calls
 }
 
-time_glmnet <- function(x, ranks, lambda) {
-  fit <- function() glmnet::glmnet(x, ranks, lambda = lambda, standardize = FALSE, intercept = FALSE)
+time_glmnet <- function(x, ranks, lam) {
+  fit <- function() glmnet::glmnet(x, ranks, lambda = lam, standardize = FALSE, intercept = FALSE)
   fit() # the first call loads methods
   list(seconds_per_call(fit))
 }
 
-time_whole_lad <- function(x, y, lambda, use_mte) {
+time_whole_lad <- function(x, y, lam, use_mte) {
   z <- cbind(1, x)
   fit <- if (use_mte) {
-    function() mte_call(z, y, lambda)
+    function() mte_call(z, y, lam)
   } else {
-    function() quantreg_solve(z, y, rep(nrow(z) * lambda, ncol(z)))
+    function() quantreg_solve(z, y, rep(nrow(z) * lam, ncol(z)))
   }
   list(seconds_per_call(fit))
 }

@@ -46,7 +46,9 @@ def lasso_certificate(
     if task.intercept:
         storage = 8 * _EPS * (abs(intercept) + np.abs(design.mean) @ np.abs(coef))
         worst = max(worst, abs(level) - storage)
-    return float(objective), float(worst / (lam or np.sqrt(design.share @ y**2)))
+    spread = np.sqrt(design.share @ (y - (design.share @ y if task.intercept else 0)) ** 2)
+    # A share of a vanishing lambda would only measure rounding.
+    return float(objective), float(worst / (max(lam, 1e-6 * spread) or 1.0))
 
 
 def _recovered_dual(design: Design, problem: LadProblem, solution: LadSolution, residual: Floats) -> Floats | None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rankselect._data.design import Design
 from rankselect._engines.protocol import Task
 from rankselect._types import Floats, Ints
 
@@ -20,11 +21,15 @@ def size_penalty(criterion: str, size: int, n: float, p: int) -> float:
     return bic + 2 * size * math.log(p / 4) - 2 * math.lgamma(size + 1)
 
 
+def largest_model(design: Design, kept: int) -> int:
+    """Near a saturated model RSS tends to zero and every criterion fails, so searches stop at n / 2."""
+    return max(0, (design.n - kept - 1) // 2)
+
+
 def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, p: int) -> int:
     """How many of the `ordered` columns the criterion keeps, refitting each prefix by least squares."""
     design = task.design
-    # Near a saturated model RSS tends to zero and every criterion fails, so the search stops at n / 2.
-    ordered = ordered[: max(0, int(min(design.total / 2, design.n - 2)) - len(kept))]
+    ordered = ordered[: largest_model(design, len(kept))]
     columns = np.concatenate([kept, ordered])
     origin, unit = design.frame(task.intercept)
     root = np.sqrt(design.share)

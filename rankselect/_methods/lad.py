@@ -29,6 +29,7 @@ def lad(space: Workspace, lam: float | None = None, solver: str = "auto", *, pen
     check_choice("solver", solver, SOLVERS)
     start, design, y = time.perf_counter(), space.design, space.raw_response
     lam = paper_lambda(design, LAD_FACTOR) if lam is None else check_number("lam", lam, include_low=True)
+    space.check_not_saturated(space.penalty, lam)
     intercept_cost = (lam if penalise_intercept else 0.0) if space.task.intercept else np.inf
 
     # A robust unit for y makes the selection independent of its units, whatever the solver's tolerances.

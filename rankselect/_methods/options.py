@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, TypedDict
 
 import numpy as np
@@ -77,6 +77,11 @@ class Settings:
             check_number("thresh", self.thresh, high=1)
         if isinstance(self.folds, numbers.Number):
             check_whole("folds", self.folds, 3)
+
+    def for_part(self, rows: int, seed: int) -> "Settings":
+        """The settings for a subset of a checked problem's rows."""
+        folds = min(self.folds, rows) if isinstance(self.folds, numbers.Number) else None
+        return replace(self, folds=folds, seed=seed, sample_weight=None)
 
     @property
     def fold_labels(self) -> Any:

@@ -20,6 +20,7 @@ from rankselect._types import Floats, Ints
 
 CV_RULES = ("cv", "cv1se")
 _DEFAULT_FOLDS = 10
+_FAR_FROM_OPTIMAL = {"python": 1e-4, "r": 0.5}  # violations, as shares of lambda
 
 
 def checked_problem(X: Any, y: Any, settings: Settings) -> Problem:
@@ -78,6 +79,14 @@ class Workspace:
         """Whether lambda makes any difference: some column varies, may enter and is penalised."""
         return bool((np.isfinite(penalty) & (penalty > 0) & (self.design.sd > 0)).any())
 
+    def check_not_saturated(self, penalty: Floats, lam: float | str) -> None:
+        free = int(((np.isfinite(penalty) if lam == 0 else penalty == 0) & (self.design.sd > 0)).sum())
+        if free + self.task.intercept >= self.design.n:
+            raise RankSelectError(
+                f"{free:,} predictors are unpenalised, and they alone would fit all {self.design.n:,} rows exactly. "
+                "Keep fewer, and use a lam above 0."
+            )
+
     def cross_validate(self, y: Floats, penalty: Floats) -> tuple[CrossValidation, float]:
         key = (y.tobytes(), penalty.tobytes())
         if key not in self._cv:
@@ -96,6 +105,7 @@ class Workspace:
         key = (y.tobytes(), penalty.tobytes(), lam)
         if key in self._estimates:
             return self._estimates[key]
+        self.check_not_saturated(penalty, lam)
         cv, step, seconds = None, 0, 0.0
         if isinstance(lam, str) and self.can_choose(penalty) and np.ptp(y) > 0:
             cv, seconds = self.cross_validate(y, penalty)
@@ -104,6 +114,11 @@ class Workspace:
         path = cv.path if cv else self._solve_at(y, penalty, 0.0 if isinstance(lam, str) else lam)
         coef, intercept, chosen = path.coef(step, self.design.p), float(path.intercepts[step]), float(path.lambdas[step])
         objective, violation = lasso_certificate(self.task, y, penalty, chosen, coef, intercept)
+        if violation > _FAR_FROM_OPTIMAL[self.engine.name]:
+            self.note(
+                "The solver stopped far from the optimum (see the fit's `violation`). Nearly identical columns or "
+                "very unequal scales can cause this; on the R engine, a smaller thresh helps."
+            )
         seconds += time.perf_counter() - start
         self._estimates[key] = Estimate(
             coef, intercept, chosen, self.engine.lasso_solver, objective, violation, seconds, cv, cv.path if cv else None

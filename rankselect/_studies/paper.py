@@ -56,20 +56,20 @@ class PaperFits:
         return Workspace(self._problem, settings)
 
     @cached_property
-    def literal(self) -> Workspace:
+    def _literal(self) -> Workspace:
         return self._space(standardize=False, intercept=False)
 
     @cached_property
     def _defaults(self) -> Workspace:
         return self._space(standardize=True, intercept=True)
 
-    def fit(self, method: str) -> tuple[Workspace, Estimate]:
+    def fit(self, method: str, solver: str = "auto") -> tuple[Workspace, Estimate]:
         if method == "LAD":
             space = self._space(standardize=False, intercept=True)
-            return space, lad(space, penalise_intercept=True)
+            return space, lad(space, solver=solver, penalise_intercept=True)
         if method in ("cv", "select"):
             return self._defaults, METHODS[method](self._defaults)
-        space = self.literal
+        space = self._literal
         if method == "arL":
             return space, lassos.adaptive_rank_lasso(space, lam_adaptive=self._adaptive_lam)
         if method == "thrL":

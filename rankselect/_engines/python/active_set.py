@@ -25,7 +25,7 @@ SOLVED, NEEDS_ROOM, STALLED = 0, 1, 2
 _RELATIVE_TOLERANCE = 1e-11
 _ROUNDING = 2e-15  # of a gradient, when columns and y have unit mean square
 _INDEPENDENT = 1e-9  # squared distance of a column from the active span, relative to its own
-_DISTINGUISHABLE = 1e-14
+_DISTINGUISHABLE = 1e-12
 _TIE = 1 + 1e-9  # closer than this, the earlier column enters first
 _MOST_AT_ONCE = 12
 

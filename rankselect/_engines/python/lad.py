@@ -34,6 +34,12 @@ def _add_constraints(model: Any, rows: Floats, bounds: Floats) -> None:
 
 def _optimise(model: Any) -> tuple[Floats, Floats]:
     model.run()
+    if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        # Nearly equal columns can defeat the tight tolerances. The duality gap shows what looser ones cost.
+        model.clearSolver()
+        model.resetOptions()
+        model.setOptionValue("output_flag", False)
+        model.run()
     status = model.getModelStatus()
     if status != highspy.HighsModelStatus.kOptimal:
         raise EngineError(

@@ -18,7 +18,7 @@ _COPIES_OF_X_IN_R = 5
 _MTE_WARN_SECONDS, _MTE_REFUSE_SECONDS = 30, 3600
 
 
-def check_whole_problem_time(n: int, p: int) -> None:
+def check_whole_problem_time(n: int, p: int, *, warn: bool = True) -> None:
     """MTE solves one dense (n + p) x p problem. The estimate is fitted to 74 s at 400 x 1600."""
     seconds = 74 * ((n + p) * p**2 / (2000 * 1600**2)) ** 1.2
     message = (
@@ -27,7 +27,7 @@ def check_whole_problem_time(n: int, p: int) -> None:
     )
     if seconds > _MTE_REFUSE_SECONDS:
         raise EngineError(message)
-    if seconds > _MTE_WARN_SECONDS:
+    if warn and seconds > _MTE_WARN_SECONDS:
         notify(message)
 
 
@@ -68,7 +68,7 @@ class REngine:
         )
 
     def lasso(self, y: Floats, penalty: Floats, lam: float) -> Path:
-        return _as_path(self._glmnet("lasso_fit", y, penalty, **{"lambda": lam}))
+        return _as_path(self._glmnet("lasso_fit", y, penalty, lam=lam))
 
     def path(self, y: Floats, penalty: Floats) -> Path:
         return _as_path(self._glmnet("lasso_path", y, penalty))
