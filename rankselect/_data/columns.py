@@ -1,6 +1,6 @@
 """What one column holds: numbers, categories, or labels that are not predictors."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,9 @@ def is_number_type(dtype: Any) -> bool:
     return not isinstance(dtype, pd.CategoricalDtype) and dtype.kind in "biuf"
 
 
-def is_mostly_numbers(numbers: int, words: int) -> bool:
+def is_mostly_numbers(numbers: Collection[object], words: Collection[object]) -> bool:
     """Whether the words in a column are strays among numbers, and not its categories."""
-    return numbers >= words
+    return len(numbers) >= len(words) or len(set(numbers)) > len(set(words))
 
 
 def _number_or_none(value: Any) -> float | None:
@@ -39,8 +39,7 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if kind.startswith(("date", "time", "period", "interval", "complex")):
         raise RankSelectError(
-            f"Column {quoted(name)} holds {kind} values. Convert it to real numbers or to a category, "
-            "or leave it out."
+            f"Column {quoted(name)} holds {kind} values. Convert it to real numbers or to a category, or leave it out."
         )
     cells = column.to_numpy(dtype=object)
     present = np.flatnonzero(column.notna().to_numpy())
@@ -51,8 +50,9 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
         values[present] = parsed
         return values
     containers = [row for row in words if not pd.api.types.is_scalar(cells[row])]
-    if required or containers or is_mostly_numbers(len(present) - len(words), len(words)):
-        row = (containers or words)[0]
+    numbers = [number for number in parsed if number is not None]
+    if required or containers or is_mostly_numbers(numbers, cells[words]):
+        row = int((containers or words)[0])
         advice = "" if required or containers else " Mend the cell, or give the column the category dtype."
         raise RankSelectError(
             f"Column {quoted(name)} should hold numbers, but row {quoted(column.index[row])} has "
@@ -61,7 +61,7 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
     return None
 
 
-def _level_text(value: object) -> str:
+def level_text(value: object) -> str:
     # 3 and 3.0 are one level: a missing value turns a column of integers into floats.
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
@@ -69,11 +69,11 @@ def _level_text(value: object) -> str:
 def categories_of(column: pd.Series) -> pd.Categorical:
     """The column as text levels, in its own order if it has one and sorted otherwise."""
     if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, levels = column.cat.codes.to_numpy(), [_level_text(level) for level in column.cat.categories]
+        codes, levels = column.cat.codes.to_numpy(), [level_text(level) for level in column.cat.categories]
         order = list(dict.fromkeys(levels))
     else:
         codes, values = pd.factorize(column)
-        levels = [_level_text(value) for value in values]
+        levels = [level_text(value) for value in values]
         order = sorted(set(levels))
     return pd.Categorical(np.array([*levels, None], dtype=object)[codes], categories=order)
 

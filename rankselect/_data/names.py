@@ -19,7 +19,7 @@ def is_id_name(name: object) -> bool:
     return isinstance(name, str) and _ID_NAME.fullmatch(name) is not None
 
 
-def _folded(name: object) -> str:
+def folded(name: object) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
@@ -27,8 +27,8 @@ def find_column(wanted: Hashable, columns: pd.Index, role: str) -> Hashable:
     """The column called `wanted`, or the only one that differs from it just in case or spaces."""
     if wanted in columns:
         return wanted
-    target = _folded(wanted)
-    matches: list[Hashable] = [name for name in columns if _folded(name) == target]
+    target = folded(wanted)
+    matches: list[Hashable] = [name for name in columns if folded(name) == target]
     if len(matches) == 1:
         return matches[0]
     if matches:

@@ -17,6 +17,7 @@ from rankselect._errors import RankSelectError, counted, listing, notify, quoted
 from rankselect._types import Bools, Floats, Ints
 
 MIN_ROWS = 3
+NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
 _LARGEST_SPREAD = 1e100  # beyond this, sums of squares leave the range of doubles
 
 
@@ -56,8 +57,7 @@ def _row_weights(weights: pd.Series) -> Floats:
     gap_checks.refuse_infinite(values, "sample_weight", weights.index)
     if len(negative := np.flatnonzero(values < 0)):
         raise RankSelectError(
-            f"sample_weight is {values[negative[0]]:g} in row {quoted(weights.index[negative[0]])}; "
-            "expected 0 or more."
+            f"sample_weight is {values[negative[0]]:g} in row {quoted(weights.index[negative[0]])}; expected 0 or more."
         )
     return values
 
@@ -88,8 +88,7 @@ def _usable_rows(table: Columns, rows: pd.Index, absent: dict[str, Bools], missi
         return np.ones(len(rows), dtype=bool), []
     complete = ~gap_checks.incomplete_rows(gaps)
     note = (
-        f"Dropped {(~complete).sum():,} of {len(rows):,} rows for missing values in "
-        f"{gap_checks.worst_columns(gaps)}."
+        f"Dropped {(~complete).sum():,} of {len(rows):,} rows for missing values in {gap_checks.worst_columns(gaps)}."
     )
     if complete.sum() < MIN_ROWS:
         raise RankSelectError(f"{note} That leaves too few; leave the emptiest columns out (--drop).")
@@ -154,7 +153,8 @@ def prepare(X: Any, y: Any, *, missing: str = "error", sample_weight: Any = None
         clean = False
     encoding = Encoding.learn(table, has_names(X))
     design = design if clean else Design(encoding.matrix(table), weights)
-    problem = Problem(design, response, encoding, rows, str(name), levels, labels, tuple(notes))
+    earlier = X.attrs.get(NOTES, ()) if isinstance(X, pd.DataFrame) else ()
+    problem = Problem(design, response, encoding, rows, str(name), levels, labels, (*earlier, *notes))
     _check_spread(problem)
     for note in notes:
         notify(note)

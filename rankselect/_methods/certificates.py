@@ -73,7 +73,7 @@ def lad_certificate(design: Design, problem: LadProblem, solution: LadSolution) 
     coef = solution.coef / problem.unit
     level = solution.intercept + (design.mean - problem.origin) @ coef
     residual = problem.y - centred_scores(design, coef) - level
-    values, costs = np.append(solution.coef, solution.intercept), np.append(problem.cost, problem.intercept_cost)
+    values, costs = (np.append(solution.coef, solution.intercept), np.append(problem.cost, problem.intercept_cost))
     objective = float(design.share @ np.abs(residual) + costs[values != 0] @ np.abs(values[values != 0]))
 
     dual = _recovered_dual(design, problem, solution, residual) if solution.dual is None else solution.dual

@@ -70,7 +70,7 @@ def _irrepresentable(design: Design, mimic: Floats, penalty: Floats, columns: In
     outside = np.isfinite(penalty) & (penalty > 0) & (design.sd > 0)
     outside[columns] = False
     products = np.abs(weighted @ design.x - design.mean * weighted.sum())
-    return np.divide(products, np.where(outside, penalty, 1) * design.sd, out=np.zeros(design.p), where=outside)
+    return np.where(outside, products, 0) / np.where(outside, np.where(outside, penalty, 1) * design.sd, 1)
 
 
 def diagnose(

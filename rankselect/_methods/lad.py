@@ -24,7 +24,9 @@ def weighted_median(values: Floats, share: Floats) -> float:
     return float(values[order[middle]].mean())
 
 
-def lad(space: Workspace, lam: float | None = None, solver: str = "auto", *, penalise_intercept: bool = False) -> Estimate:
+def lad(
+    space: Workspace, lam: float | None = None, solver: str = "auto", *, penalise_intercept: bool = False
+) -> Estimate:
     """`penalise_intercept` makes the intercept pay like a predictor, as in the paper's figures."""
     check_choice("solver", solver, SOLVERS)
     start, design, y = time.perf_counter(), space.design, space.raw_response

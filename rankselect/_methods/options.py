@@ -80,7 +80,7 @@ class Settings:
 
     def for_part(self, rows: int, seed: int) -> "Settings":
         """The settings for a subset of a checked problem's rows."""
-        folds = min(self.folds, rows) if isinstance(self.folds, numbers.Number) else None
+        folds = min(int(self.folds), rows) if isinstance(self.folds, numbers.Integral) else None
         return replace(self, folds=folds, seed=seed, sample_weight=None)
 
     @property

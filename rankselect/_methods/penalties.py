@@ -33,7 +33,9 @@ def terms_of(name: Hashable, encoding: Encoding, role: str) -> Bools:
 
 def _given_weights(given: Any, encoding: Encoding) -> Floats:
     weights = np.ones(len(encoding.terms))
-    by_name = isinstance(given, Mapping) or (isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex))
+    by_name = isinstance(given, Mapping) or (
+        isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex)
+    )
     try:
         values = np.array([value for _, value in given.items()] if by_name else given, dtype=np.float64)
     except (TypeError, ValueError) as error:

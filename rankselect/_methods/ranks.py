@@ -20,7 +20,7 @@ def rank_scores(y: Floats, counts: Floats, ties: str = "max", scores: str = "uni
     ranks = np.cumsum(sizes)
     total = ranks[-1]
     if scores == "uniform":
-        return (ranks if ties == "max" else ranks - (sizes - 1) / 2)[group] / total - 0.5
+        return np.asarray((ranks if ties == "max" else ranks - (sizes - 1) / 2)[group] / total - 0.5)
     from scipy.special import ndtri
 
     middle = ranks - (np.minimum(sizes, 1) if ties == "max" else sizes) / 2

@@ -68,4 +68,6 @@ def select(space: Workspace) -> Estimate:
         chosen = fit.search([start, chosen] if search else [start], allowed, most, criterion)
     coef, intercept, _ = fit.solve(chosen)
     seconds = lasso.seconds + time.perf_counter() - start_time
-    return replace(lasso, coef=coef, intercept=intercept, seconds=seconds, details={"ties": "average", "scores": "normal"})
+    return replace(
+        lasso, coef=coef, intercept=intercept, seconds=seconds, details={"ties": "average", "scores": "normal"}
+    )

@@ -112,7 +112,11 @@ class Workspace:
             step = cv.best if lam == "cv" else cv.best_within_one_se
         start = time.perf_counter()
         path = cv.path if cv else self._solve_at(y, penalty, 0.0 if isinstance(lam, str) else lam)
-        coef, intercept, chosen = path.coef(step, self.design.p), float(path.intercepts[step]), float(path.lambdas[step])
+        coef, intercept, chosen = (
+            path.coef(step, self.design.p),
+            float(path.intercepts[step]),
+            float(path.lambdas[step]),
+        )
         objective, violation = lasso_certificate(self.task, y, penalty, chosen, coef, intercept)
         if violation > _FAR_FROM_OPTIMAL[self.engine.name]:
             self.note(
@@ -121,7 +125,15 @@ class Workspace:
             )
         seconds += time.perf_counter() - start
         self._estimates[key] = Estimate(
-            coef, intercept, chosen, self.engine.lasso_solver, objective, violation, seconds, cv, cv.path if cv else None
+            coef,
+            intercept,
+            chosen,
+            self.engine.lasso_solver,
+            objective,
+            violation,
+            seconds,
+            cv,
+            cv.path if cv else None,
         )
         return self._estimates[key]
 

@@ -15,7 +15,10 @@ from rankselect._types import Floats
 
 Seed = int | np.random.SeedSequence | np.random.Generator
 
-_LINKS: dict[str, Callable[[Floats], Floats]] = {"linear": lambda index: index, "exp": lambda index: np.exp(4 + 0.05 * index)}
+_LINKS: dict[str, Callable[[Floats], Floats]] = {
+    "linear": lambda index: index,
+    "exp": lambda index: np.exp(4 + 0.05 * index),
+}
 _NOISES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
     "cauchy": np.random.Generator.standard_cauchy,
     "normal": np.random.Generator.standard_normal,
@@ -105,7 +108,7 @@ def make_data(
         if n > table.shape[0] or p > table.shape[1]:
             raise RankSelectError(f"predictors has shape {table.shape}, which is smaller than ({n}, {p}).")
         rows, columns = rng.permutation(table.shape[0])[:n], rng.permutation(table.shape[1])[:p]
-        x, names = _standardized(table.to_numpy(dtype=np.float64)[np.ix_(rows, columns)]), table.columns[columns]
+        x, names = (_standardized(table.to_numpy(dtype=np.float64)[np.ix_(rows, columns)]), table.columns[columns])
     beta = np.zeros(p)
     beta[:p0] = coefficients
     signal = (link if callable(link) else _LINKS[link])(x[:, :p0] @ beta[:p0])

@@ -102,7 +102,9 @@ class _Split:
         space = Workspace(data.problem.take(train), replace(settings, penalty_weights=data.penalty, keep=None))
         estimates = run_methods(space, self.labels, self.solver)
         x, y = data.problem.design.x[test], data.problem.y[test]
-        scores = {label: [int(np.count_nonzero(e.coef)), ordered_share(y, x @ e.coef)] for label, e in estimates.items()}
+        scores = {
+            label: [int(np.count_nonzero(e.coef)), ordered_share(y, x @ e.coef)] for label, e in estimates.items()
+        }
         return {"scores": scores, "software": software_line((space, e) for e in estimates.values())}
 
 
@@ -170,7 +172,7 @@ def holdout(
     """
     check_choice("screen", screen, SCREENS)
     check_choice("solver", solver, SOLVERS)
-    labels, filters, settings = method_labels(methods), Filters(min_percentile, min_range, top), Settings.of(options)
+    labels, filters, settings = (method_labels(methods), Filters(min_percentile, min_range, top), Settings.of(options))
     runner = Runner(jobs, scheduler, progress, out)
     responses = _responses(X, y, settings, check_number("test_share", test_share, high=1))
     settings = replace(settings, engine=ready_engine(settings.engine, here=scheduler is None))
@@ -182,7 +184,10 @@ def holdout(
         "screen": screen,
         **asdict(filters),
         "solver": solver,
-        **{name: getattr(settings, name) for name in ("engine", "standardize", "intercept", "seed", "thresh", "ties", "scores")},
+        **{
+            name: getattr(settings, name)
+            for name in ("engine", "standardize", "intercept", "seed", "thresh", "ties", "scores")
+        },
         "folds": settings.folds if settings.fold_labels is None else "labels",
     }
     sizes, fitted = [], {}

@@ -37,7 +37,12 @@ def reproduce_ordering(
 ) -> Ordering:
     """False discoveries against true positives, down the ordered coefficients of rL, cvrL and arL."""
     ((rows, columns),) = checked_sizes([n])
-    cell = {"scenario": check_whole("scenario", scenario, 1, 4), "n": rows, "p": columns, "p0": check_whole("p0", p0, 0)}
+    cell = {
+        "scenario": check_whole("scenario", scenario, 1, 4),
+        "n": rows,
+        "p": columns,
+        "p0": check_whole("p0", p0, 0),
+    }
     rng = np.random.default_rng(task_seed(check_whole("seed", seed, 0), (*cell.values(), 0)))
     data, engine = make_scenario(scenario, rows, columns, p0, rng), ready_engine(engine)
     fits = paper.PaperFits(data, engine, int(rng.integers(2**32)))

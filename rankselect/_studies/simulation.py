@@ -56,7 +56,7 @@ def _selected_names(answer: Any, columns: pd.Index) -> set[Hashable]:
     """A user's method may answer with a Fit, names, positions or a boolean mask."""
     values = answer.selected if isinstance(answer, Fit) else list(answer)
     if np.asarray(values).dtype.kind in "biu":
-        return set(columns[values])
+        return set(columns[np.asarray(values)])
     if unknown := [name for name in values if name not in columns]:
         raise RankSelectError(f"A method answered {listing(unknown)}; expected names, positions or a mask.")
     return set(values)

@@ -38,7 +38,7 @@ class Timing(Reportable):
 
     def _headline(self) -> str:
         if "ratio" not in self.table:
-            return "Seconds per fit on the Python engine. The paper's ratio needs R, and was not measured."
+            return "Seconds per fit on the Python engine. The paper's ratio needs R, and was not measured"
         return f"Seconds per fit; ratio is LAD by {self.table['lad_solver'].iloc[0]} on the whole problem over glmnet"
 
     def _main_table(self) -> pd.DataFrame:
@@ -114,7 +114,9 @@ def reproduce_timing(
     results = Runner(1, None, progress, out).run("timing", settings, _Trial(settings["engine"], seed), keys)
     each = pd.DataFrame([{"n": key[0], "p": key[1], **value["times"]} for key, value in results.values.items()])
     table = each.groupby([name for name in ("n", "p", "lad_solver") if name in each], as_index=False).mean()
-    published = [paper.TIME_RATIOS.get(n) if p == paper.columns_for(n) else None for n, p in table[["n", "p"]].to_numpy()]
+    published = [
+        paper.TIME_RATIOS.get(n) if p == paper.columns_for(n) else None for n, p in table[["n", "p"]].to_numpy()
+    ]
     table.insert(2, "published_ratio", pd.Series(published, dtype=float))
     if "lad" in table:
         table.insert(3, "ratio", table["lad"] / table["glmnet"])

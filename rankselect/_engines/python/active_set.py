@@ -41,8 +41,8 @@ def _drop(active: Active, search: Search, fit: int, position: int) -> None:
         active.sign[fit, i] = active.sign[fit, i + 1]
     active.size[fit] = size - 1
     search.role[fit, column] = CANDIDATE
-    search.candidates[fit, search.count[fit]] = column
-    search.count[fit] += 1
+    search.candidates[fit, search.watched[fit]] = column
+    search.watched[fit] += 1
 
 
 @helper
@@ -153,7 +153,7 @@ def _pick_batch(bank: Floats, data: Data, search: Search, scratch: Scratch, fit:
     """Take the worst offenders, and leave each one's centred, weighted values in scratch."""
     weights = data.weights[fit]
     for member in range(BATCH):
-        worst = _worst(search, scratch.excess, fit, search.count[fit])
+        worst = _worst(search, scratch.excess, fit, search.watched[fit])
         if worst < 0:
             return member
         scratch.picked[member] = worst
@@ -184,7 +184,7 @@ def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
                     return entered
                 limit = -scratch.excess[place] / max(pivot, 1e-300)
                 step = _make_way(active, search, scratch.entries[member], fit, sign, limit)
-                pivot = norm - _project(bank, active, scratch, fit, member, np.intp(0))
+                pivot = norm - _project(bank, active, scratch, fit, member, 0)
                 if pivot <= _DISTINGUISHABLE * norm and step < 0:
                     continue
             _append(data, active, scratch, fit, member, column, sign, max(pivot, _DISTINGUISHABLE * norm))
@@ -199,7 +199,7 @@ def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
 @helper
 def _admit(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> int:
     """Let in candidates that break the optimality conditions, and say how many entered."""
-    count, candidates = search.count[fit], search.candidates[fit]
+    count, candidates = search.watched[fit], search.candidates[fit]
     for i in range(count):
         scratch.slots[i] = data.slot[candidates[i]]
     row_products(bank, scratch.slots[:count], search.weighted[fit], scratch.gradient)
@@ -211,11 +211,11 @@ def _admit(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
         scratch.excess[i] = abs(scratch.gradient[i]) - bound
     entered = _enter(bank, data, active, search, scratch, fit)
     remaining = 0
-    for i in range(search.count[fit]):
+    for i in range(search.watched[fit]):
         if search.role[fit, candidates[i]] == CANDIDATE:
             candidates[remaining] = candidates[i]
             remaining += 1
-    search.count[fit] = remaining
+    search.watched[fit] = remaining
     return entered
 
 

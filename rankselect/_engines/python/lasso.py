@@ -101,7 +101,7 @@ def _folds_in_step(units: Units, penalty: Floats, folds: Ints) -> tuple[Path, Fl
     together = int(np.clip(affordable, 2, _MOST_FITS_IN_STEP))
     labels = np.arange(-1, folds.max() + 1)  # -1 holds nothing out: the full fit
     sums = np.zeros((2, len(labels), _STEPS))
-    grid, solutions = np.empty(0), []
+    grid, solutions = np.empty(0), list[Solution]()
     for start in range(0, len(labels), together):
         group = slice(start, start + together)
         held_out = np.where(folds == labels[group, None], design.share, 0.0)

@@ -97,4 +97,4 @@ def remove_column(factor: Floats, size: int, position: int, first: Floats, secon
         for j in range(len(upper)):
             upper[j], lower[j] = cos * upper[j] + sin * lower[j], cos * lower[j] - sin * upper[j]
         first[i], first[i + 1] = cos * first[i] + sin * first[i + 1], cos * first[i + 1] - sin * first[i]
-        second[i], second[i + 1] = cos * second[i] + sin * second[i + 1], cos * second[i + 1] - sin * second[i]
+        second[i], second[i + 1] = (cos * second[i] + sin * second[i + 1], cos * second[i + 1] - sin * second[i])

@@ -33,7 +33,7 @@ class Units:
     def penalty(self, penalty: Floats, sd: Floats) -> Floats:
         """Standardising is the same as multiplying each penalty by the column's SD in that fit."""
         scale = (sd if self.task.standardize else 1.0) / self.unit
-        return np.multiply(penalty, scale, out=np.full(sd.shape, np.inf), where=sd > 0)
+        return np.where(sd > 0, penalty, np.inf) * np.where(sd > 0, scale, 1.0)
 
     def scaled(self, weights: Floats, penalty: Floats) -> Scaled:
         return Scaled(self.task.design.x, self.origin, self.unit, self.y, weights, penalty, self.task.intercept)

@@ -37,7 +37,7 @@ def screen(
         bound, role, candidates = penalty[fit], search.role[fit], search.candidates[fit]
         slack, level = np.float32(error[fit]), np.float32(watch_level)
         count = 0
-        for i in range(search.count[fit]):
+        for i in range(search.watched[fit]):
             column = candidates[i]
             if abs(gradients[column // PANEL, row, column % PANEL]) + slack >= level * bound[column]:
                 candidates[count] = column
@@ -47,7 +47,7 @@ def screen(
         due[fit] = False
         for panel in range(len(gradients)):
             start = panel * PANEL
-            near, limits, roles = gradients[panel, row], bound[start : start + PANEL], role[start : start + PANEL]
+            near, limits, roles = (gradients[panel, row], bound[start : start + PANEL], role[start : start + PANEL])
             # Most panels hold nothing, and this loop, unlike the next, vectorises.
             hits = np.int32(0)
             for i in range(len(roles)):
@@ -63,5 +63,5 @@ def screen(
                         slot[start + i] = -2  # listed once, however many fits want it
                         unbanked[listed] = start + i
                         listed += 1
-        search.count[fit] = count
+        search.watched[fit] = count
     return listed

@@ -72,15 +72,15 @@ class Solver:
 
     def _watch(self, fit: int, columns: Ints) -> None:
         self._deposit(columns[self.data.slot[columns] < 0])
-        count = self.search.count[fit]
+        count = self.search.watched[fit]
         self.search.candidates[fit, count : count + len(columns)] = columns
-        self.search.count[fit] += len(columns)
+        self.search.watched[fit] += len(columns)
         self.search.role[fit, columns] = state.CANDIDATE
 
     def gradient(self) -> Floats:
         """The first fit's gradient for every column, in one pass over X."""
         weighted = self.search.weighted[0]
-        return (weighted @ self.problem.x - self.problem.origin * weighted.sum()) / self.problem.unit
+        return np.asarray((weighted @ self.problem.x - self.problem.origin * weighted.sum()) / self.problem.unit)
 
     def largest_lambda(self) -> float:
         """Where the first fit's first penalised column enters. Ask before solving at any lambda."""

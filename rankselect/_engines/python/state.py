@@ -37,7 +37,7 @@ class Search(NamedTuple):
     """The columns that each fit watches, and the residuals at its last solution."""
 
     role: npt.NDArray[np.int8]
-    count: Ints
+    watched: Ints
     candidates: Ints
     residual: Floats
     weighted: Floats
@@ -83,7 +83,7 @@ def new_active(fits: int, room: int, old: Active | None = None) -> Active:
 def new_search(fits: int, n: int, p: int) -> Search:
     return Search(
         role=np.zeros((fits, p), np.int8),
-        count=np.zeros(fits, np.intp),
+        watched=np.zeros(fits, np.intp),
         candidates=np.empty((fits, p), np.intp),
         residual=aligned_empty((fits, n)),
         weighted=aligned_empty((fits, n)),

@@ -54,7 +54,7 @@ def _to_r(rinterface: Any, value: Any) -> Any:
     doubles = np.ascontiguousarray([] if value is None else value, dtype=np.float64).reshape(-1)
     if len(doubles) == 0:
         return rinterface.FloatSexpVector([])
-    return rinterface.FloatSexpVector.from_memoryview(memoryview(doubles))
+    return rinterface.FloatSexpVector.from_memoryview(doubles.data)
 
 
 def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:

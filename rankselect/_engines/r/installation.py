@@ -63,7 +63,7 @@ def r_remedy() -> str:
 def package_remedy(package: str) -> str:
     if package != "MTE" and shutil.which("apt-get"):
         return f"sudo apt-get install r-cran-{package}"
-    return f"""Rscript -e 'install.packages("{package}", repos = "https://cloud.r-project.org")'"""
+    return f"""Rscript -e 'chooseCRANmirror(ind = 1); install.packages("{package}")'"""
 
 
 def known_fault() -> str | None:

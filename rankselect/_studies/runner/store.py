@@ -39,8 +39,10 @@ def _claim(folder: Path, study: str, settings: dict[str, Any]) -> None:
         manifest = {"format": FORMAT, "study": study, "settings": settings}
         write_atomically(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
         return
-    there, here = {"study": found["study"], **found["settings"]}, json.loads(json.dumps({"study": study, **settings}))
-    names = ["study"] if there["study"] != study else [name for name in here | there if there.get(name) != here.get(name)]
+    there, here = ({"study": found["study"], **found["settings"]}, json.loads(json.dumps({"study": study, **settings})))
+    names = (
+        ["study"] if there["study"] != study else [name for name in here | there if there.get(name) != here.get(name)]
+    )
     if names:
         changes = "; ".join(f"{name} was {there.get(name)} and is now {here.get(name)}" for name in names)
         raise RankSelectError(

@@ -1,0 +1,4 @@
+from rankselect._cli import run
+
+if __name__ == "__main__":
+    run()

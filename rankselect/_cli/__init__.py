@@ -1,0 +1,75 @@
+"""The command line. Results go to stdout, and progress and notices to stderr."""
+
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from rankselect._cli.arguments import build_parser
+from rankselect._errors import RankSelectError, RankSelectWarning
+
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+_GRACE_SECONDS = 0.7
+
+
+def _show_notice(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Note: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", RankSelectWarning)
+        warnings.showwarning = _show_notice
+        try:
+            from rankselect._cli.commands import COMMANDS
+
+            return COMMANDS[arguments.command](arguments)
+        except RankSelectError as error:
+            print(f"Error: {error}", file=sys.stderr)
+        except MemoryError:
+            print("Error: The machine ran out of memory. Use fewer rows or columns.", file=sys.stderr)
+    return BAD_INPUT
+
+
+def _leave_interrupted() -> None:
+    os.write(2, b"\nInterrupted.\n")
+    os._exit(INTERRUPTED)
+
+
+def _watch_for_ctrl_c() -> None:
+    """End the process soon after Ctrl-C even inside compiled code, where Python's handler cannot run.
+
+    Nothing is lost by that: files are written atomically, and workers leave with their parent.
+    """
+    listener, sender = socket.socketpair()
+    sender.setblocking(False)
+    signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
+
+    def watch() -> None:
+        while signal.SIGINT not in listener.recv(64):
+            pass
+        time.sleep(_GRACE_SECONDS)
+        _leave_interrupted()
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run() -> None:
+    _watch_for_ctrl_c()
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        status = main()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr)
+        status = INTERRUPTED
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = PIPE_CLOSED
+    sys.exit(status)

@@ -1,0 +1,64 @@
+"""Text in any usual encoding becomes UTF-8."""
+
+import codecs
+import re
+from itertools import islice
+
+from rankselect._errors import RankSelectError, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+
+
+def _declared(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    if abs(even - odd) > min(len(data), 4000) / 4:  # digits in UTF-16 have a zero in every other byte
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _guess_code_page(data: bytes) -> tuple[str, bytes]:
+    """A legacy encoding, and a word that shows what it does. Detectors are poor on a few accents."""
+    words = [match.group() for match in islice(_NON_ASCII_WORD.finditer(data), 2000)]
+    sample = b" ".join(words)
+    if len(sample) >= 8 and sum(byte >= 0x80 for byte in sample) > len(sample) / 2:
+        from charset_normalizer import from_bytes
+
+        if (best := from_bytes(sample).best()) is not None:
+            return best.encoding, words[0]
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252", words[0]
+
+
+def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    encoding = encoding or _declared(data)
+    if encoding is None and b"\x00" in data[:65536]:
+        raise RankSelectError("It is not text. The formats read are CSV, TSV, xlsx and Parquet.")
+    if encoding is None and not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            encoding, word = _guess_code_page(data)
+            example = quoted(word.decode(encoding, "replace"))
+            notes.append(
+                f"The file is not UTF-8, and was read as {encoding}, giving {example}. "
+                "If that is wrong, give its encoding (--encoding)."
+            )
+    if encoding is not None:
+        try:
+            data = data.decode(encoding).encode()
+        except LookupError as error:
+            raise RankSelectError(f"There is no text encoding called {quoted(encoding)}.") from error
+        except UnicodeError as error:
+            raise RankSelectError(f"It is not valid {encoding} ({error}). Give its encoding (--encoding).") from error
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3:]
+    return data.rstrip(b"\x1a")  # the end-of-file mark of old Windows tools

@@ -1,0 +1,117 @@
+"""One table in each output format. Names are text in all of them, whatever they contain."""
+
+import html
+import numbers
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
+_MARKDOWN = re.compile(r"([\\`*_\[\]|~$])")
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def visible(text: object) -> str:
+    """Control characters are spelt out, so that a name cannot move the cursor or break a line."""
+    return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(text))
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        rest = f" and {len(value) - 4} more" if len(value) > 4 else ""
+        return ", ".join(map(visible, value[:4])) + rest
+    if value is None or value is pd.NA or (isinstance(value, float | np.floating) and np.isnan(value)):
+        return ""
+    if isinstance(value, float | np.floating):
+        return f"{value:,.0f}" if 1e4 <= abs(float(value)) < 1e9 else f"{value:.4g}"
+    return visible(value)
+
+
+def text_rows(frame: pd.DataFrame) -> tuple[list[str], list[list[str]], list[bool]]:
+    """The headings, the cells, and which columns are numbers."""
+    columns = [column.tolist() for _, column in frame.items()]
+    numeric = [all(isinstance(value, numbers.Real) for value in column) for column in columns]
+    rows = [[cell_text(value) for value in row] for row in zip(*columns, strict=True)]
+    return [visible(name) for name in frame.columns], rows, numeric
+
+
+def _shortened(frame: pd.DataFrame, most: int | None) -> tuple[pd.DataFrame, str]:
+    if most is None or len(frame) <= most:
+        return frame, ""
+    return frame.head(most), f"... and {len(frame) - most:,} more rows"
+
+
+def to_terminal(headline: str, frame: pd.DataFrame, most: int | None = None) -> str:
+    frame, rest = _shortened(frame, most)
+    headings, rows, numeric = text_rows(frame)
+    widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+    lines = [
+        "  ".join(
+            (cell or ".").rjust(width) if right else (cell or ".").ljust(width)
+            for cell, width, right in zip(row, widths, numeric, strict=True)
+        ).rstrip()
+        for row in ([headings, *rows] if rows else [])
+    ]
+    heading = "\n".join(map(visible, headline.split("\n")))
+    return "\n\n".join(part for part in (heading, "\n".join([*lines, rest]).rstrip()) if part)
+
+
+def to_html(frame: pd.DataFrame) -> str:
+    headings, rows, numeric = text_rows(frame)
+
+    def line(tag: str, cells: list[str]) -> str:
+        kinds = (' class="number"' if right else "" for right in numeric)
+        return "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for cell, kind in zip(cells, kinds, strict=True))
+
+    body = "\n".join(f"<tr>{line('td', row)}</tr>" for row in rows)
+    return f"<table>\n<thead><tr>{line('th', headings)}</tr></thead>\n<tbody>\n{body}</tbody></table>"
+
+
+def to_notebook(headline: str, frame: pd.DataFrame, most: int) -> str:
+    frame, rest = _shortened(frame, most)
+    heading = html.escape(headline).replace("\n", "<br>")
+    return f'<div class="tex2jax_ignore"><p>{heading}</p>{to_html(frame) if len(frame) else ""}{rest}</div>'
+
+
+def to_markdown(frame: pd.DataFrame) -> str:
+    headings, rows, numeric = text_rows(frame)
+    escaped = [[html.escape(_MARKDOWN.sub(r"\\\1", cell), quote=False) for cell in row] for row in (headings, *rows)]
+    escaped.insert(1, ["---:" if right else ":---" for right in numeric])
+    return "".join(f"| {' | '.join(row)} |\n" for row in escaped)
+
+
+def to_latex(frame: pd.DataFrame) -> str:
+    headings, rows, numeric = text_rows(frame)
+    escapes = str.maketrans(_LATEX)
+    head, *body = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in (headings, *rows))
+    layout = "".join("r" if right else "l" for right in numeric)
+    lines = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
+
+
+def _inert(value: Any) -> Any:
+    """A leading apostrophe stops a spreadsheet from running text as a formula."""
+    value = "; ".join(map(str, value)) if isinstance(value, list) else value
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    safe = frame.set_axis(range(frame.shape[1]), axis=1)
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind not in "biuf":
+            safe[position] = pd.Series([_inert(value) for value in safe[position]], safe.index, dtype=object)
+    # With this line ending, cells that hold either a CR or an LF are quoted.
+    text = safe.to_csv(index=False, header=[_inert(str(name)) for name in frame.columns], lineterminator="\r\n")
+    return text.replace("\r\n", "\n") if text.count("\r\n") == len(frame) + 1 else text
