@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.frames import as_frame
-from rankselect._errors import import_extra
+from rankselect._errors import RankSelectError, import_extra
 from rankselect._methods import api
 from rankselect._methods.fit import Fit
 from rankselect._types import Bools, Floats
@@ -21,9 +21,22 @@ import_extra("sklearn", "rankselect.sklearn", "scikit-learn>=1.6")
 
 from sklearn.base import BaseEstimator, RegressorMixin  # noqa: E402
 from sklearn.feature_selection import SelectorMixin  # noqa: E402
+from sklearn.model_selection import check_cv  # noqa: E402
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data  # noqa: E402
 
 __all__ = ["AdaptiveRankLasso", "LADLasso", "Lasso", "RankLasso", "RankSelector", "ThresholdedRankLasso"]
+
+
+def _folds(cv: Any, x: Any, y: Any) -> Any:
+    if cv is None or isinstance(cv, int | np.integer):
+        return cv
+    tests = [test for _, test in check_cv(cv).split(x, y)]
+    if not np.array_equal(np.sort(np.concatenate(tests)), np.arange(len(y))):
+        raise RankSelectError("cv must hold out every row exactly once, as KFold and GroupKFold do.")
+    labels = np.empty(len(y), int)
+    for label, test in enumerate(tests):
+        labels[test] = label
+    return labels
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -41,9 +54,18 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
         weights = None if sample_weight is None else _check_sample_weight(sample_weight, x, dtype=np.float64)
         if hasattr(self, "feature_names_in_"):
             x = as_frame(x).set_axis(pd.Index(self.feature_names_in_), axis=1)
-        self.fit_ = type(self)._method(x, y, sample_weight=weights, **self.get_params())
+        self.fit_ = type(self)._method(x, y, sample_weight=weights, **self._options(x, y))
         self.coef_, self.intercept_ = self.fit_.coef.to_numpy(copy=True), self.fit_.intercept
         return self
+
+    def _options(self, x: Any, y: Any) -> dict[str, Any]:
+        """`cv` and `level` are scikit-learn's way to say `folds` and `alpha`, which means the penalty there."""
+        options: dict[str, Any] = self.get_params(deep=False)
+        if "cv" in options:
+            options["folds"] = _folds(options.pop("cv"), x, y)
+        if "level" in options:
+            options["alpha"] = options.pop("level")
+        return options
 
     def predict(self, X: Any) -> Floats:
         check_is_fitted(self)
@@ -62,7 +84,7 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class _OnTheLasso(_Estimator):
-    folds: Any = None
+    cv: Any = None
     seed: int = 0
     thresh: float | None = None
 
@@ -70,14 +92,14 @@ class _OnTheLasso(_Estimator):
 @dataclass(eq=False, repr=False, kw_only=True)
 class _OnRanks(_OnTheLasso):
     lam: float | str | None = None
-    alpha: float | None = None
+    level: float | None = None
     criterion: str | None = None
     ties: str = "max"
     scores: str = "uniform"
 
 
 class RankLasso(_OnRanks):
-    """See `rankselect.rank_lasso`. The penalty is `lam`; `alpha` is the level of lam="permutation"."""
+    """See `rankselect.rank_lasso`. The penalty is `lam`; `level` is for lam="permutation"."""
 
     _method = api.rank_lasso
 

@@ -18,7 +18,7 @@ from rankselect._types import Bools, Floats, Ints
 
 MIN_ROWS = 3
 NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
-_LARGEST_SPREAD = 1e100  # beyond this, sums of squares leave the range of doubles
+LARGEST_SPREAD = 1e100  # beyond this, sums of squares leave the range of doubles
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ def _check_spread(problem: Problem) -> None:
         raise RankSelectError(f"The response {quoted(problem.response)} is constant, so nothing can explain it.")
     if not sd.any():
         raise RankSelectError("Every predictor is constant, so none can be selected.")
-    usable = (sd == 0) | ((sd > 1 / _LARGEST_SPREAD) & (sd < _LARGEST_SPREAD))
+    usable = (sd == 0) | ((sd > 1 / LARGEST_SPREAD) & (sd < LARGEST_SPREAD))
     if not usable.all():
         raise RankSelectError(
             f"Column {quoted(problem.encoding.terms[int(usable.argmin())])} varies on a scale outside 1e-100 to "

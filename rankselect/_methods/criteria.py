@@ -23,7 +23,7 @@ def size_penalty(criterion: str, size: int, n: float, p: int) -> float:
 
 def largest_model(design: Design, kept: int) -> int:
     """Near a saturated model RSS tends to zero and every criterion fails, so searches stop at n / 2."""
-    return max(0, (design.n - kept - 1) // 2)
+    return max(0, (round(design.total) - kept - 1) // 2)
 
 
 def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, p: int) -> int:

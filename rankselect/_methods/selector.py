@@ -22,12 +22,12 @@ _REWEIGHTINGS = 6
 _SEARCHES = 2
 
 
-def _normal_scores(space: Workspace, y: Floats) -> Floats:
-    return rank_scores(y, space.design.counts, "average", "normal")
+def _normal_scores(space: Workspace) -> Floats:
+    return rank_scores(space.problem.y, space.design.counts, "average", "normal")
 
 
 def starting_lasso(space: Workspace) -> Estimate:
-    return space.lasso(_normal_scores(space, space.problem.y), space.penalty, "cv")
+    return space.lasso(_normal_scores(space), space.penalty, "cv")
 
 
 def _reweighted(fit: WeightedFit, chosen: Ints, least_variance: float) -> WeightedFit:
@@ -44,11 +44,11 @@ def _reweighted(fit: WeightedFit, chosen: Ints, least_variance: float) -> Weight
 
 def select(space: Workspace) -> Estimate:
     lasso, start_time = starting_lasso(space), time.perf_counter()
-    design, y = space.design, space.problem.y
-    scores = _normal_scores(space, y)
+    design, scores = space.design, _normal_scores(space)
     # Tied rows could otherwise be fitted exactly, making outliers of all the others.
-    untied = _normal_scores(space, np.argsort(np.argsort(y, kind="stable")).astype(float))
-    least_variance = max(float(design.share @ (untied**2 - scores**2)), 1e-8)
+    count = min(round(design.total), 10**5)
+    untied = rank_scores(np.arange(float(count)), np.ones(count), scores="normal")
+    least_variance = max(float(np.mean(untied**2) - design.share @ scores**2), 1e-8)
 
     usable = np.isfinite(space.penalty) & (design.sd > 0)
     allowed = usable & (space.penalty > 0)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rankselect._data.problem import Problem, prepare
+from rankselect._data.problem import LARGEST_SPREAD, Problem, prepare
 from rankselect._engines import open_engine
 from rankselect._engines.protocol import CrossValidation, Path, Task
-from rankselect._errors import RankSelectError, notify
+from rankselect._errors import RankSelectError, notify, quoted
 from rankselect._methods.certificates import lasso_certificate
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.options import Settings
@@ -58,6 +58,11 @@ class Workspace:
 
     @cached_property
     def raw_response(self) -> Floats:
+        if (spread := np.ptp(self.problem.y / 2)) and not 1 / LARGEST_SPREAD < spread < LARGEST_SPREAD:
+            raise RankSelectError(
+                f"The response {quoted(self.problem.response)} varies on a scale outside 1e-100 to 1e100. "
+                "Change its units, or use a rank method."
+            )
         if self.problem.response_levels is not None:
             self.note("LAD and the ordinary lasso treat the response's ordered levels as the numbers 0, 1, 2, ...")
         return self.problem.y

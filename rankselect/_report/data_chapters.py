@@ -34,6 +34,8 @@ def _what_ran(fits: Iterable[Fit]) -> Section:
         found = [name for name in (*shared, "sample_weight_total") if name in fit.settings and name not in settings]
         settings |= {name: fit.settings[name] for name in found}
         versions |= fit.versions
+    if settings["thresh"] is None:
+        settings["thresh"] = "glmnet's default" if "glmnet" in versions else "not used: the solver is exact"
     return settings_section(settings, [", ".join(f"{name} {version}" for name, version in versions.items())])
 
 

@@ -69,9 +69,9 @@ def path(fit: Fit, ax: Axes | None) -> Axes:
     broken[:-2][(others[:-1] == 0) & (others[1:] == 0)] = np.nan
     ax.plot(np.tile(np.append(scaled.index, np.nan), others.shape[1]), broken.T.ravel(), color=GREY, linewidth=0.5)
     for name, colour in zip(named, PALETTE, strict=False):
-        ax.plot(scaled.index, scaled[name], color=colour, linewidth=1.6, label=plain_label(name, 22))
+        ax.plot(scaled.index, scaled[name], color=colour, linewidth=1.6, label=plain_label(name, 18))
     if named:
-        ax.legend(fontsize=8, framealpha=0.85, edgecolor="none")
+        ax.legend(fontsize=8, frameon=False, ncols=3, loc="upper center", bbox_to_anchor=(0.45, -0.2), handlelength=1)
     ax.set_ylabel("Coefficient per standard deviation")
     return ax
 

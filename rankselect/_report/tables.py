@@ -72,7 +72,10 @@ def to_html(frame: pd.DataFrame) -> str:
     headings, rows, numeric = text_rows(frame)
 
     def line(tag: str, cells: list[str]) -> str:
-        kinds = (' class="number"' if right else "" for right in numeric)
+        kinds = (
+            ' class="number"' if right else ' class="long"' if len(cell) > 32 else ""
+            for cell, right in zip(cells, numeric, strict=True)
+        )
         return "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for cell, kind in zip(cells, kinds, strict=True))
 
     body = "\n".join(f"<tr>{line('td', row)}</tr>" for row in rows)

@@ -37,18 +37,18 @@ class Format:
 
 def _sheet(data: bytes, form: Format, roles: Roles, notes: list[str]) -> Sheet:
     missing = None if form.na is None else frozenset(str(spelling) for spelling in as_names(form.na))
+    decimal = form.decimal
     if binary.is_parquet(data):
         frame = binary.parquet_frame(data)
         if not form.transpose:
             return binary.frame_sheet(frame, roles.text_columns(list(frame.columns)), Notation(".", missing))
-        body = binary.frame_body(frame)
+        body, decimal = binary.frame_body(frame), "."
     elif sources.is_zip(data):
-        body = find_body(binary.workbook_grid(data, form.sheet, form.decimal, notes), form.skip, notes)
+        grid, decimal = binary.workbook_grid(data, form.sheet, decimal, notes)
+        body = find_body(grid, form.skip, notes)
     else:
         body = find_body(delimited_grid(to_utf8(data, form.encoding, notes), form.sep), form.skip, notes)
     body = transposed(body) if form.transpose else body
-    # A workbook's own numbers have a point, whatever Excel shows.
-    decimal = form.decimal or (None if body.separator else ".")
     return read_sheet(body, roles.text_columns(body.names), decimal, missing)
 
 

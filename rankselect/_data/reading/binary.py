@@ -3,7 +3,8 @@
 import datetime
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ import pandas as pd
 
 from rankselect._data.columns import is_number_type, level_text
 from rankselect._data.limits import check_memory, check_size
-from rankselect._data.reading.cells import Notation, tidy
-from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body, Grid
+from rankselect._data.reading.cells import Notation, detect_decimal, tidy
+from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body, Grid, Row
 from rankselect._data.reading.sheet import Sheet
 from rankselect._errors import RankSelectError, import_extra, listing, quoted
 
@@ -25,7 +26,26 @@ def _cell_text(value: Any, decimal: str = ".") -> str:
     return level_text(value).replace(".", decimal) if isinstance(value, float) else str(value)
 
 
-def workbook_grid(data: bytes, sheet: str | None, decimal: str | None, notes: list[str]) -> Grid:
+def _choose_sheet(book: Any, wanted: str | None, notes: list[str]) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    for sheet in sheets.values():
+        sheet.reset_dimensions()  # some programs record them wrongly
+    if wanted is not None and wanted not in sheets:
+        raise RankSelectError(f"It has no sheet {quoted(wanted)}; its sheets are {listing(sheets, 10)}.")
+    if wanted is not None:
+        return sheets[wanted]
+
+    def holds_table(sheet: Any) -> bool:
+        wide_rows = (row for row in islice(sheet.values, 200) if len(row) - row.count(None) > 1)
+        return sheet.sheet_state == "visible" and len(list(islice(wide_rows, 4))) == 4
+
+    tables = [name for name, sheet in sheets.items() if holds_table(sheet)] or list(sheets)[:1]
+    if len(tables) > 1:
+        notes.append(f"Read sheet {quoted(tables[0])}; --sheet picks another of {listing(tables, 10)}.")
+    return sheets[tables[0]]
+
+
+def _sheet_values(data: bytes, sheet: str | None, notes: list[str]) -> list[tuple[Any, ...]]:
     import openpyxl
 
     rows, cells = [], 0
@@ -33,27 +53,29 @@ def workbook_grid(data: bytes, sheet: str | None, decimal: str | None, notes: li
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not affect values
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets: dict[str, Any] = {each.title: each for each in book.worksheets}
-            if sheet is not None and sheet not in sheets:
-                raise RankSelectError(f"It has no sheet {quoted(sheet)}; its sheets are {listing(sheets, 10)}.")
-            for each in sheets.values():
-                each.reset_dimensions()  # some programs record them wrongly
-            used = [
-                name for name, each in sheets.items() if each.sheet_state == "visible" and any(map(any, each.values))
-            ]
-            if sheet is None and len(used) > 1:
-                notes.append(f"Read sheet {quoted(used[0])}; --sheet picks another of {listing(used, 10)}.")
-            for line, values in enumerate(sheets[sheet or (used or list(sheets))[0]].values, start=1):
-                rows.append((line, [_cell_text(value, decimal or ".") for value in values]))
+            for values in _choose_sheet(book, sheet, notes).values:
+                rows.append(values)
                 if (cells := cells + len(values)) > 2**20:
-                    check_memory(BYTES_PER_TEXT_CELL * cells, "Reading more of the sheet")
+                    check_size(len(rows), len(values), copies=4)
                     cells = 0
     except RankSelectError:
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
         raise RankSelectError(f"It is not a readable xlsx workbook ({error}).") from error
-    width = max((len(values) for _, values in rows[:100]), default=0)
-    return Grid(lambda: ((line, values + [""] * (width - len(values))) for line, values in rows))
+    return rows
+
+
+def workbook_grid(data: bytes, sheet: str | None, decimal: str | None, notes: list[str]) -> tuple[Grid, str]:
+    """The cells as text, and their decimal mark. Only numbers that were typed as text can call for a comma."""
+    rows = _sheet_values(data, sheet, notes)
+    mark = decimal or detect_decimal((value for row in rows for value in row if isinstance(value, str)), "")
+    width = max(map(len, rows[:100]), default=0)
+
+    def text_rows() -> Iterator[Row]:
+        for line, row in enumerate(rows, start=1):
+            yield line, [_cell_text(value, mark) for value in row] + [""] * (width - len(row))
+
+    return Grid(text_rows), mark
 
 
 def is_parquet(data: bytes) -> bool:

@@ -19,7 +19,9 @@ _DRESSED = re.compile(
     rf"(?P<sign>[-+]?)(?P<before>[$€£¥]?)\s?(?P<inner>-?)(?P<digits>[.,]?\d[\d.,{_SPACES}]*?)"
     r"(?P<power>[eE][-+]?\d+)?\s?(?P<after>[%$€£¥]?)"
 )
+_NOT_A_DIGIT = re.compile(r"\D")
 _GROUPED = re.compile(rf"[1-9]\d{{0,2}}([.,{_SPACES}])\d{{3}}(\1\d{{3}})*")
+_PLAIN_SIGNS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}  # full width, minus
 _INVISIBLE = "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
 
 
@@ -28,10 +30,12 @@ def tidy(cell: str) -> str:
 
 
 def _undressed(cell: str) -> re.Match[str] | None:
-    text = cell.replace("\N{MINUS SIGN}", "-")
-    if len(text) > 60:
+    if len(cell) > 60:
         return None
-    return _DRESSED.fullmatch(f"-{text[1:-1]}" if text[:1] + text[-1:] == "()" else text)
+    text = cell.translate(_PLAIN_SIGNS)
+    if text[:1] + text[-1:] == "()" or (text.endswith("-") and text[0] != "-"):  # as accountants write a loss
+        text = "-" + text.strip("()-")
+    return _DRESSED.fullmatch(text)
 
 
 def looks_like_number(cell: str) -> bool:
@@ -65,7 +69,7 @@ class Notation:
         whole, _, fraction = match["digits"].partition(self.decimal)
         if (fraction and not fraction.isdecimal()) or not (whole.isdecimal() or not whole or _GROUPED.fullmatch(whole)):
             return None
-        value = float(f"{re.sub(r'[^0-9]', '', whole) or 0}.{fraction}{match['power'] or ''}")
+        value = float(f"{re.sub(_NOT_A_DIGIT, '', whole) or 0}.{fraction}{match['power'] or ''}")
         value = math.copysign(value, -1 if "-" in match["sign"] + match["inner"] else 1)
         return value / 100 if match["after"] == "%" else value, match["before"] + match["after"]
 

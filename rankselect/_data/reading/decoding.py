@@ -38,14 +38,24 @@ def _guess_code_page(data: bytes) -> tuple[str, bytes]:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252", words[0]
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Legacy text is almost never valid UTF-8 by chance, so a few bad bytes are damage and not a code page."""
+    text = b" ".join(match.group() for match in islice(_NON_ASCII_WORD.finditer(data), 2000)).decode(errors="replace")
+    return sum(not letter.isascii() for letter in text) >= 3 * text.count("\ufffd")
+
+
 def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     encoding = encoding or _declared(data)
-    if encoding is None and b"\x00" in data[:65536]:
+    if encoding is None and data[:65536].count(0) > 1 + min(len(data), 65536) // 1000:
         raise RankSelectError("It is not text. The formats read are CSV, TSV, xlsx and Parquet.")
     if encoding is None and not data.isascii():
         try:
             data.decode()
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if _is_mostly_utf8(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                notes.append(f"Line {line} has a byte that is not UTF-8. Such bytes are read as \ufffd.")
+                return data.decode("utf-8-sig", "replace").encode()
             encoding, word = _guess_code_page(data)
             example = quoted(word.decode(encoding, "replace"))
             notes.append(

@@ -81,7 +81,7 @@ def _without_footer(rows: Iterator[Row], width: int, notes: list[str]) -> Iterat
     for line, cells in rows:
         first = cells[0].strip()
         remark = width > 2 and " " in first and not looks_like_number(first) and _filled(cells[:200]) == 1
-        if remark or _TOTAL.fullmatch(first) or (first.startswith("#") and len(cells) < width):
+        if remark or _TOTAL.fullmatch(first) or (first.startswith(("#", "```")) and len(cells) < width):
             held.append((line, cells))
         else:
             yield from held

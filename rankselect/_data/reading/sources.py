@@ -48,11 +48,12 @@ def _check_bytes(size: int, packed: int | None) -> None:
     limits.check_memory(_COPIES_WHILE_READING * size, "Reading it")
 
 
-def _drain(stream: Any, packed: int | None = None) -> bytes:
+def _drain(stream: Any, packed: io.BytesIO | None = None) -> bytes:
+    """Read to the end. Swelling is judged on the part of `packed` used so far, so it shows early."""
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         content.write(chunk.encode() if isinstance(chunk, str) else chunk)
-        _check_bytes(content.tell(), packed)
+        _check_bytes(content.tell(), None if packed is None else packed.tell())
     return content.getvalue()
 
 
@@ -70,7 +71,7 @@ def _unzip(data: bytes) -> bytes:
         if len(names) != 1:
             raise RankSelectError(f"The archive holds {len(names)} files ({listing(names)}); expected one table.")
         with archive.open(names[0]) as member:
-            return _drain(member, len(data))
+            return _drain(member)
 
 
 def _raw_bytes(source: Any) -> bytes:
@@ -94,7 +95,8 @@ def load(source: Any) -> bytes:
     try:
         unpacker = next((opener for magic, opener in _UNPACKERS.items() if data.startswith(magic)), None)
         if unpacker is not None:
-            data = _drain(unpacker(io.BytesIO(data)), len(data))
+            packed = io.BytesIO(data)
+            data = _drain(unpacker(packed), packed)
         elif is_zip(data):
             data = _unzip(data)
     except (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:

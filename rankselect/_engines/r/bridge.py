@@ -1,7 +1,10 @@
 """The only module that touches rpy2. Plain vectors cross; no converter is used and no name enters R code."""
 
+import os
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,13 +26,24 @@ def scripts_folder() -> Path:
     return installed if installed.is_dir() else package.parent / "r_scripts"
 
 
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """rpy2 puts R's folders in LD_LIBRARY_PATH, where a child Python can pick up the wrong libpython."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        os.environ.update({} if before is None else {"LD_LIBRARY_PATH": before})
+
+
 @cache
 def _session() -> tuple[Any, Any] | str:
     """rpy2's low-level module and our R entry point, or why there are none. R can only be tried once."""
     if fault := installation.known_fault():
         return fault
     try:
-        with handler_kept(), warnings.catch_warnings():
+        with handler_kept(), _library_path_kept(), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # rpy2 remarks on environment variables and threads
             from rpy2 import rinterface
 

@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+import rankselect as rs
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+COMMAND = [sys.executable, "-m", "rankselect"]
+BOTH_SETTINGS = [{"standardize": s, "intercept": i} for s in (True, False) for i in (True, False)]
+
+FITTERS = {
+    "rL": rs.rank_lasso,
+    "arL": rs.adaptive_rank_lasso,
+    "cvrL": lambda X, y, **options: rs.rank_lasso(X, y, lam="cv", **options),
+    "thrL": rs.thresholded_rank_lasso,
+    "LAD": rs.lad_lasso,
+    "cv": rs.lasso,
+}
+
+
+def assert_same_model(fit, other, tolerance, same_set=True):
+    """`other` is a fit or its coefficients. Two empty models prove nothing, so they fail."""
+    expected = np.asarray(getattr(other, "coef", other))
+    assert np.count_nonzero(expected) > 0
+    np.testing.assert_allclose(fit.coef.to_numpy(), expected, rtol=0, atol=tolerance)
+    if same_set:
+        np.testing.assert_array_equal(fit.coef.to_numpy() != 0, expected != 0)
+    if hasattr(other, "intercept"):
+        np.testing.assert_allclose([fit.intercept, fit.lam], [other.intercept, other.lam], rtol=1e-12, atol=tolerance)
+
+
+def rscript(code, folder):
+    subprocess.run(["Rscript", "-e", code], cwd=folder, check=True, capture_output=True)
+
+
+def python(code, **environment):
+    done = subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+
+
+def lasso_violation(x, y, fit, standardize=True, intercept=True, penalty=1.0, weights=None):
+    """The optimality conditions from their definition, sharing nothing with the package."""
+    share = np.full(len(y), 1 / len(y)) if weights is None else weights / weights.sum()
+    centred = x - share @ x
+    sd = np.where(np.ptp(x, axis=0) > 0, np.sqrt(share @ centred**2), 0)
+    coef = fit.coef.to_numpy()
+    residual = y - fit.intercept - x @ coef
+    usable = (sd > 0) & np.isfinite(penalty)
+    assert not coef[~usable].any()
+    gradient = ((share * residual) @ (centred if intercept else x))[usable] / (sd[usable] if standardize else 1)
+    bound, coef = (fit.lam * penalty * np.ones(len(coef)))[usable], coef[usable]
+    miss = np.where(coef != 0, np.abs(gradient - bound * np.sign(coef)), np.abs(gradient) - bound)
+    return max(miss.max(), abs(share @ residual) * intercept) / fit.lam
+
+
+def paper_ranks(y):
+    y = np.asarray(y)
+    return (y[None, :] <= y[:, None]).mean(axis=1) - 0.5

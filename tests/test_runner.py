@@ -1,0 +1,147 @@
+"""Seeds, resuming, dying workers and clusters, with real processes."""
+
+import os
+import signal
+import subprocess
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+from distributed import LocalCluster
+from support import COMMAND, wait_until
+
+import rankselect as rs
+from rankselect._studies.runner import Runner
+from rankselect._studies.runner.store import open_store
+
+STUDY = {"scenarios": [1, 3], "n": 50, "p0": [2, 3], "methods": ["rL", "cv"], "replicates": 3, "engine": "python"}
+KEYS = [(number,) for number in range(6)]
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return rs.reproduce_simulation(jobs=1, **STUDY).replicates
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+        yield running.scheduler_address
+
+
+@pytest.fixture(params=["local", "dask"])
+def workers(request):
+    return {"jobs": 2} if request.param == "local" else {"scheduler": request.getfixturevalue("cluster")}
+
+
+def test_results_do_not_depend_on_the_workers(expected, workers):
+    pd.testing.assert_frame_equal(rs.reproduce_simulation(**workers, **STUDY).replicates, expected)
+
+
+def test_results_do_not_depend_on_the_other_cells(expected):
+    part = rs.reproduce_simulation(jobs=1, **STUDY | {"scenarios": 3, "p0": 3, "replicates": 2, "methods": "cv"})
+    same = expected.query("scenario == 3 and p0 == 3 and replicate < 2 and method == 'cv'")
+    pd.testing.assert_frame_equal(part.replicates, same.reset_index(drop=True))
+
+
+def test_a_dying_worker_costs_only_its_own_task(workers):
+    def work(key):
+        if key == (2,):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return 12 // (key[0] - 4)
+
+    with pytest.warns(rs.RankSelectWarning, match="2 of 6 tasks failed"):
+        results = Runner(**workers).run("test", {}, work, KEYS)
+    assert results.values == {(0,): -3, (1,): -4, (3,): -12, (5,): 12}
+    assert list(results.failures(["task"])["task"]) == [2, 4]
+
+
+def test_workers_use_one_blas_thread(workers):
+    def work(_):
+        import scipy.linalg  # noqa: F401
+        from threadpoolctl import threadpool_info
+
+        return {pool["num_threads"] for pool in threadpool_info()}
+
+    assert set().union(*Runner(**workers).run("test", {}, work, KEYS).values.values()) == {1}
+
+
+def test_failed_replicates_are_shown_and_tried_again(tmp_path):
+    calls = []
+
+    def flaky(X, y):
+        calls.append(1)
+        return [0] if len(calls) != 2 else 1 / 0
+
+    study = STUDY | {"methods": {"flaky": flaky}, "jobs": 1, "out": tmp_path}
+    with pytest.warns(rs.RankSelectWarning, match="1 of 12 tasks failed"):
+        result = rs.reproduce_simulation(**study)
+    assert sorted(result.summary["replicates"].unique()) == [2, 3]
+    assert "ZeroDivisionError" in result.write(tmp_path).read_text()
+    assert rs.reproduce_simulation(**study).failures.empty
+    assert len(calls) == 13
+
+
+def test_a_run_where_nothing_works_stops_early():
+    with pytest.raises(rs.RankSelectError, match=r"first 25 tasks failed. ZeroDivisionError"):
+        Runner(jobs=1).run("test", {}, lambda _: 1 / 0, [(number,) for number in range(1000)])
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_kill_and_resume(how, tmp_path):
+    flags = "--n 100 --p0 3 --scenario 1 --replicates 150 --methods rL cv --engine python --jobs 2"
+    command, saved = (
+        [*COMMAND, "reproduce", "simulation", *flags.split(), "--out", tmp_path],
+        tmp_path / "results.jsonl",
+    )
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: saved.exists() and saved.read_text().count("\n") >= 5)
+            children = psutil.Process(process.pid).children(recursive=True)
+            process.send_signal(how)
+            assert process.wait(timeout=30) == (130 if how == signal.SIGINT else -how)
+        finally:
+            process.kill()
+    wait_until(lambda: not any(map(alive, children)))
+    before = saved.read_text()
+    assert 5 <= before.count("\n") < 150
+    saved.write_text(before + '{"key":[1,100,100,3,149],"val')
+
+    subprocess.run(command, check=True, capture_output=True)
+    assert saved.read_text().startswith(before)
+    assert saved.read_text().count("\n") == 151
+    whole = rs.reproduce_simulation(
+        scenarios=1, n=100, p0=3, replicates=150, methods=["rL", "cv"], engine="python", jobs=1
+    )
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "summary.csv"), whole.summary)
+
+
+def test_a_folder_with_other_settings_is_refused(tmp_path, small):
+    rs.reproduce_simulation(jobs=1, out=tmp_path / "a", **STUDY)
+    before = (tmp_path / "a/results.jsonl").read_bytes()
+    with pytest.raises(rs.RankSelectError, match="seed was 0 and is now 1"):
+        rs.reproduce_simulation(jobs=1, out=tmp_path / "a", seed=1, **STUDY)
+    assert (tmp_path / "a/results.jsonl").read_bytes() == before
+
+    options = {"splits": 2, "methods": "rL", "engine": "python", "jobs": 1, "out": tmp_path / "b"}
+    rs.holdout(*small, **options)
+    with pytest.raises(rs.RankSelectError, match="data was"):
+        rs.holdout(small[0] * 2, small[1], **options)
+
+
+def test_two_runs_cannot_share_a_folder(tmp_path):
+    with open_store(tmp_path, "test", {}), pytest.raises(rs.RankSelectError, match="Another run"):
+        Runner(jobs=1, out=tmp_path).run("test", {}, len, KEYS)
+
+
+def test_the_progress_bar_shows_the_time_left(capsys):
+    Runner(jobs=1, progress=True).run("test", {}, len, KEYS)
+    assert "6/6 [00:00<00:00" in capsys.readouterr().err

@@ -1,0 +1,59 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import DATA
+
+import rankselect as rs
+from rankselect._cli import main
+from rankselect._engines.python.engine import PythonEngine
+from rankselect._engines.r.engine import REngine
+
+pytestmark = pytest.mark.r
+
+
+def test_the_engines_match(case, tmp_path):
+    X, y, folds = case
+    result = rs.validate(X, y, folds=folds)
+    table = result.table
+    assert result.ok
+    assert list(table.index) == ["rL", "arL", "thrL", "LAD", "cv"]
+    assert (table["selected"] > 0).all()
+    np.testing.assert_allclose(table["r_objective"], table["python_objective"], rtol=1e-6)
+    assert table["stock_difference"]["cv"] > 100 * table["max_difference"]["cv"]
+    assert "R and Python match" in result.write(tmp_path).read_text()
+    assert "| rL |" in result.to_markdown()
+
+
+@pytest.mark.parametrize(("thresh", "verdict"), [(1e-22, "agree"), (1e-7, "differ within glmnet's tolerance")])
+def test_tolerance_is_told_from_error(case, thresh, verdict):
+    table = rs.validate(*case[:2], methods=["rL", "arL", "cvrL", "cv"], thresh=thresh).table
+    assert set(table["verdict"]) == {verdict}
+
+
+def test_equally_good_optima(small):
+    X, y = small
+    table = rs.validate(X.assign(twin=X["x1"]), y, methods=["rL", "arL"], penalty_weights={"x1": 1 + 1e-9}).table
+    assert table["verdict"]["rL"] == "equally good optima"
+    assert "mismatch" not in set(table["verdict"])
+    assert table["only_r"]["rL"] == ["x1"]
+
+
+@pytest.mark.parametrize("engine_class", [PythonEngine, REngine])
+def test_a_wrong_scale_in_one_engine_is_a_mismatch(case, engine_class, monkeypatch):
+    """The planted fault is a classic: the n - 1 standard deviation in place of glmnet's n."""
+    wrong = np.sqrt(90 / 89)
+    lasso, cross_validate, lad = engine_class.lasso, engine_class.cross_validate, engine_class.lad
+    monkeypatch.setattr(engine_class, "lasso", lambda self, y, penalty, lam: lasso(self, y, penalty * wrong, lam))
+    monkeypatch.setattr(engine_class, "cross_validate", lambda s, y, w, folds: cross_validate(s, y, w * wrong, folds))
+    monkeypatch.setattr(engine_class, "lad", lambda self, p, solver: lad(self, replace(p, unit=p.unit * wrong), solver))
+    result = rs.validate(*case[:2], folds=3)
+    assert not result.ok
+    assert set(result.table["verdict"]) == {"mismatch"}
+    assert main(["validate", str(DATA / "case.csv"), "--response", "y", "--folds", "fold", "--methods", "rL"]) == 1
+
+
+def test_a_wrong_cross_validation_is_a_mismatch(small, monkeypatch):
+    real = PythonEngine.cross_validate
+    monkeypatch.setattr(PythonEngine, "cross_validate", lambda s, y, w, folds: real(s, y, w, np.arange(60) // 20))
+    assert "different lambdas" in rs.validate(*small, methods="cvrL").table["reason"]["cvrL"]
