@@ -165,7 +165,7 @@ def test_thousands_of_fits_leave_nothing_behind(engine):
             rs.rank_lasso(data.X, data.y, engine=engine)
         gc.collect()
         in_r = bridge._invoke("gc", {}, lambda cells: cells)[0] if engine == "r" else 0
-        return np.array([sys.getallocatedblocks(), in_r])
+        return np.array([sys.getallocatedblocks(), in_r, -sys.getrefcount(None)])
 
     settled = live_objects(200)
-    assert (live_objects(2000) - settled < 1000).all()  # a leak would leave at least one a fit
+    assert (live_objects(2000) - settled < 1000).all()  # a leak, or a lost reference, is at least one a fit

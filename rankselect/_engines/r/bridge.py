@@ -89,8 +89,9 @@ def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:
 
 
 def _copied(vector: Any) -> Floats:
-    # A view would turn to garbage once R collects the vector.
-    return np.array(vector.memoryview(), dtype=np.float64) if len(vector) else np.empty(0)
+    # A view would turn to garbage once R collects the vector. rpy2's own memoryview() is avoided: each call
+    # drops a reference to None, which aborts Python 3.11 after some 20,000 fits.
+    return np.array(vector, dtype=np.float64) if len(vector) else np.empty(0)
 
 
 def call(function: str, **arguments: Any) -> list[Floats]:
