@@ -28,3 +28,25 @@ time_whole_lad <- function(x, y, lam, use_mte) {
   }
   list(seconds_per_call(fit))
 }
+
+# Stock calls for the benchmarks. Each returns its seconds, its lambda and its coefficients.
+timed <- function(expression) {
+  start <- Sys.time()
+  force(expression)
+  as.double(Sys.time() - start, units = "secs")
+}
+
+stock_glmnet <- function(x, y, lam) {
+  seconds <- timed(fit <- glmnet::glmnet(x, y, lambda = lam))
+  list(seconds, lam, as.double(stats::coef(fit)))
+}
+
+stock_cv_glmnet <- function(x, y, folds) {
+  seconds <- timed(fit <- glmnet::cv.glmnet(x, y, foldid = folds))
+  list(seconds, fit$lambda.min, as.double(stats::coef(fit, s = "lambda.min")))
+}
+
+stock_mte <- function(x, y, lam) {
+  seconds <- timed(beta <- mte_call(x, y, lam))
+  list(seconds, lam, as.double(beta))
+}

@@ -23,7 +23,7 @@ def _positions(frame: pd.DataFrame, kinds: str) -> Ints:
     return np.flatnonzero([not (is_number_type(dtype) and dtype.kind in kinds) for dtype in dtypes])
 
 
-def _doubles(frame: pd.DataFrame) -> Floats:
+def doubles(frame: pd.DataFrame) -> Floats:
     try:
         values = frame.to_numpy(dtype=np.float64)
     except (TypeError, ValueError):  # nullable columns with gaps
@@ -54,7 +54,7 @@ def _split(frame: pd.DataFrame, parsed: dict[Hashable, Floats], categorical: lis
     if parsed:
         as_numbers = pd.DataFrame(parsed, index=frame.index)
         numeric = pd.concat([numeric.drop(columns=list(parsed)), as_numbers], axis=1)[numeric.columns]
-    return Columns(frame.columns, _doubles(numeric), {name: categories_of(frame[name]) for name in categorical})
+    return Columns(frame.columns, doubles(numeric), {name: categories_of(frame[name]) for name in categorical})
 
 
 def classify(frame: pd.DataFrame) -> tuple[Columns, list[Hashable]]:

@@ -10,7 +10,7 @@ import pandas as pd
 from rankselect._data import gaps as gap_checks
 from rankselect._data.columns import numbers_of
 from rankselect._data.design import Design
-from rankselect._data.encoding import Columns, Encoding, classify
+from rankselect._data.encoding import Columns, Encoding, classify, doubles
 from rankselect._data.frames import as_frame, as_series, has_names, per_row
 from rankselect._data.names import find_column
 from rankselect._errors import RankSelectError, counted, listing, notify, quoted
@@ -119,7 +119,8 @@ def prepare(X: Any, y: Any, *, missing: str = "error", sample_weight: Any = None
         notes.append(f"Column {quoted(name)} is the response itself, so it is not used as a predictor.")
     if len(rows) < MIN_ROWS:
         raise RankSelectError(f"X has {counted(len(rows), 'row')}; at least {MIN_ROWS} are needed.")
-    table, identifiers = classify(frame)
+    plain = isinstance(X, np.ndarray) and X.dtype.kind in "biuf"  # nothing to classify, and wide arrays save time
+    table, identifiers = (Columns(frame.columns, doubles(frame)), []) if plain else classify(frame)
     if identifiers:
         notes.append(
             f"Not fitted, as ids or labels of rows: {listing(identifiers)}. To fit one, give it the category "

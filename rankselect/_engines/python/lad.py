@@ -14,7 +14,8 @@ from rankselect._engines.protocol import LadProblem, LadSolution
 from rankselect._errors import EngineError
 from rankselect._types import Floats
 
-_FIRST_COLUMNS = 24
+_FIRST_COLUMNS = 10
+_NEAR_MISS = 0.04
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
@@ -64,13 +65,14 @@ def solve_lad(design: Design, problem: LadProblem) -> LadSolution:
     while True:
         dual, multipliers = _optimise(model)
         excess = np.abs(dual @ design.x - problem.origin * dual.sum()) / problem.unit - bounds
-        excess[included] = 0
-        violated = np.flatnonzero(excess > 1e-9)
-        if len(violated) == 0:
+        excess[included] = -np.inf
+        if excess.max() <= 1e-9:
             break
+        # Each round costs in proportion to the rows held, so few are added, but near misses save a round.
+        wanted = np.flatnonzero(excess > -_NEAR_MISS * bounds)
         # Sorting in single precision lets equal columns tie, so that the earlier one comes first.
-        worst_first = violated[np.argsort(-excess[violated].astype(np.float32), kind="stable")]
-        new = worst_first[: _FIRST_COLUMNS + len(included) // 2]
+        worst_first = wanted[np.argsort(-excess[wanted].astype(np.float32), kind="stable")]
+        new = worst_first[: _FIRST_COLUMNS + np.count_nonzero(multipliers) // 2]
         _add_constraints(model, (design.x.T[new] - problem.origin[new, None]) / problem.unit[new, None], bounds[new])
         included = np.append(included, new)
 

@@ -21,19 +21,23 @@ def subtract(target: Floats, source: Floats, factor: float) -> None:
 
 
 @helper
+def _four_dots(a: Floats, b: Floats, c: Floats, d: Floats, vector: Floats) -> tuple[float, float, float, float]:
+    sum_a = sum_b = sum_c = sum_d = 0.0
+    for i in range(len(vector)):
+        sum_a += a[i] * vector[i]
+        sum_b += b[i] * vector[i]
+        sum_c += c[i] * vector[i]
+        sum_d += d[i] * vector[i]
+    return sum_a, sum_b, sum_c, sum_d
+
+
+@helper
 def row_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> None:
     """out[i] = bank[slots[i]] . vector, four rows at a time so that `vector` is loaded once for them."""
     whole = len(slots) - len(slots) % 4
     for i in range(0, whole, 4):
         a, b, c, d = bank[slots[i]], bank[slots[i + 1]], bank[slots[i + 2]], bank[slots[i + 3]]
-        sum_a = sum_b = sum_c = sum_d = 0.0
-        for row in range(len(vector)):
-            value = vector[row]
-            sum_a += a[row] * value
-            sum_b += b[row] * value
-            sum_c += c[row] * value
-            sum_d += d[row] * value
-        out[i], out[i + 1], out[i + 2], out[i + 3] = sum_a, sum_b, sum_c, sum_d
+        out[i], out[i + 1], out[i + 2], out[i + 3] = _four_dots(a, b, c, d, vector)
     for i in range(whole, len(slots)):
         out[i] = dot(vector, bank[slots[i]])
 
@@ -70,17 +74,35 @@ def subtract_rows(bank: Floats, slots: Ints, factors: Floats, target: Floats) ->
 
 @helper
 def solve_lower(factor: Floats, size: int, vector: Floats) -> None:
-    """Solve U'x = vector in place."""
-    for i in range(size):
-        vector[i] /= factor[i, i]
-        subtract(vector[i + 1 : size], factor[i, i + 1 : size], vector[i])
+    """Solve U'x = vector in place, four rows of U to a sweep."""
+    for start in range(0, size, 4):
+        stop = min(start + 4, size)
+        for i in range(start, stop):
+            vector[i] /= factor[i, i]
+            for j in range(i + 1, stop):
+                vector[j] -= factor[i, j] * vector[i]
+        if stop < size:
+            rows, rest = factor[start:stop], vector[stop:size]
+            a, b, c, d = rows[0, stop:], rows[1, stop:], rows[2, stop:], rows[3, stop:]
+            xa, xb, xc, xd = vector[start], vector[start + 1], vector[start + 2], vector[start + 3]
+            for j in range(len(rest)):
+                rest[j] -= xa * a[j] + xb * b[j] + xc * c[j] + xd * d[j]
 
 
 @helper
 def solve_upper(factor: Floats, size: int, vector: Floats) -> None:
-    """Solve Ux = vector in place."""
-    for i in range(size - 1, -1, -1):
-        vector[i] = (vector[i] - dot(factor[i, i + 1 : size], vector[i + 1 : size])) / factor[i, i]
+    """Solve Ux = vector in place, four rows of U to a sweep."""
+    for start in range((size - 1) // 4 * 4, -1, -4):
+        stop = min(start + 4, size)
+        if stop < size:
+            rows = factor[start:stop]
+            sums = _four_dots(rows[0, stop:], rows[1, stop:], rows[2, stop:], rows[3, stop:], vector[stop:size])
+            for i in range(4):
+                vector[start + i] -= sums[i]
+        for i in range(stop - 1, start - 1, -1):
+            for j in range(i + 1, stop):
+                vector[i] -= factor[i, j] * vector[j]
+            vector[i] /= factor[i, i]
 
 
 @helper

@@ -32,6 +32,7 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
 
 
 def _claim(folder: Path, study: str, settings: dict[str, Any]) -> None:
+    settings = json.loads(json.dumps(settings, default=lambda number: number.item()))  # as they will read back
     found = read_manifest(folder)
     if found is None:
         if (folder / RESULTS).exists():
@@ -39,7 +40,7 @@ def _claim(folder: Path, study: str, settings: dict[str, Any]) -> None:
         manifest = {"format": FORMAT, "study": study, "settings": settings}
         write_atomically(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
         return
-    there, here = ({"study": found["study"], **found["settings"]}, json.loads(json.dumps({"study": study, **settings})))
+    there, here = ({"study": found["study"], **found["settings"]}, {"study": study, **settings})
     names = (
         ["study"] if there["study"] != study else [name for name in here | there if there.get(name) != here.get(name)]
     )
