@@ -166,7 +166,7 @@ def _pick_batch(bank: Floats, data: Data, search: Search, scratch: Scratch, fit:
 
 
 @helper
-def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int) -> int:
+def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, sure: bool) -> int:
     """Make offenders active, worst first, and say how many entered."""
     entered = 0
     while entered < _MOST_AT_ONCE:
@@ -180,7 +180,7 @@ def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
             norm = dot(scratch.weighted[member], bank[scratch.slots[place]])
             pivot, step = norm - _project(bank, active, scratch, fit, member, known), -1.0
             if pivot <= _INDEPENDENT * norm:
-                if entered > 0:  # a trade is only downhill from the optimum of the active set
+                if entered > 0 or not sure:  # a trade is only downhill from the optimum of the active set
                     return entered
                 limit = -scratch.excess[place] / max(pivot, 1e-300)
                 step = _make_way(active, search, scratch.entries[member], fit, sign, limit)
@@ -198,18 +198,21 @@ def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
 
 @helper
 def _admit(bank: Floats, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> int:
-    """Let in candidates that break the optimality conditions, and say how many entered."""
+    """Let in candidates that break the optimality conditions, or are forecast to, and say how many entered."""
+    sure, search.has_forecast[fit] = not search.has_forecast[fit], False
     count, candidates = search.watched[fit], search.candidates[fit]
     for i in range(count):
         scratch.slots[i] = data.slot[candidates[i]]
-    row_products(bank, scratch.slots[:count], search.weighted[fit], scratch.gradient)
+        scratch.gradient[i] = search.forecast[fit, i]
+    if sure:
+        row_products(bank, scratch.slots[:count], search.weighted[fit], scratch.gradient)
     rounding = 1.0
     for i in range(active.size[fit]):
         rounding += abs(active.beta[fit, i])
     for i in range(count):
         bound = lam * data.penalty[fit, candidates[i]] * (1 + _RELATIVE_TOLERANCE) + _ROUNDING * rounding
         scratch.excess[i] = abs(scratch.gradient[i]) - bound
-    entered = _enter(bank, data, active, search, scratch, fit)
+    entered = _enter(bank, data, active, search, scratch, fit, sure)
     remaining = 0
     for i in range(search.watched[fit]):
         if search.role[fit, candidates[i]] == CANDIDATE:
@@ -225,6 +228,10 @@ def solve(bank: Floats, data: Data, active: Active, search: Search, scratch: Scr
     room = active.beta.shape[1]
     for fit in range(len(due)):
         rounds_left, idle_rounds, objective = 1000 + 100 * room, 0, np.inf
+        # A right forecast saves a round; a wrong one leaves again at no harm.
+        if search.has_forecast[fit] and active.size[fit] + _MOST_AT_ONCE + BATCH <= room:
+            _admit(bank, data, active, search, scratch, fit, lam)
+        search.has_forecast[fit] = False
         while due[fit]:
             _descend(active, search, fit, lam, scratch.direction)
             _update_residual(bank, data, active, search, fit)

@@ -65,3 +65,14 @@ def screen(
                         listed += 1
         search.watched[fit] = count
     return listed
+
+
+@kernel
+def forecast(now: Singles, before: Singles, search: Search, stretch: float) -> None:
+    """Gradients are piecewise linear in lambda, so the last two steps point to the next."""
+    for fit in range(len(search.watched)):
+        for i in range(search.watched[fit]):
+            panel, place = divmod(search.candidates[fit, i], PANEL)
+            latest = now[panel, fit, place]
+            search.forecast[fit, i] = latest + stretch * (latest - before[panel, fit, place])
+        search.has_forecast[fit] = True

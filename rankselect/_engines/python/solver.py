@@ -6,7 +6,7 @@ import numpy as np
 
 from rankselect._data.design import blocks
 from rankselect._engines.python import active_set, state
-from rankselect._engines.python.screening import Singles, screen
+from rankselect._engines.python.screening import Singles, forecast, screen
 from rankselect._errors import EngineError
 from rankselect._types import Bools, Floats, Ints
 
@@ -138,22 +138,28 @@ class PathSolver(Solver):
         with np.errstate(over="ignore"):
             self._rough_penalty = problem.penalty.astype(np.float32)
         self._unbanked = np.empty(p, np.intp)
+        self._last_gradients: Singles | None = None
         # Cauchy-Schwarz on a rounded sum of n products.
         self._rounding = (n + 8) * float(np.finfo(np.float32).eps) / np.sqrt(least_share)
 
-    def _screen(self, due: Bools, lam: float, level: float) -> None:
+    def _screen(self, due: Bools, lam: float, level: float) -> Singles:
         fits = np.flatnonzero(due)
-        gradients = self.search.weighted[fits].astype(np.float32) @ self._rough_x
+        gradients: Singles = self.search.weighted[fits].astype(np.float32) @ self._rough_x
         error = self._rounding * np.sqrt(self.search.rss)
         listed = screen(
             gradients, self._rough_penalty, error, self.search, self.data.slot, fits, lam, level, due, self._unbanked
         )
         if listed:
             self._deposit(self._unbanked[:listed])
+        return gradients
 
     def step_to(self, lam: float, next_lam: float) -> None:
         level = _WATCH_MARGIN * max(2 * next_lam - lam, lam / 2)
         due = np.ones(len(self.problem.weights), bool)
+        screenings = []
         while due.any():
             self._solve_watched(due, lam)
-            self._screen(due, lam, level)
+            screenings.append(self._screen(due, lam, level))
+        if self._last_gradients is not None and next_lam < lam:
+            forecast(screenings[0], self._last_gradients, self.search, next_lam / lam)
+        self._last_gradients = screenings[0]  # the only one that covers every fit

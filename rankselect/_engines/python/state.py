@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from rankselect._types import Floats, Ints
+from rankselect._types import Bools, Floats, Ints
 
 OUTSIDE, CANDIDATE, ACTIVE = 0, 1, 2
 BATCH = 4
@@ -39,6 +39,8 @@ class Search(NamedTuple):
     role: npt.NDArray[np.int8]
     watched: Ints
     candidates: Ints
+    forecast: npt.NDArray[np.float32]  # of the candidates' gradients at the next lambda, in their order
+    has_forecast: Bools
     residual: Floats
     weighted: Floats
     offset: Floats
@@ -85,6 +87,8 @@ def new_search(fits: int, n: int, p: int) -> Search:
         role=np.zeros((fits, p), np.int8),
         watched=np.zeros(fits, np.intp),
         candidates=np.empty((fits, p), np.intp),
+        forecast=np.zeros((fits, p), np.float32),
+        has_forecast=np.zeros(fits, bool),
         residual=aligned_empty((fits, n)),
         weighted=aligned_empty((fits, n)),
         offset=np.zeros(fits),
