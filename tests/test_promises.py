@@ -42,7 +42,7 @@ def test_a_fit_survives_pickling(small, engine):
 def test_a_fit_saved_in_format_1_opens(case):
     X, y, folds = case
     saved = pickle.loads((STORED / "fit.pickle").read_bytes())
-    X = X.assign(group=list("abc") * 30)
+    X = X.copy().assign(group=list("abc") * 30)
     fresh = rs.thresholded_rank_lasso(X, y, folds=folds, keep="group", engine="python")
     assert_same_model(saved, fresh, 1e-10)
     pd.testing.assert_frame_equal(saved.cv, fresh.cv)

@@ -138,6 +138,17 @@ def test_text_that_looks_like_a_number_stays_text():
     assert list(read("y,batch\n5,2020_01\n2,2020_02\n3,2020_01\n")["batch"]) == ["2020_01", "2020_02", "2020_01"]
 
 
+def test_a_last_row_that_only_looks_like_a_total_is_kept():
+    assert list(read("kind,y\nmax,1.5\nmean,4\nmax,7\nmean,2\n")["y"]) == [1.5, 4, 7, 2]
+
+
+@pytest.mark.parametrize("separator", " ,")
+def test_what_numpy_writes(separator):
+    values = np.array([[1.5, 2], [4, 5], [7.5, 1]])
+    table = read(saved(lambda file: np.savetxt(file, values, delimiter=separator, header=separator.join("yx"))))
+    assert table.to_dict("list") == {"y": [1.5, 4, 7.5], "x": [2, 5, 1]}
+
+
 def test_a_guessed_encoding_is_reported():
     text = "y,город\n5,Москва столица\n2,Новосибирск\n3,Москва столица\n"
     with pytest.warns(rs.RankSelectWarning, match="not UTF-8, and was read as cp1251"):

@@ -73,6 +73,13 @@ def test_a_report_of_empty_models(small, tmp_path):
     assert "Selected: rL 0" in repr(result)
 
 
+def test_rows_and_columns_may_have_any_labels(small, tmp_path):
+    rows = pd.MultiIndex.from_product([range(6), range(10)])
+    X = pd.DataFrame(small[0].to_numpy(), rows).assign(group=list("abc") * 20)
+    rs.compare(X, small[1].set_axis(rows), engine="python", methods="thrL").write(tmp_path)
+    assert pd.read_csv(tmp_path / "folds.csv")["id"][1] == "(0, 1)"
+
+
 def test_a_failed_write_leaves_the_old_file(small, tmp_path, monkeypatch):
     result = rs.compare(*small, engine="python", methods="rL")
     result.write(tmp_path)

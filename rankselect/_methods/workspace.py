@@ -123,7 +123,8 @@ class Workspace:
             float(path.lambdas[step]),
         )
         objective, violation = lasso_certificate(self.task, y, penalty, chosen, coef, intercept)
-        if violation > _FAR_FROM_OPTIMAL[self.engine.name]:
+        # glmnet's tolerance is relative to y, so at a tiny lambda it is normally a large share of lambda.
+        if violation * chosen > _FAR_FROM_OPTIMAL[self.engine.name] * max(chosen, 0.02 * y.std()):
             self.note(
                 "The solver stopped far from the optimum (see the fit's `violation`). Nearly identical columns or "
                 "very unequal scales can cause this; on the R engine, a smaller thresh helps."

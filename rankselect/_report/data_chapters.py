@@ -103,7 +103,7 @@ def comparison_chapter(result: Comparison) -> Chapter:
 
     files = {"coefficients.csv": result.coef.reset_index(), "summary.csv": summary}
     if result.folds is not None:
-        files["folds.csv"] = result.folds.rename_axis("id").reset_index()
+        files["folds.csv"] = pd.DataFrame({"id": result.folds.index.to_flat_index(), "fold": result.folds.to_numpy()})
     if result.stability:
         files["stability.csv"] = pd.concat([s.frequencies for s in result.stability.values()], axis=1).reset_index()
     engine = "R" if fits[0].engine == "r" else "Python"

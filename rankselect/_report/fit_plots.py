@@ -24,7 +24,7 @@ def _bars(values: pd.Series, title: str, colours: list[str] | str, ax: Axes | No
     ax.set_ylim(max(len(shown), 3) - 0.5, -0.5)
     ax.set_title(title + (f", top {MOST_BARS} of {len(values):,}" if len(values) > MOST_BARS else ""), loc="left")
     if shown.empty:
-        ax.text(0.5, 0.5, "Nothing selected", transform=ax.transAxes, ha="center")
+        ax.text(0.5, 0.5, "Nothing selected", transform=ax.transAxes, ha="center", backgroundcolor="white")
     return ax
 
 

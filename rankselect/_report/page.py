@@ -49,7 +49,7 @@ def settings_section(settings: Mapping[str, Any], software: Iterable[str]) -> Se
             value = [f"{name}: {tables.cell_text(item)}" for name, item in value.items()]
         if isinstance(value, list):
             return ", ".join(map(str, value[:20])) + (f" and {len(value) - 20:,} more" if len(value) > 20 else "")
-        return "none" if value is None else str(value)
+        return "not set" if value is None else tables.cell_text(value)
 
     rows = [(name, text(value)) for name, value in settings.items()] + [("software", line) for line in software]
     return Section("Settings and versions", table=pd.DataFrame(rows, columns=["setting", "value"]))

@@ -83,6 +83,8 @@ class Judge:
         design, change = self._r.design, r.coef - python.coef
         largest = np.abs(change * design.sd).max()
         unit = max(np.abs(r.coef * design.sd).max(), np.abs(python.coef * design.sd).max())
+        if unit == 0:
+            return Verdict(AGREE, "Both select nothing, so there are no coefficients to compare.")
         if largest <= _SAME * unit and np.array_equal(r.coef != 0, python.coef != 0):
             return Verdict(AGREE, "The same predictors, and coefficients equal to six digits.")
         same_fit = math.sqrt(design.share @ centred_scores(design, change) ** 2) < 0.01 * largest

@@ -78,12 +78,18 @@ def _refuse_headless(names: list[str], line: int) -> None:
 def _without_footer(rows: Iterator[Row], width: int, notes: list[str]) -> Iterator[Row]:
     """Hold back lines that look like a total or a footnote, and drop them if no data follow."""
     held: list[Row] = []
+    levels: set[str] = set()  # a word such as "mean" that also stands among the data is a value
     for line, cells in rows:
         first = cells[0].strip()
         remark = width > 2 and " " in first and not looks_like_number(first) and _filled(cells[:200]) == 1
-        if remark or _TOTAL.fullmatch(first) or (first.startswith(("#", "```")) and len(cells) < width):
+        if (
+            remark
+            or (_TOTAL.fullmatch(first) and first not in levels)
+            or (first.startswith(("#", "```")) and len(cells) < width)
+        ):
             held.append((line, cells))
         else:
+            levels.update(row[0].strip() for _, row in held)
             yield from held
             held.clear()
             yield line, cells
@@ -108,7 +114,8 @@ def find_body(grid: Grid, skip: int | None, notes: list[str]) -> Body:
     position = _header_position([cells for _, cells in sample]) if skip is None else 0
     header_line, header = sample[position]
     names = [tidy(name) for name in header]
-    names[0] = names[0].removeprefix("# ")  # as numpy.savetxt writes it
+    # numpy.savetxt starts its header with "# ".
+    names[:1] = [] if names[0] == "#" and grid.separator == " " else [names[0].removeprefix("# ")]
     if skip is None:
         _refuse_headless(names, header_line)
     if position:
