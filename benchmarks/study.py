@@ -1,5 +1,6 @@
 """The cost of the whole simulation on one core, estimated from sample replicates on the same data sets."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -24,10 +25,10 @@ def run(_: RealData) -> None:
         replicate(engine, 1, 100, 3)
     rows = []
     for n in paper.SIZES:
-        sample = CELLS[::5] if n == 400 else CELLS  # MTE takes over a minute there
-        r, ours = (
-            [timed(lambda e=e, s=s, k=k, n=n: replicate(e, s, n, k)) for s, k in sample] for e in ("r", "python")
-        )
+        sample = [CELLS[i] for i in (0, 4, 8, 10)] if n == 400 else CELLS  # MTE is too slow there for all twelve
+        # The engines take turns, so that a busy moment hits both.
+        pairs = [[timed(partial(replicate, engine, s, n, k)) for engine in ("r", "python")] for s, k in sample]
+        r, ours = zip(*pairs, strict=True)
         same = [a == b for (_, one), (_, other) in zip(r, ours, strict=True) for a, b in zip(one, other, strict=True)]
         r_seconds, our_seconds = (np.mean([seconds for seconds, _ in runs]) for runs in (r, ours))
         rows.append({"n": n, "sampled": len(sample), "R": r_seconds, "Python": our_seconds, "same set": np.mean(same)})

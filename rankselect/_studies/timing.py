@@ -98,7 +98,7 @@ def reproduce_timing(
 ) -> Timing:
     """One glmnet fit against LAD on the whole problem, both timed inside R, beside our own solvers.
 
-    It runs one fit at a time on one thread; at 400 x 1600 each LAD fit in R takes over a minute.
+    It runs one fit at a time on one thread; at 400 x 1600 each LAD fit in R takes half a minute or more.
     On the Python engine only our own solvers are timed.
     """
     sizes = checked_sizes(n)
