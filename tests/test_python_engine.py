@@ -1,12 +1,16 @@
 """Seeded properties of the exact solvers: optimality, and agreement with R and scikit-learn."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from sklearn.linear_model import QuantileRegressor, lars_path
 from support import BOTH_SETTINGS, assert_same_model, lasso_violation, paper_ranks
 
 import rankselect as rs
-from rankselect._engines.python import lasso as lasso_module
+from rankselect._engines.python.tall import is_tall
+from rankselect._methods.options import Settings
+from rankselect._methods.workspace import Workspace, checked_problem
 
 KINDS = ["plain", "scaled", "genotypes", "binary", "duplicates", "collinear", "constant"]
 
@@ -110,9 +114,10 @@ def test_agrees_with_live_r(kind, n, p, folds, options):
 def test_tall_data_gives_what_the_general_solver_does(kind, options, monkeypatch):
     x, y = draw(kind, 10_000, 20, 0)
     shared = {"engine": "python", "sample_weight": np.arange(10_000) % 3 + 1, "folds": 4, **options}
-    assert lasso_module.is_tall(rs._data.design.Design(x), 256)
+    assert is_tall(rs._data.design.Design(x), 256)
     tall = [rs.lasso(x, y, lam=lam, **shared) for lam in ("cv", 0.01)]
-    monkeypatch.setattr(lasso_module, "is_tall", lambda *_: False)
+    for module in ("lasso", "folds"):
+        monkeypatch.setattr(f"rankselect._engines.python.{module}.is_tall", lambda *_: False)
     general = [rs.lasso(x, y, lam=lam, **shared) for lam in ("cv", 0.01)]
     for one, other in zip(tall, general, strict=True):
         assert_same_model(one, other, 1e-9)
@@ -128,3 +133,25 @@ def test_cross_validation_equals_refitting_each_fold():
         fits = [rs.lasso(x[folds != k], y[folds != k], lam=lam, engine="python") for k in range(5)]
         errors = [(y[folds == k] - fit.predict(x[folds == k])) ** 2 for k, fit in enumerate(fits)]
         assert error == pytest.approx(np.mean(errors), rel=1e-7)
+
+
+@pytest.mark.parametrize("options", BOTH_SETTINGS, ids=str)
+def test_leaving_out_hopeless_lambdas_changes_no_choice(options):
+    left_out = regained = selected = 0
+    for seed, (kind, (n, p)) in enumerate(product(KINDS * 2, [(30, 30), (40, 300), (60, 60), (90, 8)])):
+        x, y = draw(kind, n, p, seed)
+        y += np.random.default_rng(seed).standard_cauchy(n)  # outliers give the curve several dips
+        settings = Settings.of({"engine": "python", "sample_weight": np.arange(n) % (1 + seed % 3) + 1, **options})
+        spaces = [Workspace(checked_problem(x, y, settings), settings, whole_curve=flag) for flag in (True, False)]
+        for rule in ("cv", "cv1se"):
+            whole, part = (space.lasso(y, space.penalty, rule) for space in spaces)
+            assert part.lam == whole.lam
+            np.testing.assert_allclose(x @ part.coef, x @ whole.coef, atol=1e-8)
+        solved = np.flatnonzero(np.isfinite(part.cv.error))
+        np.testing.assert_allclose(part.cv.error[solved], whole.cv.error[solved], rtol=1e-7)
+        left_out += len(whole.cv.error) - len(solved)
+        regained += solved[-1] >= len(solved)
+        selected += whole.coef.any()
+    assert left_out > 0
+    assert regained > 0
+    assert selected > 0

@@ -11,12 +11,16 @@ from rankselect._types import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """The part of a problem that stays the same across fits."""
+    """The part of a problem that stays the same across fits.
+
+    Without `whole_curve`, cross-validation may leave out lambdas that neither of its rules can choose.
+    """
 
     design: Design
     standardize: bool = True
     intercept: bool = True
     thresh: float | None = None
+    whole_curve: bool = True
 
     @property
     def scale(self) -> Floats:

@@ -28,10 +28,12 @@ def checked_problem(X: Any, y: Any, settings: Settings) -> Problem:
 
 
 class Workspace:
-    def __init__(self, problem: Problem, settings: Settings, *, quiet: bool = False) -> None:
+    def __init__(self, problem: Problem, settings: Settings, *, quiet: bool = False, whole_curve: bool = True) -> None:
         self.problem, self.settings, self._quiet = problem, settings, quiet
         self.design = problem.design
-        self.task = Task(problem.design, bool(settings.standardize), bool(settings.intercept), settings.thresh)
+        self.task = Task(
+            self.design, bool(settings.standardize), bool(settings.intercept), settings.thresh, whole_curve
+        )
         self.penalty = base_penalty(settings, problem.encoding)
         self.engine = open_engine(settings.engine, self.task)
         self.notes = list(problem.notes)

@@ -99,7 +99,8 @@ class _Split:
             seen = data.problem.take(train)
             data = data.narrowed(self.filters.apply(seen.design, seen.y, data.penalty)[0])
         settings = self.settings.for_part(len(train), seed=int(rng.integers(2**32)))
-        space = Workspace(data.problem.take(train), replace(settings, penalty_weights=data.penalty, keep=None))
+        settings = replace(settings, penalty_weights=data.penalty, keep=None)
+        space = Workspace(data.problem.take(train), settings, whole_curve=False)
         estimates = run_methods(space, self.labels, self.solver)
         x, y = data.problem.design.x[test], data.problem.y[test]
         scores = {

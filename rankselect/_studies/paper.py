@@ -53,7 +53,7 @@ class PaperFits:
 
     def _space(self, *, standardize: bool, intercept: bool) -> Workspace:
         settings = Settings(self._engine, standardize, intercept, seed=self._seed)
-        return Workspace(self._problem, settings)
+        return Workspace(self._problem, settings, whole_curve=False)
 
     @cached_property
     def _literal(self) -> Workspace:

@@ -86,7 +86,7 @@ class _Pair:
         ran = []
         for rows in rng.permutation(self.problem.design.n)[: 2 * half].reshape(2, half):
             settings = self.settings.for_part(half, seed=int(rng.integers(2**32)))
-            space = Workspace(self.problem.take(np.sort(rows)), settings)
+            space = Workspace(self.problem.take(np.sort(rows)), settings, whole_curve=False)
             for label, arguments in self.methods.items():
                 ran.append((space, METHODS[label](space, **arguments)))
                 selected[label] += np.flatnonzero(ran[-1][1].coef).tolist()

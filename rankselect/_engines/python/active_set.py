@@ -7,16 +7,9 @@ optimality conditions. The objective falls each round, so it ends, from any warm
 
 import numpy as np
 
+from rankselect._engines.python.cholesky import remove_row, row_start, solve_lower, solve_lower_for_four, solve_upper
 from rankselect._engines.python.jit import helper, kernel
-from rankselect._engines.python.linalg import (
-    dot,
-    four_row_products,
-    remove_column,
-    row_products,
-    solve_lower,
-    solve_upper,
-    subtract_rows,
-)
+from rankselect._engines.python.linalg import dot, four_row_products, row_products, subtract_rows
 from rankselect._engines.python.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search
 from rankselect._types import Bools, Floats
 
@@ -33,7 +26,7 @@ _MOST_AT_ONCE = 12
 @helper
 def _drop(active: Active, search: Search, fit: int, position: int) -> None:
     size, column = active.size[fit], active.columns[fit, position]
-    remove_column(active.factor[fit], size, position, active.solved_y[fit], active.solved_penalty[fit])
+    remove_row(active.factor[fit], size, position, active.solved_y[fit], active.solved_penalty[fit], active.angles)
     for i in range(position, size - 1):
         active.columns[fit, i] = active.columns[fit, i + 1]
         active.slots[fit, i] = active.slots[fit, i + 1]
@@ -91,14 +84,14 @@ def _update_residual(bank: Floats, data: Data, active: Active, search: Search, f
 
 @helper
 def _project(bank: Floats, active: Active, scratch: Scratch, fit: int, member: int, known: int) -> float:
-    """Turn a batch member's products with the active columns into its entries of U; return their square sum.
+    """Turn a batch member's products with the active columns into its row of L; return their square sum.
 
-    The first `known` products are in place already.
+    The first `known` entries are in place already.
     """
     size = active.size[fit]
     entries = scratch.entries[member, :size]
     row_products(bank, active.slots[fit, known:size], scratch.weighted[member], entries[known:])
-    solve_lower(active.factor[fit], size, entries)
+    solve_lower(active.factor[fit], known, size, entries)
     return dot(entries, entries)
 
 
@@ -107,10 +100,10 @@ def _append(
     data: Data, active: Active, scratch: Scratch, fit: int, member: int, column: int, sign: float, pivot: float
 ) -> None:
     size, penalty, diagonal = active.size[fit], data.penalty[fit, column], np.sqrt(pivot)
-    entries = scratch.entries[member, :size]
+    entries, row = scratch.entries[member, :size], active.factor[fit, row_start(size) :]
     for i in range(size):
-        active.factor[fit, i, size] = entries[i]
-    active.factor[fit, size, size] = diagonal
+        row[i] = entries[i]
+    row[size] = diagonal
     with_y = dot(scratch.weighted[member], data.y)
     active.solved_y[fit, size] = (with_y - dot(entries, active.solved_y[fit])) / diagonal
     active.solved_penalty[fit, size] = (sign * penalty - dot(entries, active.solved_penalty[fit])) / diagonal
@@ -170,10 +163,13 @@ def _enter(bank: Floats, data: Data, active: Active, search: Search, scratch: Sc
     """Make offenders active, worst first, and say how many entered."""
     entered = 0
     while entered < _MOST_AT_ONCE:
-        members, known = _pick_batch(bank, data, search, scratch, fit), active.size[fit]
+        members, known = _pick_batch(bank, data, search, scratch, fit), 0
         if members == 0:
             break
-        four_row_products(bank, active.slots[fit, :known], scratch.weighted, scratch.entries)
+        if members > 1:
+            known = active.size[fit]
+            four_row_products(bank, active.slots[fit, :known], scratch.weighted, scratch.entries)
+            solve_lower_for_four(active.factor[fit], known, scratch.entries)
         for member in range(members):
             place = scratch.picked[member]
             column, sign = search.candidates[fit, place], 1.0 if scratch.gradient[place] > 0 else -1.0
@@ -229,7 +225,7 @@ def solve(bank: Floats, data: Data, active: Active, search: Search, scratch: Scr
     for fit in range(len(due)):
         rounds_left, idle_rounds, objective = 1000 + 100 * room, 0, np.inf
         # A right forecast saves a round; a wrong one leaves again at no harm.
-        if search.has_forecast[fit] and active.size[fit] + _MOST_AT_ONCE + BATCH <= room:
+        if due[fit] and search.has_forecast[fit] and active.size[fit] + _MOST_AT_ONCE + BATCH <= room:
             _admit(bank, data, active, search, scratch, fit, lam)
         search.has_forecast[fit] = False
         while due[fit]:

@@ -8,6 +8,7 @@ import numpy as np
 from rankselect._data.design import Design
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task
 from rankselect._engines.python import lasso
+from rankselect._engines.python.folds import cross_validate
 from rankselect._engines.python.scaling import Units
 from rankselect._errors import EngineError
 from rankselect._types import Floats, Ints
@@ -39,7 +40,7 @@ class PythonEngine:
         return lasso.fit_path(Units.of(self._task, y), penalty)
 
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
-        return lasso.cross_validate(Units.of(self._task, y), penalty, folds)
+        return cross_validate(Units.of(self._task, y), penalty, folds)
 
     def lad(self, problem: LadProblem, solver: str) -> LadSolution:
         if solver not in ("auto", "highs"):

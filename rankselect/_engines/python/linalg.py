@@ -1,9 +1,9 @@
-"""Vector products and an updatable Cholesky factor U, with U'U the active columns' Gram matrix."""
-
-import numpy as np
+"""Products of vectors, several at a time so that each is loaded less often."""
 
 from rankselect._engines.python.jit import helper
 from rankselect._types import Floats, Ints
+
+Four = tuple[float, float, float, float]
 
 
 @helper
@@ -21,7 +21,7 @@ def subtract(target: Floats, source: Floats, factor: float) -> None:
 
 
 @helper
-def _four_dots(a: Floats, b: Floats, c: Floats, d: Floats, vector: Floats) -> tuple[float, float, float, float]:
+def four_dots(a: Floats, b: Floats, c: Floats, d: Floats, vector: Floats) -> Four:
     sum_a = sum_b = sum_c = sum_d = 0.0
     for i in range(len(vector)):
         sum_a += a[i] * vector[i]
@@ -37,26 +37,31 @@ def row_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> None
     whole = len(slots) - len(slots) % 4
     for i in range(0, whole, 4):
         a, b, c, d = bank[slots[i]], bank[slots[i + 1]], bank[slots[i + 2]], bank[slots[i + 3]]
-        out[i], out[i + 1], out[i + 2], out[i + 3] = _four_dots(a, b, c, d, vector)
+        out[i], out[i + 1], out[i + 2], out[i + 3] = four_dots(a, b, c, d, vector)
     for i in range(whole, len(slots)):
         out[i] = dot(vector, bank[slots[i]])
 
 
 @helper
+def eight_dots(a: Floats, b: Floats, vectors: Floats, length: int) -> tuple[Four, Four]:
+    first, second, third, fourth = vectors[0], vectors[1], vectors[2], vectors[3]
+    a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
+    for i in range(length):
+        a0, b0 = a0 + a[i] * first[i], b0 + b[i] * first[i]
+        a1, b1 = a1 + a[i] * second[i], b1 + b[i] * second[i]
+        a2, b2 = a2 + a[i] * third[i], b2 + b[i] * third[i]
+        a3, b3 = a3 + a[i] * fourth[i], b3 + b[i] * fourth[i]
+    return (a0, a1, a2, a3), (b0, b1, b2, b3)
+
+
+@helper
 def four_row_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats) -> None:
     """out[k, i] = bank[slots[i]] . vectors[k] for four vectors, in one reading of the bank."""
-    first, second, third, fourth = vectors[0], vectors[1], vectors[2], vectors[3]
     for i in range(0, len(slots), 2):
         j = min(i + 1, len(slots) - 1)
-        a, b = bank[slots[i]], bank[slots[j]]
-        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
-        for row in range(len(first)):
-            a0, b0 = a0 + a[row] * first[row], b0 + b[row] * first[row]
-            a1, b1 = a1 + a[row] * second[row], b1 + b[row] * second[row]
-            a2, b2 = a2 + a[row] * third[row], b2 + b[row] * third[row]
-            a3, b3 = a3 + a[row] * fourth[row], b3 + b[row] * fourth[row]
-        out[0, i], out[1, i], out[2, i], out[3, i] = a0, a1, a2, a3
-        out[0, j], out[1, j], out[2, j], out[3, j] = b0, b1, b2, b3
+        with_i, with_j = eight_dots(bank[slots[i]], bank[slots[j]], vectors, bank.shape[1])
+        out[0, i], out[1, i], out[2, i], out[3, i] = with_i
+        out[0, j], out[1, j], out[2, j], out[3, j] = with_j
 
 
 @helper
@@ -70,53 +75,3 @@ def subtract_rows(bank: Floats, slots: Ints, factors: Floats, target: Floats) ->
             target[row] -= fa * a[row] + fb * b[row] + fc * c[row] + fd * d[row]
     for i in range(whole, len(slots)):
         subtract(target, bank[slots[i]], factors[i])
-
-
-@helper
-def solve_lower(factor: Floats, size: int, vector: Floats) -> None:
-    """Solve U'x = vector in place, four rows of U to a sweep."""
-    for start in range(0, size, 4):
-        stop = min(start + 4, size)
-        for i in range(start, stop):
-            vector[i] /= factor[i, i]
-            for j in range(i + 1, stop):
-                vector[j] -= factor[i, j] * vector[i]
-        if stop < size:
-            rows, rest = factor[start:stop], vector[stop:size]
-            a, b, c, d = rows[0, stop:], rows[1, stop:], rows[2, stop:], rows[3, stop:]
-            xa, xb, xc, xd = vector[start], vector[start + 1], vector[start + 2], vector[start + 3]
-            for j in range(len(rest)):
-                rest[j] -= xa * a[j] + xb * b[j] + xc * c[j] + xd * d[j]
-
-
-@helper
-def solve_upper(factor: Floats, size: int, vector: Floats) -> None:
-    """Solve Ux = vector in place, four rows of U to a sweep."""
-    for start in range((size - 1) // 4 * 4, -1, -4):
-        stop = min(start + 4, size)
-        if stop < size:
-            rows = factor[start:stop]
-            sums = _four_dots(rows[0, stop:], rows[1, stop:], rows[2, stop:], rows[3, stop:], vector[stop:size])
-            for i in range(4):
-                vector[start + i] -= sums[i]
-        for i in range(stop - 1, start - 1, -1):
-            for j in range(i + 1, stop):
-                vector[i] -= factor[i, j] * vector[j]
-            vector[i] /= factor[i, i]
-
-
-@helper
-def remove_column(factor: Floats, size: int, position: int, first: Floats, second: Floats) -> None:
-    """Delete a column of U and restore its shape by rotations, which `first` and `second` follow."""
-    for i in range(size):
-        tail = factor[i, max(position, i - 1) : size]
-        for j in range(len(tail) - 1):
-            tail[j] = tail[j + 1]
-    for i in range(position, size - 1):
-        upper, lower = factor[i, i : size - 1], factor[i + 1, i : size - 1]
-        length = np.sqrt(upper[0] * upper[0] + lower[0] * lower[0])
-        cos, sin = upper[0] / length, lower[0] / length
-        for j in range(len(upper)):
-            upper[j], lower[j] = cos * upper[j] + sin * lower[j], cos * lower[j] - sin * upper[j]
-        first[i], first[i + 1] = cos * first[i] + sin * first[i + 1], cos * first[i + 1] - sin * first[i]
-        second[i], second[i + 1] = (cos * second[i] + sin * second[i + 1], cos * second[i + 1] - sin * second[i])

@@ -68,11 +68,13 @@ def screen(
 
 
 @kernel
-def forecast(now: Singles, before: Singles, search: Search, stretch: float) -> None:
+def forecast(now: Singles, fits: Ints, before: Singles, fits_before: Ints, search: Search, stretch: float) -> None:
     """Gradients are piecewise linear in lambda, so the last two steps point to the next."""
-    for fit in range(len(search.watched)):
-        for i in range(search.watched[fit]):
-            panel, place = divmod(search.candidates[fit, i], PANEL)
-            latest = now[panel, fit, place]
-            search.forecast[fit, i] = latest + stretch * (latest - before[panel, fit, place])
-        search.has_forecast[fit] = True
+    for row, fit in enumerate(fits):
+        for row_before in range(len(fits_before)):
+            if fits_before[row_before] == fit:
+                for i in range(search.watched[fit]):
+                    panel, place = divmod(search.candidates[fit, i], PANEL)
+                    latest = now[panel, row, place]
+                    search.forecast[fit, i] = latest + stretch * (latest - before[panel, row_before, place])
+                search.has_forecast[fit] = True

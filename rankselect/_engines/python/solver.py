@@ -13,6 +13,7 @@ from rankselect._types import Bools, Floats, Ints
 NOTHING_ENTERS = 1e200  # a lambda at which only unpenalised columns are fitted
 
 _FIRST_ROOM = 104
+_LIKELY_SIZE = 480  # a path mostly fills up, so up to this size its room is made at once
 _FIRST_CANDIDATES = 40
 _WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
 
@@ -33,14 +34,14 @@ class Scaled:
 class Solver:
     """X is never copied in double precision: only watched columns are, into a bank shared by the fits."""
 
-    def __init__(self, problem: Scaled) -> None:
+    def __init__(self, problem: Scaled, room: int = _FIRST_ROOM) -> None:
         (n, p), fits = problem.x.shape, len(problem.weights)
         self.problem = problem
         self.data = state.Data(problem.y, problem.weights, problem.penalty, np.full(p, -1, np.intp), problem.centred)
-        self.active = state.new_active(fits, _FIRST_ROOM)
+        self.active = state.new_active(fits, room)
         self.search = state.new_search(fits, n, p)
         self._scratch = state.new_scratch(n, p)
-        self._bank = state.aligned_empty((min(p, 256), n))
+        self._bank = state.aligned_empty((min(p, 4 * room), n))
         self._banked = 0
         self._fit_unpenalised()
 
@@ -132,18 +133,19 @@ class PathSolver(Solver):
     """
 
     def __init__(self, problem: Scaled, rough_x: Singles, least_share: float) -> None:
-        super().__init__(problem)
         n, p = problem.x.shape
+        super().__init__(problem, min(n, p, _LIKELY_SIZE) + 32)
+        self._solved_at = np.full(len(problem.weights), np.inf)
         self._rough_x = rough_x
         with np.errstate(over="ignore"):
             self._rough_penalty = problem.penalty.astype(np.float32)
         self._unbanked = np.empty(p, np.intp)
-        self._last_gradients: Singles | None = None
+        self._last_screening: tuple[Singles, Ints] | None = None
         # Cauchy-Schwarz on a rounded sum of n products.
         self._rounding = (n + 8) * float(np.finfo(np.float32).eps) / np.sqrt(least_share)
 
-    def _screen(self, due: Bools, lam: float, level: float) -> Singles:
-        fits = np.flatnonzero(due)
+    def _screen(self, due: Bools, lam: float, level: float) -> tuple[Singles, Ints]:
+        (fits,) = due.nonzero()
         gradients: Singles = self.search.weighted[fits].astype(np.float32) @ self._rough_x
         error = self._rounding * np.sqrt(self.search.rss)
         listed = screen(
@@ -151,15 +153,21 @@ class PathSolver(Solver):
         )
         if listed:
             self._deposit(self._unbanked[:listed])
-        return gradients
+        return gradients, fits
 
-    def step_to(self, lam: float, next_lam: float) -> None:
+    def step_to(self, lam: float, next_lam: float, fits: Bools | None = None) -> None:
+        """Solve at `lam`. Fits that are left out keep their place, and can catch up later."""
         level = _WATCH_MARGIN * max(2 * next_lam - lam, lam / 2)
-        due = np.ones(len(self.problem.weights), bool)
+        due = self._solved_at != lam
+        if fits is not None:
+            due &= fits
+        self._solved_at[due] = lam
         screenings = []
-        while due.any():
+        while np.count_nonzero(due):
             self._solve_watched(due, lam)
             screenings.append(self._screen(due, lam, level))
-        if self._last_gradients is not None and next_lam < lam:
-            forecast(screenings[0], self._last_gradients, self.search, next_lam / lam)
-        self._last_gradients = screenings[0]  # the only one that covers every fit
+        if not screenings:
+            return
+        if self._last_screening is not None and next_lam < lam:
+            forecast(*screenings[0], *self._last_screening, self.search, next_lam / lam)
+        self._last_screening = screenings[0]  # the only one that covers all of `fits`

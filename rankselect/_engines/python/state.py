@@ -21,7 +21,7 @@ class Data(NamedTuple):
 
 
 class Active(NamedTuple):
-    """The columns in each model. With U the factor, U beta = solved_y - lam * solved_penalty."""
+    """The columns in each model. With L the factor, L' beta = solved_y - lam * solved_penalty."""
 
     size: Ints
     columns: Ints
@@ -31,6 +31,7 @@ class Active(NamedTuple):
     solved_y: Floats
     solved_penalty: Floats
     factor: Floats
+    angles: Floats  # room for the cosines and sines of one update, shared by the fits
 
 
 class Search(NamedTuple):
@@ -71,14 +72,11 @@ def new_active(fits: int, room: int, old: Active | None = None) -> Active:
         return np.zeros((fits, room), dtype)
 
     sizes = np.zeros(fits, np.intp) if old is None else old.size
-    new = Active(
-        sizes, table(np.intp), table(np.intp), table(), table(), table(), table(), np.empty((fits, room, room))
-    )
+    factor, angles = np.empty((fits, room * (room + 1) // 2)), np.empty((2, room))
+    new = Active(sizes, table(np.intp), table(np.intp), table(), table(), table(), table(), factor, angles)
     if old is not None:
-        used = old.beta.shape[1]
         for target, source in zip(new[1:-1], old[1:-1], strict=True):
-            target[:, :used] = source
-        new.factor[:, :used, :used] = old.factor
+            target[:, : source.shape[1]] = source
     return new
 
 
@@ -101,5 +99,11 @@ def new_scratch(n: int, p: int) -> Scratch:
     weighted[:] = 0
     direction, gradient, excess = np.empty((3, p))
     return Scratch(
-        direction, gradient, excess, np.empty(p, np.intp), np.empty(BATCH, np.intp), weighted, np.empty((BATCH, p))
+        direction,
+        gradient,
+        excess,
+        np.empty(p, np.intp),
+        np.empty(BATCH, np.intp),
+        weighted,
+        aligned_empty((BATCH, -(-p // 8) * 8)),
     )
