@@ -8,8 +8,8 @@ from rankselect._data.design import blocks
 from rankselect._engines.protocol import CrossValidation, Path, summarise_folds
 from rankselect._engines.python import lasso
 from rankselect._engines.python.scaling import Units, rough_copy, training_sd
-from rankselect._engines.python.screening import Singles
 from rankselect._engines.python.solver import PathSolver
+from rankselect._engines.python.state import Singles
 from rankselect._engines.python.tall import TallData, is_tall
 from rankselect._types import Bools, Floats, Ints
 
@@ -49,7 +49,7 @@ class _FoldGroup:
 
     def errors(self) -> Floats:
         residual = self.solver.search.residual
-        return np.asarray(np.einsum("ij,ij,ij->i", self._held_out, residual, residual))
+        return np.asarray(np.einsum("ij,ij->i", self._held_out * residual, residual))
 
     def sums(self) -> tuple[Floats, Floats]:
         squares = self.solver.search.residual**2

@@ -8,14 +8,14 @@ import numba
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-def _compiled(function: Kernel, **extra: bool) -> Kernel:
+def _compiled(function: Kernel, signature: tuple[object, ...] | None = None, **extra: bool) -> Kernel:
     # Reordered sums vectorise. The other fast-math flags would break the infinite penalties.
     # Kernels allocate nothing, so reference counting on their arrays is switched off.
     options = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "_nrt": False, **extra}
     try:
-        return cast(Kernel, numba.njit(cache=extra.get("nogil", False), **options)(function))
+        return cast(Kernel, numba.njit(signature, cache=extra.get("nogil", False), **options)(function))
     except RuntimeError:  # no writable folder for the cache
-        return cast(Kernel, numba.njit(**options)(function))
+        return cast(Kernel, numba.njit(signature, **options)(function))
 
 
 def kernel(function: Kernel) -> Kernel:
@@ -23,6 +23,16 @@ def kernel(function: Kernel) -> Kernel:
     return _compiled(function, nogil=True)
 
 
+def kernel_for(*signature: object) -> Callable[[Kernel], Kernel]:
+    """A kernel that is compiled at once, for these argument types alone."""
+    return lambda function: _compiled(function, signature, nogil=True)
+
+
 def helper(function: Kernel) -> Kernel:
     """Compile a function that only kernels call. It is cached as part of them."""
     return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def blas_helper(function: Kernel) -> Kernel:
+    """A helper that calls `np.dot`, which only compiles with reference counting."""
+    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)

@@ -6,9 +6,8 @@ import numpy as np
 
 from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
 from rankselect._engines.protocol import Task
-from rankselect._engines.python.screening import PANEL, Singles
 from rankselect._engines.python.solver import Scaled
-from rankselect._engines.python.state import aligned_empty
+from rankselect._engines.python.state import PANEL, Singles, aligned_empty
 from rankselect._types import Floats
 
 

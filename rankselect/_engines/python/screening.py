@@ -1,80 +1,87 @@
 """Choosing the few columns that the exact solver watches, from rough gradients of all of them."""
 
 import numpy as np
-import numpy.typing as npt
 
-from rankselect._engines.python.jit import kernel
-from rankselect._engines.python.state import CANDIDATE, OUTSIDE, Search
-from rankselect._types import Bools, Floats, Ints
+from rankselect._engines.python.jit import blas_helper, helper
+from rankselect._engines.python.state import CANDIDATE, OUTSIDE, PANEL, Rough, Search
+from rankselect._types import Bools, Ints
 
-Singles = npt.NDArray[np.float32]
-
-# Columns are screened in panels this wide, small enough for BLAS to multiply without repacking.
-PANEL = 64
+_WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
 
 
-@kernel
-def screen(
-    gradients: Singles,
-    penalty: Singles,
-    error: Floats,
-    search: Search,
-    slot: Ints,
-    fits: Ints,
-    lam: float,
-    watch_level: float,
-    due: Bools,
-    unbanked: Ints,
-) -> int:
-    """Watch the columns whose gradient may reach `watch_level`, and list those the bank lacks.
+@blas_helper
+def rough_gradients(rough: Rough, search: Search, due: Bools) -> None:
+    """One pass over X for all the fits that are due."""
+    count = 0
+    for fit in range(len(due)):
+        if due[fit]:
+            source, target = search.weighted[fit], rough.residuals[count]
+            for row in range(len(source)):
+                target[row] = source[row]
+            count += 1
+    for panel in range(len(rough.x)):
+        np.dot(rough.residuals[:count], rough.x[panel], rough.products[:count])
+        place = 0
+        for fit in range(len(due)):
+            if due[fit]:
+                source, target = rough.products[place], rough.gradients[fit, panel * PANEL :]
+                for i in range(PANEL):
+                    target[i] = source[i]
+                place += 1
 
-    A fit is `due` again if a column that it was not watching may break the conditions at `lam`.
-    `error` bounds the rounding in each fit's gradients, so no such column is missed.
+
+@helper
+def screen(rough: Rough, search: Search, slot: Ints, fit: int, lam: float, next_lam: float) -> bool:
+    """Watch the columns that may enter at `next_lam`, and list those that the bank lacks.
+
+    True if a column that the fit was not watching may break the conditions at `lam`. The slack bounds the
+    rounding in the gradients, so no such column is missed.
     """
-    listed = 0
-    for row in range(len(fits)):
-        fit = fits[row]
-        bound, role, candidates = penalty[fit], search.role[fit], search.candidates[fit]
-        slack, level = np.float32(error[fit]), np.float32(watch_level)
-        count = 0
-        for i in range(search.watched[fit]):
-            column = candidates[i]
-            if abs(gradients[column // PANEL, row, column % PANEL]) + slack >= level * bound[column]:
-                candidates[count] = column
+    gradient, bound, role, candidates = (
+        rough.gradients[fit],
+        rough.penalty[fit],
+        search.role[fit],
+        search.candidates[fit],
+    )
+    slack = np.float32(rough.rounding * np.sqrt(search.rss[fit]))
+    level = np.float32(_WATCH_MARGIN * max(2 * next_lam - lam, lam / 2))
+    count, missed = 0, False
+    for column in candidates[: search.watched[fit]]:
+        if abs(gradient[column]) + slack >= level * bound[column]:
+            candidates[count] = column
+            count += 1
+        else:
+            role[column] = OUTSIDE
+    for start in range(0, len(role), PANEL):
+        near, limits, roles = gradient[start:], bound[start:], role[start : start + PANEL]
+        # Most panels hold nothing, and this loop, unlike the next, vectorises.
+        hits = np.int32(0)
+        for i in range(len(roles)):
+            hits |= np.int32((abs(near[i]) + slack >= level * limits[i]) & (roles[i] == OUTSIDE))
+        for i in range(len(roles) if hits else 0):
+            reach = abs(near[i]) + slack
+            if reach >= level * limits[i] and roles[i] == OUTSIDE:
+                roles[i] = CANDIDATE
+                candidates[count] = start + i
                 count += 1
-            else:
-                role[column] = OUTSIDE
-        due[fit] = False
-        for panel in range(len(gradients)):
-            start = panel * PANEL
-            near, limits, roles = (gradients[panel, row], bound[start : start + PANEL], role[start : start + PANEL])
-            # Most panels hold nothing, and this loop, unlike the next, vectorises.
-            hits = np.int32(0)
-            for i in range(len(roles)):
-                hits |= np.int32((abs(near[i]) + slack >= level * limits[i]) & (roles[i] == OUTSIDE))
-            for i in range(len(roles) if hits else 0):
-                reach = abs(near[i]) + slack
-                if reach >= level * limits[i] and roles[i] == OUTSIDE:
-                    roles[i] = CANDIDATE
-                    candidates[count] = start + i
-                    count += 1
-                    due[fit] |= reach >= lam * limits[i]
-                    if slot[start + i] == -1:
-                        slot[start + i] = -2  # listed once, however many fits want it
-                        unbanked[listed] = start + i
-                        listed += 1
-        search.watched[fit] = count
-    return listed
+                missed |= reach >= lam * limits[i]
+                if slot[start + i] == -1:
+                    slot[start + i] = -2  # listed once, however many fits want it
+                    rough.unbanked[rough.listed[0]] = start + i
+                    rough.listed[0] += 1
+    search.watched[fit] = count
+    return missed
 
 
-@kernel
-def forecast(now: Singles, fits: Ints, before: Singles, fits_before: Ints, search: Search, stretch: float) -> None:
-    """Gradients are piecewise linear in lambda, so the last two steps point to the next."""
-    for row, fit in enumerate(fits):
-        for row_before in range(len(fits_before)):
-            if fits_before[row_before] == fit:
-                for i in range(search.watched[fit]):
-                    panel, place = divmod(search.candidates[fit, i], PANEL)
-                    latest = now[panel, row, place]
-                    search.forecast[fit, i] = latest + stretch * (latest - before[panel, row_before, place])
-                search.has_forecast[fit] = True
+@helper
+def forecast(rough: Rough, search: Search, fit: int, lam: float, next_lam: float) -> None:
+    """Gradients are piecewise linear in lambda, so a fit's last two solutions point to the next."""
+    now, before, last_lam = rough.gradients[fit], rough.last_gradients[fit], rough.solved_at[fit]
+    search.has_forecast[fit] = next_lam < lam < last_lam < np.inf
+    if search.has_forecast[fit]:
+        stretch = (lam - next_lam) / (last_lam - lam)
+        for i in range(search.watched[fit]):
+            column = search.candidates[fit, i]
+            search.forecast[fit, i] = now[column] + stretch * (now[column] - before[column])
+    for column in range(len(now)):
+        before[column] = now[column]

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rankselect._data.design import blocks
-from rankselect._engines.python import active_set, state
-from rankselect._engines.python.screening import Singles, forecast, screen
+from rankselect._engines.python import active_set, state, stepping
+from rankselect._engines.python.bank import Bank
 from rankselect._errors import EngineError
 from rankselect._types import Bools, Floats, Ints
 
@@ -15,7 +14,6 @@ NOTHING_ENTERS = 1e200  # a lambda at which only unpenalised columns are fitted
 _FIRST_ROOM = 104
 _LIKELY_SIZE = 480  # a path mostly fills up, so up to this size its room is made at once
 _FIRST_CANDIDATES = 40
-_WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,38 +39,29 @@ class Solver:
         self.active = state.new_active(fits, room)
         self.search = state.new_search(fits, n, p)
         self._scratch = state.new_scratch(n, p)
-        self._bank = state.aligned_empty((min(p, 4 * room), n))
-        self._banked = 0
+        self._bank = Bank(problem.x, problem.origin, problem.unit, self.data.slot, 4 * room)
         self._fit_unpenalised()
 
-    def _deposit(self, columns: Ints) -> None:
-        problem, start = self.problem, self._banked
-        n, p = problem.x.shape
-        self._banked += len(columns)
-        if self._banked > len(self._bank):
-            larger = state.aligned_empty((min(p, 2 * self._banked), n))
-            larger[:start] = self._bank[:start]
-            self._bank = larger
-        for part in blocks(len(columns), n):
-            chosen, rows = columns[part], self._bank[start + part.start : start + part.stop]
-            np.subtract(problem.x.T[chosen], problem.origin[chosen, None], out=rows)
-            rows /= problem.unit[chosen, None]
-        self.data.slot[columns] = np.arange(start, self._banked)
-
-    def _solve_watched(self, due: Bools, lam: float) -> None:
-        while True:
-            status = active_set.solve(self._bank, self.data, self.active, self.search, self._scratch, due, lam)
-            if status == active_set.SOLVED:
-                return
-            if status == active_set.STALLED:
-                raise EngineError("The lasso solver did not converge. Check for nearly identical columns.")
+    def _is_solved(self, status: int) -> bool:
+        """Whether a kernel finished. If it lacked room, that is made for the next call."""
+        if status == active_set.STALLED:
+            raise EngineError("The lasso solver did not converge. Check for nearly identical columns.")
+        if status == active_set.NEEDS_ROOM:
             room = min(2 * self.active.beta.shape[1], min(self.problem.x.shape) + 2 * _FIRST_ROOM)
             if room <= self.active.beta.shape[1]:
                 raise EngineError("The lasso has no stable solution at so small a lambda. Use a larger one.")
-            self.active = state.new_active(len(due), room, self.active)
+            self.active = state.new_active(len(self.active.size), room, self.active)
+        return status == active_set.SOLVED
+
+    def _arrays(self) -> tuple[Floats, state.Data, state.Active, state.Search, state.Scratch]:
+        return self._bank.rows, self.data, self.active, self.search, self._scratch
+
+    def _solve_watched(self, due: Bools, lam: float) -> None:
+        while not self._is_solved(active_set.solve(*self._arrays(), due, lam)):
+            pass
 
     def _watch(self, fit: int, columns: Ints) -> None:
-        self._deposit(columns[self.data.slot[columns] < 0])
+        self._bank.deposit(columns[self.data.slot[columns] < 0])
         count = self.search.watched[fit]
         self.search.candidates[fit, count : count + len(columns)] = columns
         self.search.watched[fit] += len(columns)
@@ -132,42 +121,17 @@ class PathSolver(Solver):
     `least_share` is the smallest share of the data that a fit keeps, which bounds its columns' size.
     """
 
-    def __init__(self, problem: Scaled, rough_x: Singles, least_share: float) -> None:
-        n, p = problem.x.shape
-        super().__init__(problem, min(n, p, _LIKELY_SIZE) + 32)
-        self._solved_at = np.full(len(problem.weights), np.inf)
-        self._rough_x = rough_x
-        with np.errstate(over="ignore"):
-            self._rough_penalty = problem.penalty.astype(np.float32)
-        self._unbanked = np.empty(p, np.intp)
-        self._last_screening: tuple[Singles, Ints] | None = None
-        # Cauchy-Schwarz on a rounded sum of n products.
-        self._rounding = (n + 8) * float(np.finfo(np.float32).eps) / np.sqrt(least_share)
-
-    def _screen(self, due: Bools, lam: float, level: float) -> tuple[Singles, Ints]:
-        (fits,) = due.nonzero()
-        gradients: Singles = self.search.weighted[fits].astype(np.float32) @ self._rough_x
-        error = self._rounding * np.sqrt(self.search.rss)
-        listed = screen(
-            gradients, self._rough_penalty, error, self.search, self.data.slot, fits, lam, level, due, self._unbanked
-        )
-        if listed:
-            self._deposit(self._unbanked[:listed])
-        return gradients, fits
+    def __init__(self, problem: Scaled, rough_x: state.Singles, least_share: float) -> None:
+        super().__init__(problem, min(*problem.x.shape, _LIKELY_SIZE) + 32)
+        self._rough = state.new_rough(rough_x, problem.penalty, least_share)
 
     def step_to(self, lam: float, next_lam: float, fits: Bools | None = None) -> None:
         """Solve at `lam`. Fits that are left out keep their place, and can catch up later."""
-        level = _WATCH_MARGIN * max(2 * next_lam - lam, lam / 2)
-        due = self._solved_at != lam
-        if fits is not None:
-            due &= fits
-        self._solved_at[due] = lam
-        screenings = []
-        while np.count_nonzero(due):
-            self._solve_watched(due, lam)
-            screenings.append(self._screen(due, lam, level))
-        if not screenings:
-            return
-        if self._last_screening is not None and next_lam < lam:
-            forecast(*screenings[0], *self._last_screening, self.search, next_lam / lam)
-        self._last_screening = screenings[0]  # the only one that covers all of `fits`
+        due, rough = np.ones(len(self.problem.weights), bool) if fits is None else fits.copy(), self._rough
+        while True:
+            status = stepping.step(*self._arrays(), rough, due, lam, next_lam)
+            if listed := rough.listed[0]:
+                self._bank.deposit(rough.unbanked[:listed])
+                rough.listed[0] = 0
+            if self._is_solved(status):
+                return

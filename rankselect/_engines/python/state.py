@@ -8,8 +8,11 @@ import numpy.typing as npt
 
 from rankselect._types import Bools, Floats, Ints
 
+Singles = npt.NDArray[np.float32]
+
 OUTSIDE, CANDIDATE, ACTIVE = 0, 1, 2
 BATCH = 4
+PANEL = 64  # columns screened together: few enough for BLAS to multiply without repacking
 
 
 class Data(NamedTuple):
@@ -40,7 +43,7 @@ class Search(NamedTuple):
     role: npt.NDArray[np.int8]
     watched: Ints
     candidates: Ints
-    forecast: npt.NDArray[np.float32]  # of the candidates' gradients at the next lambda, in their order
+    forecast: Singles  # of the candidates' gradients at the next lambda, in their order
     has_forecast: Bools
     residual: Floats
     weighted: Floats
@@ -57,6 +60,21 @@ class Scratch(NamedTuple):
     picked: Ints
     weighted: Floats
     entries: Floats
+
+
+class Rough(NamedTuple):
+    """What screening along a path needs, in single precision."""
+
+    x: Singles  # panel x row x column
+    penalty: Singles
+    rounding: float  # bounds the error of a gradient, for each unit of the residuals' norm
+    residuals: Singles
+    products: Singles
+    gradients: Singles
+    last_gradients: Singles
+    solved_at: Floats  # the lambda of `last_gradients`
+    unbanked: Ints
+    listed: Ints  # one number: how many columns `unbanked` holds
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
@@ -106,4 +124,23 @@ def new_scratch(n: int, p: int) -> Scratch:
         np.empty(BATCH, np.intp),
         weighted,
         aligned_empty((BATCH, -(-p // 8) * 8)),
+    )
+
+
+def new_rough(x: Singles, penalty: Floats, least_share: float) -> Rough:
+    (panels, n, _), (fits, p) = x.shape, penalty.shape
+    with np.errstate(over="ignore"):
+        rough_penalty = penalty.astype(np.float32)
+    return Rough(
+        x=x,
+        penalty=rough_penalty,
+        # Cauchy-Schwarz on a rounded sum of n products.
+        rounding=(n + 8) * float(np.finfo(np.float32).eps) / math.sqrt(least_share),
+        residuals=aligned_empty((fits, n), np.float32),
+        products=aligned_empty((fits, PANEL), np.float32),
+        gradients=aligned_empty((fits, panels * PANEL), np.float32),
+        last_gradients=aligned_empty((fits, panels * PANEL), np.float32),
+        solved_at=np.full(fits, np.inf),
+        unbanked=np.empty(p, np.intp),
+        listed=np.zeros(1, np.intp),
     )
