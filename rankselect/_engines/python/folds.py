@@ -100,7 +100,7 @@ def _up_to_least_error(units: Units, penalty: Floats, folds: Ints, rough_x: Sing
         if errors @ awake < least and np.count_nonzero(awake) < len(labels) - 1:
             group.solver.step_to(lam, next_lam, every_fold)
             awake[:], errors = every_fold, group.errors()
-        if (total := errors @ awake) >= least:
+        if (total := float(errors @ awake)) >= least:
             _rest_the_smallest(errors, awake, total - least * _SPARE_ERROR)
             continue
         least, sums[:, :, step] = total, group.sums()
