@@ -1,11 +1,12 @@
 """Seeded properties of the exact solvers: optimality, and agreement with R and scikit-learn."""
 
+import shutil
 from itertools import product
 
 import numpy as np
 import pytest
 from sklearn.linear_model import QuantileRegressor, lars_path
-from support import BOTH_SETTINGS, assert_same_model, lasso_violation, paper_ranks
+from support import BOTH_SETTINGS, ROOT, assert_same_model, lasso_violation, paper_ranks, python
 
 import rankselect as rs
 from rankselect._engines.python.tall import is_tall
@@ -155,3 +156,15 @@ def test_leaving_out_hopeless_lambdas_changes_no_choice(options):
     assert left_out > 0
     assert regained > 0
     assert selected > 0
+
+
+def test_a_cached_kernel_is_reused_until_a_helper_in_another_file_changes(tmp_path):
+    shutil.copy(ROOT / "rankselect/_engines/python/jit.py", tmp_path)
+    (tmp_path / "outer.py").write_text("from inner import g\nfrom jit import kernel\n@kernel\ndef f(): return g()")
+
+    def value_and_cache_hits(value):
+        (tmp_path / "inner.py").write_text(f"from jit import helper\n@helper\ndef g(): return {value}")
+        code = "from outer import f; print(f(), len(f.stats.cache_hits))"
+        return python(code, PYTHONPATH=str(tmp_path)).stdout.split()
+
+    assert [value_and_cache_hits(value) for value in (1, 1, 20)] == [["1", "0"], ["1", "1"], ["20", "0"]]
