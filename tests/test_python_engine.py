@@ -3,12 +3,15 @@
 import shutil
 from itertools import product
 
+import numba
 import numpy as np
 import pytest
 from sklearn.linear_model import QuantileRegressor, lars_path
 from support import BOTH_SETTINGS, ROOT, assert_same_model, lasso_violation, paper_ranks, python
 
 import rankselect as rs
+from rankselect._engines.python.scaling import rough_copy
+from rankselect._engines.python.simd import multiply, strip_products
 from rankselect._engines.python.tall import is_tall
 from rankselect._methods.options import Settings
 from rankselect._methods.workspace import Workspace, checked_problem
@@ -168,3 +171,18 @@ def test_a_cached_kernel_is_reused_until_a_helper_in_another_file_changes(tmp_pa
         return python(code, PYTHONPATH=str(tmp_path)).stdout.split()
 
     assert [value_and_cache_hits(value) for value in (1, 1, 20)] == [["1", "0"], ["1", "1"], ["20", "0"]]
+
+
+@pytest.mark.parametrize(("n", "p", "fits"), [(1, 1, 1), (7, 16, 5), (33, 17, 6), (120, 999, 7), (5000, 40, 16)])
+def test_screening_products_stay_within_their_rounding_bound(n, p, fits):
+    rng = np.random.default_rng([n, p])
+    x, vectors = rng.normal(3, 2, (n, p)), rng.standard_normal((20, n)).astype(np.float32)
+    rows, strips = np.sort(rng.permutation(20)[:fits]), rough_copy(x, np.full(p, 3.0), np.full(p, 2.0))
+    compiled, plain = np.full((2, 20, strips.size // n), np.nan, np.float32)
+    numba.njit(lambda *arguments: multiply(*arguments))(vectors, rows, strips, compiled)
+    for place, strip in enumerate(strips):
+        strip_products(strip, vectors[rows], [plain[row, place * strip.shape[1] :] for row in rows])
+    bound = (n + 8) * np.finfo(np.float32).eps * np.abs(vectors[rows]) @ np.abs(x - 3) / 2
+    for out in (compiled, plain):
+        assert (np.abs(out[rows, :p] - vectors[rows] @ (x - 3) / 2) <= bound).all()
+        assert np.isnan(np.delete(out, rows, axis=0)).all()

@@ -37,8 +37,3 @@ def kernel_for(*signature: object) -> Callable[[Kernel], Kernel]:
 def helper(function: Kernel) -> Kernel:
     """Compile a function that only kernels call. It is cached as part of them."""
     return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-
-
-def blas_helper(function: Kernel) -> Kernel:
-    """A helper that calls `np.dot`, which only compiles with reference counting."""
-    return _compiled(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=True)

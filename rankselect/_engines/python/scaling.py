@@ -7,7 +7,7 @@ import numpy as np
 from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
 from rankselect._engines.protocol import Task
 from rankselect._engines.python.solver import Scaled
-from rankselect._engines.python.state import PANEL, Singles, aligned_empty
+from rankselect._engines.python.state import STRIP, Singles, aligned_empty
 from rankselect._types import Floats
 
 
@@ -39,14 +39,16 @@ class Units:
 
 
 def rough_copy(x: Floats, origin: Floats, unit: Floats) -> Singles:
-    """The scaled columns in single precision, as panels of rows x PANEL."""
+    """The scaled columns in single precision, as strips of rows x STRIP."""
     n, p = x.shape
-    rough: Singles = aligned_empty((-(-p // PANEL), n, PANEL), np.float32)
-    rough[-1] = 0
-    for panel, start in zip(rough, range(0, p, PANEL), strict=True):
-        part = slice(start, start + PANEL)
-        np.multiply(x[:, part] - origin[part], 1 / unit[part], out=panel[:, : p - start], casting="same_kind")
-    return rough
+    strips: Singles = aligned_empty((-(-p // STRIP), n, STRIP), np.float32)
+    for part in blocks(len(strips), n * STRIP):
+        target, columns = strips[part], slice(part.start * STRIP, part.stop * STRIP)
+        centred = x[:, columns] - origin[columns]
+        scaled = np.zeros((n, len(target) * STRIP), np.float32)
+        np.multiply(centred, 1 / unit[columns], out=scaled[:, : centred.shape[1]], casting="same_kind")
+        target[:] = scaled.reshape(n, -1, STRIP).swapaxes(0, 1)
+    return strips
 
 
 def training_sd(design: Design, weights: Floats) -> Floats:

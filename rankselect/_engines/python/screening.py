@@ -2,32 +2,27 @@
 
 import numpy as np
 
-from rankselect._engines.python.jit import blas_helper, helper
-from rankselect._engines.python.state import CANDIDATE, OUTSIDE, PANEL, Rough, Search
+from rankselect._engines.python.jit import helper
+from rankselect._engines.python.simd import multiply
+from rankselect._engines.python.state import CANDIDATE, OUTSIDE, Rough, Search
 from rankselect._types import Bools, Ints
 
 _WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
+_PANEL = 64  # columns that are passed over together if none is near entering
 
 
-@blas_helper
+@helper
 def rough_gradients(rough: Rough, search: Search, due: Bools) -> None:
     """One pass over X for all the fits that are due."""
     count = 0
     for fit in range(len(due)):
         if due[fit]:
-            source, target = search.weighted[fit], rough.residuals[count]
+            source, target = search.weighted[fit], rough.residuals[fit]
             for row in range(len(source)):
                 target[row] = source[row]
+            rough.due_fits[count] = fit
             count += 1
-    for panel in range(len(rough.x)):
-        np.dot(rough.residuals[:count], rough.x[panel], rough.products[:count])
-        place = 0
-        for fit in range(len(due)):
-            if due[fit]:
-                source, target = rough.products[place], rough.gradients[fit, panel * PANEL :]
-                for i in range(PANEL):
-                    target[i] = source[i]
-                place += 1
+    multiply(rough.residuals, rough.due_fits[:count], rough.x, rough.gradients)
 
 
 @helper
@@ -52,8 +47,8 @@ def screen(rough: Rough, search: Search, slot: Ints, fit: int, lam: float, next_
             count += 1
         else:
             role[column] = OUTSIDE
-    for start in range(0, len(role), PANEL):
-        near, limits, roles = gradient[start:], bound[start:], role[start : start + PANEL]
+    for start in range(0, len(role), _PANEL):
+        near, limits, roles = gradient[start:], bound[start:], role[start : start + _PANEL]
         # Most panels hold nothing, and this loop, unlike the next, vectorises.
         hits = np.int32(0)
         for i in range(len(roles)):

@@ -12,7 +12,7 @@ Singles = npt.NDArray[np.float32]
 
 OUTSIDE, CANDIDATE, ACTIVE = 0, 1, 2
 BATCH = 4
-PANEL = 64  # columns screened together: few enough for BLAS to multiply without repacking
+STRIP = 16  # single-precision columns that are stored and multiplied together: one cache line
 
 
 class Data(NamedTuple):
@@ -65,11 +65,11 @@ class Scratch(NamedTuple):
 class Rough(NamedTuple):
     """What screening along a path needs, in single precision."""
 
-    x: Singles  # panel x row x column
+    x: Singles  # strip x row x column
     penalty: Singles
     rounding: float  # bounds the error of a gradient, for each unit of the residuals' norm
     residuals: Singles
-    products: Singles
+    due_fits: Ints
     gradients: Singles
     last_gradients: Singles
     solved_at: Floats  # the lambda of `last_gradients`
@@ -128,7 +128,7 @@ def new_scratch(n: int, p: int) -> Scratch:
 
 
 def new_rough(x: Singles, penalty: Floats, least_share: float) -> Rough:
-    (panels, n, _), (fits, p) = x.shape, penalty.shape
+    (strips, n, _), (fits, p) = x.shape, penalty.shape
     with np.errstate(over="ignore"):
         rough_penalty = penalty.astype(np.float32)
     return Rough(
@@ -137,9 +137,9 @@ def new_rough(x: Singles, penalty: Floats, least_share: float) -> Rough:
         # Cauchy-Schwarz on a rounded sum of n products.
         rounding=(n + 8) * float(np.finfo(np.float32).eps) / math.sqrt(least_share),
         residuals=aligned_empty((fits, n), np.float32),
-        products=aligned_empty((fits, PANEL), np.float32),
-        gradients=aligned_empty((fits, panels * PANEL), np.float32),
-        last_gradients=aligned_empty((fits, panels * PANEL), np.float32),
+        due_fits=np.empty(fits, np.intp),
+        gradients=aligned_empty((fits, strips * STRIP), np.float32),
+        last_gradients=aligned_empty((fits, strips * STRIP), np.float32),
         solved_at=np.full(fits, np.inf),
         unbanked=np.empty(p, np.intp),
         listed=np.zeros(1, np.intp),
