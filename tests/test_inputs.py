@@ -211,3 +211,21 @@ def test_predict_on_the_response_scale():
     assert predicted.name == "y"
     assert predicted.iloc[np.argsort(scores)].is_monotonic_increasing
     assert (predicted - data.y[400:]).abs().median() < 0.2 * (data.y - data.y.median()).abs().median()
+
+
+@pytest.mark.parametrize("slip", ["Clay", "clay.", " clay", "clay\0", "\N{FULLWIDTH LATIN SMALL LETTER C}lay"])
+def test_levels_that_look_alike_stay_apart_and_are_named(slip):
+    X = pd.DataFrame({"soil": [slip, "clay", "loam", "A+", "A-"] * 6, "site": ["north", "south"] * 15})
+    with pytest.warns(rs.RankSelectWarning, match=r"look alike.*'clay'.* in 'soil'\. If"):
+        model = fit(X, np.arange(30))
+    assert {f"soil={slip}", "soil=clay"} < set(model.coef.index)
+
+
+def test_an_accent_is_the_same_level_however_it_was_saved():
+    joined, apart = "Z\N{LATIN SMALL LETTER U WITH DIAERESIS}rich", "Zu\N{COMBINING DIAERESIS}rich"
+    clean = pd.DataFrame({"site": [joined, joined, "Bern", "Genf"] * 8})
+    both = pd.DataFrame({"site": [joined, apart, "Bern", "Genf"] * 8})
+    y = np.tile([9, 9, 3, 0], 8) + np.random.default_rng(0).standard_normal(32)
+    model = fit(clean, y)
+    assert_same_model(fit(both, y), model, 0)
+    pd.testing.assert_series_equal(model.predict(both), model.predict(clean))

@@ -27,7 +27,7 @@ def keywords_for(function: Callable[..., Any], arguments: Namespace) -> dict[str
 
 
 def _in_order(column: pd.Series, levels: list[str]) -> "pd.Categorical[str]":
-    text = column.astype(object).map(level_text, na_action="ignore")
+    text, levels = column.astype(object).map(level_text, na_action="ignore"), list(map(level_text, levels))
     if len(set(levels)) < len(levels):
         raise RankSelectError("--levels repeats a level.")
     if unknown := sorted(set(text.dropna()) - set(levels)):

@@ -1,12 +1,14 @@
 """What one column holds: numbers, categories, or labels that are not predictors."""
 
-from collections.abc import Collection, Hashable
+import unicodedata
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankselect._errors import RankSelectError, quoted
+from rankselect._data.names import folded
+from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._types import Floats
 
 _FEW_LEVELS = 10
@@ -63,7 +65,8 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
 
 def level_text(value: object) -> str:
     # 3 and 3.0 are one level: a missing value turns a column of integers into floats.
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    return unicodedata.normalize("NFC", text)  # an accent is saved as part of its letter, or after it
 
 
 def categories_of(column: pd.Series) -> pd.Categorical:
@@ -76,6 +79,28 @@ def categories_of(column: pd.Series) -> pd.Categorical:
         levels = [level_text(value) for value in values]
         order = sorted(set(levels))
     return pd.Categorical(np.array([*levels, None], dtype=object)[codes], categories=order)
+
+
+def _lookalikes(levels: list[str]) -> list[str]:
+    """The first two levels that differ only in case, spaces, invisible characters or a closing mark."""
+    seen: dict[str, str] = {}
+    for level in levels:
+        core = "".join(filter(str.isprintable, folded(level))).rstrip(".,;")
+        if seen.setdefault(core, level) != level:
+            return [seen[core], level]
+    return []
+
+
+def lookalike_notes(levels: Mapping[Hashable, list[str]]) -> list[str]:
+    """Such levels are not merged, since the genotypes Aa and aa do differ."""
+    pairs = {name: pair for name, texts in levels.items() if (pair := _lookalikes(texts))}
+    if not pairs:
+        return []
+    first, second = map(quoted, next(iter(pairs.values())))
+    return [
+        f"Levels that look alike, such as {first} and {second}, are fitted as different categories in "
+        f"{listing(pairs)}. If they mean the same, spell them the same."
+    ]
 
 
 def is_label(column: pd.Series) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data import gaps as gap_checks
-from rankselect._data.columns import numbers_of
+from rankselect._data.columns import lookalike_notes, numbers_of
 from rankselect._data.design import Design
 from rankselect._data.encoding import Columns, Encoding, classify, doubles
 from rankselect._data.frames import as_frame, as_series, has_names, per_row
@@ -153,6 +153,7 @@ def prepare(X: Any, y: Any, *, missing: str = "error", sample_weight: Any = None
             labels = None if labels is None else labels[used]
         clean = False
     encoding = Encoding.learn(table, has_names(X))
+    notes += lookalike_notes(encoding.levels)
     design = design if clean else Design(encoding.matrix(table), weights)
     earlier = X.attrs.get(NOTES, ()) if isinstance(X, pd.DataFrame) else ()
     problem = Problem(design, response, encoding, rows, str(name), levels, labels, (*earlier, *notes))
