@@ -4,13 +4,12 @@ BLAS repacks its operands on most processors, which for so few vectors takes sev
 products. numba's own vectoriser cannot keep the sums in registers. LLVM fits this code to any processor.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import lower_builtin, type_callable
 
 from rankselect._engines.python.jit import helper
 from rankselect._engines.python.state import STRIP, Singles
@@ -46,20 +45,14 @@ def _emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
-def _typed(_: Any, strip: Any, vectors: Any, outs: Any) -> Any:
+def _result_type(strip: Any, vectors: Any, outs: Any) -> Any:
     arrays = (strip, vectors.dtype, outs.dtype)
     suitable = all(array.layout == "C" and array.dtype == types.float32 for array in arrays)
-    return (types.void(strip, vectors, outs), _emit) if suitable else None
+    return types.void if suitable else None
 
 
-_emitted = intrinsic(_typed)
-
-
-def _compiled_form(strip: Any, vectors: Any, outs: Any) -> Callable[..., None]:
-    return lambda strip, vectors, outs: _emitted(strip, vectors, outs)
-
-
-overload(strip_products, jit_options={"_nrt": False}, strict=False)(_compiled_form)
+type_callable(strip_products)(lambda _: _result_type)
+lower_builtin(strip_products, types.Array, types.UniTuple, types.UniTuple)(_emit)
 
 
 @helper
