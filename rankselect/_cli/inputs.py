@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from rankselect._data.columns import level_text
+from rankselect._data.columns import categories_of, level_text
 from rankselect._data.names import as_names, find_column
 from rankselect._data.reading import Format, join_by_id, read_files
 from rankselect._data.reading.roles import Roles
@@ -26,13 +26,14 @@ def keywords_for(function: Callable[..., Any], arguments: Namespace) -> dict[str
     return given(arguments, names + ([field.name for field in fields(Settings)] if "options" in names else []))
 
 
-def _in_order(column: pd.Series, levels: list[str]) -> "pd.Categorical[str]":
-    text, levels = column.astype(object).map(level_text, na_action="ignore"), list(map(level_text, levels))
+def _in_order(column: pd.Series, levels: list[str]) -> pd.Categorical:
+    values = categories_of(column).remove_unused_categories()
+    levels = [level_text(level) for level in levels]
     if len(set(levels)) < len(levels):
         raise RankSelectError("--levels repeats a level.")
-    if unknown := sorted(set(text.dropna()) - set(levels)):
+    if unknown := sorted(set(values.categories) - set(levels)):
         raise RankSelectError(f"The response {quoted(column.name)} has values that --levels lacks: {listing(unknown)}.")
-    return pd.Categorical(text, levels, ordered=True)
+    return values.set_categories(levels, ordered=True)
 
 
 def load_table(arguments: Namespace) -> pd.DataFrame:
