@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from rankselect._report.tables import to_markdown
+from rankselect._render.tables import to_markdown
 
 RealData: TypeAlias = tuple[pd.DataFrame, pd.Series] | None
 

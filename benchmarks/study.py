@@ -9,7 +9,7 @@ import rankselect as rs
 from benchmarks.common import RealData, show, timed
 from rankselect._engines.r import bridge
 from rankselect._methods.registry import PAPER_METHODS
-from rankselect._studies import paper
+from rankselect._paper import published as paper
 
 CELLS = list(product(paper.SCENARIOS, paper.SPARSITIES))
 

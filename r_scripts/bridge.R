@@ -29,3 +29,13 @@ loaded_version <- function(package) {
 as_matrix <- function(values, n, by_row) {
   list(matrix(values, nrow = n, byrow = by_row))
 }
+
+as_sparse_matrix <- function(rows, starts, values, n) {
+  list(Matrix::sparseMatrix(i = rows, p = starts, x = values, dims = c(n, length(starts) - 1), index1 = FALSE))
+}
+
+# What R prints as it ends, such as a profile's .Last, must not follow our results on standard output.
+divert_output <- function() {
+  sink(stderr())
+  list()
+}

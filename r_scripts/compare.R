@@ -95,10 +95,25 @@ cross_validated_lasso <- function(x, y, folds, options) {
   if (cv$lambda.min == cv$lambda[1]) 0 * beta else beta
 }
 
+# Fit exactly, on the true response, the rows that were fitted exactly on the nudged one.
+on_true_y <- function(design, y, nudged, beta) {
+  active <- which(abs(beta) > 1e-11)
+  if (!length(active)) {
+    return(0 * beta)
+  }
+  nearest <- utils::head(order(abs(nudged - design %*% beta)), 2 * length(active) + 20)
+  rows <- nearest[qr(t(design[nearest, active, drop = FALSE]))$pivot[seq_along(active)]]
+  replace(0 * beta, active, solve(design[rows, active, drop = FALSE], y[rows]))
+}
+
 # The penalty is written as extra rows of a median regression.
 lad_lasso <- function(x, y, lambda, scale, options) {
   varying <- which(apply(x, 2, stats::sd) > 0)
-  unit <- mean(abs(y - stats::median(y)))
+  middle <- options$intercept * stats::median(y)
+  y <- y - middle
+  unit <- stats::median(abs(y[y != 0]))
+  # The simplex can cycle for ever among tied responses, so each is moved by a different, tiny amount.
+  nudged <- y / unit + 1e-7 * ((43758.5453 * sin(seq_along(y))) %% 1 - 0.5)
   columns <- sweep(x, 2, scale, "/")
   chosen <- varying
   if (length(varying) > 500) chosen <- integer() # too slow whole: add columns as they prove needed
@@ -106,7 +121,7 @@ lad_lasso <- function(x, y, lambda, scale, options) {
     design <- cbind(if (options$intercept) 1, columns[, chosen, drop = FALSE])
     penalty <- cbind(matrix(0, length(chosen), options$intercept), diag(nrow(x) * lambda, length(chosen)))
     fit <- if (ncol(design)) {
-      suppressWarnings(quantreg::rq.fit.br(rbind(design, penalty), c(y / unit, numeric(length(chosen)))))
+      suppressWarnings(quantreg::rq.fit.br(rbind(design, penalty), c(nudged, numeric(length(chosen)))))
     }
     signs <- if (is.null(fit)) sign(y) else 2 * fit$dual[seq_along(y)] - 1
     pull <- abs(colMeans(columns * signs))
@@ -115,7 +130,7 @@ lad_lasso <- function(x, y, lambda, scale, options) {
     chosen <- c(chosen, utils::head(wanted, 50))
   }
   beta <- numeric(ncol(x))
-  beta[chosen] <- as.numeric(utils::tail(fit$coefficients, length(chosen)))
+  if (length(chosen)) beta[chosen] <- utils::tail(on_true_y(design, y / unit, nudged, fit$coefficients), length(chosen))
   ifelse(abs(beta) > 1e-10, beta * unit / scale, 0)
 }
 

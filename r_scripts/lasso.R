@@ -10,7 +10,8 @@ convergence_arguments <- function(thresh, maxit, accepted) {
 }
 
 # Drops excluded columns, and finds the factor by which glmnet rescales the rest.
-lasso_problem <- function(x, y, weights, penalty, standardize, intercept, thresh, maxit) {
+lasso_problem <- function(x, y, weights, penalty, standardize, intercept, thresh, maxit,
+                          alpha, count, ratio, grid) {
   columns <- which(is.finite(penalty))
   if (length(columns) < ncol(x)) x <- x[, columns, drop = FALSE]
   penalty <- penalty[columns]
@@ -22,14 +23,15 @@ lasso_problem <- function(x, y, weights, penalty, standardize, intercept, thresh
   rescaling <- mean(penalty)
   options <- c(
     list(
-      standardize = standardize, intercept = intercept,
+      standardize = standardize, intercept = intercept, alpha = alpha, nlambda = count,
       penalty.factor = if (rescaling > 0) penalty else penalty + 1
     ),
+    if (length(ratio)) list(lambda.min.ratio = ratio),
     convergence_arguments(thresh, maxit, names(formals(glmnet::glmnet)))
   )
   list(
     x = x, y = y, weights = if (length(weights)) weights, columns = columns,
-    rescaling = rescaling, options = options, stock = length(thresh) == 0
+    grid = if (length(grid)) grid * rescaling, rescaling = rescaling, options = options, stock = length(thresh) == 0
   )
 }
 
@@ -59,9 +61,40 @@ lasso_fit <- function(lam, ...) {
   path_values(check_converged(fit), problem, lam)
 }
 
+path_controls <- c("fdev", "devmax", "eps", "big", "mnlam")
+
+# The user's own glmnet.control() applies here as it does in their scripts, but not unsaid.
+warn_of_controls <- function() {
+  now <- unlist(glmnet::glmnet.control()[path_controls])
+  changed <- now[now != vapply(formals(glmnet::glmnet.control)[path_controls], eval, numeric(1))]
+  if (length(changed)) {
+    warning(
+      "glmnet.control() has ", paste(names(changed), "=", changed, collapse = ", "), ", which can change the path ",
+      "and the lambda chosen. glmnet.control(factory = TRUE) restores the defaults."
+    )
+  }
+}
+
+# Returns the user's settings, for restore_controls.
+use_factory_controls <- function() {
+  before <- unlist(glmnet::glmnet.control()[path_controls])
+  do.call(glmnet::glmnet.control, lapply(formals(glmnet::glmnet.control)[path_controls], eval))
+  list(as.double(before))
+}
+
+restore_controls <- function(values) {
+  do.call(glmnet::glmnet.control, as.list(stats::setNames(values, path_controls)))
+  list()
+}
+
 # A stock path that runs out of iterations is cut short with glmnet's warning, as in R.
 full_path <- function(problem) {
-  fit <- call_glmnet(glmnet::glmnet, problem)
+  warn_of_controls()
+  fit <- call_glmnet(glmnet::glmnet, problem, lambda = problem$grid)
+  if (!problem$stock && problem$options$alpha < 1e-3) {
+    # Near ridge, glmnet's first solution is for an infinite lambda, and not for the one that it reports.
+    fit <- call_glmnet(glmnet::glmnet, problem, lambda = fit$lambda)
+  }
   if (problem$stock && length(fit$lambda) > 2) fit else check_converged(fit)
 }
 
@@ -71,9 +104,10 @@ lasso_path <- function(...) {
 }
 
 # The path, then cv.glmnet's error and its standard error.
-stock_cv <- function(folds, ...) {
+stock_cv <- function(folds, loss, ...) {
   problem <- lasso_problem(...)
-  cv <- call_glmnet(glmnet::cv.glmnet, problem, foldid = folds)
+  warn_of_controls()
+  cv <- call_glmnet(glmnet::cv.glmnet, problem, foldid = folds, type.measure = loss, lambda = problem$grid)
   if (length(cv$lambda) <= 2) check_converged(cv$glmnet.fit)
   c(path_values(cv$glmnet.fit, problem), list(as.double(cv$cvm), as.double(cv$cvsd)))
 }
@@ -102,16 +136,17 @@ held_out_predictions <- function(problem, held_out, lambda) {
   stats::predict(fit, problem$x[held_out, , drop = FALSE])
 }
 
-# Every fold on the full fit's grid. The path, then each fold's sums of r^2 and r^4.
-grid_cv <- function(folds, share, ...) {
+# Every fold on the full fit's grid. The path, then each fold's sums of the loss and of its square.
+grid_cv <- function(folds, share, loss, ...) {
   problem <- lasso_problem(...)
   fit <- full_path(problem)
-  squares <- fourths <- NULL
+  sums <- squares <- NULL
   for (fold in seq_len(max(folds))) {
     held_out <- folds == fold
-    errors <- (problem$y[held_out] - held_out_predictions(problem, held_out, fit$lambda))^2
-    squares <- c(squares, crossprod(share[held_out], errors))
-    fourths <- c(fourths, crossprod(share[held_out], errors^2))
+    residuals <- problem$y[held_out] - as.matrix(held_out_predictions(problem, held_out, fit$lambda))
+    errors <- if (loss == "mae") abs(residuals) else residuals^2
+    sums <- c(sums, crossprod(share[held_out], errors))
+    squares <- c(squares, crossprod(share[held_out], errors^2))
   }
-  c(path_values(fit, problem), list(squares, fourths))
+  c(path_values(fit, problem), list(sums, squares))
 }

@@ -5,25 +5,82 @@ import importlib
 import numbers
 import sys
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType, ModuleType
 from typing import Any
 
 
 class RankSelectError(ValueError):
-    """The data or an option cannot be used. The message names the cause."""
+    """The data or an option cannot be used. The message names the cause.
+
+    Attributes
+    ----------
+    args : tuple
+        The message.
+
+    Examples
+    --------
+    >>> rs.rank_lasso(data.X, data.y, l1_ratio=2)
+    Traceback (most recent call last):
+    rankselect._errors.RankSelectError: l1_ratio is 2; expected a number from 0 to 1.
+    """
 
 
 class EngineError(RankSelectError):
-    """An engine or solver is not available, or did not reach a solution."""
+    """An engine or solver is not available, or did not reach a solution.
+
+    Attributes
+    ----------
+    args : tuple
+        The message, with the command that mends the fault if there is one.
+
+    Examples
+    --------
+    >>> issubclass(rs.EngineError, rs.RankSelectError)
+    True
+    """
 
 
 class RankSelectWarning(UserWarning):
-    """Something the analyst should know about a result, such as dropped rows."""
+    """Something the analyst should know about a result, such as dropped rows.
+
+    Attributes
+    ----------
+    args : tuple
+        The message. The result's `notes` repeat it.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", rs.RankSelectWarning)
+    ...     fit = rs.lad_lasso(data.X, data.y, ties="average")
+    >>> print(caught[0].message)
+    The option ties has no effect on LAD, and was not used.
+    """
+
+
+# In a task of a study, notices go to the task's record. Catching warnings would mix up those of threads.
+collected_notices: ContextVar[list[str] | None] = ContextVar("collected_notices", default=None)
+
+
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    notices: list[str] = []
+    token = collected_notices.set(notices)
+    try:
+        yield notices
+    finally:
+        collected_notices.reset(token)
 
 
 def notify(message: str) -> None:
     """Warn, pointing at the first caller outside this package."""
+    if (notices := collected_notices.get()) is not None:
+        notices.append(message)
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("rankselect."):
@@ -81,4 +138,18 @@ def import_extra(module: str, purpose: str, requirement: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise RankSelectError(f"{purpose} needs an optional package: pip install '{requirement}'") from error
+        raise RankSelectError(f'{purpose} needs an optional package: pip install "{requirement}"') from error
+
+
+def check_flag(name: str, value: object) -> None:
+    if type(value).__name__ not in ("bool", "bool_"):
+        raise RankSelectError(f"{name} is {quoted(value)}; expected True or False.")
+
+
+def check_share(name: str, value: Any, *, include_low: bool = False) -> float:
+    """A number above 0, or from 0, up to and including 1."""
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not (0 < value <= 1 or (include_low and value == 0)):
+        bounds = "from 0 to 1" if include_low else "above 0 and at most 1"
+        raise RankSelectError(f"{name} is {quoted(value)}; expected a number {bounds}.")
+    return float(value)

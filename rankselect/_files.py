@@ -2,11 +2,11 @@
 
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from rankselect._errors import RankSelectError
-
-PathLike = str | os.PathLike[str]
+from rankselect._types import PathLike
 
 
 def make_folder(folder: PathLike) -> Path:
@@ -18,11 +18,12 @@ def make_folder(folder: PathLike) -> Path:
     return path
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | Iterable[str]) -> None:
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
     try:
         with temporary.open("xb") as file:
-            file.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+            for piece in [content] if isinstance(content, str) else content:
+                file.write(piece.encode("utf-8", "backslashreplace"))
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(path)

@@ -1,10 +1,37 @@
-"""Array aliases used throughout the package."""
+"""The names of the types that the package takes and passes around."""
 
-from typing import TypeAlias
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from typing import IO, Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
 
 Floats: TypeAlias = npt.NDArray[np.float64]
+Singles: TypeAlias = npt.NDArray[np.float32]
 Ints: TypeAlias = npt.NDArray[np.intp]
 Bools: TypeAlias = npt.NDArray[np.bool_]
+Bytes: TypeAlias = npt.NDArray[np.uint8]
+
+
+class Shaped(Protocol):
+    """A pandas or polars object, a scipy sparse matrix, or `Genotypes`."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+Table: TypeAlias = Shaped | npt.ArrayLike | Mapping[Any, Any]
+Vector: TypeAlias = Shaped | npt.ArrayLike
+Column: TypeAlias = str | Vector  # a value for each row, or the name of a column of X
+Columns: TypeAlias = Column | Iterable[str]
+Names: TypeAlias = Hashable | Iterable[Hashable]
+PathLike: TypeAlias = str | os.PathLike[str]
+Source: TypeAlias = PathLike | IO[bytes] | IO[str]
+
+CvRule: TypeAlias = Literal["cv", "cv1se"]
+RankRule: TypeAlias = Literal["cv", "cv1se", "permutation"]
+Criterion: TypeAlias = Literal["mbic2", "ebic", "bic"]
+Method: TypeAlias = Literal["rL", "arL", "cvrL", "thrL", "LAD", "cv", "select"]
+Solver: TypeAlias = Literal["auto", "mte", "quantreg", "highs"]
+Weighting: TypeAlias = Literal["paper", "inverse"]

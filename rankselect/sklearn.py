@@ -1,21 +1,24 @@
 """The methods as scikit-learn regressors that are also feature selectors.
 
-Each has the fit itself as `fit_`. `predict` is in y's units, through the rank methods' monotone map, so that
-scikit-learn's scorers apply. X must be numeric: put an encoder ahead of these in a Pipeline.
+`predict` is in y's units, through the rank methods' monotone map, so that scikit-learn's scorers apply. X must be
+numeric and complete: put an encoder or an imputer ahead of these in a Pipeline. An array's columns are called x0,
+x1 and so on, as everywhere in scikit-learn.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from rankselect._data.frames import as_frame
+from rankselect import _api
+from rankselect._data.predictors import Predictors
 from rankselect._errors import RankSelectError, import_extra
-from rankselect._methods import api
-from rankselect._methods.fit import Fit
-from rankselect._types import Bools, Floats
+from rankselect._options import DECLARED, EngineName, Measure, RSampler, Scores, Ties, WeightType
+from rankselect._results.fit import Fit
+from rankselect._types import Bools, Criterion, CvRule, Floats, Names, RankRule, Solver, Table, Vector, Weighting
 
 import_extra("sklearn", "rankselect.sklearn", "scikit-learn>=1.6")
 
@@ -26,50 +29,89 @@ from sklearn.utils.validation import _check_sample_weight, check_is_fitted, vali
 
 __all__ = ["AdaptiveRankLasso", "LADLasso", "Lasso", "RankLasso", "RankSelector", "ThresholdedRankLasso"]
 
+_DOCSTRING = """{summary}
 
-def _folds(cv: Any, x: Any, y: Any) -> Any:
+Parameters
+----------
+{parameters}
+
+Attributes
+----------
+fit_ : Fit
+    What `{function}` returned.
+coef_, intercept_
+    Its coefficients and intercept.
+
+Examples
+--------
+>>> from rankselect.sklearn import {name}
+>>> {name}().fit(data.X, data.y).get_feature_names_out()[:3].tolist()
+['x1', 'x2', 'x3']
+"""
+_RENAMED = {
+    "cv": "`folds`: a count, or a splitter that holds out every row once and trains on all the others.",
+    "level": '`alpha`: the level of ``lam="permutation"``.',
+}
+
+
+def _folds(cv: Any, x: Any, y: Any, groups: Any) -> Any:
     if cv is None or isinstance(cv, int | np.integer):
         return cv
-    tests = [test for _, test in check_cv(cv).split(x, y)]
-    if not np.array_equal(np.sort(np.concatenate(tests)), np.arange(len(y))):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The groups parameter is ignored")  # if it divides them, the fit says so
+        splits = list(check_cv(cv).split(x, y, groups))
+    everything, labels = np.arange(len(y)), np.empty(len(y), int)
+    if not np.array_equal(np.sort(np.concatenate([test for _, test in splits])), everything):
         raise RankSelectError("cv must hold out every row exactly once, as KFold and GroupKFold do.")
-    labels = np.empty(len(y), int)
-    for label, test in enumerate(tests):
+    for label, (train, test) in enumerate(splits):
+        if not np.array_equal(np.sort(np.concatenate([train, test])), everything):
+            raise RankSelectError("cv must train on all the rows that it does not hold out, and on no others.")
         labels[test] = label
     return labels
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
-    engine: str = "auto"
+    engine: EngineName = "auto"
     standardize: bool = True
     intercept: bool = True
-    penalty_weights: Any = None
-    keep: Any = None
+    penalty_weights: Vector | dict[str, float] | None = None
+    keep: Names | None = None
+    weight_type: WeightType | None = None
+    cv: Any = None
+    seed: int = 0
+    r_seed: int | None = None
+    r_sampler: RSampler = "rejection"
+    whole_curve: bool | None = None
 
     _method: ClassVar[Callable[..., Fit]]
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        x, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, y_numeric=True, ensure_min_samples=3)
-        weights = None if sample_weight is None else _check_sample_weight(sample_weight, x, dtype=np.float64)
-        if hasattr(self, "feature_names_in_"):
-            x = as_frame(x).set_axis(pd.Index(self.feature_names_in_), axis=1)
-        self.fit_ = type(self)._method(x, y, sample_weight=weights, **self._options(x, y))
+    def fit(self, X: Table, y: Vector, sample_weight: Vector | None = None, groups: Vector | None = None) -> Self:
+        """`groups` labels the rows that belong together. It goes to the `cv` splitter too."""
+        x, y = validate_data(
+            self, X, y, accept_sparse=["csc", "csr"], dtype=np.float64, y_numeric=True, ensure_min_samples=3
+        )
+        options: dict[str, Any] = self.get_params(deep=False)
+        options["groups"] = groups = None if groups is None else np.asarray(groups)
+        options["sample_weight"] = (
+            None if sample_weight is None else _check_sample_weight(sample_weight, x, dtype=np.float64)
+        )
+        options["folds"] = _folds(options.pop("cv"), x, y, groups)
+        if "level" in options:
+            options["alpha"] = options.pop("level")
+        table, names = Predictors.of(x), getattr(self, "feature_names_in_", [f"x{j}" for j in range(x.shape[1])])
+        assert table.bulk is not None
+        named = replace(
+            table, bulk=replace(table.bulk, names=pd.Index(names)), named=hasattr(self, "feature_names_in_")
+        )
+        self.fit_ = type(self)._method(named, y, **options)
         self.coef_, self.intercept_ = self.fit_.coef.to_numpy(copy=True), self.fit_.intercept
         return self
 
-    def _options(self, x: Any, y: Any) -> dict[str, Any]:
-        """`cv` and `level` are scikit-learn's way to say `folds` and `alpha`, which means the penalty there."""
-        options: dict[str, Any] = self.get_params(deep=False)
-        if "cv" in options:
-            options["folds"] = _folds(options.pop("cv"), x, y)
-        if "level" in options:
-            options["alpha"] = options.pop("level")
-        return options
-
-    def predict(self, X: Any) -> Floats:
+    def predict(self, X: Table) -> Floats:
+        """In y's units."""
         check_is_fitted(self)
-        x = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
+        x = validate_data(self, X, accept_sparse=["csc", "csr"], dtype=np.float64, reset=False)
         return self.fit_.predict(x, scale="response").to_numpy(copy=True)
 
     def _get_support_mask(self) -> Bools:
@@ -82,69 +124,102 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
         return tags
 
 
+Estimator = TypeVar("Estimator", bound=type[_Estimator])
+
+
+def _documented(estimator: Estimator) -> Estimator:
+    """Complete a one-line docstring from the options' declarations."""
+    function, name = f"rankselect.{estimator._method.__name__}", estimator.__name__
+    texts = {
+        each.name: _RENAMED.get(each.name) or getattr(DECLARED.get(each.name), "help", f"As in `{function}`.")
+        for each in fields(estimator)
+    }
+    parameters = "\n".join(f"{option}\n    {text}" for option, text in texts.items())
+    estimator.__doc__ = _DOCSTRING.format(
+        summary=estimator.__doc__, parameters=parameters, function=function, name=name
+    )
+    return estimator
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
-class _OnTheLasso(_Estimator):
-    cv: Any = None
-    seed: int = 0
+class _OnAGrid(_Estimator):
+    lambdas: int | Sequence[float] = 100
+    lambda_min_ratio: float | None = None
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class _OnTheLasso(_OnAGrid):
     thresh: float | None = None
+    l1_ratio: float = 1.0
+    measure: Measure = "mse"
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class _OnRanks(_OnTheLasso):
-    lam: float | str | None = None
+    lam: float | RankRule | None = None
     level: float | None = None
-    criterion: str | None = None
-    ties: str = "max"
-    scores: str = "uniform"
+    criterion: Criterion | None = None
+    ties: Ties = "max"
+    scores: Scores = "uniform"
 
 
+@_documented
 class RankLasso(_OnRanks):
-    """See `rankselect.rank_lasso`. The penalty is `lam`; `level` is for lam="permutation"."""
+    """The lasso on the ranks of y."""
 
-    _method = api.rank_lasso
+    _method = _api.rank_lasso
 
 
+@_documented
 @dataclass(eq=False, repr=False, kw_only=True)
 class AdaptiveRankLasso(_OnRanks):
-    """See `rankselect.adaptive_rank_lasso`."""
+    """A second RankLasso, with penalties weighted by the first one's coefficients."""
 
-    lam_adaptive: float | str | None = None
-    weighting: str = "paper"
+    lam_adaptive: float | CvRule | None = None
+    weighting: Weighting = "paper"
 
-    _method = api.adaptive_rank_lasso
+    _method = _api.adaptive_rank_lasso
 
 
+@_documented
 @dataclass(eq=False, repr=False, kw_only=True)
 class ThresholdedRankLasso(_OnRanks):
-    """See `rankselect.thresholded_rank_lasso`."""
+    """The largest coefficients of a cross-validated RankLasso."""
 
-    lam: float | str | None = "cv"
+    lam: float | RankRule | None = "cv"
     threshold: float | None = None
     size: int | None = None
 
-    _method = api.thresholded_rank_lasso
+    _method = _api.thresholded_rank_lasso
 
 
+@_documented
 @dataclass(eq=False, repr=False, kw_only=True)
-class LADLasso(_Estimator):
-    """See `rankselect.lad_lasso`."""
+class LADLasso(_OnAGrid):
+    """Least absolute deviations with an l1 penalty."""
 
-    lam: float | None = None
-    solver: str = "auto"
+    lam: float | CvRule | None = None
+    solver: Solver = "auto"
 
-    _method = api.lad_lasso
+    _method = _api.lad_lasso
 
 
+@_documented
 @dataclass(eq=False, repr=False, kw_only=True)
 class Lasso(_OnTheLasso):
-    """See `rankselect.lasso`."""
+    """The ordinary lasso, or elastic net, on y itself."""
 
-    lam: float | str = "cv"
+    lam: float | CvRule = "cv"
 
-    _method = api.lasso
+    _method = _api.lasso
 
 
-class RankSelector(_OnTheLasso):
-    """See `rankselect.select`."""
+@_documented
+@dataclass(eq=False, repr=False, kw_only=True)
+class RankSelector(_Estimator):
+    """Our own rank-based selector. ``fit_.probability`` has each feature's chance of belonging."""
 
-    _method = api.select
+    thresh: float | None = None
+    fdr: float | None = None
+
+    _method = _api.select

@@ -1,10 +1,12 @@
 import os
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import DATA
 
 import rankselect as rs
+from rankselect._cli import main
 from rankselect._engines.r import bridge
 
 
@@ -39,3 +41,32 @@ def case():
 def small():
     data = rs.make_data(60, 25, 3, coefficients=[3, -2, 2], noise=lambda rng, n: rng.standard_t(3, n), seed=1)
     return data.X, data.y
+
+
+@pytest.fixture
+def mixed():
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(
+        {
+            "dose": rng.standard_normal(80),
+            "site": rng.choice(["north", "south", "west"], 80),
+            "smoker": rng.random(80) < 0.5,
+            "arm": pd.Categorical(rng.choice(["b", "a"], 80), ["b", "a", "unused"]),
+            "visits": pd.array(rng.integers(0, 5, 80), "Int64"),
+        }
+    )
+    return X, X["dose"] + 3 * (X["site"] == "west") + 2 * X["smoker"] + rng.standard_normal(80) / 4
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path, small):
+    monkeypatch.setenv("RANKSELECT_ENGINE", "python")
+    monkeypatch.chdir(tmp_path)
+    X, y = small
+    X.assign(y=y).set_axis([f"s{row}" for row in range(60)]).to_csv("data.csv", index_label="id")
+
+    def run(line):
+        status = main(line.split())
+        return status, *capsys.readouterr()
+
+    return run

@@ -69,3 +69,25 @@ def lasso_violation(x, y, fit, standardize=True, intercept=True, penalty=1.0, we
 def paper_ranks(y):
     y = np.asarray(y)
     return (y[None, :] <= y[:, None]).mean(axis=1) - 0.5
+
+
+KINDS = ["plain", "scaled", "genotypes", "binary", "duplicates", "collinear", "constant"]
+
+
+def draw(kind, n, p, seed):
+    rng = np.random.default_rng([seed, n, p])
+    x = rng.standard_normal((n, p)) + rng.standard_normal((n, 1)) / 2
+    if kind == "genotypes":
+        x = rng.binomial(2, rng.uniform(0.2, 0.5, p), (n, p)).astype(float)
+    elif kind == "binary":
+        x = (x > 0).astype(float)
+    elif kind == "duplicates":
+        x[:, p // 2 :] = -x[:, : p - p // 2]
+    elif kind == "collinear":
+        x = x[:, :4] @ rng.integers(-2, 3, (4, p))
+    elif kind == "constant":
+        x[:, -1], x[:, -2] = 0.1, np.arange(n) == 0
+    y = 3 * x[:, 0] - 2 * x[:, 1] + rng.standard_t(3, n) / 2
+    if kind == "scaled":
+        x = (x + rng.standard_normal(p)) * 10.0 ** rng.uniform(-2, 2, p)
+    return x, np.round(y) if kind in ("genotypes", "binary") else y

@@ -32,6 +32,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             return COMMANDS[arguments.command](arguments)
         except RankSelectError as error:
             print(f"Error: {error}", file=sys.stderr)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            print(f"Error: {error}", file=sys.stderr)
         except MemoryError:
             print("Error: The machine ran out of memory. Use fewer rows or columns.", file=sys.stderr)
     return BAD_INPUT

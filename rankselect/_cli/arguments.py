@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from rankselect._options import DECLARED, DEFAULTS
 from rankselect._version import __version__
 
 _METHODS = "rL, arL, cvrL, thrL, LAD, cv, select"
@@ -16,52 +17,81 @@ def _number_or_word(text: str) -> float | str:
         return text
 
 
-def _count_or_column(text: str) -> int | str:
-    return int(text) if text.lstrip("-").isdecimal() else text
-
-
-def _add_data(parser: argparse.ArgumentParser, *, several_responses: bool = False) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, TSV, xlsx or Parquet; - is standard input")
-    count = _SEVERAL if several_responses else {}
-    parser.add_argument("--response", required=True, metavar="COL", help="the column to explain", **count)
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    files = "delimited text, Excel, Parquet, R data, .h5ad, Stata, SPSS, SAS, .npy or PLINK .bed; - is standard input"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=files)
     add = parser.add_argument_group("reading the table").add_argument
     add("--id", metavar="COL", help="the column of row ids (default: look for one)")
     add("--no-id", dest="id", action="store_false", help="take no column for ids")
-    add("--drop", metavar="COL", help="columns to leave out", **_SEVERAL)
-    add("--categorical", metavar="COL", help="columns to read as categories", **_SEVERAL)
     add("--transpose", action="store_true", help="the file has variables in rows")
-    add("--response-file", metavar="FILE", help="take the response from this file, joined by id")
-    add("--response-id", metavar="COL", help="the id column of the response file")
-    add("--levels", metavar="LEVEL", help="the values of a text response, from low to high", **_SEVERAL)
-    add("--missing", choices=("error", "drop"), help="what to do with incomplete rows (default: error)")
-    add("--na", metavar="TEXT", help="the spellings of a missing value, in place of the usual ones", **_SEVERAL)
+    add("--annotations", metavar="COL", help="with --transpose, the columns that are not samples", **_SEVERAL)
+    add("--no-annotations", dest="annotations", action="store_false", help="every column is a sample")
+    add("--na", metavar="TEXT", help="the spellings of a missing value; among words, the only ones", **_SEVERAL)
     add("--sep", metavar="CHAR", help="the separator: a character, tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add("--skip", type=int, metavar="N", help="the number of lines above the header")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--header-rows", type=int, metavar="N", help="the first has the names, and the others are skipped")
+    add("--no-header", dest="header_rows", action="store_const", const=0, help="call the columns x1, x2, ...")
+    add("--keep-all-rows", action="store_true", help="read rows that look like summaries, units or notes too")
+    add("--drop-rows", metavar="ROW", help="rows to leave out, by label or line number", **_SEVERAL)
+    add("--sheet", metavar="NAME", help="a workbook's sheet, an object in R data, or an .h5ad layer")
+    add = parser.add_argument_group("a second file").add_argument
+    add("--response-file", "--metadata", metavar="FILE", help="look here too for the columns that other flags name")
+    add("--response-id", "--metadata-id", metavar="COL", help="the id column of that file")
+    add("--covariate-file", metavar="FILE", help="add every column of this file")
+    add("--by-position", action="store_true", help="join row by row, and not by id")
 
 
-def _add_engine(add: Any) -> None:
-    add("--engine", choices=("auto", "r", "python"), help="default: R where it works, else Python")
+def _add_data(
+    parser: argparse.ArgumentParser, required: bool = True, help: str = "the column to explain", **count: Any
+) -> None:
+    parser.add_argument("--response", metavar="COL", required=required, help=help, **count)
+    _add_reading(parser)
+    add = parser.add_argument_group("columns").add_argument
+    add("--drop", metavar="COL", help="columns to leave out", **_SEVERAL)
+    add("--categorical", metavar="COL", help="columns to read as categories", **_SEVERAL)
+    add(
+        "--covariates",
+        metavar="COL",
+        help="more predictors, from the second file or the samples' descriptions",
+        **_SEVERAL,
+    )
+    add("--levels", metavar="LEVEL", help="the values of a text response, from low to high", **_SEVERAL)
 
 
-def _add_model(parser: argparse.ArgumentParser, *, engine: bool = True, methods: bool = True) -> None:
+def _add_option(add: Any, name: str) -> None:
+    declared, default = DECLARED[name], DEFAULTS[name]
+    flag = dict(declared.flag or {})
+    spelling, text = flag.pop("name", f"--{name.replace('_', '-')}"), declared.help.replace("%", "%%")
+    if flag.get("action") == "store_false":
+        spelling, text = f"--no-{spelling[2:]}", f"Do not {text[0].lower()}{text[1:]}"
+    elif flag.get("action") == "either":
+        flag["action"] = argparse.BooleanOptionalAction
+    elif default is not None:
+        text += f" Default: {default}."
+    add(spelling, dest=name, help=text, **flag)
+
+
+def _add_model(parser: argparse.ArgumentParser, *, without: tuple[str, ...] = (), one_method: bool = False) -> None:
     add = parser.add_argument_group("fitting").add_argument
-    if engine:
-        _add_engine(add)
-    if methods:
+    for name in [name for name, declared in DECLARED.items() if declared.flag and name not in without]:
+        _add_option(add, name)
+    add = parser.add_argument_group("the method" if one_method else "the methods").add_argument
+    if one_method:
+        add("--method", default="rL", help=f"one of {_METHODS} (default: rL)")
+    else:
         add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
-    add("--keep", metavar="COL", help="columns that are never penalised", **_SEVERAL)
-    add("--weights", dest="sample_weight", metavar="COL", help="a column of row weights")
-    add("--folds", type=_count_or_column, metavar="K|COL", help="a count (default: 10) or a column of labels")
-    add("--seed", type=int, help="default: 0")
-    add("--ties", choices=("max", "average"), help="the rank of equal responses (default: max)")
-    add("--scores", choices=("uniform", "normal"), help="what the ranks become (default: uniform)")
-    add("--no-standardize", dest="standardize", action="store_false", help="penalise in X's own units")
-    add("--no-intercept", dest="intercept", action="store_false", help="fit no intercept")
-    add("--thresh", type=float, help="glmnet's convergence threshold")
+    add("--lam", type=_number_or_word, help="a number, cv, cv1se or permutation")
+    add("--alpha", type=float, help="the level of --lam permutation (default: 0.05)")
+    add("--fdr", type=float, help="select: the largest set whose expected false share is within this")
     add("--solver", choices=("auto", "mte", "quantreg", "highs"), help="for LAD")
+    if one_method:
+        add("--lam-adaptive", type=_number_or_word, help="arL's second penalty")
+        add("--weighting", choices=("paper", "inverse"), help="arL's weights")
+        add("--threshold", type=float, help="thrL: keep standardised coefficients at least this large")
+        add("--size", type=int, help="thrL: keep this many")
+        add("--criterion", choices=("mbic2", "ebic", "bic"), help="cut the selection by this criterion")
 
 
 def _add_workers(parser: argparse.ArgumentParser) -> None:
@@ -71,28 +101,43 @@ def _add_workers(parser: argparse.ArgumentParser) -> None:
     add("--quiet", dest="progress", action="store_false", default=True, help="show no progress bar")
 
 
+def _add_export(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--export-r", metavar="DIR", help="write the data and an analysis.R that refits this in plain R"
+    )
+
+
 def _add_fit(parser: argparse.ArgumentParser) -> None:
     _add_data(parser)
-    _add_model(parser, methods=False)
-    add = parser.add_argument_group("the method").add_argument
-    add("--method", default="rL", help=f"one of {_METHODS} (default: rL)")
-    add("--lam", type=_number_or_word, help="a number, cv, cv1se or permutation")
-    add("--alpha", type=float, help="the level of --lam permutation (default: 0.05)")
-    add("--lam-adaptive", type=_number_or_word, help="arL's second penalty")
-    add("--weighting", choices=("paper", "inverse"), help="arL's weights")
-    add("--threshold", type=float, help="thrL: keep standardised coefficients at least this large")
-    add("--size", type=int, help="thrL: keep this many")
-    add("--criterion", choices=("mbic2", "ebic", "bic"), help="cut the selection by this criterion")
+    _add_model(parser, one_method=True)
     parser.add_argument("--format", choices=("table", "csv", "json", "markdown", "latex"), default="table")
     parser.add_argument("--diagnose", action="store_true", help="add intervals and the irrepresentable value")
+    parser.add_argument(
+        "--split", action="store_true", help="add intervals that hold after selection, from half the rows"
+    )
+    parser.add_argument("--save", metavar="FILE", help="save the model as JSON, for `rankselect predict`")
+    _add_export(parser)
+
+
+def _add_predict(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a file from `rankselect fit --save`")
+    _add_reading(parser)
+    scales = "for a rank method: the rank score (default), the response's units, or both"
+    parser.add_argument("--scale", choices=("score", "response", "both"), default="score", help=scales)
+    gaps = "at a gap: stop, leave the prediction empty, or use the training mean (default: as the model was fitted)"
+    parser.add_argument("--missing", choices=("error", "drop", "impute"), help=gaps)
 
 
 def _add_compare(parser: argparse.ArgumentParser, *, validate: bool) -> None:
     _add_data(parser)
-    _add_model(parser, engine=not validate)
+    _add_model(parser, without=("engine", "whole_curve") if validate else ())
     parser.add_argument("--out", metavar="DIR", help="write report.html and CSV files here")
     parser.add_argument("--format", choices=("table", "markdown", "latex"), default="table")
     if not validate:
+        parser.add_argument(
+            "--select", action="store_true", help="put select, with its probabilities, beside the methods"
+        )
+        _add_export(parser)
         add = parser.add_argument_group("stability selection").add_argument
         add("--stability", action="store_true", help="add selection frequencies over half-samples")
         add("--pairs", type=int, metavar="N", help="pairs of half-samples (default: 50)")
@@ -100,8 +145,17 @@ def _add_compare(parser: argparse.ArgumentParser, *, validate: bool) -> None:
         _add_workers(parser)
 
 
+def _add_scan(parser: argparse.ArgumentParser) -> None:
+    _add_data(parser, required=False, help="the columns to explain (default: the second file's others)", **_SEVERAL)
+    _add_model(parser, one_method=True)
+    parser.add_argument("--predict-each-other", action="store_true", help="keep responses among the others' predictors")
+    parser.add_argument("--out", metavar="DIR", help="save the results and the report here; the command resumes")
+    parser.add_argument("--format", choices=("table", "csv", "markdown", "latex"), default="table")
+    _add_workers(parser)
+
+
 def _add_holdout(parser: argparse.ArgumentParser) -> None:
-    _add_data(parser, several_responses=True)
+    _add_data(parser, **_SEVERAL)
     _add_model(parser)
     parser.add_argument("--out", metavar="DIR", help="save the splits and the report here; the command resumes")
     add = parser.add_argument_group("the protocol").add_argument
@@ -126,7 +180,7 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
     add("--as-written", action="store_true", help="use the text's adaptive penalty in Scenario 2")
     add("--seed", type=int, metavar="S", help="default: 0")
-    _add_engine(add)
+    _add_option(add, "engine")
     _add_workers(parser)
 
 
@@ -144,9 +198,11 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     _add_fit(command("fit", "fit one method and print what it selects"))
+    _add_predict(command("predict", "score new rows with a saved model, as CSV"))
     _add_compare(command("compare", "run the paper's five methods side by side"), validate=False)
     _add_compare(command("validate", "check R against Python on your data; exit 1 on a mismatch"), validate=True)
     _add_holdout(command("holdout", "judge the methods on repeated training and test splits"))
+    _add_scan(command("scan", "fit one method to many responses against the same predictors"))
     _add_reproduce(command("reproduce", "reproduce the paper's simulation, Table 1 or Figure 2"))
     command("doctor", "check R, rpy2, glmnet, quantreg and MTE, and say how to mend them")
     return parser

@@ -1,21 +1,29 @@
 """What each command does. Each returns its exit status."""
 
-import json
-import math
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import rankselect as rs
+import pandas as pd
+
+from rankselect import _api
 from rankselect._cli.doctor import doctor
-from rankselect._cli.inputs import given, keywords_for, load_table
-from rankselect._errors import RankSelectError
-from rankselect._exports import Exportable
-from rankselect._methods.registry import method_label
-from rankselect._report import check_folder, tables, write_report
+from rankselect._cli.inputs import given, keywords_for, load_new_rows, load_table, named_columns
+from rankselect._cli.output import as_json, prepare_folder, refuse_unused, report, show
+from rankselect._cli.reproduce import reproduce
+from rankselect._data.genotypes import Genotypes
+from rankselect._data.names import folded
+from rankselect._data.predictors import JOINED
+from rankselect._errors import RankSelectError, collecting_notices
+from rankselect._methods.registry import RAW_SCALE_METHODS, method_label, own_options
+from rankselect._render import tables
+from rankselect._results.fit import load
+from rankselect._studies import compare as comparing
+from rankselect._studies import holdout as holding_out
+from rankselect._studies import scan as scanning
+from rankselect._studies import validate as validating
+from rankselect._studies.diagnose import diagnose
 
 _FUNCTIONS = {
     "rL": "rank_lasso",
@@ -26,147 +34,125 @@ _FUNCTIONS = {
     "cv": "lasso",
     "select": "select",
 }
-_METHOD_FLAGS = ("lam", "alpha", "lam_adaptive", "weighting", "threshold", "size", "criterion", "solver")
-_STUDY_FLAGS = ("replicates", "p0", "scenarios", "methods", "as_written", "jobs", "scheduler")
-_JSON_FORMAT = 1
+_METHOD_FLAGS = ("lam", "alpha", "lam_adaptive", "weighting", "threshold", "size", "criterion", "solver", "fdr")
 
 
-def _show(result: Exportable, style: str = "table", most: int | None = None) -> None:
-    if style == "table":
-        print(tables.to_terminal(result._headline(), result._main_table(), most))
-    else:
-        print(result.to_markdown() if style == "markdown" else result.to_latex(), end="")
-
-
-def _prepare_folder(arguments: Namespace, study: str) -> None:
-    if "out" in arguments:
-        check_folder(arguments.out, [study])
-
-
-def _report(arguments: Namespace, *results: object) -> None:
-    if "out" in arguments:
-        print(f"Report: {write_report(results, arguments.out).resolve()}", file=sys.stderr)
-
-
-def _refuse_unused(arguments: Namespace, flags: tuple[str, ...], used: dict[str, Any], user: str) -> None:
-    for name in given(arguments, flags).keys() - used.keys():
-        raise RankSelectError(f"--{name.replace('_', '-').replace('scenarios', 'scenario')} does not apply to {user}.")
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
-    if isinstance(value, dict):
-        return {str(name): _finite(item) for name, item in value.items()}
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _as_json(fit: rs.Fit, diagnostics: rs.Diagnostics | None) -> str:
-    fields = ("method", "response", "n", "selected", "intercept", "lam", "objective", "violation", "engine", "solver")
-    record = {"format": _JSON_FORMAT, "coef": fit.table()["coef"].to_dict()}
-    record |= {name: getattr(fit, name) for name in (*fields, "settings", "versions", "notes")}
-    if diagnostics:
-        record["diagnostics"] = {
-            name: getattr(diagnostics, name) for name in ("irrepresentable", "advice", "caveat", "level")
-        }
-        record["intervals"] = diagnostics.table.to_dict("index")
-    return json.dumps(_finite(record), indent=2)
+def _method_and_arguments(arguments: Namespace) -> tuple[str, dict[str, Any]]:
+    label = method_label(arguments.method)
+    own = given(arguments, own_options(label))
+    refuse_unused(arguments, _METHOD_FLAGS, own, f"--method {label}")
+    return label, own
 
 
 def fit(arguments: Namespace) -> int:
-    label = method_label(arguments.method)
-    function = getattr(rs, _FUNCTIONS[label])
-    keywords = ({"lam": "cv"} if label == "cvrL" else {}) | keywords_for(function, arguments)
-    _refuse_unused(arguments, _METHOD_FLAGS, keywords, f"--method {label}")
-    if "diagnose" in arguments and arguments.format == "csv":
-        raise RankSelectError("--diagnose does not fit in --format csv; use json.")
-    table = load_table(arguments)
+    label, function = _method_and_arguments(arguments)[0], getattr(_api, _FUNCTIONS[method_label(arguments.method)])
+    with_intervals = "diagnose" in arguments or "split" in arguments
+    if with_intervals and arguments.format == "csv":
+        raise RankSelectError("Intervals do not fit in --format csv; use json.")
+    table, keywords = (
+        load_table(arguments),
+        ({"lam": "cv"} if label == "cvrL" else {}) | keywords_for(function, arguments),
+    )
     result, diagnostics = function(table, arguments.response, **keywords), None
-    if "diagnose" in arguments and result.selected:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", rs.RankSelectWarning)  # the fit has given them
-            diagnostics = rs.diagnose(table, arguments.response, result, **keywords_for(rs.diagnose, arguments))
+    if "save" in arguments:
+        print(f"Model: {result.save(arguments.save).resolve()}", file=sys.stderr)
+    if with_intervals and (result.selected or "split" in arguments):
+        with collecting_notices() as notices:
+            diagnostics = diagnose(table, arguments.response, result, split="split" in arguments)
+        for notice in [notice for notice in notices if notice not in result.notes]:
+            print(f"Note: {notice}", file=sys.stderr)
+    for remark in result._remarks if arguments.format != "table" else ():
+        print(f"Note: {remark}", file=sys.stderr)
     if arguments.format == "csv":
         print(tables.to_csv(result.table()[["coef"]].reset_index()), end="")
     elif arguments.format == "json":
-        print(_as_json(result, diagnostics))
+        print(as_json(result, diagnostics))
     else:
-        _show(result, arguments.format)
+        show(result, arguments.format)
         if diagnostics:
             print()
-            _show(diagnostics, arguments.format)
+            show(diagnostics, arguments.format)
+    _export(arguments, result)
+    return 0
+
+
+def _export(arguments: Namespace, result: Any) -> None:
+    if "export_r" in arguments:
+        print(f"R script: {result.to_r(arguments.export_r).resolve()}", file=sys.stderr)
+
+
+def predict(arguments: Namespace) -> int:
+    model = load(arguments.model)
+    table = load_new_rows(arguments, model)
+    scales: Any = (
+        [arguments.scale] if arguments.scale != "both" else ["score", "response"][model.method in RAW_SCALE_METHODS :]
+    )
+    columns = [model.predict(table, scale, **given(arguments, ["missing"])) for scale in scales]
+    ids = pd.Series(table.index, table.index, name=table.index.name or "row")
+    print(tables.to_csv(pd.concat([ids, *columns], axis=1)), end="")
     return 0
 
 
 def compare(arguments: Namespace) -> int:
     if "stability" not in arguments:
-        _refuse_unused(arguments, ("pairs", "cutoff", "scheduler"), {}, "compare without --stability")
+        refuse_unused(arguments, ("pairs", "cutoff", "scheduler"), {}, "compare without --stability")
     table = load_table(arguments)
-    _prepare_folder(arguments, "comparison")
-    result = rs.compare(table, arguments.response, **keywords_for(rs.compare, arguments))
-    _show(result, arguments.format, most=40 if "out" in arguments else None)
+    prepare_folder(arguments, "comparison")
+    result = comparing.compare(table, arguments.response, **keywords_for(comparing.compare, arguments))
+    show(result, arguments.format, most=40 if "out" in arguments else None)
     if arguments.format == "table":
-        print("\n" + tables.to_terminal("", result.summary.reset_index()))
+        print("\n" + tables.to_terminal("", result.summary.drop(columns="selected").reset_index()))
         for label, each in result.stability.items():
-            print(f"Stable under {label}: {', '.join(map(tables.visible, each.selected)) or 'none'}")
-    _report(arguments, result)
+            print(f"Stable under {label}: {', '.join(map(tables.visible, each.findings)) or 'none'}")
+    report(arguments, result)
+    _export(arguments, result)
     return int(any(len(each.failures) for each in result.stability.values()))
 
 
 def validate(arguments: Namespace) -> int:
     table = load_table(arguments)
-    _prepare_folder(arguments, "validation")
-    result = rs.validate(table, arguments.response, **keywords_for(rs.validate, arguments))
-    _show(result, arguments.format)
+    prepare_folder(arguments, "validation")
+    result = validating.validate(table, arguments.response, **keywords_for(validating.validate, arguments))
+    show(result, arguments.format)
     for method, reason in result.table.loc[result.table["verdict"] == "mismatch", "reason"].items():
         print(f"{method}: {reason}", file=sys.stderr)
-    _report(arguments, result)
+    report(arguments, result)
     return int(not result.ok)
 
 
 def holdout(arguments: Namespace) -> int:
-    keywords = keywords_for(rs.holdout, arguments)
+    keywords = keywords_for(holding_out.holdout, arguments)
     if "no_expression_filters" in arguments:
-        _refuse_unused(arguments, ("min_percentile", "min_range"), {}, "--no-expression-filters")
+        refuse_unused(arguments, ("min_percentile", "min_range"), {}, "--no-expression-filters")
         keywords |= {"min_percentile": None, "min_range": None}
-    result = rs.holdout(load_table(arguments), arguments.response, **keywords)
-    _show(result)
-    _report(arguments, result)
+    result = holding_out.holdout(load_table(arguments), arguments.response, **keywords)
+    show(result)
+    report(arguments, result)
     return int(len(result.failures) > 0)
 
 
-def _ordering(arguments: Namespace) -> rs.Ordering:
-    """One data set: in `all`, the paper's cell as nearly as the simulation's flags allow."""
-    keywords = given(arguments, ("engine", "seed"))
-    for flag, name, usual in (("scenarios", "scenario", 3), ("n", "n", 200), ("p0", "p0", 20)):
-        values = getattr(arguments, flag, [usual])
-        if len(values) > 1 and arguments.study == "ordering":
-            raise RankSelectError(f"ordering draws one data set, so --{name} takes one value.")
-        keywords[name] = usual if usual in values else max(values)
-    return rs.reproduce_ordering(**keywords)
-
-
-def reproduce(arguments: Namespace) -> int:
-    study, results = arguments.study, list[Any]()
-    if study in ("simulation", "all"):
-        results.append(rs.reproduce_simulation(**keywords_for(rs.reproduce_simulation, arguments)))
+def scan(arguments: Namespace) -> int:
+    if "response" not in arguments and ("response_file" not in arguments or "covariate_file" in arguments):
+        raise RankSelectError(
+            "Name the responses with --response, or give them, and any covariates, in one --response-file."
+        )
+    (label, own), table = _method_and_arguments(arguments), load_table(arguments)
+    taken = set(map(folded, named_columns(arguments)))
+    joined = (table.table if isinstance(table, Genotypes) else table).attrs.get(JOINED, ())
+    responses = getattr(arguments, "response", None) or [name for name in joined if folded(name) not in taken]
+    if not responses:
+        raise RankSelectError("The second file has no column left to be a response.")
+    keywords = keywords_for(scanning.scan, arguments)
+    keywords.update(method=label, method_options=own)
+    result = scanning.scan(table, responses, **keywords)
+    if arguments.format == "csv":
+        print(tables.to_csv(result.table()), end="")
     else:
-        used = {"replicates": True} if study == "timing" else {"p0": True, "scenarios": True}
-        _refuse_unused(arguments, _STUDY_FLAGS, used | {"jobs": True}, study)
-        _prepare_folder(arguments, study)
-    if study in ("timing", "all"):
-        keywords = keywords_for(rs.reproduce_timing, arguments)
-        if study == "all":  # the folder and the count are the simulation's
-            keywords |= {"out": Path(arguments.out, "timing"), "replicates": min(3, keywords.get("replicates", 3))}
-        results.append(rs.reproduce_timing(**keywords))
-    if study in ("ordering", "all"):
-        results.append(_ordering(arguments))
-    for position, result in enumerate(results):
-        print(end="\n" if position else "")
-        _show(result)
-    _report(arguments, *results)
-    return int(any(len(getattr(result, "failures", ())) for result in results))
+        show(result, arguments.format, most=40 if "out" in arguments else None)
+    report(arguments, result)
+    return int(len(result.failures) > 0)
 
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
-    command.__name__: command for command in (fit, compare, validate, holdout, reproduce, doctor)
+    command.__name__: command for command in (fit, predict, compare, validate, holdout, scan, reproduce, doctor)
 }

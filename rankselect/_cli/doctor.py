@@ -3,20 +3,34 @@
 import sys
 from argparse import Namespace
 
-import rankselect as rs
+from rankselect._api import lad_lasso, rank_lasso
 from rankselect._engines.r import bridge, installation
+from rankselect._errors import EngineError, RankSelectError
+from rankselect._options import EngineName
+from rankselect._paper.generators import make_scenario
+from rankselect._version import __version__
 
 
 def _say(status: str, subject: str, detail: str, remedy: str | None = None) -> bool:
     print(f"{status:<9}{subject:<15}{detail}")
     if remedy:
-        print(f"{'':<24}To mend it: {remedy}")
+        print(f"{'':<24}To {'add' if status == 'optional' else 'mend'} it: {remedy}")
     return status != "FAULT"
 
 
 def _say_error(subject: str, error: Exception) -> bool:
     detail, _, remedy = str(error).partition("\nTo mend it: ")
     return _say("FAULT", subject, detail, remedy)
+
+
+def _r_is_wanted() -> bool:
+    """Without rpy2 the R engine was never asked for, which is no fault."""
+    r = installation.r_version()
+    if installation.rpy2_version() is not None:
+        return True
+    _say("ok" if r else "optional", "R", r or "not found", None if r else installation.r_remedy())
+    _say("optional", "rpy2", "not installed; the R engine needs it", r and installation.rpy2_remedy(r, replace=False))
+    return False
 
 
 def _r_starts() -> bool:
@@ -27,7 +41,7 @@ def _r_starts() -> bool:
     _say("ok", "R", r)
     try:
         bridge.package_version("base")
-    except rs.EngineError as error:
+    except EngineError as error:
         return _say_error("rpy2", error)
     return _say("ok", "rpy2", str(rpy2))
 
@@ -40,11 +54,11 @@ def _package_loads(package: str) -> bool:
     return _say("FAULT", package, "not installed", installation.package_remedy(package))
 
 
-def _fits(engine: str, subject: str) -> bool:
-    data = rs.make_scenario(1, n=100, p=20, p0=2)
+def _fits(engine: EngineName, subject: str) -> bool:
+    data = make_scenario(1, n=100, p=20, p0=2)
     try:
-        fits = [method(data.X, data.y, engine=engine) for method in (rs.rank_lasso, rs.lad_lasso)]
-    except rs.RankSelectError as error:
+        fits = [method(data.X, data.y, engine=engine) for method in (rank_lasso, lad_lasso)]
+    except RankSelectError as error:
         return _say_error(subject, error)
     solvers = " and ".join(fit.solver for fit in fits)
     if all(set(fit.selected[:2]) == set(data.support) for fit in fits):
@@ -53,10 +67,11 @@ def _fits(engine: str, subject: str) -> bool:
 
 
 def doctor(_: Namespace) -> int:
-    _say("ok", "rankselect", f"{rs.__version__} on Python {sys.version.split()[0]}")
-    r_works = _r_starts() and all([_package_loads(name) for name in ("glmnet", "quantreg", "MTE")])  # noqa: C419
+    _say("ok", "rankselect", f"{__version__} on Python {sys.version.split()[0]}")
+    wanted = _r_is_wanted()
+    r_works = wanted and _r_starts() and all([_package_loads(name) for name in ("glmnet", "quantreg", "MTE")])  # noqa: C419
     r_works = r_works and _fits("r", "R engine")
     python_works = _fits("python", "Python engine")
     if python_works and not r_works:
-        print("\nEverything but `validate` and R's own numbers works now, with --engine python.")
-    return int(not (r_works and python_works))
+        print("\nThe Python engine is ready. Everything but `validate` and R's own numbers works now.")
+    return int(not (python_works and (r_works or not wanted)))

@@ -23,7 +23,7 @@ def is_mostly_numbers(numbers: Collection[object], words: Collection[object]) ->
     return len(numbers) >= len(words) or len(set(numbers)) > len(set(words))
 
 
-def _number_or_none(value: Any) -> float | None:
+def number_or_none(value: Any) -> float | None:
     if isinstance(value, str) and "_" in value:  # float() would read 2020_01 as 202001
         return None
     try:
@@ -41,11 +41,12 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if kind.startswith(("date", "time", "period", "interval", "complex")):
         raise RankSelectError(
-            f"Column {quoted(name)} holds {kind} values. Convert it to real numbers or to a category, or leave it out."
+            f"Column {quoted(name)} holds {kind} values. Convert it to real numbers, make it a category "
+            "(--categorical), or leave it out (--drop)."
         )
     cells = column.to_numpy(dtype=object)
     present = np.flatnonzero(column.notna().to_numpy())
-    parsed = [_number_or_none(cell) for cell in cells[present]]
+    parsed = [number_or_none(cell) for cell in cells[present]]
     words = [row for row, number in zip(present, parsed, strict=True) if number is None]
     if not words:
         values = np.full(len(cells), np.nan)

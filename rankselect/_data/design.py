@@ -1,29 +1,25 @@
-"""The numeric predictors with their row weights and column moments."""
+"""The numeric predictors with their rows and column moments."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from rankselect._types import Floats, Ints
+from rankselect._data.matrix import Dense, Matrix
+from rankselect._data.rows import Rows
+from rankselect._types import Bools, Floats, Ints
 
 # Below this share of the second moment, a one-pass variance has lost too many digits.
 CANCELLATION = 1e-4
+_DOUBLE_ROUNDING, _SINGLE_ROUNDING = 32 * float(np.finfo(np.float64).eps), 2 * float(np.finfo(np.float32).eps)
 
 
-def blocks(count: int, width: int, cells: int = 2**18) -> Iterator[slice]:
-    """Cut `count` lines of `width` cells into slices, so that temporaries stay small."""
-    step = max(1, cells // max(1, width))
-    return (slice(start, min(count, start + step)) for start in range(0, count, step))
-
-
-def exact_moments(x: Floats, share: Floats, columns: Ints) -> tuple[Floats, Floats]:
+def exact_moments(x: Matrix, share: Floats, columns: Ints) -> tuple[Floats, Floats]:
     """Two-pass mean and SD of some columns; exactly 0 for one that is constant where share > 0."""
     used = share > 0
     mean, sd = np.empty(len(columns)), np.empty(len(columns))
-    for part in blocks(len(columns), len(x)):
-        values = x[:, columns[part]][used]
+    for part, block in x.in_blocks(columns):
+        values = block[used]
         origin = values[0].copy()
         values -= origin
         shift = share[used] @ values
@@ -34,65 +30,110 @@ def exact_moments(x: Floats, share: Floats, columns: Ints) -> tuple[Floats, Floa
     return mean, sd
 
 
+def moments_of(x: Matrix, shares: Floats, skip: Bools | None = None) -> tuple[Floats, Floats]:
+    """Means and SDs under one set of shares or several. Columns in `skip` are known to be constant."""
+    with np.errstate(all="ignore"):  # a non-finite mean is how the door finds bad cells
+        mean, second = x.moments(shares)
+        variance = second - mean**2
+        sd = np.sqrt(np.maximum(variance, 0))
+        # Squares of tiny values vanish, so a column is all zeros only if its mean is zero too.
+        doubtful = (variance <= CANCELLATION * second) & ((second > 0) | (mean != 0))
+        if skip is not None:
+            doubtful[..., skip], sd[..., skip] = False, 0
+        for share, means, sds, again in zip(*np.atleast_2d(shares, mean, sd, doubtful), strict=True):
+            means[again], sds[again] = exact_moments(x, share, np.flatnonzero(again))
+    return mean, sd
+
+
+def varies_by_rounding(values: Floats) -> Bools:
+    """For each column, whether its values differ by no more than the rounding of a sum or a difference."""
+    largest, spread = np.abs(values).max(axis=0), np.ptp(values / 2, axis=0)
+    with np.errstate(all="ignore"):
+        whole = (values == values.round()).all(axis=0)
+        singles = (values == values.astype(np.float32)).all(axis=0)
+        # What is left of 1 - 1 has few digits, where a measurement in tiny units has all of them.
+        cancelled = (largest < _DOUBLE_ROUNDING) & (values * 2.0**60 % 1 == 0).all(axis=0)
+    return np.asarray(
+        cancelled | (~whole & (spread <= largest * np.where(singles, _SINGLE_ROUNDING, _DOUBLE_ROUNDING)))
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`x` may be the caller's own array, in either memory order: nothing writes to it."""
+    """`sd` is the 1/n standard deviation, as glmnet takes it. `as_given` is X before any gap or rounding was mended."""
 
-    x: Floats
-    weights: Floats | None = None
+    x: Matrix
+    rows: Rows
+    mean: Floats
+    sd: Floats
+    as_given: Matrix | None = None
+
+    @classmethod
+    def of(cls, x: Matrix | Floats, rows: Rows | None = None, *, fill: bool = False) -> "Design":
+        given = x if isinstance(x, Matrix) else Dense(x)
+        rows = rows or Rows(given.shape[0])
+        fill |= given.on_disk
+        x = given.filled(rows.share) if fill else given
+        mean, sd = moments_of(x, rows.share)
+        faint = np.flatnonzero((sd > 0) & (sd <= _SINGLE_ROUNDING * np.abs(mean) + _DOUBLE_ROUNDING))
+        if len(faint) and len(flat := faint[np.hstack([varies_by_rounding(v) for _, v in x.in_blocks(faint)])]):
+            # glmnet would standardise the rounding, so it is taken out of the data.
+            mean[flat], sd[flat] = np.where(np.abs(mean[flat]) < _DOUBLE_ROUNDING, 0, mean[flat]), 0
+            x = x.with_constant(flat, mean[flat])
+        return cls(x, rows, mean, sd, None if x is given else given)
 
     @property
     def n(self) -> int:
-        return int(self.x.shape[0])
+        return self.x.shape[0]
 
     @property
     def p(self) -> int:
-        return int(self.x.shape[1])
+        return self.x.shape[1]
 
-    @cached_property
-    def counts(self) -> Floats:
-        """How many observations each row stands for. Fractional weights average 1."""
-        if self.weights is None:
-            return np.ones(self.n)
-        if np.array_equal(self.weights, np.round(self.weights)):
-            return self.weights
-        return self.weights / float(self.weights.mean())
-
-    @cached_property
-    def total(self) -> float:
-        return float(self.counts.sum())
-
-    @cached_property
+    @property
     def share(self) -> Floats:
-        return self.counts / self.total
+        return self.rows.share
 
     @cached_property
-    def _moments(self) -> tuple[Floats, Floats]:
-        with np.errstate(all="ignore"):  # a non-finite mean is how the door finds bad cells
-            mean = self.share @ self.x
-            if self.weights is None:
-                second = np.einsum("ij,ij->j", self.x, self.x) / self.n
-            else:
-                second = np.einsum("i,ij,ij->j", self.share, self.x, self.x)
-            variance = second - mean**2
-            sd = np.sqrt(variance)
-            doubtful = np.flatnonzero(variance <= CANCELLATION * second)
-            mean[doubtful], sd[doubtful] = exact_moments(self.x, self.share, doubtful)
-        return mean, sd
-
-    @property
-    def mean(self) -> Floats:
-        return self._moments[0]
-
-    @property
-    def sd(self) -> Floats:
-        """The 1/n standard deviation, as glmnet takes it."""
-        return self._moments[1]
+    def varies(self) -> Bools:
+        return self.sd > 0
 
     def frame(self, centred: bool) -> tuple[Floats, Floats]:
         """The origin and unit that give each column a mean square of 1."""
         unit = self.sd if centred else np.hypot(self.sd, self.mean)
         return self.mean if centred else np.zeros(self.p), np.where(unit > 0, unit, 1.0)
 
+    def scaled(self, columns: Ints, centred: bool = True) -> Floats:
+        """These columns in that frame."""
+        mean, sd, values = self.mean[columns], self.sd[columns], self.x.columns(columns)
+        unit = sd if centred else np.hypot(sd, mean)
+        values -= mean if centred else 0
+        values /= np.where(unit > 0, unit, 1.0)
+        return values
+
+    def centred_products(self, vectors: Floats) -> Floats:
+        """vectors @ (X - mean), in one pass over X."""
+        products = self.x.products(vectors)
+        products -= vectors.sum(axis=-1, keepdims=True) * self.mean
+        return products
+
+    def centred_scores(self, coef: Floats) -> Floats:
+        """X coef less its mean."""
+        active = np.flatnonzero(coef)
+        return self.x.times(active, coef[active], self.mean[active])
+
+    def scores_under(self, trained: "Design", coef: Floats) -> Floats:
+        """X coef for a model of other rows, whose means fill the gaps."""
+        active, scores = np.flatnonzero(coef), np.zeros(self.n)
+        for part, values in (self.as_given or self.x).in_blocks(active):
+            # Row by row, since BLAS can round equal rows differently, and so break their tie.
+            scores += (np.where(np.isnan(values), trained.mean[active[part]], values) * coef[active[part]]).sum(axis=1)
+        return scores
+
     def take(self, rows: Ints) -> "Design":
-        return Design(self.x[rows], None if self.weights is None else self.weights[rows])
+        """Gaps are filled again, from these rows alone."""
+        return Design.of((self.as_given or self.x).take_rows(rows), self.rows.take(rows), fill=bool(self.as_given))
+
+    def narrowed(self, columns: Ints) -> "Design":
+        as_given = self.as_given and self.as_given.take_columns(columns)
+        return Design(self.x.take_columns(columns), self.rows, self.mean[columns], self.sd[columns], as_given)

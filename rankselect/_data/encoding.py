@@ -1,6 +1,6 @@
-"""From a table's columns to numeric terms, the same way when fitting and when predicting."""
+"""From a table's columns to numeric terms."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,9 +9,9 @@ import pandas as pd
 
 from rankselect._data.columns import categories_of, is_label, is_number_type, numbers_of
 from rankselect._data.limits import check_size
-from rankselect._data.names import check_unique, is_id_name
-from rankselect._errors import RankSelectError, listing, quoted
-from rankselect._types import Bools, Floats, Ints
+from rankselect._data.matrix import Dense, Matrix, Sparse, joined
+from rankselect._data.names import check_unique, find_column, folded, is_id_name
+from rankselect._types import Floats, Ints
 
 
 def _positions(frame: pd.DataFrame, kinds: str) -> Ints:
@@ -25,10 +25,21 @@ def _positions(frame: pd.DataFrame, kinds: str) -> Ints:
 
 def doubles(frame: pd.DataFrame) -> Floats:
     try:
-        values = frame.to_numpy(dtype=np.float64)
+        return frame.to_numpy(dtype=np.float64)
     except (TypeError, ValueError):  # nullable columns with gaps
-        values = frame.to_numpy(dtype=np.float64, na_value=np.nan)
-    return values if values.flags.forc and values.flags.aligned else np.array(values)
+        return frame.to_numpy(dtype=np.float64, na_value=np.nan)
+
+
+def _as_matrix(frame: pd.DataFrame) -> Matrix:
+    """pandas' sparse columns stay sparse, if they are most of the table."""
+    ends = frame.iloc[:, [0, frame.shape[1] // 2, -1]].dtypes if frame.shape[1] else ()
+    if any(isinstance(dtype, pd.SparseDtype) for dtype in ends):
+        is_plain = np.array([not (isinstance(d, pd.SparseDtype) and d.fill_value == 0) for d in frame.dtypes])
+        if is_plain.mean() < 0.5:
+            rest = Sparse(frame.loc[:, ~is_plain].sparse.to_coo())  # type: ignore[attr-defined]
+            return joined(Dense(doubles(frame.loc[:, is_plain])), rest, is_plain)
+    check_size(len(frame), frame.shape[1], copies=0.6)
+    return Dense(doubles(frame))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,45 +47,55 @@ class Columns:
     """A table split by kind. `numbers` has a column for each name that is not in `categories`."""
 
     names: pd.Index
-    numbers: Floats
+    numbers: Matrix
     categories: dict[Hashable, pd.Categorical] = field(default_factory=dict)
 
     @property
     def number_names(self) -> pd.Index:
         return self.names.drop(list(self.categories)) if self.categories else self.names
 
-    def take(self, rows: Bools) -> "Columns":
+    def take(self, rows: Ints) -> "Columns":
         categories = {name: column[rows] for name, column in self.categories.items()}
-        return Columns(self.names, self.numbers[rows], categories)
+        return Columns(self.names, self.numbers.take_rows(rows), categories)
+
+    def followed_by(self, other: "Columns") -> "Columns":
+        """`other` holds numbers alone."""
+        if not len(self.names):
+            return other
+        names = self.names.append(other.names)
+        check_unique(names)
+        is_plain = np.arange(self.numbers.shape[1] + len(other.names)) < self.numbers.shape[1]
+        numbers = joined(Dense(self.numbers.dense("A covariate")), other.numbers, is_plain)
+        return Columns(names, numbers, self.categories)
 
 
-def _split(frame: pd.DataFrame, parsed: dict[Hashable, Floats], categorical: list[Hashable]) -> Columns:
-    check_size(len(frame), frame.shape[1], copies=0.6)
+def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[Columns, list[Hashable]]:
+    """Sort a table's columns into numbers and categories. Those that identify rows are returned apart.
+
+    A column that is `wanted` by name is fitted, as categories, even if it looks like labels.
+    """
+    parsed: dict[Hashable, Floats] = {}
+    categorical: list[Hashable] = []
+    identifiers: list[Hashable] = []
+    others, asked_for = _positions(frame, "bf"), {folded(name) for name in wanted}
+    for name, dtype in zip(frame.columns[others], frame.dtypes.iloc[others], strict=True) if len(others) else ():
+        if isinstance(dtype, pd.CategoricalDtype):
+            categorical.append(name)
+        elif not is_id_name(name) and is_number_type(dtype):
+            continue
+        elif not is_id_name(name) and (values := numbers_of(frame[name], name)) is not None:
+            parsed[name] = values
+        elif (is_id_name(name) or is_label(frame[name])) and folded(name) not in asked_for:
+            identifiers.append(name)
+        else:
+            categorical.append(name)
+    frame = frame.drop(columns=identifiers) if identifiers else frame
     numeric = frame.drop(columns=categorical) if categorical else frame
     if parsed:
         as_numbers = pd.DataFrame(parsed, index=frame.index)
         numeric = pd.concat([numeric.drop(columns=list(parsed)), as_numbers], axis=1)[numeric.columns]
-    return Columns(frame.columns, doubles(numeric), {name: categories_of(frame[name]) for name in categorical})
-
-
-def classify(frame: pd.DataFrame) -> tuple[Columns, list[Hashable]]:
-    """Sort a table's columns into numbers and categories; the rest identify rows and are returned apart."""
-    parsed: dict[Hashable, Floats] = {}
-    categorical: list[Hashable] = []
-    identifiers: list[Hashable] = []
-    others = _positions(frame, "bf")
-    for name, dtype in zip(frame.columns[others], frame.dtypes.iloc[others], strict=True) if len(others) else ():
-        if isinstance(dtype, pd.CategoricalDtype):
-            categorical.append(name)
-        elif is_id_name(name):
-            identifiers.append(name)
-        elif not is_number_type(dtype):
-            values = numbers_of(frame[name], name)
-            if values is not None:
-                parsed[name] = values
-            else:
-                (identifiers if is_label(frame[name]) else categorical).append(name)
-    return _split(frame.drop(columns=identifiers) if identifiers else frame, parsed, categorical), identifiers
+    categories = {name: categories_of(frame[name]) for name in categorical}
+    return Columns(frame.columns, _as_matrix(numeric), categories), identifiers
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +114,7 @@ class Encoding:
             check_unique(encoding.terms)
         return encoding
 
-    def _fitted_levels(self, name: Hashable) -> list[str]:
+    def fitted_levels(self, name: Hashable) -> list[str]:
         levels = self.levels[name]
         return levels[1:] if len(levels) == 2 else levels
 
@@ -102,7 +123,9 @@ class Encoding:
         """The column that each term comes from."""
         if not self.levels:
             return self.columns
-        widths = [len(self._fitted_levels(name)) if name in self.levels else 1 for name in self.columns]
+        widths = np.ones(len(self.columns), np.intp)
+        for name in self.levels:
+            widths[self.columns.get_loc(name)] = len(self.fitted_levels(name))
         return self.columns.repeat(widths)
 
     @cached_property
@@ -110,41 +133,31 @@ class Encoding:
         if not self.levels:
             return self.columns
         terms: list[Hashable] = []
-        for name in self.columns:
-            terms += [f"{name}={level}" for level in self._fitted_levels(name)] if name in self.levels else [name]
+        for name in self.columns.tolist():
+            terms += [f"{name}={level}" for level in self.fitted_levels(name)] if name in self.levels else [name]
         return pd.Index(terms)
 
-    def matrix(self, table: Columns) -> Floats:
+    @cached_property
+    def is_level(self) -> np.ndarray:
+        return self.sources.isin(list(self.levels))
+
+    def terms_of(self, name: Hashable, role: str) -> Ints:
+        """The position of the term with this name, or of all the terms of the column with it."""
+        found = name if name in self.terms else find_column(name, self.columns, role)
+        if found in self.terms:
+            return np.array([self.terms.get_loc(found)], np.intp)
+        return np.flatnonzero(self.sources == found)
+
+    def indicators(self, name: Hashable, column: pd.Categorical) -> Floats:
+        """A category's terms, which are NaN in a row with no level or with one that was not learnt."""
+        codes = np.append(pd.Index(self.levels[name]).get_indexer(column.categories), -1)[column.codes, None]
+        fitted = np.arange(len(self.levels[name]))[len(self.levels[name]) == 2 :]
+        return np.where(codes < 0, np.nan, codes == fitted)
+
+    def matrix(self, table: Columns) -> Matrix:
         if not self.levels:
             return table.numbers
-        check_size(len(table.numbers), len(self.terms), copies=1.6)
-        x = np.empty((len(table.numbers), len(self.terms)), order="F")
-        x[:, ~self.sources.isin(list(self.levels))] = table.numbers
-        first_terms = np.flatnonzero(~self.sources.duplicated())
-        for name, column in table.categories.items():
-            codes = column.categories.get_indexer(pd.Index(self._fitted_levels(name)))
-            start = first_terms[self.columns.get_loc(name)]
-            x[:, start : start + len(codes)] = (column.codes[:, None] == codes) & (codes >= 0)
-        return x
-
-    def match(self, frame: pd.DataFrame, named: bool) -> Columns:
-        """New rows in the fitted layout: by name, or by position when either side has no names."""
-        if not named or not (self.named or self.columns.isin(frame.columns).any()):
-            if frame.shape[1] != len(self.columns):
-                raise RankSelectError(f"X has {frame.shape[1]:,} columns; the fit has {len(self.columns):,}.")
-            frame = frame.set_axis(self.columns, axis=1)
-        elif len(lacking := self.columns[~self.columns.isin(frame.columns)]):
-            raise RankSelectError(f"X lacks columns that the fit was made with: {listing(lacking)}.")
-        elif not frame.columns.equals(self.columns):
-            frame = frame[self.columns]
-        text = [name for name in frame.columns[_positions(frame, "biuf")] if name not in self.levels]
-        parsed = {name: numbers_of(frame[name], name, required=True) for name in text}
-        table = _split(frame, {name: v for name, v in parsed.items() if v is not None}, list(self.levels))
-        for name, column in table.categories.items():
-            unseen = np.flatnonzero(~column.isin(self.levels[name]) & (column.codes >= 0))
-            if len(unseen):
-                raise RankSelectError(
-                    f"Column {quoted(name)} has the level {quoted(column[unseen[0]])} in row "
-                    f"{quoted(frame.index[unseen[0]])}; the fit has only seen {listing(self.levels[name])}."
-                )
-        return table
+        width = len(self.terms) if isinstance(table.numbers, Dense) else int(self.is_level.sum())
+        check_size(table.numbers.shape[0], width, copies=1.6)
+        indicators = np.hstack([self.indicators(name, column) for name, column in table.categories.items()])
+        return joined(Dense(indicators), table.numbers, self.is_level)

@@ -1,6 +1,5 @@
-"""Arrays, sparse matrices and polars objects become pandas, without changing the caller's data."""
+"""Arrays and polars objects become pandas, without changing the caller's data."""
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -30,12 +29,16 @@ def _to_array(value: Any, name: str) -> np.ndarray[Any, Any]:
     if np.ma.isMaskedArray(value):
         return np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
     try:
-        array = np.asarray(value)
+        array = np.asarray(value.toarray() if is_sparse(value) else value)
     except ValueError as error:
         raise RankSelectError(f"The rows of {name} differ in length.") from error
     if array.dtype.kind in "US":
         return array.astype(str).astype(object)
     return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def is_sparse(value: object) -> bool:
+    return type(value).__module__.startswith("scipy.sparse")
 
 
 def has_names(table: Any) -> bool:
@@ -63,10 +66,9 @@ def as_frame(table: Any) -> pd.DataFrame:
         check_unique(table.columns)
         return table
 
-    sparse = sys.modules.get("scipy.sparse")
-    if sparse is not None and sparse.issparse(table) and table.ndim == 2:
-        check_size(table.shape[0], table.shape[1], copies=2)
-        table = table.astype(np.result_type(table.dtype, np.float64)).toarray()
+    if is_sparse(table):
+        check_size(table.shape[0], table.shape[-1], copies=2)
+        table = table.toarray()
     array = _to_array(table, "X")
     if array.ndim != 2:
         hint = " To read a file, use rankselect.read_table." if array.ndim == 0 else ""

@@ -1,4 +1,4 @@
-"""Missing and infinite values: finding them, naming them and dropping their rows."""
+"""Missing and infinite values: finding them, and saying what was or can be done about them."""
 
 from collections.abc import Mapping
 
@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.encoding import Columns
-from rankselect._errors import RankSelectError, counted, quoted
+from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._types import Bools
 
-DROP_ADVICE = 'Fill them in, or drop those rows with missing="drop" (--missing drop).'
+Gaps = Mapping[str, Bools]  # the rows that each incomplete column lacks, by the column's description
+
+IMPUTE = 'missing="impute" (--missing impute)'
+DROP = 'missing="drop" (--missing drop)'
 
 
 def refuse_infinite(values: np.ndarray, what: str, rows: pd.Index) -> None:
@@ -18,32 +21,39 @@ def refuse_infinite(values: np.ndarray, what: str, rows: pd.Index) -> None:
 
 
 def gaps_by_column(table: Columns, rows: pd.Index) -> dict[str, Bools]:
-    """Which rows each incomplete column lacks. An infinite value is an error whatever `missing` says."""
+    """An infinite value is an error whatever `missing` says."""
     gaps: dict[str, Bools] = {}
-    with np.errstate(all="ignore"):
-        suspects = np.flatnonzero(~np.isfinite(table.numbers.sum(axis=0)))
-    for position, name in zip(suspects, table.number_names[suspects], strict=True):
-        refuse_infinite(table.numbers[:, position], f"Column {quoted(name)}", rows)
-        gaps[f"column {quoted(name)}"] = np.isnan(table.numbers[:, position])
+    suspects = np.flatnonzero(table.numbers.suspects())
+    names = table.number_names[suspects] if len(suspects) else suspects
+    for part, block in table.numbers.in_blocks(suspects):
+        for name, values in zip(names[part], block.T, strict=True):
+            refuse_infinite(values, f"Column {quoted(name)}", rows)
+            gaps[f"column {quoted(name)}"] = np.isnan(values)
     gaps.update({f"column {quoted(name)}": column.codes < 0 for name, column in table.categories.items()})
+    return only_incomplete(gaps)
+
+
+def only_incomplete(gaps: Gaps) -> dict[str, Bools]:
     return {name: gap for name, gap in gaps.items() if gap.any()}
 
 
-def incomplete_rows(gaps: Mapping[str, Bools]) -> Bools:
-    incomplete: Bools = np.logical_or.reduce(list(gaps.values()))
+def incomplete_rows(gaps: Gaps, n: int) -> Bools:
+    incomplete = np.zeros(n, bool)
+    for gap in gaps.values():
+        incomplete |= gap
     return incomplete
 
 
-def worst_columns(gaps: Mapping[str, Bools]) -> str:
+def worst_columns(gaps: Gaps) -> str:
     counts = sorted(((int(gap.sum()), name) for name, gap in gaps.items()), key=lambda pair: -pair[0])
     rest = f" and {counted(len(counts) - 3, 'more column')}" if len(counts) > 3 else ""
     return ", ".join(f"{name} ({count:,})" for count, name in counts[:3]) + rest
 
 
-def refuse_gaps(gaps: Mapping[str, Bools], rows: pd.Index, advice: str) -> None:
+def refuse_gaps(gaps: Gaps, rows: pd.Index, advice: str) -> None:
     if not gaps:
         return
-    incomplete = incomplete_rows(gaps)
+    incomplete = incomplete_rows(gaps, len(rows))
     first = int(incomplete.argmax())
     where = next(name for name, gap in gaps.items() if gap[first])
     others = f" Missing values by column: {worst_columns(gaps)}." if len(gaps) > 1 else ""
@@ -51,3 +61,28 @@ def refuse_gaps(gaps: Mapping[str, Bools], rows: pd.Index, advice: str) -> None:
         f"Values are missing (NaN) in {incomplete.sum():,} of {len(rows):,} rows, first in {where}, "
         f"row {quoted(rows[first])}.{others} {advice}"
     )
+
+
+def choices(in_x: Gaps, elsewhere: Gaps, n: int) -> str:
+    """What each value of `missing` would do."""
+    complete, answered = (n - int(incomplete_rows(gaps, n).sum()) for gaps in ({**in_x, **elsewhere}, elsewhere))
+    if not in_x:
+        return f"{DROP} leaves those rows out."
+    cells = sum(int(gap.sum()) for gap in in_x.values())
+    return (
+        f"{DROP} would leave {counted(complete, 'row')}. {IMPUTE} would fill {counted(cells, 'gap')} with their "
+        f"columns' means and fit {counted(answered, 'row')}. --drop leaves columns out."
+    )
+
+
+def filling_notes(gaps: Gaps, used: Bools, columns: int) -> list[str]:
+    if not (gaps := only_incomplete({name: gap[used] for name, gap in gaps.items()})):
+        return []
+    cells = sum(int(gap.sum()) for gap in gaps.values())
+    notes = [
+        f"Filled {counted(cells, 'gap')}, {cells / (used.sum() * columns):.1%} of X, with the column's mean: "
+        f"{worst_columns(gaps)}."
+    ]
+    if sparse := [name.removeprefix("column ").strip("'") for name, gap in gaps.items() if gap.mean() > 0.5]:
+        notes.append(f"These columns are mostly gaps, so they say little: {listing(sparse)}. --drop leaves them out.")
+    return notes

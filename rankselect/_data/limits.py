@@ -1,5 +1,6 @@
 """Size limits, checked before memory is taken."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,17 +13,36 @@ MAX_SWELLING = 250  # unpacked size over packed size; real tables stay far below
 SWELLING_FREE_BYTES = 128 * 2**20
 
 _ALWAYS_AFFORDABLE = 64 * 2**20
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_CGROUPS, _CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+
+def _cgroup_caps() -> Iterator[int]:
+    """The memory caps of this process's control groups and their parents, in either version of the interface."""
+    own = ["/"]
+    with suppress(OSError, IndexError):
+        own += [line.split(":", 2)[2] for line in _OWN_CGROUPS.read_text().splitlines()]
+    for group in {each.lstrip("/") for path in own for each in (path, *map(str, Path(path).parents))}:
+        for file in (_CGROUP_ROOT / group / "memory.max", _CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):
+                yield int(file.read_text())
 
 
 def available_memory() -> int:
+    """psutil reports the host, whatever a container, a batch scheduler or ulimit allows."""
     import psutil
 
-    available = int(psutil.virtual_memory().available)
-    for path in _CGROUP_LIMITS:  # in a container, psutil reports the host
-        with suppress(OSError, ValueError):
-            available = min(available, int(Path(path).read_text()) - psutil.Process().memory_info().rss)
-    return available
+    used = psutil.Process().memory_info()
+    room = [
+        int(psutil.virtual_memory().available),
+        *(cap - used.rss + getattr(used, "shared", 0) for cap in _cgroup_caps()),
+    ]
+    with suppress(ImportError):  # Windows has no ulimit
+        import resource
+
+        for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, getattr(used, "data", used.rss))):
+            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                room.append(cap - taken)
+    return max(0, min(room))
 
 
 def check_memory(needed: float, what: str) -> None:
@@ -33,10 +53,18 @@ def check_memory(needed: float, what: str) -> None:
         )
 
 
-def check_size(rows: int, columns: int, copies: float) -> None:
+def check_size(rows: int, columns: int, copies: float, what: str = "The table") -> None:
     """Refuse a table that is over the limits, or whose `copies` as doubles would not fit in memory."""
     if columns > MAX_COLUMNS:
-        raise RankSelectError(f"The table has {columns:,} columns; the limit is {MAX_COLUMNS:,}.")
+        raise RankSelectError(f"{what} has {columns:,} columns; the limit is {MAX_COLUMNS:,}.")
     if rows * columns > MAX_CELLS:
-        raise RankSelectError(f"The table has {rows:,} x {columns:,} cells; the limit is {MAX_CELLS:,}.")
-    check_memory(8.0 * rows * columns * copies, f"A table of {rows:,} x {columns:,}")
+        raise RankSelectError(f"{what} has {rows:,} x {columns:,} cells; the limit is {MAX_CELLS:,}.")
+    check_memory(8.0 * rows * columns * copies, f"{what}, at {rows:,} x {columns:,},")
+
+
+def check_swelling(size: float, packed: int) -> None:
+    if size > max(SWELLING_FREE_BYTES, MAX_SWELLING * packed):
+        raise RankSelectError(
+            f"It swells to over {MAX_SWELLING} times its size when unpacked, which no ordinary table does. "
+            "If you trust it, unpack it first."
+        )

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from functools import lru_cache
 
@@ -11,8 +12,9 @@ from rankselect._errors import RankSelectError, listing, quoted, suggestion
 
 _ID_NAME = re.compile(
     r"(?i:(.*[\s._-])?id|(sample|subject|patient|row|case|record)id|row[\s._-]?names?"
-    r"|unnamed: \d+|\.\.\.1|__index_level_\d+__)|.*[a-z]I[Dd]"
+    r"|unnamed: \d+(\.\d+)*|\.\.\.\d+|__index_level_\d+__)|.*[a-z]I[Dd]|#?[FI]ID"
 )
+_REPEAT = re.compile(r"#\d+$")
 
 
 def is_id_name(name: object) -> bool:
@@ -23,16 +25,22 @@ def folded(name: object) -> str:
     return "".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
-def find_column(wanted: Hashable, columns: pd.Index, role: str) -> Hashable:
+def find_column(wanted: Hashable, columns: pd.Index, role: str, rows: pd.Index | None = None) -> Hashable:
     """The column called `wanted`, or the only one that differs from it just in case or spaces."""
     if wanted in columns:
         return wanted
-    target = folded(wanted)
+    target, columns = folded(wanted), columns.tolist()  # type: ignore[assignment]
     matches: list[Hashable] = [name for name in columns if folded(name) == target]
     if len(matches) == 1:
         return matches[0]
+    matches = matches or [name for name in columns if _REPEAT.sub("", str(name)) == wanted]
     if matches:
         raise RankSelectError(f"The {role} {quoted(wanted)} could be {listing(matches)}. Give the exact name.")
+    if rows is not None and wanted in rows:
+        raise RankSelectError(
+            f"The {role} {quoted(wanted)} is a row of the table, not a column. If the variables are in rows, "
+            "transpose it (--transpose)."
+        )
     hint = suggestion(wanted, columns) or f" The columns are {listing(columns, 8)}."
     raise RankSelectError(f"The {role} {quoted(wanted)} is not a column of the table.{hint}")
 
@@ -48,6 +56,17 @@ def check_unique(columns: pd.Index) -> None:
     if not columns.is_unique:
         repeated = columns[columns.duplicated()].unique()
         raise RankSelectError(f"Column names must differ, but these repeat: {listing(repeated)}.")
+
+
+def made_distinct(names: list[str]) -> list[str]:
+    """Every bearer of a repeated name gets a number, so that the bare name picks none of them."""
+    counts, seen, taken = Counter(names), Counter[str](), set(names)
+    distinct = list(names)
+    for place, name in enumerate(names):
+        while name and counts[name] > 1 and distinct[place] in taken:
+            seen[name] += 1
+            distinct[place] = f"{name}#{seen[name]}"
+    return distinct
 
 
 @lru_cache(maxsize=4)

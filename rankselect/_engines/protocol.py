@@ -1,41 +1,77 @@
 """What an engine must do. Penalties are literal: column j pays lam * penalty[j] * |b_j|."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from rankselect._data.design import Design
+from rankselect._options import Settings
 from rankselect._types import Floats, Ints
+
+_STEPS_PAST, _STANDARD_ERRORS = 10, 2
+_WORTH_STOPPING = 1e8  # n p min(n, p): below this, the whole curve takes a few hundredths of a second
+_SMALLEST_RATIO = 1e-6  # glmnet's floor under lambda.min.ratio
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
     """The part of a problem that stays the same across fits.
 
-    Without `whole_curve`, cross-validation may leave out lambdas that neither of its rules can choose.
+    With `choice_only`, cross-validation may leave out lambdas that neither of its rules can choose.
     """
 
     design: Design
-    standardize: bool = True
-    intercept: bool = True
-    thresh: float | None = None
-    whole_curve: bool = True
+    settings: Settings = field(default_factory=Settings)
+    choice_only: bool = False
 
     @property
+    def intercept(self) -> bool:
+        return bool(self.settings.intercept)
+
+    @cached_property
     def scale(self) -> Floats:
         """Multiplies a coefficient in X's units to give the one that is penalised."""
-        return self.design.sd if self.standardize else np.ones(self.design.p)
+        return self.design.sd if self.settings.standardize else np.ones(self.design.p)
+
+    @property
+    def stops_early(self) -> bool:
+        n, p = self.design.x.shape
+        asked = self.settings.whole_curve
+        return n * p * min(n, p) >= _WORTH_STOPPING if asked is None else not asked
+
+    def spread(self, y: Floats) -> float:
+        """What glmnet divides y by, and so what the ridge part of the penalty is divided by."""
+        share = self.design.share
+        return float(np.sqrt(share @ (y - (share @ y if self.intercept else 0)) ** 2))
+
+    def grid(self, largest: float, usual_ratio: float) -> Floats:
+        """The lambdas of a path, given the one at which the first column enters."""
+        if self.settings.grid is not None:
+            return np.array(self.settings.grid)
+        ratio, count = max(self.settings.lambda_min_ratio or usual_ratio, _SMALLEST_RATIO), self.settings.lambdas
+        return np.asarray(largest * ratio ** (np.arange(count) / (count - 1)))  # type: ignore[operator, arg-type]
 
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """Lasso solutions in X's units: a row of `coefs` per lambda, for the `columns` that ever enter."""
+    """Solutions in X's units: a row of `coefs` per lambda, for the `columns` that ever enter."""
 
     lambdas: Floats
     columns: Ints
     coefs: Floats
     intercepts: Floats
+
+    @classmethod
+    def of(cls, lambdas: Floats, models: Sequence[tuple[Ints, Floats, float]]) -> "Path":
+        """From each step's nonzero columns, their coefficients and the intercept."""
+        columns = np.unique(np.concatenate([model[0] for model in models]))
+        coefs = np.zeros((len(models), len(columns)))
+        for row, (active, values, _) in zip(coefs, models, strict=True):
+            row[columns.searchsorted(active)] = values
+        return cls(lambdas[: len(models)], columns, coefs, np.array([model[2] for model in models]))
 
     def coef(self, step: int, p: int) -> Floats:
         coef = np.zeros(p)
@@ -45,9 +81,12 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
+    """`stopped` is whether it ended before the path would have, being clearly past the least error."""
+
     path: Path
     error: Floats
     error_se: Floats
+    stopped: bool = False
 
     @property
     def best(self) -> int:
@@ -56,6 +95,51 @@ class CrossValidation:
     @property
     def best_within_one_se(self) -> int:
         return int((self.error <= self.error[self.best] + self.error_se[self.best]).argmax())
+
+    def step_for(self, rule: str) -> int:
+        return self.best if rule == "cv" else self.best_within_one_se
+
+
+class Curve:
+    """cv.glmnet's error and standard error, from each fold's weighted sums of the held-out loss and its square."""
+
+    def __init__(self, folds: Ints, share: Floats) -> None:
+        self._rows, self._fold_share = len(folds), np.bincount(folds, share)
+        self._sums: list[Floats] = []
+        self._best, self._least = 0, np.inf
+
+    def add(self, sums: Floats) -> None:
+        """`sums` is 2 x fold, for the next lambda."""
+        if (error := sums[0].sum()) < self._least:
+            self._best, self._least = len(self._sums), error
+        self._sums.append(sums)
+
+    def _error_and_se(self, sums: Floats) -> tuple[Floats, Floats]:
+        losses, squares = sums[:, 0], sums[:, 1]
+        count, error = losses.shape[1], losses.sum(axis=1)
+        with np.errstate(invalid="ignore"):  # a lambda that was ruled out has no standard error
+            if self._rows / count < 3:  # with so few rows a fold, glmnet takes the spread over rows
+                variance = np.maximum(squares.sum(axis=1) - error**2, 0) / (self._rows - 1)
+            else:
+                variance = (losses / self._fold_share - error[:, None]) ** 2 @ self._fold_share / (count - 1)
+        return error, np.sqrt(variance)
+
+    def is_clearly_past_least(self) -> bool:
+        if len(self._sums) - 1 - self._best < _STEPS_PAST:
+            return False
+        (least, last), (se, _) = self._error_and_se(np.array([self._sums[self._best], self._sums[-1]]))
+        return bool(last > least + _STANDARD_ERRORS * se)
+
+    def summary(self, path: Path, unit: float = 1.0, stopped: bool = False) -> CrossValidation:
+        error, se = self._error_and_se(np.array(self._sums[: len(path.lambdas)]))
+        return CrossValidation(path, error * unit, se * unit, stopped)
+
+
+def loss_sums(residual: Floats, share: Floats, measure: str) -> Floats:
+    """Along the last axis, the weighted sums of the loss and of its square."""
+    loss = residual * residual if measure == "mse" else np.abs(residual)
+    weighted = share * loss
+    return np.array([weighted.sum(axis=-1), np.einsum("...i,...i->...", weighted, loss)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +159,11 @@ class LadProblem:
 
 @dataclass(frozen=True, eq=False)
 class LadSolution:
-    """`dual` is the slope of |residual| in each row, from -1 to 1, if the solver gives it."""
+    """`dual` is the slope of |residual| in each row, from -1 to 1."""
 
     coef: Floats
     intercept: float
-    dual: Floats | None
+    dual: Floats
     solver: str
 
 
@@ -94,22 +178,14 @@ class Engine(Protocol):
     def lasso(self, y: Floats, penalty: Floats, lam: float) -> Path:
         """The solution at exactly `lam`, as a path of one step."""
 
+    def lassos(self, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
+        """The same for several responses, which may share their passes over X."""
+
     def path(self, y: Floats, penalty: Floats) -> Path:
         """Solutions on glmnet's grid, stopping where it stops."""
 
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
         """`folds` labels the rows 0 to K - 1."""
 
-    def lad(self, problem: LadProblem, solver: str) -> LadSolution: ...
-
-
-def summarise_folds(path: Path, squares: Floats, fourths: Floats, folds: Ints, share: Floats) -> CrossValidation:
-    """cv.glmnet's error and standard error, from each fold's weighted sums of held-out r^2 and r^4."""
-    count = len(squares)
-    error = squares.sum(axis=0)
-    if len(folds) / count < 3:  # with so few rows a fold, glmnet takes the spread over rows
-        variance = np.maximum(fourths.sum(axis=0) - error**2, 0) / (len(folds) - 1)
-    else:
-        fold_share = np.bincount(folds, share)
-        variance = fold_share @ (squares / fold_share[:, None] - error) ** 2 / (count - 1)
-    return CrossValidation(path, error, np.sqrt(variance))
+    def lad(self, problem: LadProblem, solver: str) -> LadSolution:
+        """A call with the last call's `y` starts from where that ended."""

@@ -12,7 +12,7 @@ from rankselect._types import Floats
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The training rows' scores and responses."""
+    """The training rows' scores and responses, and how much each row counts."""
 
     scores: Floats
     y: Floats
@@ -31,6 +31,7 @@ class Calibration:
         ranks = np.interp(scores, np.unique(self.scores), monotone)
         values = np.interp(ranks, middle_ranks, np.unique(self.y))
         if self.levels is None:
-            return np.asarray(values)
+            return np.where(np.isnan(scores), np.nan, values)
         codes = np.unique(self.y)[np.minimum(np.cumsum(sizes).searchsorted(ranks), len(sizes) - 1)]
+        codes[np.isnan(scores)] = -1
         return pd.Categorical.from_codes(codes.astype(int), pd.Index(self.levels), ordered=True)

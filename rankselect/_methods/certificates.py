@@ -1,87 +1,80 @@
 """Objectives and optimality conditions, worked out from the reported coefficients and no solver's state."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
-from rankselect._data.design import Design, blocks
+from rankselect._data.design import Design
+from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import LadProblem, LadSolution, Task
-from rankselect._types import Floats, Ints
+from rankselect._types import Floats
 
 _EPS = float(np.finfo(float).eps)
+SMALLEST_YARDSTICK = 0.01  # of y's spread: a share of a vanishing lambda would only measure rounding
+_FAR_OUT = 10  # robust units of y, beyond which a residual does not count towards the yardstick
+
+Claim = tuple[Floats, Penalty, float, Floats, float]  # y, penalty, lambda, coefficients and intercept
 
 
-def centred_scores(design: Design, coef: Floats) -> Floats:
-    """X coef less its mean. Centring first keeps the digits that a large offset would take."""
-    active, scores = np.flatnonzero(coef), np.zeros(design.n)
-    for part in blocks(len(active), design.n):
-        columns = active[part]
-        scores += (design.x[:, columns] - design.mean[columns]) @ coef[columns]
-    return scores
+def _residual(task: Task, y: Floats, coef: Floats, intercept: float) -> tuple[Floats, float]:
+    """The residuals, and how far their mean is from zero beyond what storing the intercept explains."""
+    design, active = task.design, np.flatnonzero(coef)
+    residual = y - (intercept + design.mean[active] @ coef[active]) - design.centred_scores(coef)
+    if not task.intercept:
+        return residual, 0.0
+    level = float(design.share @ residual)
+    storage = 8 * _EPS * (abs(intercept) + np.abs(design.mean[active]) @ np.abs(coef[active])) * np.log2(design.n)
+    return residual - level, max(0.0, abs(level) - float(storage))
 
 
-def _centred_products(design: Design, vector: Floats, columns: Ints) -> Floats:
-    products = np.empty(len(columns))
-    for part in blocks(len(columns), design.n):
-        products[part] = vector @ (design.x[:, columns[part]] - design.mean[columns[part]])
-    return products
+def _judged(task: Task, claim: Claim, residual: Floats, off_level: float, gradient: Floats) -> tuple[float, float]:
+    (y, penalty, lam, coef, _), design, l1_ratio = claim, task.design, task.settings.l1_ratio
+    weighted, spread, active = design.share * residual, task.spread(y) or 1.0, coef != 0
+    if not np.isfinite(residual).all() or (active & ~penalty.allowed).any():
+        return float("inf"), float("inf")
+    scale = task.scale
+    near = np.flatnonzero(
+        penalty.allowed & (active | (np.abs(gradient) > penalty.times(0.999 * lam * l1_ratio * scale)))
+    )
+    exact = np.zeros(len(near)) if task.intercept else design.mean[near] * weighted.sum()
+    for part, values in design.x.in_blocks(near):
+        exact[part] += weighted @ (values - design.mean[near[part]])
+    size, price = coef[near] * scale[near], lam * penalty.weights[near]
+    slope = exact / scale[near] - price * (1 - l1_ratio) * size / spread
+    miss = np.where(size != 0, np.abs(slope - np.sign(size) * price * l1_ratio), np.abs(slope) - price * l1_ratio)
+    objective = weighted @ residual / 2 + price @ (l1_ratio * np.abs(size) + (1 - l1_ratio) * size**2 / (2 * spread))
+    return float(objective), float(miss.max(initial=off_level) / max(lam, SMALLEST_YARDSTICK * spread))
 
 
-def lasso_certificate(
-    task: Task, y: Floats, penalty: Floats, lam: float, coef: Floats, intercept: float
-) -> tuple[float, float]:
-    """The objective, and the worst violation of the optimality conditions as a share of lambda."""
-    design, scale = task.design, task.scale
-    residual = y - centred_scores(design, coef) - (intercept + design.mean @ coef)
-    weighted = design.share * residual
-    active = coef != 0
-    objective = weighted @ residual / 2 + lam * (penalty[active] * scale[active]) @ np.abs(coef[active])
-
-    allowed = np.isfinite(penalty) & (design.sd > 0)
-    bound = lam * np.where(allowed, penalty, 0) * scale
-    level = weighted.sum()
-    gradient = weighted @ design.x - (design.mean * level if task.intercept else 0)
-    near = np.flatnonzero(allowed & (active | (np.abs(gradient) > 0.999 * bound)))
-    exact = _centred_products(design, weighted, near) + (0 if task.intercept else design.mean[near] * level)
-    miss = np.where(active[near], np.abs(exact - np.sign(coef[near]) * bound[near]), np.abs(exact) - bound[near])
-    worst = (miss / scale[near]).max(initial=0.0)
-    if task.intercept:
-        storage = 8 * _EPS * (abs(intercept) + np.abs(design.mean) @ np.abs(coef))
-        worst = max(worst, abs(level) - storage)
-    spread = np.sqrt(design.share @ (y - (design.share @ y if task.intercept else 0)) ** 2)
-    # A share of a vanishing lambda would only measure rounding.
-    return float(objective), float(worst / (max(lam, 1e-6 * spread) or 1.0))
-
-
-def _recovered_dual(design: Design, problem: LadProblem, solution: LadSolution, residual: Floats) -> Floats | None:
-    """At a simple vertex, the rows that are fitted exactly fix the dual. MTE does not return one."""
-    active = np.flatnonzero((solution.coef != 0) | (problem.cost == 0))
-    z = (design.x[:, active] - problem.origin[active]) / problem.unit[active]
-    target = np.where(problem.cost[active] > 0, problem.cost[active] * np.sign(solution.coef[active]), 0.0)
-    if problem.intercept_cost == 0 or solution.intercept != 0:
-        z = np.column_stack([z, np.ones(design.n)])
-        target = np.append(target, problem.intercept_cost * np.sign(solution.intercept))
-    exact = np.abs(residual) < 1e-8
-    if exact.sum() > z.shape[1]:
-        return None
-    dual = np.where(exact, 0.0, np.sign(residual))
-    rows = (z[exact] * design.share[exact, None]).T
-    dual[exact] = np.linalg.lstsq(rows, target - (dual * design.share) @ z, rcond=None)[0]
-    return dual
+def lasso_certificates(task: Task, claims: Sequence[Claim]) -> Iterator[tuple[float, float]]:
+    """For each, the objective and the worst violation of the optimality conditions as a share of lambda."""
+    design, residuals = task.design, [_residual(task, y, coef, intercept) for y, _, _, coef, intercept in claims]
+    weighted = np.array([design.share * residual for residual, _ in residuals]).squeeze()
+    gradients = np.atleast_2d((design.centred_products if task.intercept else design.x.products)(weighted))
+    return (_judged(task, claim, *residuals[place], gradients[place]) for place, claim in enumerate(claims))
 
 
 def lad_certificate(design: Design, problem: LadProblem, solution: LadSolution) -> tuple[float, float]:
-    """The objective on the problem's scale, and the duality gap as a share of it (NaN without a dual)."""
+    """The objective on the problem's scale, and the duality gap as a share of it.
+
+    The gap is summed row by row and column by column, and the share leaves out how far the outliers are.
+    Otherwise one huge response would hide any error.
+    """
     coef = solution.coef / problem.unit
     level = solution.intercept + (design.mean - problem.origin) @ coef
-    residual = problem.y - centred_scores(design, coef) - level
-    values, costs = (np.append(solution.coef, solution.intercept), np.append(problem.cost, problem.intercept_cost))
-    objective = float(design.share @ np.abs(residual) + costs[values != 0] @ np.abs(values[values != 0]))
+    residual = problem.y - level - design.centred_scores(coef)
+    values, costs = np.append(solution.coef, solution.intercept), np.append(problem.cost, problem.intercept_cost)
+    active = values != 0
+    paid = float(costs[active] @ np.abs(values[active]))
+    objective = float(design.share @ np.abs(residual)) + paid
+    if not np.isfinite(objective) or not np.isfinite(solution.dual).all():
+        return float("inf"), float("inf")
 
-    dual = _recovered_dual(design, problem, solution, residual) if solution.dual is None else solution.dual
-    if dual is None:
-        return objective, float("nan")
+    dual = np.where(np.abs(solution.dual) > 1 - 1e-9, np.sign(solution.dual), solution.dual)
     slope = dual * design.share
-    products = np.abs(np.append((slope @ design.x - problem.origin * slope.sum()) / problem.unit, slope.sum()))
-    # Shrinking the dual into its bounds makes its value a true lower bound.
-    overshoot = max(1.0, np.abs(dual).max(), (products[costs > 0] / costs[costs > 0]).max(initial=0.0))
-    gap = abs(objective - slope @ problem.y / overshoot) / max(objective, 1e-6)
-    return objective, float(max(gap, products[costs == 0].max(initial=0.0)))
+    products = np.append((design.x.products(slope) - problem.origin * slope.sum()) / problem.unit, slope.sum())
+    gap = design.share @ (np.abs(residual) - dual * residual) + abs(paid - products[active] @ values[active])
+    yardstick = max(design.share @ np.minimum(np.abs(residual), _FAR_OUT) + paid, 1e-6)
+    # The gap bounds the distance from the optimum only if the dual is within its own bounds.
+    overshoot = ((np.abs(products) - costs) / np.clip(costs, SMALLEST_YARDSTICK, 1e300)).max(initial=0.0)
+    return objective, float(max(gap / yardstick, overshoot))

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from rankselect._data.design import Design
 from rankselect._engines.protocol import Task
 from rankselect._types import Floats, Ints
 
@@ -21,20 +20,19 @@ def size_penalty(criterion: str, size: int, n: float, p: int) -> float:
     return bic + 2 * size * math.log(p / 4) - 2 * math.lgamma(size + 1)
 
 
-def largest_model(design: Design, kept: int) -> int:
+def largest_model(n: float, kept: int) -> int:
     """Near a saturated model RSS tends to zero and every criterion fails, so searches stop at n / 2."""
-    return max(0, (round(design.total) - kept - 1) // 2)
+    return max(0, (round(n) - kept - 1) // 2)
 
 
-def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, p: int) -> int:
-    """How many of the `ordered` columns the criterion keeps, refitting each prefix by least squares."""
+def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, n: float, p: int) -> int:
+    """How many of the `ordered` columns the criterion keeps, refitting each prefix by least squares. n is effective."""
     design = task.design
-    ordered = ordered[: largest_model(design, len(kept))]
+    ordered = ordered[: min(largest_model(design.rows.total, len(kept)), largest_model(n, 0))]
     columns = np.concatenate([kept, ordered])
-    origin, unit = design.frame(task.intercept)
     root = np.sqrt(design.share)
     residual = (y - (design.share @ y if task.intercept else 0)) * root
-    basis = ((design.x[:, columns] - origin[columns]) / unit[columns]).T * root
+    basis = np.ascontiguousarray(design.scaled(columns, task.intercept).T * root)
     floor, rss = 1e-20 * (residual @ residual), [residual @ residual]
     for position, vector in enumerate(basis):
         for _ in range(2):  # the second sweep restores orthogonality
@@ -43,8 +41,5 @@ def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str
         vector *= 1 / length if length > 1e-7 else 0.0
         residual -= (vector @ residual) * vector
         rss.append(max(residual @ residual, floor))
-    values = [
-        design.total * math.log(value) + size_penalty(criterion, size, design.total, p)
-        for size, value in enumerate(rss[len(kept) :])
-    ]
+    values = [n * math.log(value) + size_penalty(criterion, size, n, p) for size, value in enumerate(rss[len(kept) :])]
     return int(np.argmin(values))

@@ -5,8 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import CrossValidation, Path, Task
 from rankselect._types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """What `select` makes of each column. A set is some near-copies, the chance that one belongs, and its sign."""
+
+    probability: Floats
+    sets: list[tuple[Ints, float, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +32,7 @@ class Estimate:
     cv: CrossValidation | None = None
     path: Path | None = None
     details: dict[str, Any] = field(default_factory=dict)
+    belief: Belief | None = None
 
     def strongest_first(self, scale: Floats) -> Ints:
         active = np.flatnonzero(self.coef)
@@ -34,3 +44,15 @@ class Estimate:
         coef[columns] = self.coef[columns]
         intercept = self.intercept + float(task.design.mean @ (self.coef - coef)) if task.intercept else 0.0
         return replace(self, coef=coef, intercept=intercept, **changes)
+
+
+@dataclass(frozen=True, eq=False)
+class Stagework:
+    """One call of a solver, as `validate` needs it: what was asked for, and the answer."""
+
+    task: Task
+    y: Floats
+    penalty: Penalty
+    rule: float | str
+    estimate: Estimate
+    absolute: bool = False  # LAD, not the lasso

@@ -1,20 +1,26 @@
 """LADLasso: least absolute deviations with an l1 penalty."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
-from rankselect._engines.protocol import LadProblem, LadSolution
-from rankselect._errors import check_choice, check_number
+from rankselect import _clock
+from rankselect._data.design import Design
+from rankselect._data.penalty import Penalty
+from rankselect._engines.choice import open_engine
+from rankselect._engines.protocol import CrossValidation, Curve, Engine, LadProblem, LadSolution, Path, Task, loss_sums
+from rankselect._errors import check_choice
 from rankselect._methods.certificates import lad_certificate
-from rankselect._methods.estimate import Estimate
-from rankselect._methods.penalties import LAD_FACTOR, paper_lambda
-from rankselect._methods.workspace import Workspace
-from rankselect._types import Floats
+from rankselect._methods.default_lambdas import LAD_FACTOR, paper_lambda
+from rankselect._methods.estimate import Estimate, Stagework
+from rankselect._methods.lassos import Lam, number_or_rule
+from rankselect._methods.workspace import CV_RULES, Workspace
+from rankselect._types import Floats, Ints
 
 SOLVERS = ("auto", "mte", "quantreg", "highs")
+WIDE_RATIO, TALL_RATIO = 0.05, 0.001  # LAD reaches an exact fit of a wide problem far sooner than the lasso
 _RELATIVE_ZERO = 1e-9
+_CLEAR_OF_ENTRY = 1.0001  # where the first column enters, the optimum is not unique
 
 
 def weighted_median(values: Floats, share: Floats) -> float:
@@ -24,34 +30,114 @@ def weighted_median(values: Floats, share: Floats) -> float:
     return float(values[order[middle]].mean())
 
 
-def lad(
-    space: Workspace, lam: float | None = None, solver: str = "auto", *, penalise_intercept: bool = False
-) -> Estimate:
+class Fitter:
+    """One response on one design, at any lambda. Each solution starts from the last."""
+
+    def __init__(
+        self, task: Task, engine: Engine, y: Floats, weights: Floats, solver: str, penalise_intercept: bool = False
+    ) -> None:
+        design = task.design
+        self._task, self._engine, self._solver, self._penalise_intercept = task, engine, solver, penalise_intercept
+        self._penalty, free_intercept = Penalty(weights, design.varies), task.intercept and not penalise_intercept
+        # A robust unit for y makes the selection independent of its units, whatever the solver's tolerances.
+        self._y_origin = weighted_median(y, design.share) if free_intercept else 0.0
+        off = y != self._y_origin
+        self.y_unit = weighted_median(np.abs(y[off] - self._y_origin), design.share[off]) if off.any() else 1.0
+        self._y, self._frame = (y - self._y_origin) / self.y_unit, design.frame(centred=free_intercept)
+
+    def problem(self, lam: float) -> LadProblem:
+        intercept_cost = lam * self._penalise_intercept if self._task.intercept else np.inf
+        return LadProblem(
+            self._y, *self._frame, self._penalty.times(lam * self._task.scale / self._frame[1]), intercept_cost
+        )
+
+    def solve(self, problem: LadProblem) -> LadSolution:
+        if np.isfinite(problem.cost).any() or np.isfinite(problem.intercept_cost):
+            solution = self._engine.lad(problem, self._solver)
+        else:
+            solution = LadSolution(np.zeros(len(problem.cost)), 0.0, np.sign(self._y), "none")
+        coef = np.where(np.abs(solution.coef) <= _RELATIVE_ZERO, 0.0, solution.coef)
+        # With no predictor, any value between the two middle responses is optimal: report the median.
+        fitted = abs(solution.intercept) > _RELATIVE_ZERO and (coef.any() or problem.intercept_cost > 0)
+        return replace(solution, coef=coef, intercept=solution.intercept if fitted else 0.0)
+
+    def in_own_units(self, solution: LadSolution) -> tuple[Floats, float]:
+        coef = solution.coef * self.y_unit / self._frame[1]
+        return coef, self._y_origin + self.y_unit * solution.intercept - float(self._frame[0] @ coef)
+
+    def largest_lambda(self) -> float:
+        """One at which nothing enters. Rows that are fitted exactly share a slope, whatever a solver chose."""
+        design, paying = self._task.design, self._penalty.paying
+        problem = self.problem(1.0)
+        solution = self.solve(replace(problem, cost=np.where(paying, np.inf, problem.cost)))
+        coef, intercept = self.in_own_units(solution)
+        exact = (
+            np.abs(
+                self._y
+                + (self._y_origin - intercept - design.mean @ coef) / self.y_unit
+                - design.centred_scores(coef) / self.y_unit
+            )
+            < 1e-9
+        )
+        dual = solution.dual.copy()
+        if exact.any():
+            free = design.scaled(np.flatnonzero(self._penalty.free), self._task.intercept)
+            root = np.sqrt(design.share[exact])
+            basis = np.column_stack([free, np.ones((design.n, int(self._task.intercept)))])[exact] * root[:, None]
+            dual[exact] = basis @ np.linalg.lstsq(basis, dual[exact] * root, rcond=None)[0] / root
+        slope = dual * design.share
+        pull = np.abs(design.x.products(slope) - problem.origin * slope.sum()) / problem.unit
+        return _CLEAR_OF_ENTRY * max(float((pull[paying] / problem.cost[paying]).max()), 1e-6)
+
+
+def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
+    """By absolute error, with every fold on the full fit's grid."""
+    design, weights, folds = space.design, space.penalty.weights, space.folds
+    solver = "quantreg" if solver == "auto" and space.engine.name == "r" else solver  # MTE has no warm start
+    whole = Fitter(space.task, space.engine, y, weights, solver)
+    grid = space.task.grid(whole.largest_lambda(), WIDE_RATIO if design.n < space.penalty.offered.sum() else TALL_RATIO)
+    trained: list[tuple[Fitter, Ints]] = []
+    for fold in range(folds.max() + 1):
+        rows, held_out = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+        task = Task(Design.of(design.x.take_rows(rows), design.rows.take(rows)), space.settings)
+        trained.append((Fitter(task, open_engine(space.engine.name, task), y[rows], weights, solver), held_out))
+    curve, models = Curve(folds, design.share), []
+    for lam in grid:
+        coef, intercept = whole.in_own_units(whole.solve(whole.problem(lam)))
+        models.append((np.flatnonzero(coef), coef[coef != 0], intercept))
+        sums = []
+        for fitter, held_out in trained:
+            coef, intercept = fitter.in_own_units(fitter.solve(fitter.problem(lam)))
+            residual = y - (intercept + design.mean @ coef) - design.centred_scores(coef)
+            sums.append(loss_sums(residual[held_out], design.share[held_out], "mae"))
+        curve.add(np.transpose(sums))
+        if space.task.stops_early and len(models) < len(grid) and curve.is_clearly_past_least():
+            return curve.summary(Path.of(grid, models), stopped=True)
+    return curve.summary(Path.of(grid, models))
+
+
+def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_intercept: bool = False) -> Estimate:
     """`penalise_intercept` makes the intercept pay like a predictor, as in the paper's figures."""
     check_choice("solver", solver, SOLVERS)
-    start, design, y = time.perf_counter(), space.design, space.raw_response
-    lam = paper_lambda(design, LAD_FACTOR) if lam is None else check_number("lam", lam, include_low=True)
+    start, y, cv = _clock.now(), space.raw_response, None
+    details = {"lam": "paper" if lam is None else lam}
+    lam = rule = number_or_rule(
+        "lam", paper_lambda(space.effective_n, space.p, LAD_FACTOR) if lam is None else lam, CV_RULES
+    )
+    space.stages.add("scaling")
     space.check_not_saturated(space.penalty, lam)
-    intercept_cost = (lam if penalise_intercept else 0.0) if space.task.intercept else np.inf
-
-    # A robust unit for y makes the selection independent of its units, whatever the solver's tolerances.
-    y_origin = weighted_median(y, design.share) if intercept_cost == 0 else 0.0
-    off = y != y_origin
-    y_unit = weighted_median(np.abs(y[off] - y_origin), design.share[off]) if off.any() else 1.0
-    origin, unit = design.frame(centred=intercept_cost == 0)
-    allowed = np.isfinite(space.penalty) & (design.sd > 0)
-    cost = np.multiply(space.penalty, lam * space.task.scale / unit, out=np.full(design.p, np.inf), where=allowed)
-    problem = LadProblem((y - y_origin) / y_unit, origin, unit, cost, intercept_cost)
-
-    if allowed.any() or np.isfinite(intercept_cost):
-        solution = space.engine.lad(problem, solver)
-    else:
-        solution = LadSolution(np.zeros(design.p), 0.0, np.sign(y), "none")
-    coef = np.where(np.abs(solution.coef) > _RELATIVE_ZERO, solution.coef, 0.0)
-    # With no predictor, any value between the two middle responses is optimal: report the median.
-    fitted = abs(solution.intercept) > _RELATIVE_ZERO and (coef.any() or intercept_cost > 0)
-    solution = replace(solution, coef=coef, intercept=solution.intercept if fitted else 0.0)
-    objective, gap = lad_certificate(design, problem, solution)
-    coef = coef * y_unit / unit
-    intercept = y_origin + y_unit * solution.intercept - float(origin @ coef)
-    return Estimate(coef, intercept, lam, solution.solver, objective * y_unit, gap, time.perf_counter() - start)
+    with space.noting():
+        if isinstance(lam, str):
+            space.stages |= {"folds", "grid", "stopping"}
+            cv = cross_validate(space, y, solver) if space.penalty.paying.any() else None
+            lam, details["measure"] = float(cv.path.lambdas[cv.step_for(lam)]) if cv else 0.0, "mae"
+        fitter = Fitter(space.task, space.engine, y, space.penalty.weights, solver, penalise_intercept)
+        problem = fitter.problem(lam)
+        solution = fitter.solve(problem)
+    objective, gap = lad_certificate(space.design, problem, solution)
+    seconds, path = _clock.now() - start, cv.path if cv else None
+    estimate = Estimate(
+        *fitter.in_own_units(solution), lam, solution.solver, objective * fitter.y_unit, gap, seconds, cv, path, details
+    )
+    space.trace.append(Stagework(space.task, y, space.penalty, rule, estimate, absolute=True))
+    return estimate

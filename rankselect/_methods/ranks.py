@@ -27,13 +27,19 @@ def rank_scores(y: Floats, counts: Floats, ties: str = "max", scores: str = "uni
     return np.asarray(_UNIFORM_SD * ndtri(middle / total)[group])
 
 
-def heavy_ties_note(y: Floats, counts: Floats) -> str | None:
+def tied_share(y: Floats, counts: Floats) -> float:
+    """The share of the commonest value if ties are heavy, and else 0."""
     group, sizes = tie_groups(y, counts)
     largest = int(sizes.argmax())
     share = sizes[largest] / sizes.sum()
-    if share < _HEAVY_TIES or (group == largest).sum() < 3:
+    return 0.0 if share < _HEAVY_TIES or (group == largest).sum() < 3 else float(share)
+
+
+def heavy_ties_note(y: Floats, counts: Floats) -> str | None:
+    if not (share := tied_share(y, counts)):
         return None
     return (
         f"{share:.0%} of the response's values are equal. The paper's ranks give them all the highest rank of "
-        'the group, which can shrink or distort the signal. Use ties="average" (--ties average).'
+        'the group, which can shrink or distort the signal. Use ties="average" with lam="permutation", which allows '
+        "for ties (--ties average --lam permutation), or use select."
     )

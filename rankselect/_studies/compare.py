@@ -1,82 +1,47 @@
 """Several methods side by side on one data set."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Unpack
 
 import pandas as pd
 
-from rankselect._errors import check_choice, counted
-from rankselect._exports import Reportable
-from rankselect._methods.api import with_shared_options
-from rankselect._methods.fit import Fit
+from rankselect._data.door import prepare
+from rankselect._errors import RankSelectError, check_choice, check_flag
 from rankselect._methods.lad import SOLVERS
-from rankselect._methods.naming import named_fit
-from rankselect._methods.options import Options
-from rankselect._methods.registry import PAPER_METHODS, method_labels, run_methods
+from rankselect._methods.permutation import anything_stands_out
+from rankselect._methods.registry import METHODS, PAPER_METHODS, arguments_for, method_labels
 from rankselect._methods.workspace import Workspace
+from rankselect._options import Options, Settings
+from rankselect._results.comparison import Comparison
+from rankselect._results.findings import Findings
+from rankselect._results.naming import named_fit
+from rankselect._signatures import with_shared_options
 from rankselect._studies.runner import Runner
-from rankselect._studies.stability import CUTOFF, PAIRS, Stability, stability_of
+from rankselect._studies.stability import CUTOFF, PAIRS, check_protocol, stability_of
+from rankselect._types import Column, RankRule, Solver, Table
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Reportable):
-    """`fits` and `stability` are by method label. `folds` has each row's fold, if any method used them."""
-
-    fits: dict[str, Fit]
-    folds: pd.Series | None
-    stability: dict[str, Stability]
-    notes: list[str]
-
-    def __getitem__(self, method: str) -> Fit:
-        return self.fits[method]
-
-    @property
-    def coef(self) -> pd.DataFrame:
-        """A row per predictor and a column per method, in X's units."""
-        return pd.concat([fit.coef for fit in self.fits.values()], axis=1)
-
-    @property
-    def selected(self) -> dict[str, list[Hashable]]:
-        return {label: fit.selected for label, fit in self.fits.items()}
-
-    @property
-    def summary(self) -> pd.DataFrame:
-        """A row per method. `seconds` counts a shared fit in every method that uses it."""
-        fields = ("lam", "intercept", "objective", "violation", "seconds", "engine", "solver")
-        rows = [{"selected": len(f.selected)} | {name: getattr(f, name) for name in fields} for f in self.fits.values()]
-        return pd.DataFrame(rows, index=pd.Index(list(self.fits), name="method"))
-
-    def table(self) -> pd.DataFrame:
-        """The rows of `coef` that some method selects: most agreed on first, then strongest."""
-        places: dict[Hashable, list[int]] = {}
-        for fit in self.fits.values():
-            for place, term in enumerate(fit.selected):
-                places.setdefault(term, []).append(place)
-        coef = self.coef
-        order = sorted(places, key=lambda term: (-len(places[term]), sum(places[term])))
-        return coef.iloc[coef.index.get_indexer(pd.Index(order))]
-
-    def _headline(self) -> str:
-        fit = next(iter(self.fits.values()))
-        sizes = ", ".join(f"{label} {len(names)}" for label, names in self.selected.items())
-        return (
-            f"{fit.response}: {fit.n:,} rows, {counted(len(fit.coef), 'predictor')}, engine {fit.engine}\n"
-            f"Selected: {sizes}"
-        )
-
-    def _main_table(self) -> pd.DataFrame:
-        table = self.table()
-        return table.mask(table == 0).reset_index()
+def _stands_out(space: Workspace) -> bool | None:
+    try:
+        return anything_stands_out(space) if space.penalty.paying.any() else None
+    except RankSelectError:  # too few groups for the test
+        return None
 
 
 @with_shared_options
 def compare(
-    X: Any,
-    y: Any,
+    X: Table,
+    y: Column,
     *,
     methods: Iterable[str] = PAPER_METHODS,
-    solver: str = "auto",
+    select: bool = False,
+    fdr: float | None = None,
+    lam: float | RankRule | Mapping[str, float | RankRule] | None = None,
+    alpha: float | None = None,
+    solver: Solver = "auto",
     stability: bool = False,
     pairs: int = PAIRS,
     cutoff: float = CUTOFF,
@@ -87,19 +52,69 @@ def compare(
 ) -> Comparison:
     """Run several methods with the same folds. X crosses to the engine once, and common fits are shared.
 
-    methods : labels from rL, arL, cvrL, thrL, LAD, cv and select; the paper's five by default.
-    solver : for LAD, as in `lad_lasso`.
-    stability : also run stability selection for each method; see `stability` for the arguments after it.
+    Parameters
+    ----------
+    X, y
+        As in `rank_lasso`.
+    methods : iterable of str
+        Labels from rL, arL, cvrL, thrL, LAD, cv and select; the paper's five by default.
+    select : bool, default False
+        Put `select` beside them, and lead the report with its probabilities.
+    fdr : float, optional
+        As in `select`.
+    lam : float, str or mapping, optional
+        For every method that takes that value, or by method, as in ``{"rL": 0.05, "cv": "cv1se"}``.
+    alpha, solver
+        As in `rank_lasso` and `lad_lasso`.
+    stability : bool, default False
+        Also run stability selection for each method.
+    pairs, cutoff, jobs, scheduler, progress
+        As in `stability`.
+    **options
+
+    Returns
+    -------
+    Comparison
+        `Comparison.write` makes its report.
+
+    Examples
+    --------
+    >>> result = rs.compare(data.X, data.y, select=True)
+    >>> sorted(result.selected["select"])
+    ['x1', 'x2', 'x3']
     """
-    labels, runner = method_labels(methods), Runner(jobs, scheduler, progress)
     check_choice("solver", solver, SOLVERS)
-    space = Workspace.of(X, y, options)
-    estimates = run_methods(space, labels, solver)
-    if "rL" in estimates:
+    check_flag("select", select)
+    check_protocol(pairs, cutoff)
+    labels, runner = (
+        method_labels([*method_labels(methods), *["select"] * bool(select)]),
+        Runner(jobs, scheduler, progress),
+    )
+    settings = Settings.of(options)
+    space = Workspace(prepare(X, y, settings), settings)
+    with space.noting():
+        plan = arguments_for(labels, lam, alpha=alpha, fdr=fdr, solver=solver)
+    for name, is_set in {
+        "pairs": pairs != PAIRS,
+        "cutoff": cutoff != CUTOFF,
+        "scheduler": scheduler is not None,
+    }.items():
+        space.note(f"The option {name} has no effect without stability=True." if is_set and not stability else None)
+    estimates = {label: METHODS[label](space, **arguments) for label, arguments in plan.items()}
+    if "rL" in estimates and not space.design.x.on_disk:
         estimates["rL"] = replace(estimates["rL"], path=space.path(space.ranks, space.penalty))
+    space.note_unused_options(labels)
     fits = {label: named_fit(space, label, estimate) for label, estimate in estimates.items()}
-    used_folds = any(fit.cv is not None for fit in fits.values())
-    folds = pd.Series(space.folds + 1, index=space.problem.rows, name="fold") if used_folds else None
-    arguments = {label: {"solver": solver} if label == "LAD" else {} for label in labels}
-    stabilities = stability_of(space, arguments, pairs, cutoff, runner) if stability else {}
-    return Comparison(fits, folds, stabilities, space.notes + (stabilities[labels[0]].notes if stability else []))
+    problem, used_folds = space.problem, any(fit.cv is not None for fit in fits.values())
+    folds = pd.Series(space.folds + 1, index=problem.labels, name="fold") if used_folds else None
+    stabilities = stability_of(space, plan, pairs, cutoff, runner) if stability else {}
+    notes = [note for note in space.notes if note not in space.remarks] + (
+        stabilities[labels[0]].notes if stability else []
+    )
+    stands_out = fits["select"].settings["signal"] if "select" in fits else _stands_out(space)
+    drawn = pd.Index(Findings(fits, stands_out).drawn_terms())
+    values = pd.DataFrame(space.design.x.columns(problem.encoding.terms.get_indexer(drawn)), columns=drawn)
+    response = pd.Series(problem.y, name=problem.response)
+    return Comparison(
+        fits, folds, stabilities, list(dict.fromkeys(notes)), stands_out, response, values, problem.origin.reading_notes
+    )

@@ -1,162 +1,156 @@
 """The paper's Section 4: repeated splits into training and test rows."""
 
-import hashlib
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
-from rankselect._data.design import Design
-from rankselect._data.encoding import Encoding
-from rankselect._data.problem import MIN_ROWS, Problem
-from rankselect._engines import ready_engine
-from rankselect._errors import RankSelectError, check_choice, check_number
-from rankselect._exports import Reportable
-from rankselect._files import PathLike
-from rankselect._methods.api import with_shared_options
+from rankselect._data.door import prepare, response_list
+from rankselect._data.problem import Problem
+from rankselect._data.rows import MIN_ROWS
+from rankselect._engines.choice import ready_engine
+from rankselect._errors import RankSelectError, check_choice, check_number, notify
+from rankselect._methods.concordance import ordered_shares
 from rankselect._methods.lad import SOLVERS
-from rankselect._methods.naming import software_line
-from rankselect._methods.opq import ordered_share
-from rankselect._methods.options import Options, Settings
-from rankselect._methods.penalties import base_penalty
-from rankselect._methods.registry import PAPER_METHODS, method_labels, run_methods
-from rankselect._methods.workspace import Workspace, checked_problem
+from rankselect._methods.registry import PAPER_METHODS, Plan, arguments_for, method_labels, run_methods
+from rankselect._methods.selection.selector import robust_refit
+from rankselect._methods.workspace import Workspace
+from rankselect._options import Options, Settings
+from rankselect._results.holdout import SCREENS, Holdout
+from rankselect._results.naming import software_line
+from rankselect._signatures import with_shared_options
+from rankselect._studies import fingerprint
 from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
 from rankselect._studies.runner.outcome import Key
-from rankselect._studies.screening import Filters
-from rankselect._types import Floats, Ints
-
-SCREENS = {
-    "all": "Predictors were screened on all rows, as in the paper. Test rows helped choose them, so OPQ is optimistic.",
-    "split": "Predictors were screened inside each split, on its training rows only.",
-}
+from rankselect._studies.screening import Filters, Screened
+from rankselect._types import Columns, Floats, PathLike, RankRule, Solver, Table
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Holdout(Reportable):
-    """`summary` has a row per response and method, `splits` one per split too, and `sizes` one per response."""
-
-    summary: pd.DataFrame
-    splits: pd.DataFrame
-    sizes: pd.DataFrame
-    responses: dict[str, pd.Series]
-    failures: pd.DataFrame
-    settings: dict[str, Any]
-    software: list[str]
-    notes: list[str]
-
-    def _wide(self, column: str) -> pd.DataFrame:
-        return self.summary.pivot_table(column, "response", "method", sort=False).rename_axis(columns=None)
-
-    @property
-    def selected(self) -> pd.DataFrame:
-        """The mean number of selected predictors, laid out as the paper's Table 2."""
-        return self._wide("selected")
-
-    @property
-    def opq(self) -> pd.DataFrame:
-        """The mean OPQ on the test rows, laid out as the paper's Table 3."""
-        return self._wide("opq")
-
-    def _headline(self) -> str:
-        return (
-            f"Holdout on the {self.settings['engine']} engine; failed splits: {len(self.failures)}\n"
-            f"{SCREENS[self.settings['screen']]}"
+def _test_units(problem: Problem, share: float) -> int:
+    rows = problem.rows
+    count = round(rows.units * share) if rows.groups is None else max(2, round(rows.units * share))
+    if count < 2 or rows.units - count < MIN_ROWS:
+        raise RankSelectError(
+            f"test_share leaves {count} of {rows.units} {rows.unit_word}s for testing. "
+            f"At least 2 are needed, and {MIN_ROWS} for training."
         )
-
-    def _main_table(self) -> pd.DataFrame:
-        return self.summary
-
-
-@dataclass(frozen=True, eq=False)
-class _Response:
-    problem: Problem
-    penalty: Floats
-    test_rows: int
-
-    def narrowed(self, columns: Ints) -> "_Response":
-        problem = self.problem
-        design = Design(problem.design.x[:, columns], problem.design.weights)
-        narrow = replace(problem, design=design, encoding=Encoding(problem.encoding.terms[columns], {}, True))
-        return _Response(narrow, self.penalty[columns], self.test_rows)
+    return count
 
 
 @dataclass(frozen=True)
 class _Split:
-    responses: dict[str, _Response]
+    problems: dict[str, Problem]
     settings: Settings
     filters: Filters | None
-    labels: list[str]
-    solver: str
+    plan: Plan
+    test_share: float
 
     def __call__(self, key: Key) -> dict[str, Any]:
-        data = self.responses[str(key[0])]
+        problem = self.problems[str(key[0])]
         rng = np.random.default_rng(task_seed(self.settings.seed, key[1:]))  # responses share their splits
-        test, train = map(np.sort, np.split(rng.permutation(data.problem.design.n), [data.test_rows]))
+        test, train = problem.rows.split(rng, _test_units(problem, self.test_share), problem.rows.units)
         if self.filters:
-            seen = data.problem.take(train)
-            data = data.narrowed(self.filters.apply(seen.design, seen.y, data.penalty)[0])
-        settings = self.settings.for_part(len(train), seed=int(rng.integers(2**32)))
-        settings = replace(settings, penalty_weights=data.penalty, keep=None)
-        space = Workspace(data.problem.take(train), settings, whole_curve=False)
-        estimates = run_methods(space, self.labels, self.solver)
-        x, y = data.problem.design.x[test], data.problem.y[test]
-        scores = {
-            label: [int(np.count_nonzero(e.coef)), ordered_share(y, x @ e.coef)] for label, e in estimates.items()
+            problem = problem.narrowed(self.filters.apply(problem.take(train)).columns)
+        seen, weights = problem.take(train), problem.rows.weights
+        space = Workspace(seen, self.settings.for_part(seen.rows.units, int(rng.integers(2**32))), choice_only=True)
+        estimates = run_methods(space, self.plan)
+
+        def shares(coef: Floats) -> tuple[float, float | None]:
+            scores = problem.design.scores_under(seen.design, coef)[test]
+            every, untied = ordered_shares(problem.y[test], scores, None if weights is None else weights[test])
+            return every, None if np.isnan(untied) else untied
+
+        both = {label: shares(estimate.coef) for label, estimate in estimates.items()}
+        value = {
+            "scores": {label: [int(np.count_nonzero(estimates[label].coef)), both[label][0]] for label in both},
+            "untied": {label: both[label][1] for label in both},
+            "software": software_line((space, estimate) for estimate in estimates.values()),
         }
-        return {"scores": scores, "software": software_line((space, e) for e in estimates.values())}
+        if not space.penalty.kept.any():
+            return value
+        return value | {"kept_alone": shares(robust_refit(space, space.middle_ranks, np.empty(0, np.intp))[0])[1]}
 
 
-def _responses(X: Any, y: Any, settings: Settings, test_share: float) -> dict[str, _Response]:
-    names = isinstance(y, list | tuple) and len(y) > 0 and all(isinstance(name, str) for name in y)
-    responses = {}
-    for each in [column for _, column in y.items()] if isinstance(y, pd.DataFrame) else y if names else [y]:
-        problem = checked_problem(X, each, settings)
-        test_rows = round(problem.design.n * test_share)
-        if test_rows < 2 or problem.design.n - test_rows < MIN_ROWS:
-            raise RankSelectError(
-                f"test_share leaves {test_rows} of {problem.design.n} rows for testing. "
-                f"At least 2 are needed, and {MIN_ROWS} for training."
-            )
-        responses[problem.response] = _Response(problem, base_penalty(settings, problem.encoding), test_rows)
-    return responses
-
-
-def _fingerprint(data: _Response) -> str:
-    problem, digest = data.problem, hashlib.sha256()
-    for values in (problem.design.x, problem.y, data.penalty, problem.design.counts, problem.fold_labels):
-        digest.update(np.ascontiguousarray(0 if values is None else values, dtype="<f8").data)
-    return digest.hexdigest()
-
-
-def _tabulate(results: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
-    rows = [(*key, label, *pair) for key, value in results.values.items() for label, pair in value["scores"].items()]
-    each = pd.DataFrame(rows, columns=["response", "split", "method", "selected", "opq"])
+def _tabulate(results: Results, problems: dict[str, Problem]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    tied = {name: len(np.unique(problem.y)) < len(problem.y) for name, problem in problems.items()}
+    rows = [  # format 1 has no untied share, which without ties is the OPQ
+        (*key, label, size, opq, value.get("untied", {}).get(label, None if tied[str(key[0])] else opq))
+        for key, value in results.values.items()
+        for label, (size, opq) in value["scores"].items()
+    ]
+    each = pd.DataFrame(rows, columns=["response", "split", "method", "selected", "opq", "opq_untied"]).astype(
+        {"opq_untied": float}
+    )
     summary = each.groupby(["response", "method"], sort=False).agg(
         selected=("selected", "mean"),
         selected_se=("selected", "sem"),
         opq=("opq", "mean"),
         opq_se=("opq", "sem"),
         splits=("opq", "size"),
+        opq_untied=("opq_untied", "mean"),
+        opq_untied_se=("opq_untied", "sem"),
     )
+    summary["rank"] = summary.groupby("response")["opq_untied"].rank(method="min", ascending=False).astype("Int64")
     return summary.reset_index(), each
+
+
+def _sizes(
+    results: Results, problems: dict[str, Problem], screened: dict[str, Screened], test_share: float
+) -> pd.DataFrame:
+    rows = []
+    for name, problem in problems.items():
+        (n, p), alone = (
+            problem.design.x.shape,
+            [v.get("kept_alone") for key, v in results.values.items() if key[0] == name],
+        )
+        test = round(n * _test_units(problem, test_share) / problem.rows.units)
+        rows.append(
+            (
+                name,
+                n - test,
+                test,
+                p,
+                screened[name].passing,
+                len(screened[name].columns),
+                pd.Series(alone, dtype=float).mean(),
+            )
+        )
+    columns = ["response", "train", "test", "predictors", "pass_filters", "fitted", "kept_alone"]
+    return pd.DataFrame(rows, columns=columns).dropna(axis=1, how="all")
+
+
+def _corrected_since_format_1(problem: Problem, screened: Screened, plan: Plan) -> list[str]:
+    applies = {
+        "weights": problem.rows.weights is not None,
+        "kept columns": problem.penalty.kept.any(),
+        "0/1 and category terms": screened.spared.any(),
+        "tied responses": len(np.unique(problem.y)) < len(problem.y),
+        "columns that are constant up to rounding": problem.design.as_given is not None,
+        "select": "select" in plan,
+    }
+    return [name for name, found in applies.items() if found]
 
 
 @with_shared_options
 def holdout(
-    X: Any,
-    y: Any,
+    X: Table,
+    y: Columns,
     *,
     methods: Iterable[str] = PAPER_METHODS,
     splits: int = 200,
     test_share: float = 30 / 210,
-    screen: str = "all",
+    screen: Literal["all", "split"] = "all",
     min_percentile: float | None = 25,
     min_range: float | None = 2,
     top: int | None = 300,
-    solver: str = "auto",
+    lam: float | RankRule | Mapping[str, float | RankRule] | None = None,
+    alpha: float | None = None,
+    fdr: float | None = None,
+    solver: Solver = "auto",
     out: PathLike | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -165,46 +159,92 @@ def holdout(
 ) -> Holdout:
     """Selected size and OPQ of each method, over random splits into training and test rows.
 
-    y : one response, a list of column names, or a DataFrame of responses.
-    min_percentile, min_range, top : drop predictors whose maximum is under that percentile of all values, or
-        whose range is under that, then keep the `top` most correlated with y. None switches one off.
-    screen : "all" filters on all rows, as the paper does, which leaks the test rows; "split" does not.
-    out, jobs, scheduler : as in `reproduce_simulation`.
+    Parameters
+    ----------
+    X : Table
+        As in `rank_lasso`.
+    y : Columns
+        One response, a list of column names, or a DataFrame of responses.
+    methods, lam, alpha, fdr, solver
+        As in `compare`.
+    splits : int, default 200
+        How many times to split.
+    test_share : float, default 30 / 210
+        The share of the rows, or groups, that is held out.
+    screen : {"all", "split"}, default "all"
+        "all" filters on all rows, as the paper does, which leaks the test rows; "split" does not.
+    min_percentile, min_range : float or None, default 25 and 2
+        Drop predictors whose maximum is under that percentile of all values, or whose range is under that.
+        0/1, category and kept terms are spared. None switches one off.
+    top : int or None, default 300
+        Then keep this many, the most correlated with what the kept columns leave of y.
+    out : PathLike, optional
+        A folder that saves each split as it finishes, so that the same call resumes.
+    jobs, scheduler, progress
+        As in `stability`.
+    **options
+
+    Returns
+    -------
+    Holdout
+        The means and every split's figures.
+
+    Examples
+    --------
+    >>> rs.holdout(data.X, data.y, methods=["rL", "LAD"], splits=3, jobs=1).opq.shape
+    (1, 2)
     """
     check_choice("screen", screen, SCREENS)
     check_choice("solver", solver, SOLVERS)
-    labels, filters, settings = (method_labels(methods), Filters(min_percentile, min_range, top), Settings.of(options))
-    runner = Runner(jobs, scheduler, progress, out)
-    responses = _responses(X, y, settings, check_number("test_share", test_share, high=1))
-    settings = replace(settings, engine=ready_engine(settings.engine, here=scheduler is None))
+    check_number("test_share", test_share, high=1)
+    labels, filters, settings = method_labels(methods), Filters(min_percentile, min_range, top), Settings.of(options)
+    runner, plan = (
+        Runner(jobs, scheduler, progress, out),
+        arguments_for(labels, lam, alpha=alpha, fdr=fdr, solver=solver),
+    )
+    problems = {problem.response: problem for problem in (prepare(X, each, settings) for each in response_list(y))}
+    first = next(iter(problems.values()))
+    for problem in problems.values():
+        _test_units(problem, test_share)
+    settings = replace(
+        settings, engine=ready_engine(settings.engine, here=scheduler is None, on_disk=first.design.x.on_disk)
+    )
     record = {
-        "data": {name: _fingerprint(data) for name, data in responses.items()},
+        "data": {name: fingerprint.of_problem(problem) for name, problem in problems.items()},
         "methods": labels,
-        "splits": check_repeats("splits", splits, len(responses)),
+        "splits": check_repeats("splits", splits, len(problems)),
         "test_share": test_share,
         "screen": screen,
         **asdict(filters),
         "solver": solver,
-        **{
-            name: getattr(settings, name)
-            for name in ("engine", "standardize", "intercept", "seed", "thresh", "ties", "scores")
-        },
-        "folds": settings.folds if settings.fold_labels is None else "labels",
+        **{name: value for name, value in {"lam": lam, "alpha": alpha, "fdr": fdr}.items() if value is not None},
+        **fingerprint.recorded_options(settings),
     }
-    sizes, fitted = [], {}
-    for name, data in responses.items():
-        columns, passing = filters.apply(data.problem.design, data.problem.y, data.penalty)
-        n, p = data.problem.design.x.shape
-        sizes.append((name, n - data.test_rows, data.test_rows, p, passing, len(columns)))
-        fitted[name] = data.narrowed(columns) if screen == "all" else data
-    work = _Split(fitted, settings, None if screen == "all" else filters, labels, solver)
-    results = runner.run("holdout", record, work, [(name, split) for split in range(splits) for name in responses])
+    screened = {name: filters.apply(problem) for name, problem in problems.items()}
+    warnings, remarks = filters.notes(first, screened[first.response])
+    for note in (warnings := warnings + list(filter(None, [first.rows.divided_labels_note("The splits")]))):
+        notify(note)
+    fitted = {
+        name: each.narrowed(screened[name].columns) if screen == "all" else each for name, each in problems.items()
+    }
+    work = _Split(fitted, settings, None if screen == "all" else filters, plan, test_share)
+    corrected = [each for name in problems for each in _corrected_since_format_1(problems[name], screened[name], plan)]
+    results = runner.run(
+        "holdout", record, work, [(name, split) for split in range(splits) for name in problems], corrected
+    )
     return Holdout(
-        *_tabulate(results),
-        pd.DataFrame(sizes, columns=["response", "train", "test", "predictors", "pass_filters", "fitted"]),
-        {name: pd.Series(data.problem.y, data.problem.rows, name=name) for name, data in responses.items()},
+        *_tabulate(results, problems),
+        _sizes(results, problems, screened, test_share),
+        {name: pd.Series(problem.y, problem.labels, name=name) for name, problem in problems.items()},
         results.failures(["response", "split"]),
         record,
         results.software,
-        [*dict.fromkeys(note for data in responses.values() for note in data.problem.notes), *results.notes],
+        [
+            *dict.fromkeys(note for problem in problems.values() for note in problem.notes),
+            *warnings,
+            *remarks,
+            *results.notes,
+        ],
+        first.origin.reading_notes,
+        tuple(remarks),
     )

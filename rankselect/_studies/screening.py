@@ -4,9 +4,35 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rankselect._data.design import Design
-from rankselect._errors import RankSelectError, check_number, check_whole
-from rankselect._types import Floats, Ints
+from rankselect._data.problem import Problem
+from rankselect._engines.protocol import Task
+from rankselect._errors import RankSelectError, check_number, check_whole, counted, listing
+from rankselect._methods.adjustment import Adjustment
+from rankselect._types import Bools, Ints
+
+_MOST_VALUES = 50_000_000  # for the percentile; of more, an even sample of the columns is taken
+_SWITCH = "min_percentile=None and min_range=None (--no-expression-filters)"
+
+
+@dataclass(frozen=True, eq=False)
+class Screened:
+    """`columns` are to be fitted. `spared` marks those that the expression filters do not judge."""
+
+    columns: Ints
+    dropped: Ints
+    passing: int
+    spared: Bools
+
+
+def _is_indicator(problem: Problem, low: np.ndarray, high: np.ndarray) -> Bools:
+    """Category terms, 0/1 columns and packed genotypes, none of which is an expression level."""
+    design, indicator = problem.design, problem.encoding.is_level.copy()
+    if problem.origin.variants is not None:
+        indicator |= problem.encoding.terms.isin(problem.origin.variants.index)
+    suspects = np.flatnonzero((low == 0) & (high == 1) & ~indicator)
+    for part, values in (design.as_given or design.x).in_blocks(suspects):
+        indicator[suspects[part]] = ~((values > 0) & (values < 1)).any(axis=0)
+    return indicator
 
 
 @dataclass(frozen=True)
@@ -25,20 +51,47 @@ class Filters:
         if self.top is not None:
             check_whole("top", self.top, 1)
 
-    def apply(self, design: Design, y: Floats, penalty: Floats) -> tuple[Ints, int]:
-        """The columns to fit, unpenalised ones always among them, and how many pass the expression filters."""
-        x, passing = design.x, np.isfinite(penalty) & (penalty > 0) & (design.sd > 0)
-        if self.min_percentile is not None:
-            passing &= x.max(axis=0) >= np.percentile(x, self.min_percentile)
-        if self.min_range is not None:
-            passing &= np.ptp(x, axis=0) >= self.min_range
-        if not passing.any():
-            raise RankSelectError(
-                "No predictor passes the filters, which are meant for log expression levels. Switch them off with "
-                "min_percentile=None and min_range=None (--no-expression-filters)."
+    def _expressed(self, problem: Problem) -> tuple[Bools, Bools]:
+        x, passing = problem.design.x, np.ones(problem.design.p, bool)
+        if self.min_percentile is None and self.min_range is None:
+            return passing, ~passing
+        low, high = x.extremes()
+        spared = _is_indicator(problem, low, high) | problem.penalty.kept
+        if self.min_percentile is not None and len(judged := np.flatnonzero(~spared)):
+            passing &= high >= np.percentile(
+                x.columns(judged[:: -(-len(judged) * x.shape[0] // _MOST_VALUES)]), self.min_percentile
             )
-        columns = np.flatnonzero(passing)
-        weighted = design.share * (y - design.share @ y)
-        strength = np.abs(weighted @ x - design.mean * weighted.sum())[columns] / design.sd[columns]
+        if self.min_range is not None:
+            passing &= high - low >= self.min_range
+        return passing | spared, spared
+
+    def apply(self, problem: Problem) -> Screened:
+        design, penalty = problem.design, problem.penalty
+        passing, spared = self._expressed(problem)
+        if not len(columns := np.flatnonzero(passing & penalty.paying)):
+            raise RankSelectError(
+                "No predictor passes the filters, which are meant for "
+                f"log expression levels. Switch them off with {_SWITCH}."
+            )
+        left = Adjustment.of(Task(design), penalty).residual(problem.y - design.share @ problem.y)
+        strength = np.abs(design.centred_products(design.share * left))[columns] / design.sd[columns]
         best = columns[np.argsort(-strength, kind="stable")[: self.top]]
-        return np.union1d(best, np.flatnonzero(penalty == 0)), len(columns)
+        return Screened(
+            np.union1d(best, np.flatnonzero(penalty.kept)),
+            np.flatnonzero(~passing & penalty.paying),
+            len(columns),
+            spared,
+        )
+
+    def notes(self, problem: Problem, screened: Screened) -> tuple[list[str], list[str]]:
+        """What was dropped as not expressed, which deserves a warning, and what as not among the top."""
+        dropped = (
+            f"The expression filters drop {len(screened.dropped):,} of "
+            f"{counted(problem.design.p, 'predictor')}, whose values are low "
+            f"or vary little: {listing(problem.encoding.terms[screened.dropped])}. {_SWITCH} stops that."
+        )
+        cut = (
+            f"Of the {screened.passing:,} predictors that pass, "
+            f"the {self.top} most correlated with the response are fitted (top, --top)."
+        )
+        return [dropped] * bool(len(screened.dropped)), [cut] * (screened.passing > (self.top or screened.passing))

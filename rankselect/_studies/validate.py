@@ -1,48 +1,30 @@
 """R beside Python, on the user's own data and the same folds."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
-from rankselect._errors import RankSelectError
-from rankselect._exports import Reportable
-from rankselect._methods.api import with_shared_options
-from rankselect._methods.fit import Fit
-from rankselect._methods.naming import named_fit
-from rankselect._methods.options import Options, Settings
-from rankselect._methods.registry import PAPER_METHODS, method_labels, run_methods
-from rankselect._methods.workspace import Workspace, checked_problem
-from rankselect._studies.verdicts import MISMATCH, Judge, Verdict
+from rankselect._data.door import prepare
+from rankselect._engines.r import bridge
+from rankselect._errors import RankSelectError, check_choice
+from rankselect._methods.estimate import Estimate, Stagework
+from rankselect._methods.lad import SOLVERS
+from rankselect._methods.registry import METHODS, PAPER_METHODS, Plan, arguments_for, method_labels, run_methods
+from rankselect._methods.workspace import Workspace
+from rankselect._options import Options, Settings
+from rankselect._results.fit import Fit
+from rankselect._results.naming import named_fit
+from rankselect._results.validation import Validation
+from rankselect._signatures import with_shared_options
+from rankselect._studies.verdicts import Judge, Verdict
+from rankselect._types import Column, RankRule, Solver, Table
 
 TIGHT_THRESH = 1e-14
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Validation(Reportable):
-    """`table` has a row per method. `r`, `python` and `stock` hold the fits; `stock` is glmnet's default thresh."""
-
-    table: pd.DataFrame
-    r: dict[str, Fit]
-    python: dict[str, Fit]
-    stock: dict[str, Fit]
-    notes: list[str]
-
-    @property
-    def ok(self) -> bool:
-        return bool((self.table["verdict"] != MISMATCH).all())
-
-    def _headline(self) -> str:
-        fit = next(iter(self.r.values()))
-        return (
-            f"{fit.response}: {'R and Python match' if self.ok else 'MISMATCH between R and Python'} "
-            f"(glmnet at thresh {fit.settings['thresh']:g})"
-        )
-
-    def _main_table(self) -> pd.DataFrame:
-        shown = ["verdict", "max_difference", "only_r", "only_python", "r_objective", "python_objective"]
-        return self.table[[*shown, "r_seconds", "python_seconds", "stock_difference"]].reset_index()
 
 
 def _only_in(fit: Fit, other: Fit) -> list[Any]:
@@ -53,7 +35,7 @@ def _only_in(fit: Fit, other: Fit) -> list[Any]:
 def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
     return {
         "verdict": verdict.name,
-        "max_difference": (r.coef - python.coef).abs().max(),
+        "max_difference": (r.coef - python.coef).abs().max(skipna=False),
         "only_r": _only_in(r, python),
         "only_python": _only_in(python, r),
         "selected": len(python.selected),
@@ -69,30 +51,82 @@ def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
     }
 
 
+def _traced(space: Workspace, plan: Plan) -> tuple[dict[str, Estimate], dict[str, list[Stagework]]]:
+    estimates, stages = {}, {}
+    for label, arguments in plan.items():
+        space.trace.clear()
+        estimates[label], stages[label] = METHODS[label](space, **arguments), list(space.trace)
+    return estimates, stages
+
+
 @with_shared_options
 def validate(
-    X: Any, y: Any, *, methods: Iterable[str] = PAPER_METHODS, solver: str = "auto", **options: Unpack[Options]
+    X: Table,
+    y: Column,
+    *,
+    methods: Iterable[str] = PAPER_METHODS,
+    lam: float | RankRule | Mapping[str, float | RankRule] | None = None,
+    alpha: float | None = None,
+    fdr: float | None = None,
+    solver: Solver = "auto",
+    **options: Unpack[Options],
 ) -> Validation:
     """Fit each method in R and in Python with the same folds, and judge any difference.
 
-    R runs twice: at `thresh` (1e-14 by default) for the verdict, and at glmnet's default to show how far the
-    numbers of a plain R script are from the optimum. `solver` is R's LAD solver.
+    R runs twice, with glmnet's factory controls: at `thresh` (1e-14 by default) for the verdict, and at
+    glmnet's default to show how far the numbers of a plain R script are from the optimum.
+
+    Parameters
+    ----------
+    X, y
+        As in `rank_lasso`.
+    methods, lam, alpha, fdr
+        As in `compare`.
+    solver : {"auto", "mte", "quantreg"}, default "auto"
+        R's LAD solver.
+    **options
+
+    Returns
+    -------
+    Validation
+        A verdict for each method, and `Validation.ok`.
+
+    Examples
+    --------
+    >>> rs.validate(data.X, data.y, methods="cv", lam="cv1se", l1_ratio=0.5, r_seed=1).ok
+    True
     """
     labels, settings = method_labels(methods), Settings.of(options)
+    check_choice("solver", solver, SOLVERS)
     if settings.engine != "auto":
         raise RankSelectError("validate always runs both engines, so it takes no engine.")
-    problem = checked_problem(X, y, settings)
-    r = Workspace(problem, replace(settings, engine="r", thresh=settings.thresh or TIGHT_THRESH))
+    if settings.whole_curve is not None and not settings.whole_curve:
+        raise RankSelectError("validate compares whole error curves, so it does not take whole_curve=False.")
+    settings, thresh = replace(settings, whole_curve=True), settings.thresh or TIGHT_THRESH
+    problem = prepare(X, y, settings)
+    r = Workspace(problem, replace(settings, engine="r", thresh=thresh))
     stock = Workspace(problem, replace(settings, engine="r", thresh=None), quiet=True)
     python = Workspace(problem, replace(settings, engine="python"), quiet=True)
-    in_r, in_python = run_methods(r, labels, solver), run_methods(python, labels)
-    in_stock = in_r | run_methods(stock, [label for label in labels if label != "LAD"])
-
-    judge = Judge(r, python, {label: (in_r[label], in_python[label]) for label in labels})
-    r_fits, python_fits, stock_fits = (
-        {label: named_fit(space, label, estimates[label]) for label in labels}
-        for space, estimates in ((r, in_r), (python, in_python), (stock, in_stock))
-    )
-    rows = [_row(r_fits[label], python_fits[label], stock_fits[label], judge.verdict(label)) for label in labels]
+    with r.noting():
+        plan = arguments_for(labels, lam, alpha=alpha, fdr=fdr, solver=solver)
+    with bridge.factory_controls(), np.errstate(all="ignore"):  # a faulty answer may hold anything
+        in_r, r_stages = _traced(r, plan)
+        in_python, python_stages = _traced(
+            python, {label: {k: v for k, v in own.items() if k != "solver"} for label, own in plan.items()}
+        )
+        r.note_unused_options(labels)
+        in_stock = in_r | run_methods(stock, {label: plan[label] for label in labels if label != "LAD"})
+        judge = Judge(python, thresh)
+        verdicts = {
+            label: judge.verdict(
+                list(zip(r_stages[label], python_stages[label], strict=True)), in_r[label], in_python[label]
+            )
+            for label in labels
+        }
+        r_fits, python_fits, stock_fits = (
+            {label: named_fit(space, label, estimates[label]) for label in labels}
+            for space, estimates in ((r, in_r), (python, in_python), (stock, in_stock))
+        )
+    rows = [_row(r_fits[label], python_fits[label], stock_fits[label], verdicts[label]) for label in labels]
     table = pd.DataFrame(rows, index=pd.Index(labels, name="method"))
     return Validation(table, r_fits, python_fits, stock_fits, list(dict.fromkeys(r.notes + python.notes)))

@@ -13,6 +13,8 @@ MISSING = frozenset(
 )
 MISSING_AMONG_NUMBERS = frozenset({"none"})  # among words, None is usually a level
 
+UNSAVED_FORMULA = "\ue000 a formula"
+
 _TRUTH = {"true": 1.0, "false": 0.0}
 _SPACES = "\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE} '\N{RIGHT SINGLE QUOTATION MARK}"
 _DRESSED = re.compile(
@@ -53,7 +55,8 @@ class Notation:
         return cell.casefold() in MISSING if self.missing is None else not cell or cell in self.missing
 
     def is_missing_number(self, cell: str) -> bool:
-        return self.is_missing(cell) or (self.missing is None and cell.casefold() in MISSING_AMONG_NUMBERS)
+        """Among numbers, the usual spellings can mean nothing else, whatever the user's own are."""
+        return self.is_missing(cell) or cell.casefold() in MISSING or cell.casefold() in MISSING_AMONG_NUMBERS
 
     def number(self, cell: str) -> tuple[float, str] | None:
         """The value and its unit (a currency, a percent sign or nothing), or None for a word."""
@@ -74,11 +77,12 @@ class Notation:
         return value / 100 if match["after"] == "%" else value, match["before"] + match["after"]
 
 
-def detect_decimal(cells: Iterable[str], separator: str) -> str:
+def detect_decimal(cells: Iterable[str], separator: str, known: str | None = None) -> str:
     """The decimal mark that the cells prove, or that is usual with the separator when 1,234 proves nothing."""
     votes, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
-        match = _undressed(cell.strip()) if "." in cell or "," in cell else None
+        number = cell.strip().partition(" ")[0] if cell[-1:].isalpha() else cell.strip()  # before any unit
+        match = _undressed(number) if "." in cell or "," in cell else None
         if match is None:
             continue
         digits = match["digits"]
@@ -94,6 +98,8 @@ def detect_decimal(cells: Iterable[str], separator: str) -> str:
             break
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
+    if known and unsure:
+        return known
     usual = "," if separator == ";" else "."
     for mark in unsure.keys() - {usual}:
         raise RankSelectError(

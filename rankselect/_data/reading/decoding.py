@@ -47,7 +47,9 @@ def _is_mostly_utf8(data: bytes) -> bool:
 def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     encoding = encoding or _declared(data)
     if encoding is None and data[:65536].count(0) > 1 + min(len(data), 65536) // 1000:
-        raise RankSelectError("It is not text. The formats read are CSV, TSV, xlsx and Parquet.")
+        raise RankSelectError(
+            "It is not text. The other formats read are Excel, Parquet, R data, .h5ad, Stata, SPSS, SAS and .npy."
+        )
     if encoding is None and not data.isascii():
         try:
             data.decode()

@@ -2,56 +2,77 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from statistics import median
 
-from rankselect._data.limits import check_memory
+from rankselect._data.names import default_names
 from rankselect._data.reading.cells import MISSING, looks_like_number, tidy
-from rankselect._errors import RankSelectError, counted, quoted
+from rankselect._data.reading.layout import Format
+from rankselect._errors import RankSelectError, counted, listing
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
 BYTES_PER_TEXT_CELL = 80
-_TOTAL = re.compile(r"(grand )?totals?:?|sum|mean|average", re.IGNORECASE)
+_LOOKED_AT = 200  # cells of a row
+_MOST_UNIT_ROWS = 3
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`rows` can be called more than once. A spreadsheet has no separator, and leaves off empty cells."""
+    """`rows` can be called more than once. A spreadsheet has no separator, and leaves off empty cells.
+
+    `typical` is how many cells are filled in rows near the end, which no preamble reaches.
+    """
 
     rows: Callable[[], Iterator[Row]]
     separator: str = ""
+    typical: float = 0
 
 
 @dataclass(frozen=True)
 class Body:
-    """An empty name is a column without one. `rows` gives one cell for each name."""
+    """An empty name is a column without one. `rows` gives one cell for each name.
+
+    `above` holds the lines over the header. `extras` describe each sample, and are fitted only when named.
+    """
 
     names: list[str]
     rows: Callable[[], Iterator[Row]]
     separator: str
     transposed: bool = False
+    above: list[list[str]] = field(default_factory=list)
+    extras: dict[str, list[str]] = field(default_factory=dict)
 
 
-def _filled(cells: list[str]) -> int:
+def filled(cells: list[str]) -> int:
     return sum(1 for cell in cells if cell.strip())
 
 
+def is_word(cell: str) -> bool:
+    return cell.strip().casefold() not in MISSING and not looks_like_number(cell.strip())
+
+
 def _has_number(cells: list[str]) -> bool:
-    return any(looks_like_number(cell.strip()) for cell in cells[:200])
+    return any(looks_like_number(cell.strip()) for cell in cells[:_LOOKED_AT])
 
 
 def _is_all_names(cells: list[str]) -> bool:
-    return not _has_number(cells) and not any(c.strip() and c.strip().casefold() in MISSING for c in cells[:200])
+    return all(is_word(cell) or not cell.strip() for cell in cells[:_LOOKED_AT])
+
+
+def _is_wide_enough(cells: list[str], typical: float) -> bool:
+    return filled(cells) >= min(typical - 1, 0.6 * typical) and not (
+        typical > 1 and filled(cells) == 1 == len(cells) and cells[0].startswith("#")
+    )
 
 
 def _header_position(sample: list[list[str]]) -> int:
-    typical = median(_filled(cells) for cells in sample[len(sample) // 2 :])
-    position = next(i for i, cells in enumerate(sample) if _filled(cells) >= min(typical - 1, 0.6 * typical))
+    typical = median(filled(cells) for cells in sample[len(sample) // 2 :])
+    position = next((i for i, cells in enumerate(sample) if _is_wide_enough(cells, typical)), 0)
     while position + 2 < len(sample) and _has_number(sample[-1]):
         this, following = sample[position], sample[position + 1]
-        is_title = this[0].startswith("# ") or _filled(following) > _filled(this)
+        is_title = this[0].startswith("# ") or filled(following) > filled(this)
         if not (is_title and (_is_all_names(following) or following[0].startswith("# "))):
             break
         position += 1
@@ -59,7 +80,7 @@ def _header_position(sample: list[list[str]]) -> int:
 
 
 def _refuse_headless(names: list[str], line: int) -> None:
-    if len(names) < 3 or not all(looks_like_number(name) or name.casefold() in MISSING for name in names[1:]):
+    if len(names) < 3 or any(map(is_word, names[1:])):
         return
     plain = [float(name) for name in names[1:] if re.fullmatch(r"-?\d+\.?\d*", name)]
     steps = {after > before for before, after in pairwise(plain)}
@@ -70,78 +91,125 @@ def _refuse_headless(names: list[str], line: int) -> None:
         is_header = in_order or all(name.isdecimal() for name in names[1:])
     if not is_header:
         raise RankSelectError(
-            f"Line {line} holds numbers where the column names should be. Add a header row, or if it is one, "
-            f"say so with --skip {line - 1}."
+            f"Line {line} holds numbers where the column names should be. Add a header row, or use --no-header to "
+            f"call the columns x1, x2 and so on. If it is the header, say so with --skip {line - 1}."
         )
 
 
-def _without_footer(rows: Iterator[Row], width: int, notes: list[str]) -> Iterator[Row]:
-    """Hold back lines that look like a total or a footnote, and drop them if no data follow."""
+def _describes_columns(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row holds units or types: words, found nowhere else, above columns of numbers."""
+    if cells[0].startswith("#q2:"):
+        return True
+    columns = [[row[i].strip() for row in below if i < len(row)] for i in range(min(len(cells), _LOOKED_AT))]
+    over_numbers = [
+        cells[i].strip() for i, column in enumerate(columns) if _has_number(column) and not any(map(is_word, column))
+    ]
+    words, numbers = sum(map(is_word, over_numbers)), sum(map(looks_like_number, over_numbers))
+    return words > 0 and numbers <= words // 4 and (2 * words >= len(over_numbers) or not cells[0].strip())
+
+
+def _is_remark(cells: list[str], width: int, among_numbers: bool) -> bool:
+    first = cells[0].strip()
+    if len(cells) < width and first.startswith(("#", "```", "!")):
+        return True
+    if len(cells) == width and cells[-1] and cells[width // 2] and first:  # the usual row, told quickly
+        return False
+    texts = [cell.strip() for cell in cells[:_LOOKED_AT] if cell.strip()]
+    if not texts or looks_like_number(texts[0]) or (" " not in texts[0] and len(cells) >= width):
+        return False
+    return (len(texts) == 1 and width > 2 and " " in texts[0]) or (
+        among_numbers
+        and len(texts) < width
+        and all(map(is_word, texts))
+        and (len(cells) < width or 2 * len(texts) < width)
+    )
+
+
+def _without_footer(rows: Iterator[Row], width: int, among_numbers: bool, notes: list[str]) -> Iterator[Row]:
+    """Hold back lines that look like a footnote, and drop them if no data follow."""
     held: list[Row] = []
-    levels: set[str] = set()  # a word such as "mean" that also stands among the data is a value
-    for line, cells in rows:
-        first = cells[0].strip()
-        remark = width > 2 and " " in first and not looks_like_number(first) and _filled(cells[:200]) == 1
-        if (
-            remark
-            or (_TOTAL.fullmatch(first) and first not in levels)
-            or (first.startswith(("#", "```")) and len(cells) < width)
-        ):
-            held.append((line, cells))
+    for row in rows:
+        if _is_remark(row[1], width, among_numbers):
+            held.append(row)
         else:
-            levels.update(row[0].strip() for _, row in held)
             yield from held
             held.clear()
-            yield line, cells
-    for line, cells in held:
-        if (
-            note := f"Line {line} ({quoted(cells[0].strip())}) is not read: it looks like a total or a note."
-        ) not in notes:
-            notes.append(note)
+            yield row
+    if texts := [
+        next(cell.strip() for cell in cells if cell.strip()) for _, cells in held if not cells[0].endswith("_table_end")
+    ]:
+        notes.append(
+            f"From line {held[0][0]}, {listing(texts, 2)} is not read: it looks like a note (--keep-all-rows reads it)."
+        )
 
 
-def find_body(grid: Grid, skip: int | None, notes: list[str]) -> Body:
-    def content(after: int) -> Iterator[Row]:
-        return (row for row in grid.rows() if row[0] > after and any(cell.strip() for cell in row[1]))
+def _first_rows(rows: Iterator[Row], typical: float) -> tuple[list[Row], list[Row]]:
+    """The lines that cannot belong to the table, and a sample from there on."""
+    above, sample, cells_seen = list[Row](), list[Row](), 0
+    for row in rows:
+        if sample or (
+            _is_wide_enough(row[1], typical) and not row[1][0].startswith(("!Series_", "!Sample_", "!series_"))
+        ):
+            sample.append(row)
+            if len(sample) == 100 or ((cells_seen := cells_seen + len(row[1])) > 100_000 and len(sample) > 5):
+                break
+        else:
+            above.append(row)
+    return (above, sample) if len(sample) > 1 else ([], [*above, *sample][:100])
 
-    sample, cells_seen = [], 0
-    for row in islice(content(skip or 0), 100):
-        sample.append(row)
-        if (cells_seen := cells_seen + len(row[1])) > 100_000 and len(sample) > 5:
-            break
-    if len(sample) < 2:
-        raise RankSelectError("It has a header but no rows." if sample else "It is empty.")
-    position = _header_position([cells for _, cells in sample]) if skip is None else 0
-    header_line, header = sample[position]
+
+def _names_in(header: list[str], separator: str) -> list[str]:
     names = [tidy(name) for name in header]
     # numpy.savetxt starts its header with "# ".
-    names[:1] = [] if names[0] == "#" and grid.separator == " " else [names[0].removeprefix("# ")]
-    if skip is None:
+    names[:1] = [] if names[0] == "#" and separator == " " and len(names) > 1 else [names[0].removeprefix("# ")]
+    return names
+
+
+def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
+    def content(after: int) -> Iterator[Row]:
+        return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
+
+    above, sample = (
+        _first_rows(content(0), grid.typical) if form.skip is None else ([], _first_rows(content(form.skip), 0)[1])
+    )
+    if len(sample) < (1 if form.header_rows == 0 else 2):
+        raise RankSelectError("It has a header but no rows." if sample else "It is empty.")
+    position = _header_position([cells for _, cells in sample]) if form.skip is None else 0
+    (header_line, header), above, sample = sample[position], above + sample[:position], sample[position + 1 :]
+    if above:
+        notes.append(f"The table starts on line {header_line}; what stands above it is not read (--skip changes that).")
+    names, last_unread = _names_in(header, grid.separator), header_line
+    if form.header_rows == 0:
+        names, last_unread = default_names(len(header)).tolist(), header_line - 1
+    elif form.skip is None and form.header_rows is None:
         _refuse_headless(names, header_line)
-    if position:
-        notes.append(f"The header is on line {header_line}; what stands above it is not read (--skip changes that).")
-    below = [cells for _, cells in sample[position + 1 :]]
+    below, extra = [cells for _, cells in sample], max((form.header_rows or 0) - 1, 0)
     longer = [cells for cells in below if len(cells) == len(names) + 1]
     if grid.separator and len(longer) > len(below) / 2 and any(cells[-1].strip() for cells in longer):
         names.insert(0, "")  # write.table gives the row names no heading
+    if form.header_rows is None and not form.keep_all_rows and not form.transpose:
+        tail = below[min(_MOST_UNIT_ROWS, len(below) // 2) : 30]
+        while extra < min(_MOST_UNIT_ROWS, len(below) - 1) and _describes_columns(below[extra], tail):
+            line, cells = sample[extra]
+            extra += 1
+            notes.append(
+                f"Line {line} ({listing(filter(None, cells), 3)}) is not read: it looks like units or types. "
+                "--header-rows 1 reads it as data."
+            )
+    last_unread = max([last_unread, *(line for line, _ in islice(content(header_line), extra))])
     needed = max((i + 1 for i, name in enumerate(names) if name), default=0) if grid.separator else 0
+    among_numbers = sum(map(_has_number, below[:20])) > len(below[:20]) / 2
 
     def rows() -> Iterator[Row]:
-        width = len(names)
-        for line, cells in _without_footer(content(header_line), width, notes):
-            if len(cells) < needed or _filled(cells[width:]):
-                raise RankSelectError(
-                    f"Line {line} has {counted(len(cells), 'cell')}, but the header on line {header_line} has "
-                    f"{width:,}. Mend the line, or check the separator (--sep) and the header's place (--skip)."
-                )
-            yield line, cells[:width] + [""] * (width - len(cells))
+        width, lines = len(names), content(last_unread)
+        for line, cells in lines if form.keep_all_rows else _without_footer(lines, width, among_numbers, notes):
+            if len(cells) != width:
+                if len(cells) < needed or filled(cells[width:]):
+                    raise RankSelectError(
+                        f"Line {line} has {counted(len(cells), 'cell')}, but the header on line {header_line} has "
+                        f"{width:,}. Mend the line, or check the separator (--sep) and the header's place (--skip)."
+                    )
+                cells = cells[:width] + [""] * (width - len(cells))
+            yield line, cells
 
-    return Body(names, rows, grid.separator)
-
-
-def transposed(body: Body) -> Body:
-    """Variables were in rows, with their names first, and the header held the samples' ids."""
-    check_memory(BYTES_PER_TEXT_CELL * len(body.names) * sum(1 for _ in body.rows()), "Transposing it")
-    names, *samples = zip(body.names, *(cells for _, cells in body.rows()), strict=True)
-    rows = [(number, list(cells)) for number, cells in enumerate(samples, start=2) if _filled(list(cells))]
-    return Body(["", *map(tidy, names[1:])], lambda: ((n, list(cells)) for n, cells in rows), body.separator, True)
+    return Body(names, rows, grid.separator, above=[cells for _, cells in above])

@@ -1,34 +1,21 @@
 """Which of a sheet's columns identify rows, which are left out, and the frame that remains."""
 
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankselect._data.names import check_unique, find_column, folded, is_id_name
+from rankselect._data.names import find_column, folded, is_id_name
+from rankselect._data.reading import plink
+from rankselect._data.reading.column_types import text_columns
+from rankselect._data.reading.layout import Roles
 from rankselect._data.reading.sheet import Sheet
 from rankselect._errors import RankSelectError, listing, quoted
 
 _FIRST_COLUMN_ID = re.compile(r"X|(?i:index|sample|subject|patient|case|record|row|obs|no\.?|nr\.?|#)")
+_SAVED_INDEX = re.compile(r"X(\.\d)?|index|level_\d")  # what R and pandas call row numbers that were saved twice
 _ROWS_FOR_ANY_COUNTER = 10
-
-
-@dataclass(frozen=True)
-class Roles:
-    """`id` is a name, None to look for one, or False for none. `needed` columns are never taken for ids."""
-
-    id: str | bool | None = None
-    drop: list[Hashable] = field(default_factory=list)
-    categorical: list[Hashable] = field(default_factory=list)
-    needed: list[Hashable] = field(default_factory=list)
-    only_needed: bool = False
-
-    def text_columns(self, names: list[str]) -> list[int]:
-        """Columns whose spelling matters even if they look like numbers, as 007 does in an id."""
-        wanted = {folded(name) for name in [*self.categorical, *([self.id] if isinstance(self.id, str) else [])]}
-        return [i for i, name in enumerate(names) if i == 0 or not name or is_id_name(name) or folded(name) in wanted]
 
 
 def _counts_rows(sheet: Sheet) -> list[int]:
@@ -40,7 +27,8 @@ def _counts_rows(sheet: Sheet) -> list[int]:
 
 def _is_id(sheet: Sheet, column: int) -> bool:
     name, cells = sheet.names[column], sheet.text[column]
-    numbers = [sheet.notation.number(cell) for cell in cells if not sheet.notation.is_missing(cell)]
+    parsed = sheet.parsed(column)
+    numbers = [parsed[cell] for cell in cells if cell in parsed]
     whole = all(value is None or value[0].is_integer() for value in numbers)
     if is_id_name(name):
         return whole
@@ -55,16 +43,35 @@ def _is_id(sheet: Sheet, column: int) -> bool:
     return bool(counter or len(values) < len(cells) / 2 or (whole and _FIRST_COLUMN_ID.fullmatch(name)))
 
 
+def _may_be_id(sheet: Sheet, column: int) -> bool:
+    return column == 0 or not sheet.names[column] or is_id_name(sheet.names[column])
+
+
+def _is_saved_index(sheet: Sheet, column: int) -> bool:
+    values = sheet.numbers[:, column]
+    return bool(
+        _SAVED_INDEX.fullmatch(sheet.names[column])
+        and (values == values.round()).all()
+        and len(set(values)) == len(values)
+    )
+
+
 def _identifiers(sheet: Sheet, roles: Roles, settled: set[int]) -> list[int]:
     """The columns that identify rows, with the one to use as the index first."""
     if roles.id is False:
         return [0] if not sheet.names[0] and 0 not in settled else []
-    needed = {folded(name) for name in roles.needed}
-    found = [column for column in roles.text_columns(sheet.names) if column not in settled and _is_id(sheet, column)]
+    found = [
+        column
+        for column in sorted(sheet.text)
+        if column not in settled and _may_be_id(sheet, column) and _is_id(sheet, column)
+    ]
+    found += [column for column in range(1, min(3, len(sheet.names))) if found and _is_saved_index(sheet, column)]
     found += _counts_rows(sheet) if len(sheet.numbers) >= _ROWS_FOR_ANY_COUNTER else []
-    found = [column for column in found if column not in settled and folded(sheet.names[column]) not in needed]
+    found = [
+        column for column in dict.fromkeys(found) if column not in settled and not roles.needs(sheet.names[column])
+    ]
     found.sort(key=lambda c: (c not in sheet.text or len(set(sheet.text[c])) < len(sheet.numbers), not sheet.names[c]))
-    if isinstance(roles.id, str):
+    if isinstance(roles.id, str) and (roles.id in sheet.names or not roles.optional):
         chosen = sheet.names.index(str(find_column(roles.id, pd.Index(sheet.names), "id column")))
         found = [chosen, *(column for column in found if column != chosen)]
     return found
@@ -79,41 +86,61 @@ def _blank_columns(sheet: Sheet) -> set[int]:
     return blank
 
 
-def _words(sheet: Sheet, column: int, notes: list[str]) -> list[str | None]:
-    cells = sheet.text[column]
-    if spelt := sorted({cell for cell in cells if cell and sheet.notation.is_missing(cell)}):
+def _apply_plink_rules(sheet: Sheet, roles: Roles, notes: list[str]) -> set[int]:
+    """Its codes for a missing phenotype become gaps. Returns the columns that are no predictors."""
+    is_raw, coded = "PHENOTYPE" in sheet.names[:7] and "SEX" in sheet.names[:7], list[str]()
+    phenotypes = [sheet.names.index("PHENOTYPE")] if is_raw else range(len(sheet.names))
+    for column in phenotypes if sheet.notation.missing is None else ():
+        if (gaps := plink.missing_codes(sheet.numbers[:, column], case_control=is_raw)).any():
+            sheet.numbers[gaps, column] = np.nan
+            coded.append(sheet.names[column])
+    unused = {i for i, name in enumerate(sheet.names[:7]) if name in plink.PEDIGREE}
+    unused |= {i for i in phenotypes if is_raw and (roles.needed or np.isnan(sheet.numbers[:, i]).all())}
+    unused = {i for i in unused if not roles.needs(sheet.names[i]) and sheet.names[i] not in roles.categorical}
+    notes.append(
+        f"Read as a PLINK table, so {listing(sheet.names[i] for i in sorted(unused))} "
+        "are not fitted (--categorical fits one)."
+    )
+    if coded := [name for name in coded if sheet.names.index(name) not in unused]:
         notes.append(
-            f"In column {quoted(sheet.names[column])}, {listing(spelt)} is read as missing. If it is a value, "
-            "list the real spellings of missing (--na)."
+            "PLINK's codes for a missing value, such as -9, "
+            f"are gaps in {listing(coded)}. --na NA reads them as numbers."
         )
-    return [None if sheet.notation.is_missing(cell) else cell for cell in cells]
+    return unused
+
+
+def _labels(sheet: Sheet, column: int) -> list[str]:
+    return sheet.text.get(column) or [f"{value:.0f}" for value in sheet.numbers[:, column]]
+
+
+def _positions(wanted: list[Any], names: pd.Index, role: str, optional: bool) -> set[int]:
+    if optional and wanted:
+        present = set(map(folded, names)) | {str(name).rpartition("#")[0] for name in names}
+        wanted = [name for name in wanted if folded(name) in present]
+    named = names[names != ""]
+    return {int(np.flatnonzero(names == find_column(name, named, role))[0]) for name in wanted}
 
 
 def to_frame(sheet: Sheet, roles: Roles, notes: list[str]) -> pd.DataFrame:
     names = pd.Index(sheet.names)
-    check_unique(names[names != ""])
-    dropped = {sheet.names.index(str(find_column(name, names, "column to drop"))) for name in roles.drop}
-    categorical = {sheet.names.index(str(find_column(name, names, "categorical column"))) for name in roles.categorical}
-    dropped |= _blank_columns(sheet)
-    identifiers = _identifiers(sheet, roles, dropped | categorical)
-    index = pd.Index(range(1, len(sheet.numbers) + 1), name="row")
-    if identifiers:
-        first = identifiers[0]
-        labels = sheet.text.get(first) or [f"{value:.0f}" for value in sheet.numbers[:, first]]
-        index = pd.Index(labels, name=sheet.names[first] or "id")
+    dropped = _positions(roles.drop, names, "column to drop", roles.optional) | _blank_columns(sheet)
+    categorical = _positions(
+        [name for name in roles.categorical if name not in sheet.extras], names, "categorical column", roles.optional
+    )
+    index: pd.Index = pd.RangeIndex(1, len(sheet.numbers) + 1, name="row")
+    if is_plink := plink.is_plink_table(sheet.names):
+        dropped |= _apply_plink_rules(sheet, roles, notes)
+    if is_plink and (roles.id is None or roles.id == "IID"):
+        index = plink.person_ids(_labels(sheet, 0), _labels(sheet, int(sheet.names[0] != "#IID")))
+    elif identifiers := _identifiers(sheet, roles, dropped | categorical):
+        index = pd.Index(_labels(sheet, identifiers[0]), name=sheet.names[identifiers[0]] or "id")
         described = ", ".join(quoted(sheet.names[c]) if sheet.names[c] else "the row names" for c in identifiers[:5])
         notes.append(f"Taken as row ids and not fitted: {described}{' and more' if len(identifiers) > 5 else ''}.")
-
-    kept = sorted(set(range(len(names))) - dropped - set(identifiers))
+        dropped |= set(identifiers)
+    kept = sorted(set(range(len(names))) - dropped)
     if roles.only_needed:
-        kept = sorted({sheet.names.index(str(find_column(name, names[kept], "response"))) for name in roles.needed})
-    others: dict[str, pd.Series] = {}
-    for column in sorted(sheet.text.keys() & set(kept)):
-        if column in sheet.typed:
-            others[sheet.names[column]] = pd.Series(sheet.typed[column], index)
-        elif column in categorical or not sheet.settle(column, notes):
-            words = pd.Series(_words(sheet, column, notes), index)
-            others[sheet.names[column]] = words.astype("category") if column in categorical else words
+        kept = sorted(_positions(roles.needed, names, "column", roles.optional) - dropped)
+    others = text_columns(sheet, sorted(sheet.text.keys() & set(kept)), categorical, roles, notes)
     numeric = [column for column in kept if sheet.names[column] not in others]
     frame = pd.DataFrame(sheet.numbers[:, numeric], index=index, columns=names[numeric], copy=False)
-    return pd.concat([frame, pd.DataFrame(others)], axis=1)[names[kept]] if others else frame
+    return pd.concat([frame, pd.DataFrame(others).set_axis(index)], axis=1)[names[kept]] if others else frame

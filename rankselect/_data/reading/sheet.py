@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,16 @@ from rankselect._data.columns import is_mostly_numbers
 from rankselect._data.limits import check_memory, check_size
 from rankselect._data.reading.cells import Notation, detect_decimal, tidy
 from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body
+from rankselect._data.reading.words import without_unit
 from rankselect._errors import RankSelectError, quoted
-from rankselect._types import Floats
+from rankselect._types import Floats, Ints
 
 _JOINT = "\x1f"
 _CELLS_FOR_DECIMAL = 300_000
+
+Parsed = dict[
+    str, tuple[float, str] | None
+]  # each spelling that is not missing: its value and unit, or None for a word
 
 
 @dataclass(eq=False)
@@ -30,18 +36,41 @@ class Sheet:
     places: list[int]
     place_word: str = "line"
     typed: dict[int, pd.Categorical] = field(default_factory=dict)
+    extras: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+    def parsed(self, column: int, most: int | None = None) -> Parsed:
+        spellings = dict.fromkeys(self.text[column][:most])
+        found = {cell: self.notation.number(cell) for cell in spellings if not self.notation.is_missing_number(cell)}
+        if measured := without_unit(cell for cell, value in found.items() if value is None):
+            numbers = {cell: self.notation.number(number) for cell, number in measured[0].items()}
+            found |= {cell: (value[0], measured[1]) for cell, value in numbers.items() if value}
+        return found
+
+    def values(self, column: int) -> Floats:
+        """Whatever numbers the column holds, with NaN for the rest."""
+        if column not in self.text:
+            return self.numbers[:, column]
+        parsed = self.parsed(column) if any(self.parsed(column, most=20).values()) else {}
+        return np.array([value[0] if (value := parsed.get(cell)) else np.nan for cell in self.text[column]])
+
+    def keep_rows(self, rows: Ints) -> None:
+        self.numbers, self.places = self.numbers[rows], [self.places[row] for row in rows]
+        self.text = {column: [cells[row] for row in rows] for column, cells in self.text.items()}
+        self.typed = {column: values[rows] for column, values in self.typed.items()}
+        self.extras = {name: pd.Series(values).iloc[rows].array for name, values in self.extras.items()}
 
     def settle(self, column: int, notes: list[str]) -> bool:
         """Turn a text column into numbers if that is what it holds, and say whether it did."""
-        cells, name = self.text[column], quoted(self.names[column])
-        parsed = {cell: self.notation.number(cell) for cell in set(cells) if not self.notation.is_missing_number(cell)}
+        cells, name, parsed = self.text[column], quoted(self.names[column]), self.parsed(column)
         words = [cell for cell in cells if parsed.get(cell, ()) is None]
         numbers = [cell for cell in cells if parsed.get(cell)]
         if words and is_mostly_numbers(numbers, words):
             raise RankSelectError(
                 f"Column {name} holds numbers, but {self.place_word} {self.places[cells.index(words[0])]} has "
-                f"{quoted(words[0])}. Mend the cell, say that it means missing (--na) or which mark is decimal "
-                "(--decimal), or read the column as categories (--categorical)."
+                f"{quoted(words[0])}. Mend the cell, say that it means "
+                f"missing (--na {quoted(words[0])}) or which mark is "
+                "decimal (--decimal), or read the column as categories (--categorical)."
             )
         if words or (not numbers and not all(map(self.notation.is_missing, cells))):
             return False
@@ -49,8 +78,12 @@ class Sheet:
         if len(units.keys() - {""}) > 1 or {"", "%"} <= units.keys():
             first, second = list(units.values())[-2:]
             raise RankSelectError(f"Column {name} mixes units, as in {quoted(first)} and {quoted(second)}.")
+        for unit in units.keys() - {""}:
+            self.units[self.names[column]] = unit
+            if unit.strip("%$€£¥"):
+                notes.append(f"Column {name} is read as numbers, in {unit}. --categorical reads it as text.")
         other_mark = "," if self.notation.decimal == "." else "."
-        if grouped := next((cell for cell in numbers if other_mark in cell), None):
+        if grouped := next((cell for cell in numbers if other_mark in cell.rstrip(".")), None):
             notes.append(
                 f"In column {name}, the {quoted(other_mark)} of {quoted(grouped)} is read as marking thousands."
             )
@@ -84,23 +117,30 @@ def _row_numbers(cells: list[str], notation: Notation, textual: set[int]) -> lis
     return values
 
 
-def read_sheet(body: Body, as_text: Iterable[int], decimal: str | None, missing: frozenset[str] | None) -> Sheet:
+def read_sheet(
+    body: Body, as_text: Iterable[int], decimal: str | None, missing: frozenset[str] | None, usual: str | None
+) -> Sheet:
+    """`usual` is the decimal mark to take if the cells prove neither."""
     textual, width = set(as_text), len(body.names)
     check_size(0, width, copies=0)
     if decimal is None:
         cells = (cell for _, row in body.rows() for cell in row)
-        decimal = detect_decimal(islice(cells, _CELLS_FOR_DECIMAL), body.separator)
+        decimal = detect_decimal(islice(cells, _CELLS_FOR_DECIMAL), body.separator, usual)
     notation, places, buffer = Notation(decimal, missing), [], array("d")
+    text: dict[int, list[str]] = {column: [] for column in sorted(textual)}
     for line, row in body.rows():
         places.append(line)
+        for column, values in text.items():
+            values.append(tidy(row[column]))
         buffer.extend(_row_numbers(row, notation, textual))
     if not places:
         raise RankSelectError("It has a header but no rows.")
     numbers = np.frombuffer(buffer).reshape(len(places), width)
     check_memory(BYTES_PER_TEXT_CELL * len(places) * len(textual), "Its text")
-    text: dict[int, list[str]] = {column: [] for column in sorted(textual)}
-    for _, row in body.rows() if text else ():
-        for column, values in text.items():
+    late: dict[int, list[str]] = {column: [] for column in textual - text.keys()}  # found to hold text on the way
+    for _, row in body.rows() if late else ():
+        for column, values in late.items():
             values.append(tidy(row[column]))
-    numbers[:, list(text)] = np.nan
-    return Sheet(body.names, numbers, text, notation, places, "the file's column" if body.transposed else "line")
+    numbers[:, list(textual)] = np.nan
+    place_word = "the file's column" if body.transposed else "line"
+    return Sheet(body.names, numbers, text | late, notation, places, place_word, extras=dict(body.extras))

@@ -23,11 +23,10 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
 _UNREAD = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as xlsx or CSV",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in: zstd -dc FILE | rankselect ... -",
     b"%PDF": "a PDF, not a table",
-    b"RDX": "R data. Save it with write.csv",
-    b"X\n\x00\x00": "R data. Save it with write.csv",
+    b"\x6c\x1b\x01": "a PLINK .bed file. Give its path alone, ending in .bed, or use read_plink",
+    b"\x80\x04\x95": "a pickle, and loading one could run code. Save the table as Parquet or CSV",
 }
 
 
@@ -38,11 +37,8 @@ def source_name(source: Any) -> str:
 
 
 def _check_bytes(size: int, packed: int | None) -> None:
-    if packed is not None and size > max(limits.SWELLING_FREE_BYTES, limits.MAX_SWELLING * packed):
-        raise RankSelectError(
-            f"It swells to over {limits.MAX_SWELLING} times its size when unpacked, which no ordinary table does. "
-            "If you trust it, unpack it first."
-        )
+    if packed is not None:
+        limits.check_swelling(size, packed)
     if size > limits.MAX_FILE_BYTES:
         raise RankSelectError(f"It is over the limit of {limits.MAX_FILE_BYTES // 2**30} GiB.")
     limits.check_memory(_COPIES_WHILE_READING * size, "Reading it")
@@ -102,6 +98,6 @@ def load(source: Any) -> bytes:
     except (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
         raise RankSelectError(f"It is damaged or cut short, and cannot be unpacked ({error}).") from error
     for magic, description in _UNREAD.items():
-        if data.startswith(magic) and not (magic == b"RDX" and data[4:5] != b"\n"):
+        if data.startswith(magic):
             raise RankSelectError(f"It is {description}.")
     return data

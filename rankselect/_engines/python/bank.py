@@ -1,42 +1,56 @@
-"""The scaled double-precision copies of the columns that some fit has watched, each as a row."""
+"""The scaled double-precision columns that the solver reads."""
+
+from typing import Any
 
 import numpy as np
-from numba import types
 
-from rankselect._engines.python.jit import kernel_for
-from rankselect._engines.python.state import aligned_empty
+from rankselect._data.limits import check_memory
+from rankselect._data.matrix import Dense
+from rankselect._engines.python.scaling import Scaled
+from rankselect._kernels.bank import copy_scaled
+from rankselect._kernels.state import NOT_BANKED, SparseBank, aligned_empty
 from rankselect._types import Floats, Ints
 
 
-def _any_layout(kind: object, dimensions: int) -> object:
-    return types.Array(kind, dimensions, "A", readonly=True)
+def flattened(x: Dense) -> tuple[Floats, int, int]:
+    """A read-only view of X, and the steps down a column and across a row."""
+    flat, (n, p) = x.values.ravel("K").view(), x.shape
+    flat.flags.writeable = False
+    return (flat, p, 1) if x.values.flags.c_contiguous else (flat, 1, n)
 
 
-# The caller's X comes in any layout, and each would otherwise be compiled anew.
-@kernel_for(
-    *(_any_layout(types.float64, rank) for rank in (2, 1, 1)), _any_layout(types.intp, 1), types.float64[:, ::1]
-)
-def _copy_scaled(x: Floats, origin: Floats, unit: Floats, columns: Ints, rows: Floats) -> None:
-    for place, column in enumerate(columns):
-        target, column_origin, column_unit = rows[place], origin[column], unit[column]
-        for i in range(len(target)):
-            target[i] = x[i, column] - column_origin
-        for i in range(len(target)):
-            target[i] /= column_unit
+def _sparse_bank(problem: Scaled) -> SparseBank:
+    x = problem.x.sparse()
+    sizes = np.diff(x.indptr)
+    # A column with no zeros is centred at once, since a large offset would take its digits later.
+    offset = np.where(sizes == x.shape[0], problem.origin, 0.0)
+    entries = (x.data - offset.repeat(sizes) if offset.any() else x.data) / problem.unit.repeat(sizes)
+    shift = (problem.origin - offset) / problem.unit
+    return SparseBank(x.indptr.astype(np.intp), x.indices.astype(np.int32), entries, shift)
 
 
 class Bank:
-    """`slot` gives each column's row of `rows`, and is negative until it has one."""
+    """Of dense or packed X, only the columns that some fit has watched are copied. `slot` finds each."""
 
-    def __init__(self, x: Floats, origin: Floats, unit: Floats, slot: Ints, room: int) -> None:
-        self._source, self._slot, self._size = (x, origin, unit), slot, 0
-        self.rows: Floats = aligned_empty((min(len(slot), room), len(x)))
+    def __init__(self, problem: Scaled, room: int) -> None:
+        (n, p), self._problem, self._size = problem.x.shape, problem, 0
+        whole = problem.x.sparse() is not None
+        self.slot: Ints = np.arange(p) if whole else np.full(p, NOT_BANKED, np.intp)
+        self.rows: Any = _sparse_bank(problem) if whole else aligned_empty((min(p, room), n))
 
     def deposit(self, columns: Ints) -> None:
-        start, self._size = self._size, self._size + len(columns)
+        if not len(columns):
+            return
+        problem, start, self._size = self._problem, self._size, self._size + len(columns)
         if self._size > len(self.rows):
-            larger = aligned_empty((min(len(self._slot), 2 * self._size), self.rows.shape[1]))
-            larger[:start] = self.rows[:start]
-            self.rows = larger
-        _copy_scaled(*self._source, columns, self.rows[start:])
-        self._slot[columns] = np.arange(start, self._size)
+            shape = (min(len(self.slot), 2 * self._size), problem.x.shape[0])
+            check_memory(8.0 * self._size * shape[1], "So large a model")
+            self.rows, smaller = aligned_empty(shape), self.rows
+            self.rows[:start] = smaller[:start]
+        if isinstance(problem.x, Dense):
+            copy_scaled(*flattened(problem.x), problem.origin, problem.unit, columns, self.rows[start:])
+        else:
+            for part, values in problem.x.in_blocks(columns):
+                some = columns[part]
+                self.rows[start:][part] = ((values - problem.origin[some]) / problem.unit[some]).T
+        self.slot[columns] = np.arange(start, self._size)

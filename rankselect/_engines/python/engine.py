@@ -1,11 +1,10 @@
 """The Python engine."""
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from rankselect._data.design import Design
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task
 from rankselect._engines.python import lasso
 from rankselect._engines.python.folds import cross_validate
@@ -13,12 +12,12 @@ from rankselect._engines.python.scaling import Units
 from rankselect._errors import EngineError
 from rankselect._types import Floats, Ints
 
+if TYPE_CHECKING:
+    from rankselect._engines.python.lad import DualProgramme
+
 
 @cache
-def _load() -> dict[str, str]:
-    """Compile or load the kernels now, so that no fit's time includes it."""
-    x = np.array([[0.0, 1.0], [1.0, 3.0], [2.0, 2.0]])
-    lasso.fit_path(Units.of(Task(Design(x)), x[:, 0]), np.ones(2))
+def _versions() -> dict[str, str]:
     return {name: version(name) for name in ("numba", "highspy")}
 
 
@@ -28,13 +27,16 @@ class PythonEngine:
 
     def __init__(self, task: Task) -> None:
         self._task = task
-        self._versions = _load()
+        self._programme: DualProgramme | None = None
 
     def versions(self) -> dict[str, str]:
-        return self._versions
+        return _versions()
 
     def lasso(self, y: Floats, penalty: Floats, lam: float) -> Path:
         return lasso.fit_one(Units.of(self._task, y), penalty, lam)
+
+    def lassos(self, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
+        return lasso.fit_together(self._task, ys, penalties, lams)
 
     def path(self, y: Floats, penalty: Floats) -> Path:
         return lasso.fit_path(Units.of(self._task, y), penalty)
@@ -45,6 +47,8 @@ class PythonEngine:
     def lad(self, problem: LadProblem, solver: str) -> LadSolution:
         if solver not in ("auto", "highs"):
             raise EngineError(f'solver="{solver}" is an R package, but the Python engine is running. Use engine="r".')
-        from rankselect._engines.python.lad import solve_lad
+        from rankselect._engines.python.lad import DualProgramme
 
-        return solve_lad(self._task.design, problem)
+        if self._programme is None or self._programme.y is not problem.y:
+            self._programme = DualProgramme(self._task.design, problem.y)
+        return self._programme.solve(problem)

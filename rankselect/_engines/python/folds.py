@@ -1,75 +1,94 @@
 """Cross-validation of the lasso, with every fold solved on the full fit's grid."""
 
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
-from rankselect._data.design import blocks
-from rankselect._engines.protocol import CrossValidation, Path, summarise_folds
+from rankselect._data.matrix import blocks
+from rankselect._engines.protocol import CrossValidation, Curve, Path, loss_sums
 from rankselect._engines.python import lasso
-from rankselect._engines.python.scaling import Units, rough_copy, training_sd
-from rankselect._engines.python.solver import PathSolver
-from rankselect._engines.python.state import Singles
-from rankselect._engines.python.tall import TallData, is_tall
+from rankselect._engines.python.passes import StoredPass, pass_over
+from rankselect._engines.python.scaling import Solution, Units
+from rankselect._engines.python.tall import NEAR_RIDGE, TallData, is_tall
 from rankselect._types import Bools, Floats, Ints
 
 _MOST_FITS_IN_STEP = 16
+_AFFORDABLE_CELLS = 2**26  # of the fits' factors together, when X itself is smaller
 _SPARE_ERROR = 1.01  # folds rest only if the others pass the least error by this factor, so that few are woken
+_FULL_FIT = -1
+_STEPS_AHEAD = 5
 
-# The path, and the held-out sums of r^2 and r^4 for each fold and lambda.
-Sums = tuple[Path, Floats]
-
-
-def _tall_folds(units: Units, penalty: Floats, folds: Ints) -> Sums:
-    design, data = units.task.design, TallData(units)
-    path = lasso.lone_path(units, penalty, data.condense(penalty, lasso.NO_ROWS))
-    sums = np.zeros((2, folds.max() + 1, len(path.lambdas)))
-    for fold in range(sums.shape[1]):
-        held_out = np.flatnonzero(folds == fold)
-        trained = lasso.lone_path(units, penalty, data.condense(penalty, held_out), path.lambdas / units.y_unit)
-        for part in blocks(len(held_out), design.p + lasso.STEPS):
-            rows = held_out[part]
-            fitted = design.x[rows][:, trained.columns] @ trained.coefs.T + (trained.intercepts - units.y_origin)
-            squares = (units.y[rows, None] - fitted / units.y_unit) ** 2
-            sums[:, fold] += design.share[rows] @ squares, design.share[rows] @ squares**2
-    return path, sums
+Sums = Iterator[Floats]  # at each lambda, 2 x fold: some folds' held-out sums of the loss and of its square
 
 
 class _FoldGroup:
-    """Fits that advance together, one for each label. The label -1 holds nothing out: it is the full fit."""
+    """Fits that advance together, one for each label."""
 
-    def __init__(self, units: Units, penalty: Floats, folds: Ints, labels: Ints, rough_x: Singles) -> None:
-        design = units.task.design
-        self._held_out = np.where(folds == labels[:, None], design.share, 0.0)
+    def __init__(self, units: Units, penalty: Floats, folds: Ints, labels: Ints, over_x: StoredPass) -> None:
+        design, settings = units.task.design, units.task.settings
+        self._held_out, self._measure = np.where(folds == labels[:, None], design.share, 0.0), settings.measure
         weights = design.share - self._held_out
         kept = weights.sum(axis=1, keepdims=True)
         weights /= kept
-        problem = units.scaled(weights, units.penalty(penalty, training_sd(design, weights)))
-        self.solver = PathSolver(problem, rough_x, kept.min())
+        problem = units.scaled(penalty, over_x.training_sd(design, weights, labels), weights, settings.l1_ratio)
+        self.solver = lasso.follower(units.task, problem, kept.min(), over_x)
 
-    def errors(self) -> Floats:
-        residual = self.solver.search.residual
-        return np.asarray(np.einsum("ij,ij->i", self._held_out * residual, residual))
-
-    def sums(self) -> tuple[Floats, Floats]:
-        squares = self.solver.search.residual**2
-        weighted = self._held_out * squares
-        return weighted.sum(axis=1), np.einsum("ij,ij->i", weighted, squares)
+    def sums(self) -> Floats:
+        return loss_sums(self.solver.residual, self._held_out, self._measure)
 
 
-def _whole_curve(units: Units, penalty: Floats, folds: Ints, rough_x: Singles, together: int) -> Sums:
-    labels = np.arange(-1, folds.max() + 1)
-    sums = np.zeros((2, len(labels), lasso.STEPS))
-    grid, solutions = np.empty(0), list[lasso.Solution]()
-    for start in range(0, len(labels), together):
-        part = slice(start, start + together)
-        group = _FoldGroup(units, penalty, folds, labels[part], rough_x)
-        grid = lasso.lambda_grid(units, group.solver, penalty) if start == 0 else grid[: len(solutions)]
-        for step, _ in enumerate(lasso.follow(group.solver, grid, stop_early=start == 0)):
-            sums[:, part, step] = group.sums()
-            if start == 0:
-                solutions.append(group.solver.solution(0))
-    return lasso.as_path(units, grid, solutions), sums[:, 1:, : len(solutions)]
+def _shared_folds(
+    units: Units, penalty: Floats, folds: Ints, over_x: StoredPass, together: int, solutions: list[Solution]
+) -> tuple[Floats, Iterator[Sums]]:
+    labels = np.arange(_FULL_FIT, folds.max() + 1)
+    first = _FoldGroup(units, penalty, folds, labels[:together], over_x)
+    grid = lasso.lambda_grid(units, first.solver, penalty)
+
+    def leading(group: _FoldGroup) -> Sums:
+        for solution in lasso.follow(units, group.solver, grid, leads=True):
+            solutions.append(solution)
+            yield group.sums()[:, 1:]
+
+    def following(start: int) -> Sums:
+        group = _FoldGroup(units, penalty, folds, labels[start : start + together], over_x)
+        return (group.sums() for _ in lasso.follow(units, group.solver, grid, leads=False))
+
+    return grid, (following(start) if start else leading(first) for start in range(0, len(labels), together))
+
+
+def _tall_folds(
+    units: Units, penalty: Floats, folds: Ints, in_step: bool, solutions: list[Solution]
+) -> tuple[Floats, Iterator[Sums]]:
+    """Each fit is condensed on its own. A fold solves some lambdas ahead, and reads its rows once for them."""
+    design, data = units.task.design, TallData(units)
+    grid, full_fit = lasso.lone_path(units, penalty, data.condense(penalty, lasso.NO_ROWS))
+
+    def leading() -> Sums:
+        for solution in full_fit:
+            solutions.append(solution)
+            yield np.empty((2, 0))
+
+    def following(fold: int) -> Sums:
+        held_out = np.flatnonzero(folds == fold)
+        trained = lasso.lone_path(units, penalty, data.condense(penalty, held_out), grid)[1]
+        while some := list(islice(trained, _STEPS_AHEAD if in_step else len(solutions))):
+            path, sums = Path.of(grid, some), np.zeros((2, len(some)))
+            coefs, origin = (path.coefs / units.unit[path.columns]).T, units.origin[path.columns]
+            for rows in (held_out[part] for part in blocks(len(held_out), design.p + len(some))):
+                residual = (
+                    units.y[rows, None] - design.x.take_rows(rows).times(path.columns, coefs, origin) - path.intercepts
+                )
+                sums += loss_sums(residual.T, design.share[rows], units.task.settings.measure)
+            yield from sums.T[:, :, None]
+
+    return grid, (leading() if fold == _FULL_FIT else following(fold) for fold in range(_FULL_FIT, folds.max() + 1))
+
+
+def _one_after_another(groups: Iterator[Sums]) -> Iterable[Iterable[Floats]]:
+    """Only one group's memory is in use at a time. The first decides where the path ends."""
+    first = list(next(groups))
+    return [first, *(list(islice(group, len(first))) for group in groups)]
 
 
 def _rest_the_smallest(errors: Floats, awake: Bools, spare: float) -> None:
@@ -80,51 +99,57 @@ def _rest_the_smallest(errors: Floats, awake: Bools, spare: float) -> None:
         awake[fit] = False
 
 
-def _up_to_least_error(units: Units, penalty: Floats, folds: Ints, rough_x: Singles) -> Sums:
+def _up_to_least_error(units: Units, penalty: Floats, folds: Ints, over_x: StoredPass, curve: Curve) -> Path:
     """Errors are not negative, so a lambda at which some folds alone pass the least error cannot be chosen.
 
     The other folds rest there, and that lambda's sums are left infinite. Neither rule picks it, wherever the
     path ends, since a larger lambda has a smaller error.
     """
-    labels = np.arange(-1, folds.max() + 1)
-    group = _FoldGroup(units, penalty, folds, labels, rough_x)
+    labels = np.arange(_FULL_FIT, folds.max() + 1)
+    group = _FoldGroup(units, penalty, folds, labels, over_x)
     grid = lasso.lambda_grid(units, group.solver, penalty)
-    sums = np.full((2, len(labels), len(grid)), np.inf)
     every_fold, awake, least = labels >= 0, labels >= 0, np.inf
-    full_fit = lasso.follow(group.solver, grid, stop_early=True, fits=~every_fold)
-    solutions = list[lasso.Solution]()
-    for step, (lam, next_lam) in enumerate(lasso.steps(grid)):
+    full_fit = lasso.follow(units, group.solver, grid, leads=True, due=~every_fold)
+    solutions = list[Solution]()
+    for step, (lam, next_lam) in enumerate(lasso.steps(units, grid)):
         # The full fit is needed only up to the best lambda. While it has not fallen behind, it shares the pass.
         group.solver.step_to(lam, next_lam, awake | ~every_fold if len(solutions) == step else awake)
-        errors = group.errors()
-        if errors @ awake < least and np.count_nonzero(awake) < len(labels) - 1:
+        sums = group.sums()
+        if sums[0] @ awake < least and np.count_nonzero(awake) < len(labels) - 1:
             group.solver.step_to(lam, next_lam, every_fold)
-            awake[:], errors = every_fold, group.errors()
-        if (total := float(errors @ awake)) >= least:
-            _rest_the_smallest(errors, awake, total - least * _SPARE_ERROR)
+            awake[:], sums = every_fold, group.sums()
+        if (total := float(sums[0] @ awake)) >= least:
+            _rest_the_smallest(sums[0], awake, total - least * _SPARE_ERROR)
+            curve.add(np.full_like(sums[:, 1:], np.inf))
             continue
-        least, sums[:, :, step] = total, group.sums()
-        solutions += [group.solver.solution(0) for _ in islice(full_fit, step + 1 - len(solutions))]
+        least = total
+        curve.add(sums[:, 1:])
+        solutions += islice(full_fit, step + 1 - len(solutions))
         if len(solutions) <= step:  # the path has ended
             break
-    return lasso.as_path(units, grid, solutions), sums[:, 1:, : len(solutions)]
-
-
-def _fold_sums(units: Units, penalty: Floats, folds: Ints) -> Sums:
-    design = units.task.design
-    if is_tall(design, 2000):
-        return _tall_folds(units, penalty, folds)
-    rough_x = rough_copy(design.x, units.origin, units.unit)
-    # Each fit holds a Cholesky factor; together they should not outgrow X by much.
-    affordable = max(design.x.size // 2, 2**24) // min(design.x.shape) ** 2
-    together = int(np.clip(affordable, 2, _MOST_FITS_IN_STEP))
-    if units.task.whole_curve or together < folds.max() + 2:
-        return _whole_curve(units, penalty, folds, rough_x, together)
-    return _up_to_least_error(units, penalty, folds, rough_x)
+    return units.as_path(grid, solutions)
 
 
 def cross_validate(units: Units, penalty: Floats, folds: Ints) -> CrossValidation:
-    path, (squares, fourths) = _fold_sums(units, penalty, folds)
-    with np.errstate(invalid="ignore"):  # a lambda that was ruled out has no standard error
-        unitless = summarise_folds(path, squares, fourths, folds, units.task.design.share)
-    return CrossValidation(path, unitless.error * units.y_unit**2, unitless.error_se * units.y_unit**2)
+    task, design, solutions = units.task, units.task.design, list[Solution]()
+    curve, fits, may_stop = Curve(folds, design.share), folds.max() + 2, task.stops_early
+    error_unit = units.y_unit ** (2 if task.settings.measure == "mse" else 1)
+    # Each fit holds a Cholesky factor; on a whole path they should not outgrow X by much.
+    affordable = max(design.n * design.p // 2, _AFFORDABLE_CELLS) // min(design.x.shape) ** 2
+    # To stop, every fold must be in memory at once. That is no burden for the usual few.
+    may_stop &= task.settings.whole_curve is not None or fits <= max(affordable, 2 * _MOST_FITS_IN_STEP)
+    if is_tall(task, 2000):
+        may_stop &= task.settings.whole_curve is not None or design.p > 256
+        grid, groups = _tall_folds(units, penalty, folds, may_stop, solutions)
+    else:
+        near_ridge = task.settings.l1_ratio < NEAR_RIDGE
+        over_x = StoredPass() if near_ridge else pass_over(design.x, units.origin, units.unit, folds, design)
+        together = _MOST_FITS_IN_STEP if may_stop else int(np.clip(affordable, 2, _MOST_FITS_IN_STEP))
+        if task.choice_only and not may_stop and together >= fits:
+            return curve.summary(_up_to_least_error(units, penalty, folds, over_x, curve), error_unit)
+        grid, groups = _shared_folds(units, penalty, folds, over_x, together, solutions)
+    for parts in zip(*(groups if may_stop else _one_after_another(groups)), strict=False):
+        curve.add(np.hstack(parts))
+        if may_stop and len(solutions) < len(grid) and curve.is_clearly_past_least():
+            return curve.summary(units.as_path(grid, solutions), error_unit, stopped=True)
+    return curve.summary(units.as_path(grid, solutions), error_unit)

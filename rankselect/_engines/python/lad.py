@@ -51,31 +51,37 @@ def _optimise(model: Any) -> tuple[Floats, Floats]:
     return np.array(solution.col_value), -np.array(solution.row_dual)
 
 
-def solve_lad(design: Design, problem: LadProblem) -> LadSolution:
-    n, weights = design.n, design.share * design.n
-    bounds = problem.cost * n
-    model = highspy.Highs()
-    for option, value in _OPTIONS.items():
-        model.setOptionValue(option, value)
-    model.addVars(n, -weights, weights)
-    model.changeColsCost(n, np.arange(n, dtype=np.int32), -problem.y)
-    _add_constraints(model, np.ones((1, n)), np.array([problem.intercept_cost * n]))
+class DualProgramme:
+    """One response's programme. Solved again with other costs, it keeps its constraints and its basis."""
 
-    included = np.empty(0, np.intp)
-    while True:
-        dual, multipliers = _optimise(model)
-        excess = np.abs(dual @ design.x - problem.origin * dual.sum()) / problem.unit - bounds
-        excess[included] = -np.inf
-        if excess.max() <= 1e-9:
-            break
-        # Each round costs in proportion to the rows held, so few are added, but near misses save a round.
-        wanted = np.flatnonzero(excess > -_NEAR_MISS * bounds)
-        # Sorting in single precision lets equal columns tie, so that the earlier one comes first.
-        worst_first = wanted[np.argsort(-excess[wanted].astype(np.float32), kind="stable")]
-        new = worst_first[: _FIRST_COLUMNS + np.count_nonzero(multipliers) // 2]
-        _add_constraints(model, (design.x.T[new] - problem.origin[new, None]) / problem.unit[new, None], bounds[new])
-        included = np.append(included, new)
+    def __init__(self, design: Design, y: Floats) -> None:
+        n, self.y, self._design = design.n, y, design
+        self._weights, self._included = design.share * n, np.empty(0, np.intp)
+        self._model = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._model.setOptionValue(option, value)
+        self._model.addVars(n, -self._weights, self._weights)
+        self._model.changeColsCost(n, np.arange(n, dtype=np.int32), -y)
+        _add_constraints(self._model, np.ones((1, n)), np.zeros(1))
 
-    coef = np.zeros(design.p)
-    coef[included] = multipliers[1:]
-    return LadSolution(coef, float(multipliers[0]), dual / weights, "highs")
+    def solve(self, problem: LadProblem) -> LadSolution:
+        design, model, bounds = self._design, self._model, problem.cost * self._design.n
+        for row, bound in enumerate([problem.intercept_cost * design.n, *bounds[self._included]]):
+            model.changeRowBounds(row, -bound, bound)
+        while True:
+            dual, multipliers = _optimise(model)
+            excess = np.abs(design.x.products(dual) - problem.origin * dual.sum()) / problem.unit - bounds
+            excess[self._included] = -np.inf
+            if excess.max() <= 1e-9:
+                break
+            # Each round costs in proportion to the rows held, so few are added, but near misses save a round.
+            wanted = np.flatnonzero(excess > -_NEAR_MISS * bounds)
+            # Sorting in single precision lets equal columns tie, so that the earlier one comes first.
+            worst_first = wanted[np.argsort(-excess[wanted].astype(np.float32), kind="stable")]
+            new = worst_first[: _FIRST_COLUMNS + np.count_nonzero(multipliers) // 2]
+            _add_constraints(model, ((design.x.columns(new) - problem.origin[new]) / problem.unit[new]).T, bounds[new])
+            self._included = np.append(self._included, new)
+
+        coef = np.zeros(design.p)
+        coef[self._included] = multipliers[1:]
+        return LadSolution(coef, float(multipliers[0]), dual / self._weights, "highs")

@@ -1,82 +1,118 @@
-"""The lasso at one lambda, or along glmnet's grid."""
+"""The lasso and the elastic net at one lambda, or along glmnet's grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from rankselect._engines.protocol import Path
-from rankselect._engines.python.scaling import Units, rough_copy
-from rankselect._engines.python.solver import PathSolver, Scaled, Solver
-from rankselect._engines.python.tall import Condensed, TallData, is_tall
-from rankselect._types import Bools, Floats, Ints
+from rankselect._data.penalty import Penalty
+from rankselect._engines.protocol import Path, Task
+from rankselect._engines.python.passes import StoredPass, pass_over
+from rankselect._engines.python.scaling import Scaled, Solution, Units
+from rankselect._engines.python.solver import PathSolver, Solver
+from rankselect._engines.python.tall import NEAR_RIDGE, Condensed, TallData, is_tall
+from rankselect._types import Bools, Floats
+
+if TYPE_CHECKING:
+    from rankselect._engines.python.newton import NewtonSolver
+
+Follower: TypeAlias = "PathSolver | NewtonSolver"
 
 # glmnet's grid and its rules for ending a path early.
-STEPS = 100
-_WIDE_RATIO, _TALL_RATIO = 1e-2, 1e-4
+_WIDE_RATIO, _TALL_RATIO, _LEAST_L1_RATIO = 1e-2, 1e-4, 1e-3
 _FEWEST_STEPS, _LEAST_GAIN, _MOST_EXPLAINED = 5, 1e-5, 0.999
 
 NO_ROWS = np.empty(0, np.intp)
 
-Solution = tuple[Ints, Floats, float]
 
+def follower(task: Task, problem: Scaled, least_share: float, over_x: StoredPass | None = None) -> Follower:
+    if task.settings.l1_ratio < NEAR_RIDGE:
+        from rankselect._engines.python.newton import NewtonSolver
 
-def as_path(units: Units, grid: Floats, solutions: list[Solution], means: Floats | None = None) -> Path:
-    columns = np.unique(np.concatenate([solution[0] for solution in solutions]))
-    betas = np.zeros((len(solutions), len(columns)))
-    for row, (active, beta, _) in zip(betas, solutions, strict=True):
-        row[columns.searchsorted(active)] = beta
-    offsets = np.array([solution[2] for solution in solutions])
-    if means is not None:
-        offsets = means[-1] - betas @ means[columns]
-    coefs = betas * (units.y_unit / units.unit[columns])
-    intercepts = units.y_origin + units.y_unit * offsets - coefs @ units.origin[columns]
-    return Path(grid[: len(solutions)] * units.y_unit, columns, coefs, intercepts)
-
-
-def _whole(units: Units, penalty: Floats) -> Scaled:
-    design = units.task.design
-    return units.scaled(design.share[None], units.penalty(penalty, design.sd[None]))
+        return NewtonSolver(problem)
+    return PathSolver(problem, over_x or pass_over(problem.x, problem.origin, problem.unit), least_share)
 
 
 def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
-    tall = TallData(units).condense(penalty, NO_ROWS) if is_tall(units.task.design, 256) else None
-    solver = Solver(_whole(units, penalty) if tall is None else tall.problem)
-    solver.jump_to(lam / units.y_unit)
-    return as_path(units, np.array([lam / units.y_unit]), [solver.solution(0)], tall.means if tall else None)
+    if lam == 0:  # no penalty of either kind
+        units = replace(units, task=replace(units.task, settings=replace(units.task.settings, l1_ratio=1.0)))
+    l1_ratio = units.task.settings.l1_ratio
+    tall = TallData(units).condense(penalty, NO_ROWS) if is_tall(units.task, 256) else None
+    problem = units.whole(penalty, l1_ratio) if tall is None else tall.problem
+    if l1_ratio < NEAR_RIDGE:
+        (solver := follower(units.task, problem, 1.0)).step_to(lam / units.y_unit, 0)
+        solution = solver.solution(0)
+    else:
+        (exact := Solver(problem)).jump_to(lam / units.y_unit)
+        solution = exact.solution(0)
+    return units.as_path(np.array([lam]), [tall.with_intercept(solution) if tall else solution])
 
 
-def lambda_grid(units: Units, solver: Solver, penalty: Floats) -> Floats:
-    wide = units.task.design.n < np.isfinite(penalty).sum()
-    ratio = _WIDE_RATIO if wide else _TALL_RATIO
-    return max(solver.largest_lambda(), 1e-12) * ratio ** (np.arange(STEPS) / (STEPS - 1))
+def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
+    """Each response's lambda goes into its prices, so that all are solved at 1, with one pass over X a round."""
+    frame, l1_ratio = task.design.frame(task.intercept), task.settings.l1_ratio
+    units = [Units.of(task, y, frame) for y in ys]
+    if l1_ratio < NEAR_RIDGE or not all(lams):
+        return list(map(fit_one, units, penalties, lams))
+    relative = np.array([lam / each.y_unit for each, lam in zip(units, lams, strict=True)])
+    weights = np.tile(task.design.share, (len(ys), 1))
+    problem = units[0].scaled(np.array(penalties) * relative[:, None], task.design.sd[None], weights[:1], l1_ratio)
+    solver = Solver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
+    solver.jump_to(1.0)
+    return [each.as_path(np.array([lams[fit]]), [solver.solution(fit)]) for fit, each in enumerate(units)]
 
 
-def steps(grid: Floats) -> Iterator[tuple[float, float]]:
-    """Each lambda with the next, which the solver prepares for."""
-    return pairwise([*grid.tolist(), float(grid[-1])])
+def _largest_lambda(units: Units, solver: Follower, penalty: Floats) -> float:
+    """Where the first fit's first penalised column enters. Ask before solving at any lambda."""
+    problem, weighted, design = solver.problem, solver.weighted[0], units.task.design
+    columns = Penalty(penalty, design.varies)
+    price = np.where(columns.paying, columns.times(units.task.scale / units.unit), np.inf)
+    ratio = np.abs(problem.gradients(weighted)) / price
+    leaders = np.flatnonzero(ratio >= 0.99 * ratio.max())[:1000]
+    # Centring before the product keeps the digits that a large offset would take.
+    largest = float((np.abs(weighted @ problem.columns(leaders)) / price[leaders]).max())
+    return max(largest, 1e-12) / max(units.task.settings.l1_ratio, _LEAST_L1_RATIO)
 
 
-def follow(solver: PathSolver, grid: Floats, *, stop_early: bool, fits: Bools | None = None) -> Iterator[None]:
-    """Yield once at each lambda. The first fit decides where the path stops."""
-    explained = 0.0
-    for step, (lam, next_lam) in enumerate(steps(grid)):
-        solver.step_to(lam, next_lam, fits)
-        before, explained = explained, 1 - solver.search.rss[0]
-        yield
+def lambda_grid(units: Units, solver: Follower, penalty: Floats) -> Floats:
+    """In the task's units."""
+    wide = units.task.design.n < Penalty(penalty, units.task.design.varies).offered.sum()
+    return units.task.grid(_largest_lambda(units, solver, penalty) * units.y_unit, _WIDE_RATIO if wide else _TALL_RATIO)
+
+
+def steps(units: Units, grid: Floats) -> Iterator[tuple[float, float]]:
+    """Each lambda with the next, which the solver prepares for, in the solver's units."""
+    return pairwise((np.append(grid, grid[-1]) / units.y_unit).tolist())
+
+
+def follow(
+    units: Units, solver: Follower, grid: Floats, *, leads: bool, due: Bools | None = None
+) -> Iterator[Solution]:
+    """The first fit's solution at each lambda. If it `leads`, it ends the path where glmnet would."""
+    explained, may_end = 0.0, leads and units.task.settings.grid is None
+    for step, (lam, next_lam) in enumerate(steps(units, grid)):
+        solver.step_to(lam, next_lam, due)
+        before, explained = explained, 1 - float(solver.weighted[0] @ solver.residual[0])
+        yield solver.solution(0)
         finished = explained - before < _LEAST_GAIN * explained or explained > _MOST_EXPLAINED
-        if stop_early and step + 1 >= _FEWEST_STEPS and finished:
+        if may_end and step + 1 >= _FEWEST_STEPS and finished:
             return
 
 
-def lone_path(units: Units, penalty: Floats, tall: Condensed | None, grid: Floats | None = None) -> Path:
-    problem = _whole(units, penalty) if tall is None else tall.problem
-    solver = PathSolver(problem, rough_copy(problem.x, problem.origin, problem.unit), tall.share if tall else 1.0)
+def lone_path(
+    units: Units, penalty: Floats, tall: Condensed | None, grid: Floats | None = None
+) -> tuple[Floats, Iterator[Solution]]:
+    """The grid, and the solutions on it as they are asked for."""
+    problem = units.whole(penalty, units.task.settings.l1_ratio) if tall is None else tall.problem
+    solver = follower(units.task, problem, tall.share if tall else 1.0)
     lambdas = lambda_grid(units, solver, penalty) if grid is None else grid
-    solutions = [solver.solution(0) for _ in follow(solver, lambdas, stop_early=grid is None)]
-    return as_path(units, lambdas, solutions, tall.means if tall else None)
+    solutions = follow(units, solver, lambdas, leads=grid is None)
+    return lambdas, map(tall.with_intercept, solutions) if tall else solutions
 
 
 def fit_path(units: Units, penalty: Floats) -> Path:
-    tall = TallData(units).condense(penalty, NO_ROWS) if is_tall(units.task.design, 2000) else None
-    return lone_path(units, penalty, tall)
+    tall = TallData(units).condense(penalty, NO_ROWS) if is_tall(units.task, 2000) else None
+    grid, solutions = lone_path(units, penalty, tall)
+    return units.as_path(grid, list(solutions))

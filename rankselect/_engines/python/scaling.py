@@ -1,19 +1,56 @@
-"""Putting a task, and each of its folds, on the scale that the solver expects."""
+"""Putting a task, and each of its folds, on the scale that the solvers expect."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
-from rankselect._engines.protocol import Task
-from rankselect._engines.python.solver import Scaled
-from rankselect._engines.python.state import STRIP, Singles, aligned_empty
-from rankselect._types import Floats
+from rankselect._data.matrix import Matrix
+from rankselect._data.penalty import Penalty
+from rankselect._engines.protocol import Path, Task
+from rankselect._types import Floats, Ints
+
+NO_RIDGE = np.empty((0, 0))
+
+
+class Solution(NamedTuple):
+    columns: Ints
+    beta: Floats
+    offset: float
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """Problems on (x - origin) / unit, whose columns, like y, have mean square 1. `state.Data` has the shapes."""
+
+    x: Matrix
+    origin: Floats
+    unit: Floats
+    y: Floats
+    weights: Floats
+    penalty: Floats
+    ridge: Floats
+    centred: bool
+
+    def gradients(self, weighted: Floats) -> Floats:
+        """The products of weighted residuals with every column, in one pass over X."""
+        products = self.x.products(weighted)
+        products -= weighted.sum(axis=-1, keepdims=True) * self.origin
+        products /= self.unit
+        return products
+
+    def columns(self, columns: Ints) -> Floats:
+        return (self.x.columns(columns) - self.origin[columns]) / self.unit[columns]
+
+    def of_fit(self, fit: int) -> "Scaled":
+        one = slice(fit, fit + 1)
+        return replace(self, weights=self.weights[one], penalty=self.penalty[one], ridge=self.ridge[one])
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
-    """The change of scale between a task and the solver, where columns and y have mean square 1."""
+    """The change of scale between a task and the solver."""
 
     task: Task
     origin: Floats
@@ -23,45 +60,36 @@ class Units:
     y: Floats
 
     @classmethod
-    def of(cls, task: Task, y: Floats) -> "Units":
-        share = task.design.share
-        y_origin = float(share @ y) if task.intercept else 0.0
-        y_unit = float(np.sqrt(share @ (y - y_origin) ** 2)) or 1.0
-        return cls(task, *task.design.frame(task.intercept), y_origin, y_unit, (y - y_origin) / y_unit)
+    def of(cls, task: Task, y: Floats, frame: tuple[Floats, Floats] | None = None) -> "Units":
+        y_origin, y_unit = float(task.design.share @ y) if task.intercept else 0.0, task.spread(y) or 1.0
+        return cls(task, *(frame or task.design.frame(task.intercept)), y_origin, y_unit, (y - y_origin) / y_unit)
 
-    def penalty(self, penalty: Floats, sd: Floats) -> Floats:
-        """Standardising is the same as multiplying each penalty by the column's SD in that fit."""
-        scale = (sd if self.task.standardize else 1.0) / self.unit
-        return np.where(sd > 0, penalty, np.inf) * np.where(sd > 0, scale, 1.0)
+    def prices(self, penalty: Floats, sd: Floats, weights: Floats, l1_ratio: float) -> tuple[Floats, Floats]:
+        """The l1 and ridge prices of fits with these column SDs and row weights.
 
-    def scaled(self, weights: Floats, penalty: Floats) -> Scaled:
-        return Scaled(self.task.design.x, self.origin, self.unit, self.y, weights, penalty, self.task.intercept)
+        Standardising is the same as multiplying each price by the column's SD in that fit. As in glmnet, the
+        ridge part is divided by the spread of y in that fit.
+        """
+        scale = (sd if self.task.settings.standardize else 1.0) / self.unit
+        columns = Penalty(penalty, sd > 0)
+        if l1_ratio == 1:
+            return columns.times(scale), NO_RIDGE
+        centred = self.y - (weights @ self.y)[:, None] * self.task.intercept
+        spread = np.sqrt(np.einsum("ij,ij,ij->i", weights, centred, centred))[:, None]
+        ridge = columns.times((1 - l1_ratio) * scale**2 / np.maximum(spread, 1e-8))
+        return columns.times(l1_ratio * scale), np.where(columns.allowed, ridge, 0.0)
 
+    def scaled(self, penalty: Floats, sd: Floats, weights: Floats, l1_ratio: float) -> Scaled:
+        prices = self.prices(penalty, sd, weights, l1_ratio)
+        return Scaled(self.task.design.x, self.origin, self.unit, self.y[None], weights, *prices, self.task.intercept)
 
-def rough_copy(x: Floats, origin: Floats, unit: Floats) -> Singles:
-    """The scaled columns in single precision, as strips of rows x STRIP."""
-    n, p = x.shape
-    strips: Singles = aligned_empty((-(-p // STRIP), n, STRIP), np.float32)
-    for part in blocks(len(strips), n * STRIP):
-        target, columns = strips[part], slice(part.start * STRIP, part.stop * STRIP)
-        centred = x[:, columns] - origin[columns]
-        scaled = np.zeros((n, len(target) * STRIP), np.float32)
-        np.multiply(centred, 1 / unit[columns], out=scaled[:, : centred.shape[1]], casting="same_kind")
-        target[:] = scaled.reshape(n, -1, STRIP).swapaxes(0, 1)
-    return strips
+    def whole(self, penalty: Floats, l1_ratio: float) -> Scaled:
+        design = self.task.design
+        return self.scaled(penalty, design.sd[None], design.share[None], l1_ratio)
 
-
-def training_sd(design: Design, weights: Floats) -> Floats:
-    """Each column's SD under each row of `weights`."""
-    shift, second = np.empty((2, len(weights), design.p))
-    for part in blocks(design.p, design.n):
-        centred = design.x[:, part] - design.mean[part]
-        shift[:, part] = weights @ centred
-        centred *= centred
-        second[:, part] = weights @ centred
-    variance = second - shift**2
-    sd: Floats = np.sqrt(np.maximum(variance, 0))
-    for fit, doubtful in enumerate((variance <= CANCELLATION * second) & (design.sd > 0)):
-        if doubtful.any():
-            sd[fit, doubtful] = exact_moments(design.x, weights[fit], np.flatnonzero(doubtful))[1]
-    return sd
+    def as_path(self, lambdas: Floats, solutions: Sequence[Solution]) -> Path:
+        """`lambdas` are in the task's units already."""
+        path = Path.of(lambdas, solutions)
+        coefs = path.coefs * (self.y_unit / self.unit[path.columns])
+        intercepts = self.y_origin + self.y_unit * path.intercepts - coefs @ self.origin[path.columns]
+        return replace(path, coefs=coefs, intercepts=intercepts)

@@ -4,14 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rankselect._data.design import CANCELLATION, Design, blocks, exact_moments
-from rankselect._engines.python.scaling import Units
-from rankselect._engines.python.solver import Scaled
+from rankselect._data.design import CANCELLATION, exact_moments
+from rankselect._data.matrix import Dense, blocks
+from rankselect._engines.protocol import Task
+from rankselect._engines.python.scaling import Scaled, Solution, Units
 from rankselect._types import Floats, Ints
 
+NEAR_RIDGE = 0.2  # below this l1_ratio, models outgrow the rows several times over
 
-def is_tall(design: Design, most_columns: int) -> bool:
-    return design.n >= 4 * design.p and design.p <= most_columns and design.n * design.p >= 200_000
+
+def is_tall(task: Task, most_columns: int) -> bool:
+    n, p = task.design.x.shape
+    if task.settings.l1_ratio < NEAR_RIDGE:  # that solver's cost is in the number of rows
+        return n > p + 2
+    return isinstance(task.design.x, Dense) and n >= 4 * p and p <= most_columns and n * p >= 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +25,9 @@ class Condensed:
     problem: Scaled
     means: Floats  # of the solver's columns and y, which give back the intercept
     share: float  # of the data that is not held out
+
+    def with_intercept(self, solution: Solution) -> Solution:
+        return solution._replace(offset=float(self.means[-1] - solution.beta @ self.means[solution.columns]))
 
 
 class TallData:
@@ -37,7 +46,7 @@ class TallData:
         for part in blocks(len(rows), width, cells=max(2**18, 256 * width)):
             chosen = rows[part]
             block = np.ones((len(chosen), width))
-            np.subtract(design.x[chosen], centre[:-1], out=block[:, :-2])
+            np.subtract(design.x.take_rows(chosen).dense("A tall fit"), centre[:-1], out=block[:, :-2])
             block[:, -2] = self._units.y[chosen] - centre[-1]
             block *= np.sqrt(design.share[chosen, None])
             total += block.T @ block
@@ -68,16 +77,20 @@ class TallData:
         rows = _square_root(covariance / np.outer(safe_sd, safe_sd)) * (sd / unit)
         if not units.task.intercept:
             rows, means = np.vstack([rows, means]), np.zeros(p + 1)
+        weights = self._design.share.copy()
+        weights[held_out] = 0
+        l1, ridge = units.prices(penalty, sd[None, :p], weights[None] / weights.sum(), units.task.settings.l1_ratio)
         problem = Scaled(
-            x=rows[:, :p],
+            x=Dense(rows[:, :p]),
             origin=np.zeros(p),
             unit=np.ones(p),
-            y=rows[:, p].copy(),
+            y=rows[None, :, p].copy(),
             weights=np.ones((1, len(rows))),
-            penalty=units.penalty(penalty, sd[None, :p]),
+            penalty=l1,
+            ridge=ridge,
             centred=False,
         )
-        return Condensed(problem, means, 1 - self._design.share[held_out].sum())
+        return Condensed(problem, means, weights.sum())
 
 
 def _square_root(matrix: Floats) -> Floats:

@@ -1,10 +1,13 @@
 """The only module that touches rpy2. Plain vectors cross; no converter is used and no name enters R code."""
 
+import atexit
+import locale
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -27,14 +30,20 @@ def scripts_folder() -> Path:
 
 
 @contextmanager
-def _library_path_kept() -> Iterator[None]:
-    """rpy2 puts R's folders in LD_LIBRARY_PATH, where a child Python can pick up the wrong libpython."""
-    before = os.environ.get("LD_LIBRARY_PATH")
+def _host_kept() -> Iterator[None]:
+    """Undo what starting R does to the process, and send what a profile prints to stderr."""
+    # With R's folders in LD_LIBRARY_PATH, a child Python can pick up the wrong libpython.
+    path = os.environ.get("LD_LIBRARY_PATH")
+    locales = {kind: locale.setlocale(kind) for kind in (locale.LC_COLLATE, locale.LC_MONETARY, locale.LC_TIME)}
     try:
-        yield
+        with handler_kept(), warnings.catch_warnings(), redirect_stdout(sys.stderr):
+            warnings.simplefilter("ignore")  # rpy2 remarks on environment variables and threads
+            yield
     finally:
         os.environ.pop("LD_LIBRARY_PATH", None)
-        os.environ.update({} if before is None else {"LD_LIBRARY_PATH": before})
+        os.environ.update({} if path is None else {"LD_LIBRARY_PATH": path})
+        for kind, value in locales.items():
+            locale.setlocale(kind, value)
 
 
 @cache
@@ -43,18 +52,23 @@ def _session() -> tuple[Any, Any] | str:
     if fault := installation.known_fault():
         return fault
     try:
-        with handler_kept(), _library_path_kept(), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # rpy2 remarks on environment variables and threads
+        with _host_kept():
             from rpy2 import rinterface
+            from rpy2.rinterface_lib import embedded
 
-            rinterface.initr()
+            if ours := not embedded.isinitialized():
+                embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
+                # initr would copy the environment back from Rscript's output, and damage it on the way.
+                rinterface.initr_simple()
         base = rinterface.baseenv
         namespace = base["new.env"](parent=base)
-        for name in _SOURCES:
-            base["sys.source"](str(scripts_folder() / name), envir=namespace)
+        for name in _SOURCES:  # read here, since R cannot open a path that its locale cannot spell
+            base["eval"](rinterface.parse((scripts_folder() / name).read_text("utf-8")), envir=namespace)
     except Exception as error:  # a mismatched rpy2 fails with ffi.error, not ImportError
         remedy = installation.rpy2_remedy(installation.r_version() or "0", replace=True)
         return f"rpy2 could not start R ({type(error).__name__}: {error}).\nTo mend it: {remedy}"
+    if ours:
+        atexit.register(namespace["guarded"], "divert_output")
     return rinterface, namespace["guarded"]
 
 
@@ -102,10 +116,14 @@ def call(function: str, **arguments: Any) -> list[Floats]:
 class Matrix:
     """X, held on the R side for as long as this object lives."""
 
-    def __init__(self, x: Floats) -> None:
-        by_row = not x.flags.f_contiguous
-        arguments = {"values": x if by_row else x.T, "n": len(x), "by_row": by_row}
-        (self.handle,) = _invoke("as_matrix", arguments, lambda value: value)
+    def __init__(self, x: Any) -> None:
+        """`x` is an array, or a scipy CSC array."""
+        if isinstance(x, np.ndarray):
+            by_row = not x.flags.f_contiguous
+            function, arguments = "as_matrix", {"values": x if by_row else x.T, "by_row": by_row}
+        else:
+            function, arguments = "as_sparse_matrix", {"rows": x.indices, "starts": x.indptr, "values": x.data}
+        (self.handle,) = _invoke(function, {**arguments, "n": x.shape[0]}, lambda value: value)
 
     def __del__(self) -> None:
         with _LOCK:
@@ -131,3 +149,15 @@ def require(package: str) -> str:
 def start() -> dict[str, str]:
     """Start R if need be, and return the versions that every fit depends on."""
     return {"R": require("base"), "rpy2": installation.rpy2_version() or "", "glmnet": require("glmnet")}
+
+
+@contextmanager
+def factory_controls() -> Iterator[None]:
+    """Run with glmnet's own `glmnet.control`, and put the user's back."""
+    start()
+    with _LOCK:
+        (theirs,) = call("use_factory_controls")
+        try:
+            yield
+        finally:
+            call("restore_controls", values=theirs)

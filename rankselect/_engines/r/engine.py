@@ -1,12 +1,14 @@
 """The R engine."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from rankselect._data.limits import check_memory
-from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task, summarise_folds
+from rankselect._data.limits import check_size
+from rankselect._data.penalty import Penalty
+from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
 from rankselect._engines.r import bridge
 from rankselect._errors import EngineError, notify
 from rankselect._types import Floats, Ints
@@ -31,6 +33,19 @@ def check_whole_problem_time(n: int, p: int, *, warn: bool = True) -> None:
         notify(message)
 
 
+def has_empty_fold(task: Task, y: Floats, penalty: Penalty, folds: Ints) -> bool:
+    """Whether in some fold no column has anything to do with the response, where cv.glmnet aborts."""
+    design, columns = task.design, np.flatnonzero(penalty.paying)
+    for fold in range(folds.max() + 1):
+        rows, share = folds != fold, design.share[folds != fold]
+        weighted = share * (y[rows] - task.intercept * (share @ y[rows]) / share.sum())
+        values = (design.scaled(np.array([column]), task.intercept)[rows, 0] for column in columns)
+        floor = 1e-12 * np.abs(weighted).sum()
+        if np.ptp(y[rows]) == 0 or not any(np.ptp(each) and abs(weighted @ each) > floor for each in values):
+            return True
+    return False
+
+
 def _as_path(values: list[Floats]) -> Path:
     lambdas, columns, coefs, intercepts = values[:4]
     return Path(lambdas, columns.astype(np.intp), coefs.reshape(len(lambdas), len(columns)), intercepts)
@@ -43,54 +58,59 @@ class REngine:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._versions = dict(bridge.start())
+        self._last_lad: tuple[Floats | None, Ints] = (None, np.empty(0, np.intp))
 
     def versions(self) -> dict[str, str]:
         return self._versions
 
     @cached_property
     def _x(self) -> bridge.Matrix:
-        check_memory(_COPIES_OF_X_IN_R * self._task.design.x.nbytes, "The R engine")
-        return bridge.Matrix(self._task.design.x)
+        x = self._task.design.x
+        if (sparse := x.sparse()) is not None:
+            return bridge.Matrix(sparse)
+        check_size(*x.shape, _COPIES_OF_X_IN_R, "The R engine needs X as floats, and that")
+        return bridge.Matrix(x.dense("The R engine"))
 
     def _glmnet(self, function: str, y: Floats, penalty: Floats, **extra: Any) -> list[Floats]:
-        task = self._task
+        settings = self._task.settings
         return bridge.call(
             function,
             x=self._x,
             y=y,
-            weights=task.design.weights,
+            weights=self._task.design.rows.weights,
             penalty=penalty,
-            standardize=task.standardize,
-            intercept=task.intercept,
-            thresh=task.thresh,
+            standardize=settings.standardize,
+            intercept=settings.intercept,
+            thresh=settings.thresh,
             maxit=TIGHT_MAXIT,
+            alpha=settings.l1_ratio,
+            count=len(settings.grid) if settings.grid else settings.lambdas,
+            ratio=settings.lambda_min_ratio,
+            grid=settings.grid,
             **extra,
         )
 
     def lasso(self, y: Floats, penalty: Floats, lam: float) -> Path:
         return _as_path(self._glmnet("lasso_fit", y, penalty, lam=lam))
 
+    def lassos(self, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
+        return list(map(self.lasso, ys, penalties, lams))
+
     def path(self, y: Floats, penalty: Floats) -> Path:
         return _as_path(self._glmnet("lasso_path", y, penalty))
 
-    def _has_empty_fold(self, y: Floats, penalty: Floats, folds: Ints) -> bool:
-        """Whether some fold trains on a constant response or on constant predictors, where cv.glmnet aborts."""
-        design = self._task.design
-        columns = np.flatnonzero(np.isfinite(penalty) & (design.sd > 0))
-        for fold in range(folds.max() + 1):
-            rows = folds != fold
-            if np.ptp(y[rows]) == 0 or not any(np.ptp(design.x[rows, column]) for column in columns):
-                return True
-        return False
-
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
-        if self._task.thresh is None and not self._has_empty_fold(y, penalty, folds):
-            values = self._glmnet("stock_cv", y, penalty, folds=folds + 1)
-            return CrossValidation(_as_path(values), *values[4:])
-        share = self._task.design.share
-        values = self._glmnet("grid_cv", y, penalty, folds=folds + 1, share=share)
-        squares, fourths = (sums.reshape(folds.max() + 1, -1) for sums in values[4:])
-        return summarise_folds(_as_path(values), squares, fourths, folds, share)
+        settings, share = self._task.settings, self._task.design.share
+        if settings.thresh is None and not has_empty_fold(
+            self._task, y, Penalty(penalty, self._task.design.varies), folds
+        ):
+            values = self._glmnet("stock_cv", y, penalty, folds=folds + 1, loss=settings.measure)
+            return CrossValidation(_as_path(values), values[4], values[5])
+        values = self._glmnet("grid_cv", y, penalty, folds=folds + 1, share=share, loss=settings.measure)
+        curve = Curve(folds, share)
+        for sums in np.reshape(values[4:], (2, folds.max() + 1, -1)).transpose(2, 0, 1):
+            curve.add(sums)
+        return curve.summary(_as_path(values))
 
     def _lad_solver(self, solver: str) -> str:
         design = self._task.design
@@ -114,5 +134,7 @@ class REngine:
             origin=problem.origin,
             unit=problem.unit,
             cost=np.append(problem.intercept_cost, problem.cost) * design.n,
+            start=self._last_lad[1] + 1 if self._last_lad[0] is problem.y else None,
         )
-        return LadSolution(coef[1:], float(coef[0]), dual if len(dual) else None, solver)
+        self._last_lad = problem.y, np.flatnonzero(coef)
+        return LadSolution(coef[1:], float(coef[0]), dual, solver)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
 Version = tuple[int, ...]
@@ -26,11 +27,17 @@ def r_version() -> str | None:
     return found.group(1) if found else None
 
 
-def rpy2_version() -> str | None:
+def _installed(package: str) -> str | None:
     try:
-        return metadata.version("rpy2")
+        return metadata.version(package)
     except metadata.PackageNotFoundError:
         return None
+
+
+def rpy2_version() -> str | None:
+    """From 3.6, the part that links to R is a package of its own, and it is that part's version that matters."""
+    whole = _installed("rpy2")
+    return whole if whole and _numbers(whole) < (3, 6) else _installed("rpy2-rinterface") or whole
 
 
 def rpy2_requirement(r: str) -> str:
@@ -45,16 +52,28 @@ def version_clash(r: str, rpy2: str) -> str | None:
     return None
 
 
+def _shell_word(text: str) -> str:
+    return subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
+
+
 def rpy2_remedy(r: str, *, replace: bool) -> str:
-    pip = f"{shlex.quote(sys.executable)} -m pip"
+    python = _shell_word(sys.executable)
+    install, uninstall = f"{python} -m pip install --no-cache-dir", f"{python} -m pip uninstall -y"
+    prepare = ""
+    if find_spec("pip") is None and shutil.which("uv"):  # uv's environments have no pip
+        install, uninstall = f"uv pip install --python {python} --no-cache", f"uv pip uninstall --python {python}"
+    elif find_spec("pip") is None:
+        prepare = f"{python} -m ensurepip && "
     # The 3.6 line is three packages that share a folder with 3.5, so all of them must go first.
-    removal = f"{pip} uninstall -y rpy2 rpy2-rinterface rpy2-robjects && " if replace else ""
-    return f'{removal}{pip} install --no-cache-dir "{rpy2_requirement(r)}"'
+    removal = f"{uninstall} rpy2 rpy2-rinterface rpy2-robjects && " if replace else ""
+    return f'{prepare}{removal}{install} "{rpy2_requirement(r)}"'
 
 
 def r_remedy() -> str:
     if os.environ.get("R_HOME") and shutil.which("R"):
-        return "unset R_HOME"
+        return "set R_HOME=" if sys.platform == "win32" else "unset R_HOME"
+    if sys.platform == "win32":
+        return "winget install RProject.R"
     if shutil.which("apt-get"):
         return "sudo apt-get install r-base-core r-base-dev r-cran-glmnet r-cran-quantreg"
     return "brew install r" if sys.platform == "darwin" else "conda install -c conda-forge r-base"
@@ -63,7 +82,8 @@ def r_remedy() -> str:
 def package_remedy(package: str) -> str:
     if package != "MTE" and shutil.which("apt-get"):
         return f"sudo apt-get install r-cran-{package}"
-    return f"""Rscript -e 'chooseCRANmirror(ind = 1); install.packages("{package}")'"""
+    code = f'chooseCRANmirror(ind = 1); install.packages("{package}")'
+    return "Rscript -e " + _shell_word(code.replace('"', "'") if sys.platform == "win32" else code)
 
 
 def known_fault() -> str | None:

@@ -1,5 +1,6 @@
 """One runner for all repeated work. A task is named by its key, which alone decides its random numbers."""
 
+import multiprocessing
 import sys
 import zlib
 from collections import Counter
@@ -12,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from rankselect._errors import RankSelectError, check_whole, notify
-from rankselect._files import PathLike
 from rankselect._studies.runner.outcome import Key, Outcome, Work
+from rankselect._types import PathLike
 
 MAX_TASKS = 10_000_000
 _GIVE_UP_AFTER = 25
@@ -55,22 +56,28 @@ class Runner:
             check_whole("jobs", self.jobs, 1, 1024)
 
     def _outcomes(self, work: Work, keys: Sequence[Key]) -> Generator[Outcome, None, None]:
-        from loky import cpu_count
-
         from rankselect._studies.runner import cluster, local
 
         if self.scheduler is not None and keys:
             return cluster.on_cluster(work, keys, self.scheduler)
-        jobs = self.jobs or cpu_count()
+        # A worker of a multiprocessing pool may not start workers of its own.
+        jobs = 1 if multiprocessing.current_process().daemon else self.jobs or local.core_count()
         return local.in_this_process(work, keys) if jobs == 1 else local.on_local_workers(work, keys, jobs)
 
-    def run(self, study: str, settings: dict[str, Any], work: Work, keys: Sequence[Key]) -> Results:
+    def run(
+        self, study: str, settings: dict[str, Any], work: Work, keys: Sequence[Key], corrected: Sequence[str] = ()
+    ) -> Results:
+        """`corrected` names whatever in this study gave other results in format 1."""
         from tqdm import tqdm
 
         from rankselect._studies.runner.store import open_store
 
         with ExitStack() as stack:
-            store = None if self.out is None else stack.enter_context(open_store(self.out, study, settings))
+            store = (
+                None
+                if self.out is None
+                else stack.enter_context(open_store(self.out, study, settings, keys, corrected))
+            )
             done = {key: store.finished[key] for key in keys if key in store.finished} if store else {}
             bar = tqdm(
                 desc=study,
@@ -92,13 +99,15 @@ class Runner:
                     if failed == len(done) == min(_GIVE_UP_AFTER, len(keys)):
                         raise RankSelectError(f"All of the first {failed} tasks failed. {outcome.error}")
                 bar.update()
-        return _collect([done[key] for key in keys])
+        return _collect([done[key] for key in keys], store.notes if store else [])
 
 
-def _collect(outcomes: list[Outcome]) -> Results:
+def _collect(outcomes: list[Outcome], of_store: list[str]) -> Results:
     errors = {outcome.key: outcome.error for outcome in outcomes if outcome.error is not None}
     warned = Counter(message for outcome in outcomes for message in outcome.warnings)
-    notes = [f"In {count:,} of {len(outcomes):,} tasks: {message}" for message, count in warned.most_common(5)]
+    notes = of_store + [
+        f"In {count:,} of {len(outcomes):,} tasks: {message}" for message, count in warned.most_common(5)
+    ]
     if errors:
         first = next(iter(errors.values()))
         notes.append(f"{len(errors):,} of {len(outcomes):,} tasks failed and are left out of the results. {first}")

@@ -1,16 +1,21 @@
-"""Workers of a Dask distributed cluster. Each needs rankselect installed, and R for the R engine."""
+"""Workers of a Dask distributed cluster. They and the scheduler need this version of rankselect."""
 
+import time
 import uuid
 from collections.abc import Generator, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from rankselect._errors import RankSelectError, import_extra
 from rankselect._studies.runner.outcome import Key, Outcome, Work, attempt, failure
+from rankselect._version import __version__
 
 _IN_FLIGHT = 512
+_SECONDS_FOR_FIRST_WORKER, _SECONDS_WITHOUT_WORKERS = 120, 30
 
 
 @cache
@@ -24,9 +29,45 @@ def _hold(work: Work) -> list[Work]:
     return [work]
 
 
-def _run_task(held: list[Work], key: list[int | str]) -> Outcome:
+def _run_task(held: list[Work], key: list[int | str]) -> tuple[str, Outcome]:
     _use_one_thread()
-    return attempt(held[0], tuple(key))
+    return __version__, attempt(held[0], tuple(key))
+
+
+def _refuse_other_versions(found: dict[str, str | None]) -> None:
+    for machine, version in found.items():
+        if version != __version__:
+            has = "lacks rankselect" if version is None else f"has rankselect {version}"
+            raise RankSelectError(f"The Dask {machine} {has}. Install rankselect {__version__} there, as it is here.")
+
+
+def _check_installations(client: Any) -> None:
+    def installed() -> str | None:  # a local function is sent whole, so it runs where the package is absent
+        try:
+            import rankselect
+        except ImportError:
+            return None
+        return rankselect.__version__
+
+    workers = {f"worker {address}": version for address, version in client.run(installed).items()}
+    _refuse_other_versions({"scheduler": client.run_on_scheduler(installed), **workers})
+
+
+def _wait_for_a_result(client: Any, finished: Any, address: str) -> None:
+    """Dask itself would wait for ever for a new worker."""
+    checked = last_seen = time.monotonic()
+    while not finished.has_ready() and client.status == "running":
+        time.sleep(0.005)
+        if (now := time.monotonic()) - checked > 1:
+            with suppress(OSError):
+                checked, last_seen = now, now if client.nthreads() else last_seen
+            if now - last_seen > _SECONDS_WITHOUT_WORKERS:
+                raise RankSelectError(
+                    f"The Dask scheduler at {address} has had no workers for {_SECONDS_WITHOUT_WORKERS} seconds. "
+                    "Start some, and run the command again to resume."
+                )
+    if client.status != "running":
+        raise RankSelectError(f"Lost the Dask scheduler at {address}. Run the command again to resume.")
 
 
 def on_cluster(work: Work, keys: Sequence[Key], address: str) -> Generator[Outcome, None, None]:
@@ -37,9 +78,10 @@ def on_cluster(work: Work, keys: Sequence[Key], address: str) -> Generator[Outco
         raise RankSelectError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
         try:
-            client.wait_for_workers(1, timeout=120)
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_FIRST_WORKER)
         except TimeoutError as error:
             raise RankSelectError(f"The Dask scheduler at {address} has no workers.") from error
+        _check_installations(client)
         # The data are the result of a task, not scattered, so Dask can make them again if a worker dies.
         held = client.submit(_hold, work, pure=False)
         waiting, running = iter(keys), {}
@@ -52,13 +94,14 @@ def on_cluster(work: Work, keys: Sequence[Key], address: str) -> Generator[Outco
                 finished.add(future)
 
         feed(_IN_FLIGHT)
-        for future in finished:
-            key = running.pop(future.key)
-            if client.status != "running":
-                raise RankSelectError(f"Lost the Dask scheduler at {address}. Run the command again to resume.")
+        while running:
+            _wait_for_a_result(client, finished, address)
+            future = next(finished)
+            key, version = running.pop(future.key), __version__
             try:
-                outcome = future.result()
+                version, outcome = future.result()
             except Exception as error:
                 outcome = failure(key, error)
+            _refuse_other_versions({"worker that joined late": version})
             feed(1)
             yield outcome

@@ -8,7 +8,6 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
-from loky import BrokenProcessPool, ProcessPoolExecutor
 from threadpoolctl import threadpool_limits
 
 from rankselect._studies.runner.outcome import THREAD_VARIABLES, Key, Outcome, Work, attempt, failure
@@ -32,6 +31,12 @@ def _run_task(key: Key) -> Outcome:
     return attempt(_work[0], key)
 
 
+def core_count() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
 def in_this_process(work: Work, keys: Sequence[Key]) -> Generator[Outcome, None, None]:
     with threadpool_limits(1):  # as in a worker, so that the last digits agree too
         for key in keys:
@@ -39,6 +44,8 @@ def in_this_process(work: Work, keys: Sequence[Key]) -> Generator[Outcome, None,
 
 
 def on_local_workers(work: Work, keys: Sequence[Key], jobs: int) -> Generator[Outcome, None, None]:
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
     waiting = list(reversed(keys))
     pools: dict[int, Any] = {}
     running: dict[Future[Outcome], tuple[int, Key]] = {}

@@ -1,11 +1,13 @@
 """Running one task so that whatever happens becomes a record."""
 
+import threading
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
-from rankselect._errors import RankSelectWarning
+from rankselect._errors import collecting_notices
 
 Key = tuple[int | str, ...]
 Work = Callable[[Key], Any]
@@ -26,10 +28,11 @@ def failure(key: Key, error: BaseException) -> Outcome:
 
 
 def attempt(work: Work, key: Key) -> Outcome:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RankSelectWarning)
+    # Other libraries' warnings can be caught only where no other task is running.
+    alone = threading.current_thread() is threading.main_thread()
+    with collecting_notices() as notices, warnings.catch_warnings(record=True) if alone else nullcontext([]) as caught:
         try:
             value = work(key)
         except Exception as error:
             return failure(key, error)
-    return Outcome(key, value, warnings=list(dict.fromkeys(str(warning.message) for warning in caught)))
+    return Outcome(key, value, warnings=list(dict.fromkeys([*notices, *(str(each.message) for each in caught or ())])))

@@ -1,0 +1,88 @@
+"""What every kind of X can do. A kind must give its columns; the rest has a general form here."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+
+from rankselect._data.limits import check_size
+from rankselect._types import Bools, Floats, Ints
+
+
+def blocks(count: int, width: int, cells: int = 2**18) -> Iterator[slice]:
+    """Cut `count` lines of `width` cells into slices, so that temporaries stay small."""
+    step = max(1, cells // max(1, width))
+    return (slice(start, min(count, start + step)) for start in range(0, count, step))
+
+
+class Matrix(ABC):
+    """Never changed once made. A gap is NaN until `filled` is called."""
+
+    shape: tuple[int, int]
+    on_disk = False
+
+    @abstractmethod
+    def columns(self, columns: Ints) -> Floats:
+        """A new array of rows x len(columns)."""
+
+    @abstractmethod
+    def products(self, vectors: Floats) -> Floats:
+        """vectors @ X, for one vector or a stack of them."""
+
+    @abstractmethod
+    def moments(self, shares: Floats) -> tuple[Floats, Floats]:
+        """shares @ X and shares @ X^2."""
+
+    @abstractmethod
+    def take_rows(self, rows: Ints) -> Self: ...
+
+    @abstractmethod
+    def take_columns(self, columns: Ints) -> "Matrix": ...
+
+    @abstractmethod
+    def filled(self, share: Floats) -> Self:
+        """With each gap set to its column's mean under `share`, or to 0 in a column that is all gaps."""
+
+    @abstractmethod
+    def with_constant(self, columns: Ints, values: Floats) -> Self:
+        """With these columns, which differ from `values` by rounding alone, set to them."""
+
+    @abstractmethod
+    def stored(self) -> Iterator[Any]:
+        """The arrays that hold the data, for a fingerprint."""
+
+    def suspects(self) -> Bools:
+        """The columns that may hold a gap or an infinity for the door to deal with."""
+        with np.errstate(all="ignore"):
+            return ~np.isfinite(self.products(np.ones(self.shape[0])))
+
+    def in_blocks(self, columns: Ints) -> Iterator[tuple[slice, Floats]]:
+        """These columns a few at a time, each block with its place among them."""
+        return ((part, self.columns(columns[part])) for part in blocks(len(columns), self.shape[0]))
+
+    def times(self, columns: Ints, coef: Floats, origin: Floats) -> Floats:
+        """(X[:, columns] - origin) @ coef. Centring first keeps the digits that a large offset would take."""
+        total = np.zeros((self.shape[0], *coef.shape[1:]))
+        for part, values in self.in_blocks(columns):
+            values -= origin[part]
+            total += values @ coef[part]
+        return total
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        low, high = np.empty((2, self.shape[1]))
+        for part, values in self.in_blocks(np.arange(self.shape[1])):
+            low[part], high[part] = values.min(axis=0), values.max(axis=0)
+        return low, high
+
+    def sparse(self) -> Any:
+        """As a scipy CSC array if that is how it is held, and else None."""
+        return None
+
+    def dense(self, purpose: str) -> Floats:
+        """All of it as doubles, or an error that starts with `purpose` if that cannot fit."""
+        check_size(*self.shape, copies=1, what=f"{purpose} needs X as floats, and that")
+        values = np.empty(self.shape, order="F")
+        for part, block in self.in_blocks(np.arange(self.shape[1])):
+            values[:, part] = block
+        return values

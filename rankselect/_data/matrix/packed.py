@@ -1,0 +1,152 @@
+"""Genotypes as PLINK packs them, four people to a byte, read through a memory map."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rankselect._data.matrix.base import Matrix, blocks
+from rankselect._errors import RankSelectError
+from rankselect._threads import run_together, spans, thread_count
+from rankselect._types import Bytes, Floats, Ints
+
+HEADER_BYTES = 3
+# By byte, the four people's copies of the counted allele. The codes 0 to 3 mean two, missing, one and none.
+_COPIES = np.array([2.0, np.nan, 1.0, 0.0])[np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3]
+_GENOTYPES_A_STEP = 2**28
+_SECONDS_BEFORE_PROGRESS = 2
+_MOST_VECTORS_PACKED = 4  # for more, unpacking once and using BLAS is quicker
+
+
+@dataclass(frozen=True)
+class BedFile:
+    """Pickles as its path, so that workers map the file and are not sent it."""
+
+    path: str
+    people: int
+    variants: int
+
+    @cached_property
+    def codes(self) -> Bytes:
+        width = -(-self.people // 4)
+        if not os.path.isfile(self.path) or os.path.getsize(self.path) != HEADER_BYTES + width * self.variants:
+            raise RankSelectError(f"{self.path} has changed or is out of reach. Workers need it at the same path.")
+        return np.asarray(np.memmap(self.path, np.uint8, "r", HEADER_BYTES, (self.variants, width)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BedFile, (self.path, self.people, self.variants)
+
+
+@dataclass(eq=False)
+class Packed(Matrix):
+    """Some of a file's people and variants. `fill` is what each variant's missing calls count as."""
+
+    file: BedFile
+    people: Ints
+    variants: Ints
+    fill: Floats | None = None
+    _known: tuple[Floats, Floats] | None = field(default=None, repr=False)  # the share that `fill` came from; tallies
+    on_disk = True
+
+    def __post_init__(self) -> None:
+        self.shape = (len(self.people), len(self.variants))
+
+    def columns(self, columns: Ints) -> Floats:
+        values: Floats = _COPIES[self.file.codes[self.variants[columns]]].reshape(
+            len(columns), 4 * self.file.codes.shape[1]
+        )
+        values = values[:, self.people]
+        if self.fill is not None:
+            np.copyto(values, self.fill[columns, None], where=np.isnan(values))
+        return values.T
+
+    def _pass(self, action: Callable[[tuple[int, int]], object], cost: int, threads: int) -> None:
+        """Run `action` on spans of the variants, with a progress bar if that takes long."""
+        from tqdm import tqdm
+
+        layout: dict[str, Any] = {"unit": " variants", "unit_scale": True, "leave": False, "mininterval": 1}
+        with tqdm(desc="Reading genotypes", total=self.shape[1], delay=_SECONDS_BEFORE_PROGRESS, **layout) as bar:
+            for part in blocks(self.shape[1], self.file.people * cost, _GENOTYPES_A_STEP):
+                run_together(action, spans(part.start, part.stop, threads))
+                bar.update(part.stop - part.start)
+
+    def _tallies(self, vector: Floats) -> Floats:
+        """3 x variant: the vector's sums over the people with two copies, with one, and with no call."""
+        from rankselect._kernels.genotypes import as_planes, tally
+
+        if self._known is not None and np.array_equal(self._known[0], vector):
+            return self._known[1]
+        planes, out = (
+            as_planes(np.bincount(self.people, vector, self.file.people).astype(float)),
+            np.empty((3, self.shape[1])),
+        )
+
+        def action(span: tuple[int, int]) -> None:
+            words = np.zeros(planes.shape[1], np.uint64)
+            tally(self.file.codes, self.variants, planes, words, words.view(np.uint8), out, *span)
+
+        self._pass(action, 1, thread_count(self.shape[0] * self.shape[1]))
+        return out
+
+    def _unpacked_products(self, vectors: Floats) -> Floats:
+        from rankselect._kernels.genotypes import unpack
+
+        assert self.fill is not None
+        spread, out = np.zeros((4 * self.file.codes.shape[1], len(vectors))), np.empty((self.shape[1], len(vectors)))
+        np.add.at(spread, self.people, vectors.T)
+        values = np.empty((max(16, 2**17 * (1 + len(vectors) // 64) // len(spread)), len(spread)))
+
+        def action(span: tuple[int, int]) -> None:
+            for start in range(*span, len(values)):
+                stop = min(span[1], start + len(values))
+                unpack(self.file.codes, self.variants, self.fill, values, start, stop)  # type: ignore[arg-type]
+                np.matmul(values[: stop - start], spread, out=out[start:stop])
+
+        self._pass(action, 4 + len(vectors) // 4, 1)  # BLAS has the threads
+        return out.T
+
+    def products(self, vectors: Floats) -> Floats:
+        if vectors.ndim > 1 and len(vectors) > _MOST_VECTORS_PACKED:
+            return self._unpacked_products(vectors)
+        return self.moments(vectors)[0]
+
+    def moments(self, shares: Floats) -> tuple[Floats, Floats]:
+        assert self.fill is not None
+        if shares.ndim > 1:
+            first, second = zip(*map(self.moments, shares), strict=True)
+            return np.array(first), np.array(second)
+        two, one, gaps = self._tallies(shares)
+        return 2 * two + one + self.fill * gaps, 4 * two + one + self.fill**2 * gaps
+
+    def filled(self, share: Floats) -> "Packed":
+        two, one, gaps = tallies = self._tallies(share)
+        seen = share.sum() - gaps
+        fill = np.divide(2 * two + one, seen, out=np.zeros(len(seen)), where=seen > 1e-12)
+        # A variant that never varies must stay exactly constant.
+        return replace(
+            self, fill=np.where(abs(fill - fill.round()) < 1e-12, fill.round(), fill), _known=(share, tallies)
+        )
+
+    def missing_share(self) -> Floats:
+        """Of each variant's calls, among the people that the fill was learnt from."""
+        assert self._known is not None
+        return np.asarray(self._known[1][2])
+
+    def suspects(self) -> Any:
+        return np.zeros(self.shape[1], bool)  # a missing call always takes its variant's mean
+
+    def take_rows(self, rows: Ints) -> "Packed":
+        return replace(self, people=self.people[rows], _known=None)
+
+    def take_columns(self, columns: Ints) -> "Packed":
+        fill = None if self.fill is None else self.fill[columns]
+        return replace(self, variants=self.variants[columns], fill=fill, _known=None)
+
+    def with_constant(self, columns: Ints, values: Floats) -> "Packed":
+        return self  # whole numbers have no rounding
+
+    def stored(self) -> Iterator[Any]:
+        yield from (self.file.codes, self.people.astype("<i8"), self.variants.astype("<i8"))

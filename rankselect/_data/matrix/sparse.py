@@ -1,0 +1,66 @@
+"""X as compressed sparse columns."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rankselect._data.matrix.base import Matrix, blocks
+from rankselect._types import Floats, Ints
+
+
+class Sparse(Matrix):
+    def __init__(self, values: Any) -> None:
+        from scipy.sparse import csc_array
+
+        self.values = csc_array(values, dtype=np.float64)
+        if not self.values.has_canonical_format:
+            self.values = self.values.copy()  # it may share the caller's arrays
+            self.values.sum_duplicates()
+        self.shape = self.values.shape
+
+    def _with_entries(self, entries: Floats) -> Any:
+        return type(self.values)((entries, self.values.indices, self.values.indptr), self.shape)
+
+    def _column_of_entries(self) -> Ints:
+        return np.repeat(np.arange(self.shape[1]), np.diff(self.values.indptr))
+
+    def columns(self, columns: Ints) -> Floats:
+        return np.asarray(self.values[:, columns].toarray())
+
+    def products(self, vectors: Floats) -> Floats:
+        return np.asarray((self.values.T @ vectors.T).T)
+
+    def moments(self, shares: Floats) -> tuple[Floats, Floats]:
+        return self.products(shares), (self._with_entries(self.values.data**2).T @ shares.T).T
+
+    def take_rows(self, rows: Ints) -> "Sparse":
+        return Sparse(self.values[rows])
+
+    def take_columns(self, columns: Ints) -> "Sparse":
+        return Sparse(self.values[:, columns])
+
+    def filled(self, share: Floats) -> "Sparse":
+        if not (gaps := np.isnan(self.values.data)).any():
+            return self
+        entries = np.where(gaps, 0.0, self.values.data)
+        seen = share.sum() - self._with_entries(gaps.astype(np.float64)).T @ share
+        mean = self._with_entries(entries).T @ share / np.maximum(seen, 1e-300)
+        entries[gaps] = mean[self._column_of_entries()[gaps]]
+        return Sparse(self._with_entries(entries))
+
+    def with_constant(self, columns: Ints, values: Floats) -> "Sparse":
+        entries, starts = self.values.data.copy(), self.values.indptr
+        for column, value in zip(columns, values, strict=True):
+            entries[starts[column] : starts[column + 1]] = value
+        return Sparse(self._with_entries(entries))
+
+    def stored(self) -> Iterator[Any]:
+        by_row = self.values.tocsr()  # as dense rows, so that the same numbers have the same fingerprint
+        yield from (by_row[part].toarray().astype("<f8") for part in blocks(*self.shape))
+
+    def extremes(self) -> tuple[Floats, Floats]:
+        return self.values.min(axis=0).toarray().ravel(), self.values.max(axis=0).toarray().ravel()
+
+    def sparse(self) -> Any:
+        return self.values

@@ -1,0 +1,97 @@
+"""What each column pays, and whether it may enter."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data.encoding import Encoding
+from rankselect._data.names import as_names
+from rankselect._errors import RankSelectError, quoted
+from rankselect._options import Settings
+from rankselect._types import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Penalty:
+    """Column j pays lam * weights[j] * |b_j|. A column that does not vary cannot enter, whatever its weight."""
+
+    weights: Floats
+    varies: Bools
+
+    @cached_property
+    def offered(self) -> Bools:
+        """Not ruled out by the user or by an earlier stage. These are the columns that glmnet is given."""
+        return np.isfinite(self.weights)
+
+    @cached_property
+    def allowed(self) -> Bools:
+        return self.offered & self.varies
+
+    @cached_property
+    def kept(self) -> Bools:
+        """Adjusted for, and so never a finding."""
+        return np.equal(self.weights, 0)
+
+    @cached_property
+    def free(self) -> Bools:
+        return self.kept & self.varies
+
+    @cached_property
+    def paying(self) -> Bools:
+        """The columns that a method chooses among."""
+        return self.allowed & ~self.kept
+
+    def times(self, factor: Floats | float) -> Floats:
+        """Each column's price in other units; infinite where it may not enter."""
+        shape = np.broadcast_shapes(self.allowed.shape, np.shape(factor))
+        prices = np.full(shape, np.inf)
+        np.multiply(self.weights, factor, out=prices, where=self.allowed)
+        return prices
+
+
+def _by_name(given: Any) -> bool:
+    return isinstance(given, Mapping) or (isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex))
+
+
+def named_columns(settings: Settings) -> list[Hashable]:
+    """The columns that the options ask to have fitted."""
+    given: Any = settings.penalty_weights
+    return [*as_names(settings.keep), *(given.keys() if _by_name(given) else ())]
+
+
+def _given_weights(given: Any, encoding: Encoding) -> Floats:
+    weights = np.ones(len(encoding.terms))
+    try:
+        values = np.array([value for _, value in given.items()] if _by_name(given) else given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise RankSelectError(f"penalty_weights should hold numbers: {error}") from error
+    if _by_name(given):
+        for (name, _), value in zip(given.items(), values, strict=True):
+            weights[encoding.terms_of(name, "name in penalty_weights")] = value
+    elif values.shape == weights.shape:
+        weights = values
+    elif values.shape == (len(encoding.columns),):
+        weights = values[encoding.columns.get_indexer(encoding.sources)]
+    else:
+        raise RankSelectError(f"penalty_weights has {values.size:,} values for {len(weights):,} predictors.")
+    if len(bad := np.flatnonzero(~(weights >= 0))):
+        raise RankSelectError(
+            f"penalty_weights is {weights[bad[0]]} for {quoted(encoding.terms[bad[0]])}; expected 0 or more."
+        )
+    return weights
+
+
+def penalty_weights(settings: Settings, encoding: Encoding) -> Floats:
+    given = settings.penalty_weights
+    weights = np.ones(len(encoding.terms)) if given is None else _given_weights(given, encoding)
+    for name in as_names(settings.keep):
+        weights[encoding.terms_of(name, "column to keep")] = 0
+    for name, levels in encoding.levels.items() if settings.intercept and not weights.all() else ():
+        terms = encoding.terms_of(name, "column")
+        if len(levels) > 2 and not weights[terms].any():
+            weights[terms[0]] = np.inf  # free terms for every level would repeat the intercept
+    return weights

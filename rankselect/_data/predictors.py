@@ -1,0 +1,68 @@
+"""X as the caller gave it: ordinary columns in a frame, and any that stay in their own storage."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data.encoding import Columns, doubles
+from rankselect._data.frames import as_frame, has_names, is_sparse
+from rankselect._data.genotypes import Genotypes
+from rankselect._data.limits import check_size
+from rankselect._data.matrix import Dense, Sparse
+from rankselect._data.names import default_names
+
+NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
+READING = "rankselect_reading"  # and the one for how the file was read, so that new files can be read alike
+JOINED = "rankselect_joined"  # and for the columns that the last second file gave
+
+
+@dataclass(frozen=True, eq=False)
+class Predictors:
+    """`labelled` is whether the rows have labels of their own, to match other pandas objects by."""
+
+    frame: pd.DataFrame
+    bulk: Columns | None
+    named: bool
+    labelled: bool
+    genotypes: Genotypes | None = None
+
+    @classmethod
+    def of(cls, X: Any) -> "Predictors":
+        if isinstance(X, Predictors):
+            return X
+        if isinstance(X, Genotypes):
+            return cls(X.table, Columns(X.variants.index, X._packed), True, True, X)
+        if is_sparse(X) and X.ndim == 2 and X.dtype.kind in "biuf":
+            check_size(0, X.shape[1], copies=0)
+            bulk = Columns(default_names(X.shape[1]), Sparse(X))
+            return cls(pd.DataFrame(index=pd.RangeIndex(X.shape[0])), bulk, False, False)
+        frame = as_frame(X)
+        if isinstance(X, np.ndarray) and X.dtype.kind in "biuf":  # nothing to classify, and wide arrays save time
+            return cls(pd.DataFrame(index=frame.index), Columns(frame.columns, Dense(doubles(frame))), False, False)
+        return cls(frame, None, has_names(X), isinstance(X, pd.DataFrame | pd.Series))
+
+    @property
+    def names(self) -> pd.Index:
+        if self.bulk is None:
+            return self.frame.columns
+        return self.frame.columns.append(self.bulk.names) if self.frame.shape[1] else self.bulk.names
+
+    def select(self, names: list[Any]) -> pd.DataFrame:
+        """These columns as an ordinary frame, wherever they are stored."""
+        others = [name for name in names if name not in self.frame.columns]
+        if self.bulk is None or not others:
+            return self.frame[names]
+        values = self.bulk.numbers.columns(self.bulk.names.get_indexer(pd.Index(others)))
+        own = self.frame[[name for name in names if name in self.frame.columns]]
+        return pd.concat([own, pd.DataFrame(values, own.index, pd.Index(others))], axis=1)[names]
+
+    def without(self, names: list[Any]) -> "Predictors":
+        if not names:
+            return self
+        frame, bulk = self.frame.drop(columns=names, errors="ignore"), self.bulk
+        if bulk is not None and self.frame.shape[1] - frame.shape[1] < len(set(names)):
+            left = np.flatnonzero(~bulk.names.isin(names))
+            bulk = Columns(bulk.names[left], bulk.numbers.take_columns(left))
+        return Predictors(frame, bulk, self.named, self.labelled, self.genotypes)

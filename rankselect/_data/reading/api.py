@@ -1,0 +1,141 @@
+"""The public readers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+import pandas as pd
+
+from rankselect._data.genotypes import Genotypes
+from rankselect._data.names import as_names, find_column
+from rankselect._data.reading.files import read_files, with_second_file
+from rankselect._data.reading.layout import Format, Roles
+from rankselect._data.reading.plink import open_genotypes
+from rankselect._types import PathLike, Source
+
+
+def read_table(
+    source: Source | Sequence[Source],
+    *,
+    id: str | bool | None = None,
+    drop: Iterable[str] | str | None = None,
+    categorical: Iterable[str] | str | None = None,
+    transpose: bool = False,
+    sep: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    na: Iterable[str] | str | None = None,
+    skip: int | None = None,
+    sheet: str | None = None,
+    header_rows: int | None = None,
+    keep_all_rows: bool = False,
+    drop_rows: Iterable[str] | str | None = None,
+    annotations: Iterable[str] | str | Literal[False] | None = None,
+    metadata: Source | None = None,
+    covariates: Iterable[str] | str | None = None,
+    metadata_id: str | None = None,
+    by_position: bool = False,
+) -> pd.DataFrame:
+    """Read a table in any usual format, compressed or not, with the row ids as the index.
+
+    Parameters
+    ----------
+    source : path, open file, or a list of them
+        Delimited text, Excel, Parquet, R data, .h5ad, Stata, SPSS, SAS or .npy; the content decides. "-" is
+        standard input. The rows of several files are stacked.
+    id : str or False, optional
+        The id column. By default one is looked for; False takes none.
+    drop, categorical : names, optional
+        Columns to leave out, and columns to read as categories whatever they hold.
+    transpose : bool, default False
+        The file has variables in rows and samples in columns.
+    sep, decimal, encoding : str, optional
+        Found from the content unless given.
+    na : str or list of str, optional
+        The spellings of a missing value. Among words they replace the usual ones.
+    skip : int, optional
+        The number of lines above the header.
+    sheet : str, optional
+        A workbook's sheet, an object in R data, or a layer of an .h5ad file.
+    header_rows : int, optional
+        0 if there is no header. With more than 1, the first has the names and the others are skipped.
+    keep_all_rows : bool, default False
+        Read rows that look like summaries, units or notes too.
+    drop_rows : names, optional
+        Rows to leave out, by label or line number.
+    annotations : names or False, optional
+        With `transpose`, the file's columns that are not samples. By default they are looked for.
+    metadata : path or open file, optional
+        A second table, with responses, covariates, groups or weights, to join by id.
+    covariates : names, optional
+        The columns to take from `metadata`; all by default. Without it, what to take from the descriptions of
+        samples that GEO, GCT and .h5ad files hold.
+    metadata_id : str, optional
+        The id column of `metadata`.
+    by_position : bool, default False
+        Join `metadata` row by row instead.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each decision that was made for you is a `RankSelectWarning`, and is repeated in reports.
+
+    Examples
+    --------
+    >>> table = rs.read_table("examples/expression.tsv", transpose=True, metadata="examples/samples.csv")
+    >>> table.shape
+    (96, 304)
+    """
+    form = Format(
+        transpose, sep, decimal, encoding, na, skip, sheet, header_rows, keep_all_rows, drop_rows, annotations
+    )
+    wanted, as_levels = as_names(covariates), as_names(categorical)
+    table = read_files(source, form, Roles(id, as_names(drop), as_levels, wanted, optional=metadata is not None))
+    if metadata is None:
+        for name in wanted:
+            find_column(name, table.columns, "covariate")
+        return table
+    roles = Roles(metadata_id, [], as_levels, wanted, only_needed=bool(wanted), optional=True)
+    table = with_second_file(table, metadata, form, roles, by_position=by_position)
+    for name in [*wanted, *as_levels]:
+        find_column(name, table.columns, "column")
+    return table
+
+
+def read_plink(
+    prefix: PathLike,
+    *,
+    metadata: Source | Sequence[Source] | None = None,
+    covariates: Iterable[str] | str | None = None,
+) -> Genotypes:
+    """Open PLINK 1 binary genotypes. They stay packed and on disk, and are accepted wherever X is.
+
+    Parameters
+    ----------
+    prefix : PathLike
+        The path of the .bed, .bim and .fam files, with or without the ending.
+    metadata : path, open file, or a list of them, optional
+        Phenotype and covariate files, joined by IID.
+    covariates : names, optional
+        The columns to take from them; all by default.
+
+    Returns
+    -------
+    Genotypes
+        Terms are named by variant id, and rows by IID.
+
+    Examples
+    --------
+    >>> genotypes = rs.read_plink("examples/plink/study", metadata="examples/plink/study.pheno")
+    >>> rs.select(genotypes, "height", keep="age").findings
+    ['snp7', 'snp120']
+    """
+    genotypes, wanted = open_genotypes(prefix), as_names(covariates)
+    for source in metadata if isinstance(metadata, list | tuple) else [] if metadata is None else [metadata]:
+        genotypes = with_second_file(
+            genotypes, source, Format(), Roles(needed=wanted, only_needed=bool(wanted), optional=True)
+        )
+    for name in wanted:
+        find_column(name, genotypes.table.columns, "covariate")
+    return genotypes

@@ -1,0 +1,106 @@
+"""From a file's bytes to a frame, by way of a grid, a body and a sheet."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from rankselect._data.names import as_names, find_column, made_distinct
+from rankselect._data.predictors import NOTES, READING
+from rankselect._data.reading import frames, pruning, sources
+from rankselect._data.reading.cells import Notation
+from rankselect._data.reading.column_types import with_extras
+from rankselect._data.reading.decoding import to_utf8
+from rankselect._data.reading.delimited import delimited_grid
+from rankselect._data.reading.grid import find_body
+from rankselect._data.reading.h5ad import EXTRAS
+from rankselect._data.reading.joining import Rows, join
+from rankselect._data.reading.layout import Format, Roles
+from rankselect._data.reading.roles import to_frame
+from rankselect._data.reading.sheet import Sheet, read_sheet
+from rankselect._data.reading.transposing import transposed
+from rankselect._data.reading.typed import typed_frame
+from rankselect._data.reading.workbooks import OLD_EXCEL, workbook_grid
+from rankselect._errors import RankSelectError, listing, notify
+
+
+def _distinct(names: list[str], notes: list[str]) -> list[str]:
+    if len(set(names)) == len(names):
+        return names
+    distinct = made_distinct(names)
+    if numbered := [new for old, new in zip(names, distinct, strict=True) if old != new]:
+        notes.append(f"Repeated names were numbered to make them distinct: {listing(numbered, 4)}.")
+    return distinct
+
+
+def _frame(data: bytes, form: Format, roles: Roles, notes: list[str]) -> pd.DataFrame:
+    missing = None if form.na is None else frozenset(map(str, as_names(form.na)))
+    decimal, typed = form.decimal, typed_frame(data, form.sheet, notes)
+    sheet: Sheet | None = None
+    if typed is not None:
+        extras = typed.attrs.pop(EXTRAS, {})
+        if typed.shape[1] and isinstance(typed.dtypes.iloc[0], pd.SparseDtype) and not form.transpose:
+            typed = typed.set_axis(_distinct(list(typed.columns), notes), axis=1)
+            return with_extras(
+                typed.drop(columns=[find_column(name, typed.columns, "column to drop") for name in roles.drop]),
+                extras,
+                roles,
+                notes,
+            )
+        typed = frames.with_index_as_column(typed)
+        if form.transpose:
+            body, decimal = frames.frame_body(typed), "."
+        else:
+            names = _distinct(list(typed.columns), notes)
+            sheet = frames.frame_sheet(typed, names, roles.text_columns(names), Notation(".", missing))
+            sheet.extras = extras
+    elif sources.is_zip(data) or data.startswith(OLD_EXCEL):
+        grid, decimal = workbook_grid(data, form, notes)
+        body = find_body(grid, form, notes)
+    else:
+        body = find_body(delimited_grid(to_utf8(data, form.encoding, notes), form.sep), form, notes)
+    if sheet is None:
+        if form.transpose:
+            body, dropped = transposed(body, form, roles, notes)
+            roles = replace(roles, drop=[name for name in roles.drop if name not in dropped])
+        body = replace(body, names=_distinct(body.names, notes))
+        sheet = read_sheet(body, roles.text_columns(body.names), decimal, missing, roles.decimal)
+    pruning.prune(sheet, form, notes)
+    if form.transpose and not form.keep_all_rows:
+        roles = replace(roles, drop=[*roles.drop, *pruning.summary_variables(sheet, roles, notes)])
+    frame = with_extras(to_frame(sheet, roles, notes), sheet.extras, roles, notes)
+    given = {"transpose": bool(form.transpose), "na": None if missing is None else sorted(missing)}
+    frame.attrs[READING] = given | {"id": frame.index.name, "decimal": sheet.notation.decimal, "units": sheet.units}
+    return frame
+
+
+def read_files(files: Any, form: Format, roles: Roles) -> pd.DataFrame:
+    tables: list[pd.DataFrame] = []
+    notes: list[str] = []
+    for source in list(files) if isinstance(files, list | tuple) else [files]:
+        try:
+            tables.append(_frame(sources.load(source), form, roles, notes))
+            if len(tables) > 1 and len(odd := tables[0].columns.symmetric_difference(tables[-1].columns)):
+                raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
+        except RankSelectError as error:
+            raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}") from error
+    if not tables:
+        raise RankSelectError("No file was given.")
+    table = tables[0]
+    if len(tables) > 1:
+        table = pd.concat(tables)
+        categorical = {name for frame in tables for name in frame.select_dtypes("category")}
+        table = table.astype(dict.fromkeys(categorical, "category")) if categorical else table
+        if table.index.name == "row":
+            table.index = pd.RangeIndex(1, len(table) + 1, name="row")
+    table.attrs = {READING: tables[0].attrs.get(READING, {}), NOTES: list(dict.fromkeys(notes))}
+    for note in table.attrs[NOTES]:
+        notify(note)
+    return table
+
+
+def with_second_file(table: Rows, source: Any, form: Format, roles: Roles, *, by_position: bool = False) -> Rows:
+    """The table, with the columns of another file that `roles` asks for."""
+    form = Format(decimal=form.decimal, encoding=form.encoding, na=form.na)
+    other = read_files(source, form, roles)
+    return join(table, other, by_position=by_position)

@@ -1,0 +1,127 @@
+"""Excel workbooks, as rows of text."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from statistics import median
+from typing import Any
+
+from rankselect._data.limits import check_size
+from rankselect._data.reading.cells import UNSAVED_FORMULA, detect_decimal
+from rankselect._data.reading.frames import cell_text
+from rankselect._data.reading.grid import Grid, Row
+from rankselect._data.reading.layout import Format
+from rankselect._errors import RankSelectError, import_extra, listing, quoted
+
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
+
+Values = tuple[int, Sequence[Any]]  # a row's number and its cells, up to the last that has a value
+Sheets = dict[str, tuple[bool, Callable[[], Iterable[Sequence[Any]]]]]  # by name: whether it is visible, and its rows
+
+
+def _with_values(rows: Iterable[Sequence[Any]]) -> Iterator[Values]:
+    """Formatting can pad a sheet with millions of empty cells. Each row is cut back before anything else reads it."""
+    width = 0
+    for number, row in enumerate(rows, start=1):
+        if count := len(row) - row.count(None):
+            if len(row[:width]) - row[:width].count(None) < count:
+                width = max(place for place, value in enumerate(row) if value is not None) + 1
+            yield number, row[:width]
+
+
+def _xlsx_sheets(data: bytes) -> Sheets:
+    import openpyxl
+
+    def book(values: bool) -> Any:
+        opened = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+        for sheet in opened.worksheets:
+            sheet.reset_dimensions()  # some programs record them wrongly
+        return opened
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        formulas = (
+            book(values=False) if any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in parts) else None
+        )
+
+    def rows(sheet: Any) -> Callable[[], Iterable[Sequence[Any]]]:
+        if formulas is None:
+            return lambda: sheet.values
+        # A formula that gives "" has no value either, but is saved with the type of text.
+        return lambda: (
+            [
+                UNSAVED_FORMULA if cell.value is None and text is not None and cell.data_type == "n" else cell.value
+                for cell, text in zip(*pair, strict=True)
+            ]
+            for pair in zip(sheet.rows, formulas[sheet.title].values, strict=True)
+        )
+
+    return {sheet.title: (sheet.sheet_state == "visible", rows(sheet)) for sheet in book(values=True).worksheets}
+
+
+def _xls_sheets(data: bytes) -> Sheets:
+    xlrd = import_extra("xlrd", "Reading .xls", "xlrd")
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else None if cell.value == "" else cell.value
+
+    def rows(sheet: Any) -> Callable[[], Iterable[Sequence[Any]]]:
+        return lambda: ([value(cell) for cell in row] for row in sheet.get_rows())
+
+    return {sheet.name: (sheet.visibility == 0, rows(sheet)) for sheet in book.sheets()}
+
+
+def chosen_part(names: list[str], tables: list[str], wanted: str | None, kind: str, notes: list[str]) -> str:
+    """Which sheet or object to read: the one asked for, or else the first of those that hold a table."""
+    if wanted is not None and wanted not in names:
+        raise RankSelectError(f"It has no {kind} {quoted(wanted)}; its {kind}s are {listing(names, 10)}.")
+    if wanted is None and len(tables) > 1:
+        notes.append(f"Read {kind} {quoted(tables[0])}; --sheet picks another of {listing(tables, 10)}.")
+    return wanted or (tables or names)[0]
+
+
+def _sheet_values(data: bytes, wanted: str | None, notes: list[str]) -> list[Values]:
+    sheets = _xls_sheets(data) if data.startswith(OLD_EXCEL) else _xlsx_sheets(data)
+
+    def holds_table(name: str) -> bool:
+        wide_rows = (row for _, row in islice(_with_values(sheets[name][1]()), 200) if len(row) - row.count(None) > 1)
+        return sheets[name][0] and len(list(islice(wide_rows, 4))) == 4
+
+    tables, rows, cells = [] if wanted else list(filter(holds_table, sheets)), [], 0
+    for row in _with_values(sheets[chosen_part(list(sheets), tables, wanted, "sheet", notes)][1]()):
+        rows.append(row)
+        if (cells := cells + len(row[1])) > 2**20:
+            check_size(len(rows), len(row[1]), copies=4)
+            cells = 0
+    return rows
+
+
+def workbook_grid(data: bytes, form: Format, notes: list[str]) -> tuple[Grid, str]:
+    """The cells as text, and their decimal mark. Only numbers that were typed as text can call for a comma."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not affect values
+            rows = _sheet_values(data, form.sheet, notes)
+    except RankSelectError:
+        raise
+    except Exception as error:  # the readers pass on whatever their XML and zip parsers raise
+        advice = " If it has a password, remove that. Save it as xlsx or CSV." if data.startswith(OLD_EXCEL) else ""
+        raise RankSelectError(f"It is not a readable workbook ({error}).{advice}") from error
+    mark = form.decimal or detect_decimal((value for _, row in rows for value in row if isinstance(value, str)), "")
+    width = max((len(row) for _, row in rows), default=0)
+    check_size(len(rows), width, copies=4)
+
+    def text_rows() -> Iterator[Row]:
+        for line, row in rows:
+            yield line, [cell_text(value, mark) for value in row] + [""] * (width - len(row))
+
+    return Grid(text_rows, "", median([len(row) - row.count(None) for _, row in rows[-20:]] or [0])), mark

@@ -1,0 +1,120 @@
+"""What the rows are: how much each counts, which belong together, and how they may be divided."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rankselect._data.r_random import r_folds
+from rankselect._errors import RankSelectError, counted
+from rankselect._options import Settings, WeightType
+from rankselect._types import Floats, Ints
+
+MIN_ROWS = 3
+_DEFAULT_FOLDS = 10
+
+
+def renumbered(labels: Ints | None) -> Ints | None:
+    return None if labels is None else np.unique(labels, return_inverse=True)[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`groups` and `fold_labels` number their labels from 0. A unit is a group, or a row if there are none."""
+
+    n: int
+    weights: Floats | None = None
+    weight_type: WeightType = "counts"
+    groups: Ints | None = None
+    fold_labels: Ints | None = None
+
+    @cached_property
+    def counts(self) -> Floats:
+        """How many observations each row stands for. Sampling weights average 1."""
+        if self.weights is None:
+            return np.ones(self.n)
+        return self.weights if self.weight_type == "counts" else self.weights / float(self.weights.mean())
+
+    @cached_property
+    def total(self) -> float:
+        return float(self.counts.sum())
+
+    @cached_property
+    def share(self) -> Floats:
+        return self.counts / self.total
+
+    @property
+    def sampled(self) -> bool:
+        return self.weights is not None and self.weight_type == "sampling"
+
+    @property
+    def exchangeable(self) -> bool:
+        """Whether rows are independent observations of equal standing, as the paper assumes."""
+        return self.groups is None and not self.sampled
+
+    @cached_property
+    def variance_share(self) -> Floats:
+        """What each independent row adds to the variance of a weighted mean."""
+        return self.share**2 if self.sampled else self.share / self.total
+
+    @cached_property
+    def effective(self) -> float:
+        """The number of equal rows that the weights are worth, groups aside."""
+        return 1 / float(self.variance_share.sum()) if self.sampled else self.total
+
+    @cached_property
+    def unit(self) -> Ints:
+        return np.arange(self.n) if self.groups is None else self.groups
+
+    @cached_property
+    def units(self) -> int:
+        return int(self.unit.max()) + 1
+
+    @property
+    def unit_word(self) -> str:
+        return "row" if self.groups is None else "group"
+
+    def unit_sums(self, values: Floats) -> Floats:
+        if self.groups is None:
+            return values
+        order = np.argsort(self.groups, kind="stable")
+        return np.add.reduceat(values[order], self.groups[order].searchsorted(np.arange(self.units)))
+
+    def require_units(self, least: int, purpose: str) -> None:
+        if self.units < least:
+            raise RankSelectError(
+                f"{purpose} needs at least {counted(least, self.unit_word)}, and there are only {self.units:,}."
+            )
+
+    def take(self, rows: Ints) -> "Rows":
+        weights, groups, labels = (v if v is None else v[rows] for v in (self.weights, self.groups, self.fold_labels))
+        return Rows(len(rows), weights, self.weight_type, renumbered(groups), renumbered(labels))  # type: ignore[arg-type]
+
+    def split(self, rng: np.random.Generator, first: int, second: int) -> tuple[Ints, Ints]:
+        """The rows of two random sets of units, of these sizes."""
+        drawn = rng.permutation(self.units)
+        one, other = (np.flatnonzero(np.isin(self.unit, part)) for part in (drawn[:first], drawn[first:][:second]))
+        return one, other
+
+    def folds(self, settings: Settings) -> Ints:
+        """Each row's fold, from 0."""
+        if self.fold_labels is not None:
+            if self.fold_labels.max() < 2:
+                raise RankSelectError(
+                    f"folds has {self.fold_labels.max() + 1} different labels; at least 3 are needed."
+                )
+            return self.fold_labels
+        self.require_units(3, "Cross-validation")
+        count = min(_DEFAULT_FOLDS, self.units) if settings.folds is None else int(settings.folds)  # type: ignore[arg-type]
+        if count > self.units:
+            raise RankSelectError(f"folds is {count}, but there are only {counted(self.units, self.unit_word)}.")
+        if settings.r_seed is not None:
+            return r_folds(self.units, settings.r_seed, count, sampler=settings.r_sampler)[self.unit] - 1
+        return np.random.default_rng(settings.seed).permutation(np.arange(self.units) % count)[self.unit]
+
+    def divided_labels_note(self, divider: str) -> str | None:
+        """For work that splits the rows, if that can separate rows with one fold label."""
+        if self.fold_labels is None or self.fold_labels.max() + 1 == self.units:
+            return None
+        advice = "pass them as groups (--groups)" if self.groups is None else "make them the groups"
+        return f"{divider} divide rows that share a label in folds. If those rows belong together, {advice}."

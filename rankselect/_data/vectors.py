@@ -1,0 +1,98 @@
+"""The arguments that hold a value for each row: the response, weights, groups and folds."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data import gaps
+from rankselect._data.columns import numbers_of
+from rankselect._data.frames import as_series
+from rankselect._data.rows import MIN_ROWS, Rows, renumbered
+from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._options import WeightType
+from rankselect._types import Bools, Floats
+
+_MANY_TIMES_THE_ROWS = 5
+
+
+def response_values(y: pd.Series, name: Hashable) -> tuple[Floats, list[Any] | None]:
+    """The response as numbers; an ordered category gives its positions and its levels."""
+    if isinstance(y.dtype, pd.CategoricalDtype) and y.dtype.ordered:
+        codes = y.cat.codes.to_numpy()
+        return np.where(codes < 0, np.nan, codes), y.cat.categories.tolist()
+    values = numbers_of(y, name)
+    if values is None:
+        raise RankSelectError(
+            f"The response {quoted(name)} holds text or unordered categories ({listing(y.dropna().unique(), 3)}), "
+            "which have no ranks. Make it an ordered categorical (--levels low mid high)."
+        )
+    return values, None
+
+
+def finite_vector(values: Any, name: str) -> Floats:
+    series = as_series(values, name)
+    numbers, _ = response_values(series, name)
+    gaps.refuse_infinite(numbers, name, series.index)
+    gaps.refuse_gaps(gaps.only_incomplete({name: np.isnan(numbers)}), series.index, "Remove those rows first.")
+    return numbers
+
+
+def weight_values(weights: pd.Series) -> Floats:
+    values = numbers_of(weights, "sample_weight", required=True)
+    assert values is not None
+    gaps.refuse_infinite(values, "sample_weight", weights.index)
+    if len(negative := np.flatnonzero(values < 0)):
+        raise RankSelectError(
+            f"sample_weight is {values[negative[0]]:g} in row {quoted(weights.index[negative[0]])}; expected 0 or more."
+        )
+    return values
+
+
+def _codes(labels: pd.Series) -> Any:
+    try:
+        return pd.factorize(labels, sort=True)[0]
+    except TypeError:  # labels of mixed types have no order
+        return pd.factorize(labels)[0]
+
+
+class RowArguments:
+    """Weights, groups and fold labels of all the given rows, before any is dropped."""
+
+    def __init__(self, given: Mapping[str, pd.Series], weight_type: WeightType | None) -> None:
+        self.given, self._asked = given, weight_type
+        self.weights = weight_values(given["sample_weight"]) if "sample_weight" in given else None
+        self._codes = {role: _codes(given[role]) for role in ("groups", "folds") if role in given}
+        absent = {role: codes < 0 for role, codes in self._codes.items()}
+        self.gaps = gaps.only_incomplete(
+            absent | ({} if self.weights is None else {"sample_weight": np.isnan(self.weights)})
+        )
+        whole = self.weights is None or not (self.weights % 1 > 0).any()
+        self.weight_type: WeightType = weight_type or ("counts" if whole else "sampling")
+
+    def rows(self, used: Bools, notes: list[str]) -> Rows:
+        n = int(used.sum())
+        groups, folds = (
+            renumbered(self._codes[role][used]) if role in self._codes else None for role in ("groups", "folds")
+        )
+        groups = None if groups is None or groups.max() + 1 == n else groups  # groups of one are rows
+        rows = Rows(n, None if self.weights is None else self.weights[used], self.weight_type, groups, folds)
+        rows.require_units(MIN_ROWS, "A fit")
+        if groups is not None and folds is not None:
+            first_fold = folds[np.unique(groups, return_index=True)[1]]
+            if len(divided := self.given["groups"][used][first_fold[groups] != folds].unique()):
+                raise RankSelectError(
+                    f"folds divides the groups {listing(divided, 3)}. Give all the rows of a group one fold, or "
+                    "give folds as a count."
+                )
+        if rows.weight_type == "counts" and rows.total < MIN_ROWS:
+            raise RankSelectError(f'The counts add up to {rows.total:.3g}. For shares, use weight_type="sampling".')
+        if self._asked is None and rows.total >= _MANY_TIMES_THE_ROWS * n:
+            notes.append(
+                f"The weights are whole numbers, so they are taken as counts: n = {rows.total:,.0f} observations from "
+                f"{n:,} rows. If they are survey or sampling weights, "
+                'far too much is selected; use weight_type="sampling" '
+                "(--weight-type sampling)."
+            )
+        return rows

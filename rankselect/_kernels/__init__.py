@@ -1,0 +1,1 @@
+"""The compiled code. docs/solver.md gives the algorithm and its invariants."""

@@ -1,0 +1,111 @@
+"""All that the solver does with its columns, for a dense bank and for a sparse one."""
+
+from typing import Any, TypeAlias
+
+from rankselect._kernels.jit import by_storage, kernel
+from rankselect._kernels.linalg import dot, eight_dots, four_dots
+from rankselect._kernels.state import SparseBank
+from rankselect._types import Floats, Ints
+
+Bank: TypeAlias = Any  # an array of slot x n, or a SparseBank
+
+
+@kernel
+def copy_scaled(x: Floats, down: int, across: int, origin: Floats, unit: Floats, columns: Ints, rows: Floats) -> None:
+    """Fill rows of a dense bank. X is flat, with its strides beside it, so that one compilation serves any layout."""
+    for place in range(len(columns)):
+        target, column = rows[place], columns[place]
+        column_origin, column_unit = origin[column], unit[column]
+        for i in range(len(target)):
+            target[i] = x[i * down + column * across] - column_origin
+        for i in range(len(target)):
+            target[i] /= column_unit
+
+
+def _dense_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> None:
+    """out[i] = column slots[i] . vector, four columns at a time so that `vector` is loaded once for them."""
+    whole = len(slots) - len(slots) % 4
+    for i in range(0, whole, 4):
+        a, b, c, d = bank[slots[i]], bank[slots[i + 1]], bank[slots[i + 2]], bank[slots[i + 3]]
+        out[i], out[i + 1], out[i + 2], out[i + 3] = four_dots(a, b, c, d, vector)
+    for i in range(whole, len(slots)):
+        out[i] = dot(vector, bank[slots[i]])
+
+
+def _sparse_products(bank: SparseBank, slots: Ints, vector: Floats, out: Floats) -> None:
+    level = 0.0
+    for row in range(len(vector)):
+        level += vector[row]
+    for i in range(len(slots)):
+        total = -bank.shift[slots[i]] * level
+        for entry in range(bank.starts[slots[i]], bank.starts[slots[i] + 1]):
+            total += bank.entries[entry] * vector[bank.rows[entry]]
+        out[i] = total
+
+
+row_products = by_storage(_dense_products, _sparse_products)
+
+
+def _dense_four_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats) -> None:
+    """out[k, i] = column slots[i] . vectors[k] for four vectors, in one reading of the bank."""
+    for i in range(0, len(slots), 2):
+        j = min(i + 1, len(slots) - 1)
+        with_i, with_j = eight_dots(bank[slots[i]], bank[slots[j]], vectors, bank.shape[1])
+        out[0, i], out[1, i], out[2, i], out[3, i] = with_i
+        out[0, j], out[1, j], out[2, j], out[3, j] = with_j
+
+
+def _sparse_four_products(bank: Bank, slots: Ints, vectors: Floats, out: Floats) -> None:
+    for k in range(4):
+        row_products(bank, slots, vectors[k], out[k])
+
+
+def _dense_subtract(bank: Floats, slots: Ints, factors: Floats, target: Floats) -> None:
+    """target -= sum of factors[i] * column slots[i]."""
+    whole = len(slots) - len(slots) % 4
+    for i in range(0, whole, 4):
+        a, b, c, d = bank[slots[i]], bank[slots[i + 1]], bank[slots[i + 2]], bank[slots[i + 3]]
+        fa, fb, fc, fd = factors[i], factors[i + 1], factors[i + 2], factors[i + 3]
+        for row in range(len(target)):
+            target[row] -= fa * a[row] + fb * b[row] + fc * c[row] + fd * d[row]
+    for i in range(whole, len(slots)):
+        a, fa = bank[slots[i]], factors[i]
+        for row in range(len(target)):
+            target[row] -= fa * a[row]
+
+
+def _sparse_subtract(bank: SparseBank, slots: Ints, factors: Floats, target: Floats) -> None:
+    level = 0.0
+    for i in range(len(slots)):
+        level += factors[i] * bank.shift[slots[i]]
+        for entry in range(bank.starts[slots[i]], bank.starts[slots[i] + 1]):
+            target[bank.rows[entry]] -= factors[i] * bank.entries[entry]
+    for row in range(len(target)):
+        target[row] += level
+
+
+def _dense_load(bank: Floats, slot: int, weights: Floats, centred: bool, out: Floats) -> float:
+    """Set `out` to weights * (the column less its mean), and return the column's product with that."""
+    values = bank[slot]
+    mean = dot(weights, values) if centred else 0.0
+    for row in range(len(values)):
+        out[row] = weights[row] * (values[row] - mean)
+    return dot(out, values)
+
+
+def _sparse_load(bank: SparseBank, slot: int, weights: Floats, centred: bool, out: Floats) -> float:
+    for row in range(len(out)):
+        out[row] = -bank.shift[slot]
+    for entry in range(bank.starts[slot], bank.starts[slot + 1]):
+        out[bank.rows[entry]] += bank.entries[entry]
+    mean, norm = dot(weights, out) if centred else 0.0, 0.0
+    for row in range(len(out)):
+        value = out[row] - mean
+        out[row] = weights[row] * value
+        norm += out[row] * value
+    return norm
+
+
+four_row_products = by_storage(_dense_four_products, _sparse_four_products)
+subtract_rows = by_storage(_dense_subtract, _sparse_subtract)
+load_weighted = by_storage(_dense_load, _sparse_load)

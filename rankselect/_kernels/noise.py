@@ -1,0 +1,100 @@
+"""The sampler's error model: Student-t errors, a random effect for each group, and a latent score for each tied row."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rankselect._kernels.jit import inlined
+from rankselect._types import Floats, Ints
+
+VARIANCE, GROUP_VARIANCE, TAIL = 0, 1, 2
+_LEAST_VARIANCE = 0.005  # of scores with variance 1, as one prior observation
+
+
+class Noise(NamedTuple):
+    counts: Floats  # n: how many observations each row is worth
+    low: Floats  # n: a tied row's score lies from `low` to `high`; for the others they are equal
+    high: Floats  # n
+    starts: Ints  # groups + 1: where each group's rows begin; empty without groups
+    tails: Floats  # kinds x 3: degrees of freedom, scale at a common spread, and the log density's constant
+    free_scale: bool  # false for a response of two values, which says nothing of the scale
+    scalars: Floats  # VARIANCE: the errors' squared scale. GROUP_VARIANCE. TAIL: the row of `tails` in use
+    score: Floats  # n: the latent score of one observation
+    target: Floats  # n: the mean latent score of the row's observations, which is what is fitted
+    residual: Floats  # n: target less the fit, before the group's effect
+    own: Floats  # n: score less the fit and the group's effect
+    precision: Floats  # n: counts times the precision of one observation
+    shrink: Floats  # groups: the variance of each effect, given the residuals
+
+
+@inlined
+def _redraw_effects(noise: Noise, rng: Any) -> None:
+    for i in range(len(noise.own)):
+        noise.own[i] = noise.residual[i] + noise.score[i] - noise.target[i]
+    squares = 10 * _LEAST_VARIANCE
+    for group in range(len(noise.shrink)):
+        total = 0.0
+        for i in range(noise.starts[group], noise.starts[group + 1]):
+            total += noise.precision[i] * noise.residual[i]
+        effect = noise.shrink[group] * total + math.sqrt(noise.shrink[group]) * rng.standard_normal()
+        squares += effect * effect
+        for i in range(noise.starts[group], noise.starts[group + 1]):
+            noise.own[i] -= effect
+    noise.scalars[GROUP_VARIANCE] = squares / 2 / rng.standard_gamma((len(noise.shrink) + 1) / 2)
+
+
+@inlined
+def _redraw_scores(noise: Noise, rng: Any) -> None:
+    """One slice-sampling step of a normal that is cut to the tie's interval."""
+    for i in range(len(noise.own)):
+        if noise.low[i] < noise.high[i]:
+            fitted, sd = noise.score[i] - noise.own[i], math.sqrt(noise.counts[i] / noise.precision[i])
+            low, high = max((noise.low[i] - fitted) / sd, -1e3), min((noise.high[i] - fitted) / sd, 1e3)
+            reach = math.sqrt((noise.own[i] / sd) ** 2 - 2 * math.log(rng.random() + 1e-300))
+            drawn = averaged = max(low, -reach) + (min(high, reach) - max(low, -reach)) * rng.random()
+            if noise.counts[i] != 1:  # the mean of that many draws varies less
+                side = 1.0 if low + high > 0 else -1.0
+                mass = abs(math.erfc(side * low / math.sqrt(2)) - math.erfc(side * high / math.sqrt(2)))
+                if mass > 1e-12:
+                    mean = (math.exp(-low * low / 2) - math.exp(-high * high / 2)) * math.sqrt(2 / math.pi) / mass
+                    averaged = mean + (drawn - mean) / math.sqrt(noise.counts[i])
+            noise.residual[i] += fitted + sd * averaged - noise.target[i]
+            noise.own[i], noise.score[i], noise.target[i] = sd * drawn, fitted + sd * drawn, fitted + sd * averaged
+
+
+@inlined
+def _redraw_tail(noise: Noise, rng: Any) -> None:
+    """Among the kinds of tail, each at the scale that keeps the errors' spread."""
+    common, best = noise.scalars[VARIANCE] / noise.tails[int(noise.scalars[TAIL]), 1] ** 2, -np.inf
+    for kind in range(len(noise.tails)):
+        freedom, variance = noise.tails[kind, 0], common * noise.tails[kind, 1] ** 2
+        value, constant = -math.log(-math.log(rng.random() + 1e-300)), noise.tails[kind, 2] - math.log(variance) / 2
+        for i in range(len(noise.own)):
+            value += noise.counts[i] * (
+                constant - (freedom + 1) / 2 * math.log(1 + noise.own[i] ** 2 / (freedom * variance))
+            )
+        if value > best:
+            best, noise.scalars[TAIL], noise.scalars[VARIANCE] = value, kind, variance
+
+
+@inlined
+def redraw_noise(noise: Noise, rng: Any) -> None:
+    _redraw_effects(noise, rng)
+    _redraw_scores(noise, rng)
+    _redraw_tail(noise, rng)
+    freedom, squares, total = noise.tails[int(noise.scalars[TAIL]), 0], _LEAST_VARIANCE, 1.0
+    for i in range(len(noise.own)):  # a t error is a normal one with a gamma precision
+        repeats, rate = max(noise.counts[i], 1.0), (freedom + noise.own[i] ** 2 / noise.scalars[VARIANCE]) / 2
+        noise.precision[i] = noise.counts[i] * rng.standard_gamma(repeats * (freedom + 1) / 2) / (repeats * rate)
+        squares += noise.precision[i] * noise.own[i] ** 2
+        total += noise.counts[i]
+    if noise.free_scale:
+        noise.scalars[VARIANCE] = squares / 2 / rng.standard_gamma(total / 2)
+    for i in range(len(noise.own)):
+        noise.precision[i] /= noise.scalars[VARIANCE]
+    for group in range(len(noise.shrink)):
+        total = 1 / noise.scalars[GROUP_VARIANCE]
+        for i in range(noise.starts[group], noise.starts[group + 1]):
+            total += noise.precision[i]
+        noise.shrink[group] = 1 / total

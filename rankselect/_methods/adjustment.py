@@ -1,0 +1,60 @@
+"""Taking the intercept and the kept columns out of a response, by weighted least squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rankselect._data.penalty import Penalty
+from rankselect._data.rows import Rows
+from rankselect._engines.protocol import Task
+from rankselect._types import Floats
+
+_INDEPENDENT = 1e-8
+
+
+def orthonormal(columns: Floats) -> Floats:
+    """A basis for the span of columns that have about unit length."""
+    if not columns.shape[1]:
+        return columns
+    basis, values, _ = np.linalg.svd(columns, full_matrices=False)
+    return np.asarray(basis[:, values > _INDEPENDENT * max(values[0], 1e-300)])
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """`basis` is orthonormal once each row carries `root`, the root of its share."""
+
+    rows: Rows
+    root: Floats
+    basis: Floats
+
+    @classmethod
+    def of(cls, task: Task, penalty: Penalty) -> "Adjustment":
+        design, root = task.design, np.sqrt(task.design.share)
+        if not penalty.free.any():
+            return cls(design.rows, root, root[:, None][:, : int(task.intercept)])
+        kept = design.scaled(np.flatnonzero(penalty.free), task.intercept)
+        columns = np.column_stack([np.ones((design.n, int(task.intercept))), kept])
+        return cls(design.rows, root, orthonormal(columns * root[:, None]))
+
+    def residual(self, values: Floats) -> Floats:
+        """Of one vector, or of each row of a stack."""
+        carried = values * self.root
+        return np.asarray((carried - (carried @ self.basis) @ self.basis.T) / self.root)
+
+    def inflated(self, residual: Floats, power: float) -> Floats:
+        """(I - H)^-power within each unit, which undoes the pull of a unit on its own fitted values.
+
+        A power of 1/2 restores the residuals' variance, and 1 gives what leaving the unit out would.
+        """
+
+        def stretch(leverage: Floats) -> Floats:
+            return np.where(leverage < 1 - _INDEPENDENT, np.maximum(1 - leverage, _INDEPENDENT) ** -power, 1.0)
+
+        if self.rows.groups is None:
+            return residual * stretch(np.einsum("ij,ij->i", self.basis, self.basis))
+        carried, order = residual * self.root, np.argsort(self.rows.groups, kind="stable")
+        for members in np.split(order, np.flatnonzero(np.diff(self.rows.groups[order])) + 1) if self.basis.size else ():
+            directions, values, _ = np.linalg.svd(self.basis[members], full_matrices=False)
+            carried[members] += directions @ ((stretch(values**2) - 1) * (carried[members] @ directions))
+        return carried / self.root

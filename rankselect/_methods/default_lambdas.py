@@ -1,0 +1,9 @@
+"""The paper's lambdas."""
+
+import math
+
+RANK_FACTOR, LAD_FACTOR = 0.3, 1.5
+
+
+def paper_lambda(n: float, p: int, factor: float) -> float:
+    return factor * math.sqrt(math.log(p) / n)

@@ -1,0 +1,109 @@
+"""The paper's theory, applied to a selected set: a refit with standard errors, and the irrepresentable value."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from rankselect._data.problem import Problem
+from rankselect._data.rows import Rows
+from rankselect._errors import RankSelectError, listing
+from rankselect._methods.adjustment import Adjustment, orthonormal
+from rankselect._methods.ranks import rank_scores, tie_groups
+from rankselect._types import Floats, Ints
+
+_FEWEST_UNITS = 4
+_COLLINEAR = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    """In X's units. `columns` lacks the reference levels that were dropped, and `condition` has every column."""
+
+    columns: Ints
+    estimate: Floats
+    se: Floats
+    reach: Floats
+    condition: Floats
+
+
+def _influence(z: Floats, residual: Floats, y: Floats, share: Floats, ties: str, slope: Floats) -> Floats:
+    """Each row's share of the U-statistic: its own residual, and its effect on the others' ranks."""
+    group, sizes = tie_groups(y, share)
+    by_group = np.zeros((len(sizes), z.shape[1]))
+    np.add.at(by_group, group, z * (share * slope)[:, None])
+    above = np.cumsum(by_group[::-1], axis=0)[::-1] - (by_group / 2 if ties == "average" else 0)
+    return np.asarray(z * residual[:, None] + (above[group] - share @ above[group]))
+
+
+def _score_slope(ranks: Floats, scores: str) -> Floats:
+    """How fast a score rises with the share of rows below it."""
+    return np.ones(len(ranks)) if scores == "uniform" else np.sqrt(2 * np.pi / 12) * np.exp(6 * ranks**2)
+
+
+def _variance(rows: Rows, spread: Floats, count: int) -> Floats:
+    if rows.exchangeable:
+        return np.asarray(rows.share @ spread**2 / (rows.total - count - 1))
+    return np.asarray((rows.unit_sums(spread * rows.share[:, None]) ** 2).sum(axis=0))
+
+
+def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
+    """Student's, with fewer degrees of freedom where a few units carry most of an estimate."""
+    if rows.exchangeable:
+        return NormalDist().inv_cdf((1 + level) / 2)
+    from scipy.special import stdtrit
+
+    carried = rows.unit_sums((direction * rows.share[:, None]) ** 2)
+    freedom = np.clip(carried.sum(axis=0) ** 2 / (carried**2).sum(axis=0), 2, rows.units - 1)
+    return np.asarray(stdtrit(freedom, (1 + level) / 2))
+
+
+def estimable(problem: Problem, columns: Ints) -> Ints:
+    """Without the columns that add nothing to those before them, a category's first level being tried last."""
+    encoding, design = problem.encoding, problem.design
+    first_levels = np.isin(
+        columns, [encoding.terms_of(name, "column")[0] for name, levels in encoding.levels.items() if len(levels) > 2]
+    )
+    order = np.argsort(first_levels, kind="stable")
+    z = design.scaled(columns[order]) * np.sqrt(design.share)[:, None]
+    gram, adds = z.T @ z, np.zeros(len(columns), bool)
+    for place in range(len(gram)):
+        if (pivot := gram[place, place]) > _COLLINEAR:
+            adds[order[place]], rest = True, gram[place, place + 1 :]
+            gram[place + 1 :, place + 1 :] -= np.outer(rest, rest / pivot)
+    return columns[adds]
+
+
+def _without_reference_levels(problem: Problem, columns: Ints) -> Ints:
+    independent = estimable(problem, columns)
+    if len(tangled := np.setdiff1d(columns[~problem.encoding.is_level[columns]], independent)):
+        raise RankSelectError(
+            "These selected predictors are constant or collinear with others: "
+            f"{listing(problem.encoding.terms[tangled])}. "
+            "Drop them."
+        )
+    return independent
+
+
+def refit(problem: Problem, columns: Ints, ties: str, scores: str, level: float) -> Refit:
+    design, rows, penalty = problem.design, problem.rows, problem.penalty
+    if not 0 < len(columns) < design.n or len(columns := _without_reference_levels(problem, columns)) > design.n - 2:
+        raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {design.n - 2}.")
+    rows.require_units(_FEWEST_UNITS if rows.groups is not None else 3, "An interval")
+    z, share = design.scaled(columns), rows.share
+    inverse = np.linalg.inv(z.T @ (z * share[:, None]))
+    ranks = rank_scores(problem.y, rows.counts, ties, scores)
+    theta = inverse @ ((share * ranks) @ z)
+    residual = ranks - share @ ranks - z @ theta
+    if not rows.exchangeable:  # as a jackknife would, since few units make the plain sandwich too small
+        root = np.sqrt(share)
+        residual = Adjustment(rows, root, orthonormal(np.column_stack([root, z * root[:, None]]))).inflated(residual, 1)
+    spread = _influence(z, residual, problem.y, share, ties, _score_slope(ranks, scores)) @ inverse
+    se = np.sqrt(_variance(rows, spread, len(columns))) / design.sd[columns]
+
+    pull = np.sign(theta) * np.where(penalty.offered[columns], penalty.weights[columns], 0)
+    outside = penalty.paying.copy()
+    outside[columns] = False
+    products = np.abs(design.centred_products(share * (z @ (inverse @ pull))))
+    condition = products / np.where(outside, penalty.times(design.sd), np.inf)
+    return Refit(columns, theta / design.sd[columns], se, _quantile(rows, z @ inverse, level) * se, condition)

@@ -1,0 +1,233 @@
+"""The options that the methods and studies share, each declared once.
+
+Signatures, docstrings, flags and stored settings are made from `Settings`. Editors read `Options`, and
+scikit-learn the estimators' fields; a test holds both to it. Nothing here may load numpy, so that --help is quick.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, get_args
+
+from rankselect._errors import (
+    RankSelectError,
+    check_choice,
+    check_flag,
+    check_number,
+    check_share,
+    check_whole,
+    quoted,
+    suggestion,
+)
+
+if TYPE_CHECKING:
+    from rankselect._types import Column, Names, Vector
+
+EngineName = Literal["auto", "r", "python"]
+Ties = Literal["max", "average"]
+Scores = Literal["uniform", "normal"]
+Missing = Literal["error", "drop", "impute"]
+WeightType = Literal["counts", "sampling"]
+Measure = Literal["mse", "mae"]
+RSampler = Literal["rejection", "rounding"]
+
+# The parts of a fit that read an option. One that is set when its part never runs gets a note.
+Stage = Literal["always", "ranks", "scaling", "ridge", "grid", "folds", "stopping", "weights"]
+Check = Callable[[str, Any], object]
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """`flag` holds argparse's keywords and, if it is not the option's own, the flag's `name`. None: no flag."""
+
+    help: str
+    stage: Stage
+    check: Check | None
+    flag: Mapping[str, Any] | None
+    per_row: bool
+
+
+def _option(
+    default: Any, help: str, stage: Stage = "always", check: Check | None = None, per_row: bool = False, **flag: Any
+) -> Any:
+    return field(default=default, metadata={"declared": Declaration(help, stage, check, flag or None, per_row)})
+
+
+def _choice(default: str | None, kind: Any, help: str, stage: Stage = "always") -> Any:
+    return _option(default, help, stage, partial(check_choice, choices=get_args(kind)), choices=get_args(kind))
+
+
+def _count_or_text(text: str) -> int | str:
+    return int(text) if text.lstrip("-").isdecimal() else text
+
+
+def _check_folds(name: str, value: Any) -> None:
+    if isinstance(value, numbers.Number):
+        check_whole(name, value, 3)
+
+
+def _check_lambdas(name: str, value: Any) -> None:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        check_whole(name, value, 3, 10_000)
+    elif len({check_number(f"A value in {name}", each, include_low=True) for each in value}) < 2:
+        raise RankSelectError(f"{name} needs at least 2 different values. For one fit, use lam.")
+
+
+class Options(TypedDict, total=False):
+    engine: EngineName
+    standardize: bool
+    intercept: bool
+    folds: int | Column | None
+    seed: int
+    thresh: float | None
+    ties: Ties
+    scores: Scores
+    penalty_weights: Vector | Mapping[Hashable, float] | None
+    keep: Names | None
+    missing: Missing
+    sample_weight: Column | None
+    weight_type: WeightType | None
+    groups: Column | None
+    l1_ratio: float
+    lambdas: int | Sequence[float]
+    lambda_min_ratio: float | None
+    measure: Measure
+    whole_curve: bool | None
+    r_seed: int | None
+    r_sampler: RSampler
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    engine: EngineName = _choice("auto", EngineName, "R where it works, else Python, unless RANKSELECT_ENGINE is set.")
+    standardize: bool = _option(
+        True, "Penalise each column per standard deviation.", "scaling", check_flag, action="store_false"
+    )
+    intercept: bool = _option(True, "Fit an unpenalised intercept.", check=check_flag, action="store_false")
+    folds: int | Column | None = _option(
+        None,
+        "A count of cross-validation folds, 10 if unset, or a column of fold labels.",
+        "folds",
+        _check_folds,
+        per_row=True,
+        type=_count_or_text,
+        metavar="K|COL",
+    )
+    seed: int = _option(0, "Draws the folds, permutations and chains.", check=partial(check_whole, least=0), type=int)
+    thresh: float | None = _option(
+        None,
+        "glmnet's convergence threshold. The other solvers are exact, so they meet any.",
+        check=partial(check_number, high=1),
+        type=float,
+    )
+    ties: Ties = _choice("max", Ties, "The rank that equal responses get; the paper's is the highest.", "ranks")
+    scores: Scores = _choice("uniform", Scores, "What ranks become: the paper's R/n - 0.5, or normal scores.", "ranks")
+    penalty_weights: Vector | Mapping[Hashable, float] | None = _option(
+        None, "Column j pays lam * w_j, by position or by name; 0 keeps it and inf drops it."
+    )
+    keep: Names | None = _option(
+        None, "Columns to adjust for, which are never penalised or cut.", nargs="+", action="extend", metavar="COL"
+    )
+    missing: Missing = _choice("error", Missing, "At a gap: stop, drop its row, or fill it with its column's mean.")
+    sample_weight: Column | None = _option(
+        None, "A column of row weights.", per_row=True, name="--weights", metavar="COL"
+    )
+    weight_type: WeightType | None = _choice(
+        None, WeightType, "What a weight means. Unset, whole numbers are counts and others sampling weights.", "weights"
+    )
+    groups: Column | None = _option(
+        None, "A column of labels for rows that belong together, such as one subject's.", per_row=True, metavar="COL"
+    )
+    l1_ratio: float = _option(
+        1.0,
+        "glmnet's alpha: 1 is the lasso and 0 is ridge.",
+        "ridge",
+        partial(check_share, include_low=True),
+        type=float,
+    )
+    lambdas: int | Sequence[float] = _option(
+        100, "How many lambdas a path has, or the grid itself.", "grid", _check_lambdas, nargs="+", type=float
+    )
+    lambda_min_ratio: float | None = _option(
+        None,
+        "The smallest lambda over the largest. Unset, 0.01 if columns outnumber rows and else 0.0001.",
+        "grid",
+        partial(check_number, high=1),
+        type=float,
+    )
+    measure: Measure = _choice("mse", Measure, "The error that cross-validation lowers: squared or absolute.", "folds")
+    whole_curve: bool | None = _option(
+        None,
+        "Cross-validate to the path's end, or stop once clearly past the least error. Unset, large problems stop.",
+        "stopping",
+        check_flag,
+        action="either",
+    )
+    r_seed: int | None = _option(
+        None,
+        "Draw the folds as set.seed(r_seed); cv.glmnet(...) does.",
+        "folds",
+        partial(check_whole, least=1 - 2**31, most=2**31 - 1),
+        type=int,
+    )
+    r_sampler: RSampler = _choice("rejection", RSampler, "For r_seed: R before 3.6 sampled by rounding.", "folds")
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> Settings:
+        for name in options.keys() - DECLARED.keys():
+            raise RankSelectError(f"There is no option {quoted(name)}.{suggestion(name, DECLARED)}")
+        return cls(**options)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.lambdas, Iterable) and not isinstance(self.lambdas, str):
+            object.__setattr__(self, "lambdas", tuple(self.lambdas))
+        for name, value in self.changed().items():
+            if check := DECLARED[name].check:
+                check(name, value)
+        if self.grid is not None and self.lambda_min_ratio is not None:
+            raise RankSelectError("lambdas is the grid itself, so lambda_min_ratio cannot apply. Give one of them.")
+        if self.r_seed is not None and self.fold_labels is not None:
+            raise RankSelectError("r_seed draws the folds, so folds can only be their count.")
+        if self.r_seed is None and self.r_sampler != "rejection":
+            raise RankSelectError("r_sampler says how r_seed draws the folds. Give r_seed too.")
+
+    def changed(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        pairs = ((name, getattr(self, name), default) for name, default in DEFAULTS.items())
+        return {name: value for name, value, default in pairs if type(value) is not type(default) or value != default}
+
+    def unused(self, stages: Collection[str], user: str) -> dict[str, str]:
+        """A notice for each option that is set, though none of these stages reads it."""
+        names = [name for name in self.changed() if DECLARED[name].stage not in stages]
+        met = ["whole_curve"] if self.whole_curve else []  # nothing was cut short
+        return {
+            name: f"The option {name} has no effect on {user}, and was not used." for name in names if name not in met
+        }
+
+    def stored(self) -> dict[str, Any]:
+        """What a result records of the options: all but those that are data, a value per row or column."""
+        names = [
+            name for name, each in DECLARED.items() if not each.per_row and name not in ("penalty_weights", "keep")
+        ]
+        return {name: getattr(self, name) for name in names} | {"lambdas": self.grid or self.lambdas}
+
+    def for_part(self, units: int, seed: int) -> Settings:
+        """The settings for a subset of a checked problem, with this many rows or groups."""
+        folds = min(int(self.folds), max(units, 3)) if isinstance(self.folds, numbers.Integral) else None
+        return replace(self, folds=folds, seed=seed, sample_weight=None, groups=None)
+
+    @property
+    def fold_labels(self) -> Column | None:
+        return None if isinstance(self.folds, numbers.Number) else self.folds
+
+    @property
+    def grid(self) -> list[float] | None:
+        """The user's own lambdas, from the largest down."""
+        return sorted(set(map(float, self.lambdas)), reverse=True) if isinstance(self.lambdas, Sequence) else None
+
+
+DECLARED: dict[str, Declaration] = {each.name: each.metadata["declared"] for each in fields(Settings)}
+DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Settings)}

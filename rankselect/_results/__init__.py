@@ -1,0 +1,1 @@
+"""What the functions return: plain data, each saying how it is shown."""

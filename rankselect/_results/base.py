@@ -1,0 +1,70 @@
+"""What every result can be turned into."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+import pandas as pd
+
+from rankselect._errors import RankSelectError
+from rankselect._files import make_folder, write_atomically
+from rankselect._formats import read_manifest
+from rankselect._render import page, tables
+from rankselect._types import PathLike
+
+
+class Exportable(ABC):
+    @abstractmethod
+    def _headline(self) -> str: ...
+
+    @abstractmethod
+    def _main_table(self) -> pd.DataFrame: ...
+
+    def _printed_table(self) -> pd.DataFrame:
+        return self._main_table()
+
+    def _printout(self, most: int | None) -> str:
+        return tables.to_terminal(self._headline(), self._printed_table(), most)
+
+    def to_markdown(self) -> str:
+        """The main table in GitHub-flavoured Markdown."""
+        return tables.to_markdown(self._main_table())
+
+    def to_latex(self) -> str:
+        """The main table as a LaTeX tabular, which needs the booktabs package."""
+        return tables.to_latex(self._main_table())
+
+    def __repr__(self) -> str:
+        return self._printout(most=30)
+
+    def _repr_html_(self) -> str:
+        return tables.to_notebook(self._headline(), self._printed_table(), most=30)
+
+
+class Reportable(Exportable):
+    _kind: ClassVar[str]  # as a study folder names it
+
+    @abstractmethod
+    def _chapter(self) -> page.Chapter: ...
+
+    def write(self, folder: PathLike) -> Path:
+        """Write the CSV files and a self-contained report.html into `folder`; return the report's path."""
+        return write_report([self], folder)
+
+
+def check_folder(folder: PathLike, kinds: Sequence[str]) -> Path:
+    """Make the folder, unless it holds another kind of study, whose report would be overwritten."""
+    path = make_folder(folder)
+    manifest = read_manifest(path)
+    if manifest is not None and manifest["study"] not in kinds:
+        raise RankSelectError(f"{path} holds a {manifest['study']} study. Use another folder.")
+    return path
+
+
+def write_report(results: Sequence[Reportable], folder: PathLike) -> Path:
+    path = check_folder(folder, [result._kind for result in results])
+    # Everything is rendered before anything is written, so a fault leaves an earlier report whole.
+    for name, content in page.render([result._chapter() for result in results]).items():
+        write_atomically(path / name, content)
+    return path / "report.html"

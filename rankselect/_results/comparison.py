@@ -1,0 +1,197 @@
+"""Several methods' fits side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rankselect._methods.registry import DESCRIPTIONS
+from rankselect._options import DECLARED
+from rankselect._render import study_plots
+from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
+from rankselect._results import r_export, wording
+from rankselect._results.base import Reportable
+from rankselect._results.findings import Findings
+from rankselect._results.fit import Fit
+from rankselect._results.stability import Stability, stability_section
+from rankselect._types import PathLike
+
+_GRID_ROWS = 30
+_RECORDED = {*DECLARED, "sample_weight_total", "group_count", "effective_n", "fdr"}
+
+
+def what_ran(fits: Iterable[Fit]) -> Section:
+    settings: dict[str, Any] = {}
+    versions: dict[str, str] = {}
+    for fit in fits:
+        settings |= {name: value for name, value in fit.settings.items() if name in _RECORDED and name not in settings}
+        versions |= fit.versions
+    if settings["thresh"] is None:
+        settings["thresh"] = "glmnet's default" if "glmnet" in versions else "not used: the solver is exact"
+    return settings_section(settings, [", ".join(f"{name} {version}" for name, version in versions.items())])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Reportable):
+    """Several methods on one data set. ``result["rL"]`` is one method's `Fit`.
+
+    Attributes
+    ----------
+    fits, stability : dict
+        Each method's `Fit`, and its `Stability` if that was asked for.
+    folds : pandas.Series or None
+        Each row's fold, if any method used them.
+    notes : list of str
+        Every notice given.
+
+    Examples
+    --------
+    >>> result = rs.compare(data.X, data.y)
+    >>> list(result.coef.columns)
+    ['rL', 'arL', 'thrL', 'LAD', 'cv']
+    >>> result.write("report").name
+    'report.html'
+    """
+
+    fits: dict[str, Fit]
+    folds: pd.Series | None
+    stability: dict[str, Stability]
+    notes: list[str]
+    _stands_out: bool | None = None
+    _response: pd.Series | None = None
+    _top_values: pd.DataFrame | None = None  # of the leading findings, to draw the response against
+    _reading_notes: tuple[str, ...] = ()
+    _kind = "comparison"
+
+    def __getitem__(self, method: str) -> Fit:
+        return self.fits[method]
+
+    @property
+    def coef(self) -> pd.DataFrame:
+        """A row per predictor and a column per method, in X's units."""
+        return pd.concat([fit.coef for fit in self.fits.values()], axis=1)
+
+    @property
+    def selected(self) -> dict[str, list[Hashable]]:
+        """Each method's nonzero terms, strongest first, kept ones among them."""
+        return {label: fit.selected for label, fit in self.fits.items()}
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row per method. `seconds` counts a shared fit in every method that uses it."""
+        fields = ("lam", "intercept", "objective", "violation", "seconds", "engine", "solver")
+        rows = [{"selected": len(f.selected)} | {name: getattr(f, name) for name in fields} for f in self.fits.values()]
+        return pd.DataFrame(rows, index=pd.Index(list(self.fits), name="method"))
+
+    @property
+    def _findings(self) -> Findings:
+        return Findings(self.fits, self._stands_out)
+
+    @property
+    def _first(self) -> Fit:
+        return next(iter(self.fits.values()))
+
+    def table(self) -> pd.DataFrame:
+        """The rows of `coef` that some method selects: most agreed on first, then strongest, then the kept terms."""
+        coef = self.coef.iloc[self._first._positions([*self._findings.votes(), *self._first.adjusted])]
+        return coef[coef.any(axis=1)]
+
+    def to_r(self, folder: PathLike) -> Path:
+        """Write the data and an analysis.R that refits every method in plain R; return the script's path."""
+        return r_export.export(self.fits, folder)
+
+    def _remarks(self) -> list[str]:
+        return [
+            remark
+            for remark in dict.fromkeys(r for fit in self.fits.values() for r in fit._remarks)
+            if remark not in self._findings.lead()
+        ]
+
+    def _headline(self) -> str:
+        first, sizes = self._first, ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())
+        counts = (
+            f"Selected: {sizes}, of {len(first.coef) - len(first.adjusted):,} "
+            f"from {first._size_line()}; engine {first.engine}"
+        )
+        empty = [remark for remark in self._remarks() if "selected nothing" in remark]
+        return "\n".join([self._findings.lead(), *self._findings.lines(), counts, *empty])
+
+    def _main_table(self) -> pd.DataFrame:
+        table = self.table()
+        table = table.mask(table == 0)
+        if (best := self.fits.get("select")) and best.probability is not None:
+            table["probability"] = best.probability[table.index].round(2)
+        return wording.with_roles(table, self._first.adjusted).reset_index()
+
+    def _printed_table(self) -> pd.DataFrame:
+        table = self._main_table()
+        return table[table.pop("role") == "finding"] if "role" in table else table
+
+    def _method_sections(self) -> list[Section]:
+        fits, found = list(self.fits.values()), self.table().drop(self._first.adjusted, errors="ignore")
+        overview = [(label, len(fit.findings), DESCRIPTIONS[label]) for label, fit in self.fits.items()]
+        grid = "Triangles point up for a positive effect and down for a negative one. The most agreed on come first"
+        grid += f"; these are the first {_GRID_ROWS} of {len(found):,}." if len(found) > _GRID_ROWS else "."
+        pictures = (
+            [Picture(study_plots.selection_grid(found.head(_GRID_ROWS)), "Selections by method")] if len(found) else []
+        )
+        if (best := self.fits.get("select")) and best.probability is not None:
+            pictures.append(
+                Picture.drawn(best.plot_probability, "Probabilities", int((best.probability > 0.005).sum()))
+            )
+        units = (
+            "The table is per unit of each predictor, and blank where a method leaves it out. LAD and cv are in "
+            "the response's units; the others are on the rank scale, where the response runs from -0.5 to 0.5."
+        )
+        bars = [
+            Picture.drawn(f.plot_coefficients, f"Coefficients of {f.method}", len(f.findings))
+            for f in fits
+            if f.findings
+        ]
+        paths = [Picture.drawn(fit.plot_path, f"Path of {fit.method}") for fit in fits if fit.path is not None]
+        curves = [Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}") for fit in fits if fit.cv is not None]
+        lassos = (
+            "Coefficients as the penalty falls. For thrL, "
+            "this is the lasso that it cuts; for select, one on the same scores."
+        )
+        return [
+            Section(
+                "Who selected what",
+                [grid if len(found) else "No method selected any predictor.", *self._remarks()],
+                pd.DataFrame(overview, columns=["method", "selected", "description"]),
+                pictures,
+            ),
+            Section("Coefficients", [units], self._main_table(), bars),
+            *([Section("Paths", [lassos], None, paths)] if paths else []),
+            *([Section("Cross-validation curves", pictures=curves)] if curves else []),
+        ]
+
+    def _chapter(self) -> Chapter:
+        summary, findings = self.summary.reset_index(), self._findings
+        timing = (
+            "Seconds count a shared fit in every method that uses it. Violation is the worst breach of the optimality "
+            "conditions as a share of lambda, or for LAD the relative duality gap."
+        )
+        sections = [
+            *self._method_sections(),
+            *([stability_section(self.stability)] if self.stability else []),
+            Section("Timings and accuracy", [timing], summary.drop(columns="selected")),
+            *reading_section(list(self._reading_notes)),
+            what_ran(self.fits.values()),
+        ]
+        files = {"coefficients.csv": self.coef.reset_index(), "summary.csv": summary}
+        if self.folds is not None:
+            files["folds.csv"] = pd.DataFrame({"id": self.folds.index.to_flat_index(), "fold": self.folds.to_numpy()})
+        if self.stability:
+            files["stability.csv"] = pd.concat([s.frequencies for s in self.stability.values()], axis=1).reset_index()
+        if (best := self.fits.get("select")) and best.probability is not None:
+            files["probability.csv"] = best.probability.reset_index()
+        warnings = [note for note in self.notes if note not in self._reading_notes]
+        first_screen = findings.sections(self.stability, self._response, self._top_values)
+        return Chapter(
+            f"Predictors of {self._first.response}", findings.lead(), warnings, sections, files, first_screen
+        )

@@ -1,0 +1,123 @@
+"""What several fits of one response found, as the first screen of a report says it."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from rankselect._errors import counted
+from rankselect._render import study_plots
+from rankselect._render.page import Picture, Section
+from rankselect._results import wording
+from rankselect._results.fit import Fit
+from rankselect._results.stability import Stability
+
+MOST_SHOWN, MOST_DRAWN = 8, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`stands_out` is the permutation test's answer, where it was run."""
+
+    fits: Mapping[str, Fit]
+    stands_out: bool | None
+
+    @property
+    def _first(self) -> Fit:
+        return next(iter(self.fits.values()))
+
+    def votes(self) -> dict[Hashable, list[str]]:
+        """The methods that found each term: most agreed on first, then strongest."""
+        places: dict[Hashable, dict[str, int]] = {}
+        for label, fit in self.fits.items():
+            for place, term in enumerate(fit.findings):
+                places.setdefault(term, {})[label] = place
+        order = sorted(places, key=lambda term: (-len(places[term]), sum(places[term].values())))
+        return {term: list(places[term]) for term in order}
+
+    def leading(self) -> pd.Series:
+        """The sign of each term to lead with: select's if it ran, and else those that most methods agree on."""
+        votes = self.votes()
+        if best := self.fits.get("select"):
+            assert best.probability is not None
+            terms = (
+                best.probability.loc[pd.Index(best.findings)]
+                .round(2)
+                .sort_values(ascending=False, kind="stable")
+                .index.tolist()
+            )
+            return best.coef[terms]
+        terms = [
+            term for term, labels in votes.items() if 2 * len(labels) > len(self.fits) and self.stands_out is not False
+        ]
+        return pd.Series([self.fits[votes[term][0]].coef[term] for term in terms], terms, float)
+
+    def drawn_terms(self) -> list[Hashable]:
+        sets = self.fits["select"].sets if "select" in self.fits else None
+        terms = [*self.leading().index, *([] if sets is None else (each[0] for each in sets["terms"]))]
+        return list(dict.fromkeys(terms))[:MOST_DRAWN]
+
+    def lead(self) -> str:
+        leading, best, response = self.leading(), self.fits.get("select"), self._first.response
+        if len(leading):
+            who = (
+                "select finds"
+                if best
+                else "Most methods agree on"
+                if len(self.fits) > 1
+                else f"{self._first.method} finds"
+            )
+            return f"{who} {counted(len(leading), 'predictor')}: {wording.trend(response, leading)}"
+        if best and best.sets is not None and len(best.sets):
+            return (
+                f"{response} goes with {counted(len(best.sets), 'set')} "
+                "of near-copies, but no member is likely enough alone."
+            )
+        if not self.votes() or best:
+            reason = (best or self._first)._remarks[:1]
+            return " ".join([f"Nothing was found for {response}.", *reason])
+        if self.stands_out is False:
+            return (
+                f"Nothing stands out for {response}: by a permutation test at 5%, "
+                "no predictor does better than one would "
+                "in shuffled data. The paper's methods pick from noise too, so do not rely on their picks here."
+            )
+        return f"No predictor of {response} is selected by most of the methods."
+
+    def lines(self) -> list[str]:
+        sets = self.fits["select"].sets if "select" in self.fits else None
+        return [*wording.set_lines(sets), *wording.adjusted_line(self._first._adjusted_columns())]
+
+    def table(self, stability: Mapping[str, Stability]) -> pd.DataFrame:
+        votes, leading, best = self.votes(), self.leading(), self.fits.get("select")
+        rows = pd.DataFrame({"predictor": leading.index, "the response": leading.map(wording.direction).to_numpy()})
+        if best is not None and best.probability is not None:
+            rows["probability"] = [
+                f"{chance:.2f}" if chance < 0.995 else "over 0.99" for chance in best.probability[leading.index]
+            ]
+        if stability:
+            label = "select" if best else next(iter(stability))
+            rows[f"half-samples ({label})"] = [f"{share:.0%}" for share in stability[label].frequencies[leading.index]]
+        return rows.assign(**{"found by": [" ".join(votes[term]) for term in leading.index]})
+
+    def sections(
+        self, stability: Mapping[str, Stability], y: pd.Series | None, values: pd.DataFrame | None
+    ) -> list[Section]:
+        table, first = self.table(stability), self._first
+        engine = "R" if first.engine == "r" else "Python"
+        text = [f"The table has the first {MOST_SHOWN} of {len(table):,}."] if len(table) > MOST_SHOWN else []
+        if len(table) and "select" not in self.fits:
+            text.append(
+                "Agreement is no probability, since these methods share their errors. "
+                "--select adds one for each predictor."
+            )
+        text.append(f"From {first._size_line()} and {counted(len(first.coef), 'predictor')}, on the {engine} engine.")
+        pictures = [
+            Picture(study_plots.response_against(y, column), f"{y.name} against {name}", small=True)
+            for name, column in (values.items() if values is not None and y is not None else ())
+            if y is not None
+        ]
+        text[-1] += (
+            " The plots are unadjusted, with the response spaced by rank and its trend in red." if pictures else ""
+        )
+        return [Section("", self.lines(), table.head(MOST_SHOWN), pictures), Section("", text)]

@@ -1,0 +1,252 @@
+"""The result of one method."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data.encoding import Encoding
+from rankselect._data.new_rows import new_rows
+from rankselect._data.problem import Origin
+from rankselect._errors import RankSelectError, check_choice, counted
+from rankselect._methods.calibration import Calibration
+from rankselect._methods.registry import RAW_SCALE_METHODS
+from rankselect._options import DECLARED, Missing
+from rankselect._render import fit_plots
+from rankselect._results import r_export, saving, wording
+from rankselect._results.base import Exportable
+from rankselect._types import Floats, Ints, PathLike, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Exportable):
+    """A fitted model. It can be saved or pickled, and then needs neither R nor X.
+
+    Attributes
+    ----------
+    method : str
+        Its label, such as "rL" or "select".
+    coef : pandas.Series
+        Every predictor's coefficient, in X's own units.
+    intercept, lam : float
+        For `select`, `lam` is that of the lasso which `plot_cv` and `plot_path` show.
+    selected : list
+        The terms whose coefficient is not zero, strongest first. `findings` leaves out the kept ones.
+    probability : pandas.Series or None
+        From `select`, the chance that each predictor belongs.
+    sets : pandas.DataFrame or None
+        From `select`, near-copies that share a signal: `terms`, the `probability` that at least one
+        belongs, and the `direction` of the first.
+    cv, path : pandas.DataFrame or None
+        The error curve (`lam`, `error`, `se`, `size`), and the coefficients by lambda.
+    objective, violation : float
+        The value reached, and the worst breach of the optimality conditions as a share of lambda; for
+        LAD, the relative duality gap. A fit that was cut carries those of the lasso that it started from.
+    engine, solver, settings, versions
+        What really ran.
+    response, n, seconds, notes
+        The response's name, the rows used, the time, and every notice given.
+
+    Examples
+    --------
+    >>> fit = rs.select(data.X, data.y)
+    >>> sorted(fit.selected)
+    ['x1', 'x2', 'x3']
+    >>> fit.predict(data.X, scale="response").name
+    'y'
+    """
+
+    method: str
+    coef: pd.Series
+    intercept: float
+    selected: list[Hashable]
+    lam: float
+    engine: str
+    solver: str
+    objective: float
+    violation: float
+    cv: pd.DataFrame | None
+    path: pd.DataFrame | None
+    response: str
+    n: int
+    seconds: float
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    notes: list[str]
+    _encoding: Encoding
+    _sd: Floats
+    _calibration: Calibration
+    probability: pd.Series | None = None
+    sets: pd.DataFrame | None = None
+    _mean: Floats | None = None
+    _groups: Ints | None = None
+    _origin: Origin = field(default_factory=Origin)
+    _alleles: dict[Hashable, list[str]] = field(default_factory=dict)
+    _remarks: tuple[str, ...] = ()  # the notes that were not given as warnings
+    _source: r_export.Source | None = None  # the data, for `to_r`; never saved
+
+    @property
+    def source_columns(self) -> pd.Series:
+        """The column of X that each term comes from; they differ for categories."""
+        return pd.Series(self._encoding.sources, index=self.coef.index, name="column")
+
+    @property
+    def selected_columns(self) -> list[Hashable]:
+        """The columns of X that the selected terms come from."""
+        return list(dict.fromkeys(self.table()["column"]))
+
+    @property
+    def adjusted(self) -> list[Hashable]:
+        """The kept terms, which are in the model whatever the data say."""
+        return [name for name, weight in self.settings.get("penalty_weights", {}).items() if weight == 0]
+
+    @property
+    def findings(self) -> list[Hashable]:
+        """The selected terms that were not kept."""
+        adjusted = set(self.adjusted)
+        return [name for name in self.selected if name not in adjusted]
+
+    def _positions(self, terms: Any) -> Ints:
+        return self.coef.index.get_indexer(pd.Index(terms))
+
+    def _adjusted_columns(self) -> list[Hashable]:
+        return list(dict.fromkeys(self._encoding.sources[self._positions(self.adjusted)]))
+
+    def table(self) -> pd.DataFrame:
+        """The selected terms, strongest first. `standardized` is the effect of one standard deviation."""
+        rows = self._positions(self.selected)
+        coef = self.coef.to_numpy()[rows]
+        columns = {"coef": coef, "standardized": coef * self._sd[rows], "column": self._encoding.sources[rows]}
+        columns |= {} if self.probability is None else {"probability": self.probability.to_numpy()[rows]}
+        return pd.DataFrame(columns, index=self.coef.index[rows])
+
+    def predict(
+        self, X: Table, scale: Literal["score", "response"] = "score", *, missing: Missing | None = None
+    ) -> pd.Series:
+        """Predict for new rows. Only the columns that the model uses are needed, and they are matched by name.
+
+        Parameters
+        ----------
+        X : Table
+            An unseen level of a category is scored as the average level, with a note.
+        scale : {"score", "response"}, default "score"
+            For the rank methods, "score" is ON THE RANK SCALE, roughly -0.5 to 0.5, and is named
+            "rank_score": it orders the rows, and is not in y's units. "response" maps it to y's units through
+            a monotone fit to the training rows. LAD and the ordinary lasso are in y's units either way.
+        missing : {"error", "drop", "impute"}, optional
+            At a gap: stop, give the row NaN, or use the training mean. By default, as the fit was made.
+
+        Returns
+        -------
+        pandas.Series
+            A value for each row.
+        """
+        check_choice("scale", scale, ("score", "response"))
+        missing = missing or self.settings.get("missing", "error")
+        check_choice("missing", missing, DECLARED["missing"].flag["choices"])  # type: ignore[index]
+        terms = np.flatnonzero(self.coef)
+        x, rows = new_rows(
+            X, self._encoding, terms, None if self._mean is None else self._mean[terms], self._alleles, missing
+        )
+        scores = x @ self.coef.to_numpy()[terms] + self.intercept
+        if self.method in RAW_SCALE_METHODS:
+            return pd.Series(scores, index=rows, name=self.response)
+        if scale == "score":
+            return pd.Series(scores, index=rows, name="rank_score")
+        return pd.Series(self._calibration.to_response(scores), index=rows, name=self.response)
+
+    def save(self, path: PathLike) -> Path:
+        """Write the fit as JSON, for `rankselect.load`. The file holds the training responses, but not X."""
+        return saving.write_json(self.__getstate__(), path)
+
+    def to_r(self, folder: PathLike) -> Path:
+        """Write the data and an analysis.R that refits this model in plain R; return the script's path."""
+        return r_export.export({self.method: self}, folder)
+
+    def plot_coefficients(self, ax: Axes | None = None) -> Axes:
+        """The findings' effects per standard deviation, on these Axes or new ones."""
+        return fit_plots.coefficients(
+            self.table()["standardized"].drop(self.adjusted, errors="ignore"), self.method, ax
+        )
+
+    def plot_probability(self, ax: Axes | None = None) -> Axes:
+        """The likeliest predictors of a `select` fit."""
+        if self.probability is None:
+            raise RankSelectError("Only select gives probabilities.")
+        return fit_plots.shares(self.probability.drop(self.adjusted), 0.5, self.method, "Probability of belonging", ax)
+
+    def plot_path(self, ax: Axes | None = None) -> Axes:
+        """Needs a cross-validated fit, or one made with `path=True`."""
+        if self.path is None:
+            advice = 'lam="cv"' if self.method == "LAD" else "path=True"
+            raise RankSelectError(f"This fit has no path. Fit again with {advice}.")
+        return fit_plots.path(
+            self.path * self._sd[self._positions(self.path.columns)], self.findings, self.lam, self.method, ax
+        )
+
+    def plot_cv(self, ax: Axes | None = None) -> Axes:
+        """The cross-validation error by lambda, and where it stopped if it did."""
+        if self.cv is None:
+            raise RankSelectError('This fit was not cross-validated. Fit again with lam="cv".')
+        measure, stopped = self.settings.get("measure", "mse"), "cv_stopped_at" in self.settings
+        return fit_plots.cv_curve(self.cv, self.lam, self.method, measure, stopped, ax)
+
+    def _size_line(self) -> str:
+        groups = f" in {counted(self.settings['group_count'], 'group')}" if "group_count" in self.settings else ""
+        worth = f", worth {self.settings['effective_n']:,.0f}" if "effective_n" in self.settings else ""
+        return f"{self.n:,} rows{groups}{worth}"
+
+    def _headline(self) -> str:
+        findings, searched = self.findings, counted(len(self.coef) - len(self.adjusted), "predictor")
+        lines = [
+            f"{self.method} for {self.response}: {len(findings):,} of {searched} selected from {self._size_line()}"
+        ]
+        lines += [wording.trend(self.response, self.coef.iloc[self._positions(findings)])] if findings else []
+        lines += [*wording.set_lines(self.sets), *wording.adjusted_line(self._adjusted_columns()), *self._remarks]
+        penalty = "" if self.method == "select" else f"lambda {self.lam:.4g}, "
+        return "\n".join([*lines, f"{penalty}intercept {self.intercept:.4g}, engine {self.engine} ({self.solver})"])
+
+    def _main_table(self) -> pd.DataFrame:
+        return wording.with_roles(self.table().drop(columns="column"), self.adjusted).reset_index()
+
+    def _printed_table(self) -> pd.DataFrame:
+        return self.table().drop(columns="column").drop(self.adjusted, errors="ignore").reset_index()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return saving.to_state(self.__dict__)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(saving.from_state(state))
+
+
+Fit.__module__ = "rankselect"  # pickles name the public home, which never moves
+
+
+def load(path: PathLike) -> Fit:
+    """Read a fit that `Fit.save` wrote. It needs neither R nor pickle, and runs nothing from the file.
+
+    Parameters
+    ----------
+    path : PathLike
+        The JSON file.
+
+    Returns
+    -------
+    Fit
+        As it was saved, except that `to_r` needs the data and so a fresh fit.
+
+    Examples
+    --------
+    >>> path = rs.rank_lasso(data.X, data.y).save("model.json")
+    >>> rs.load(path).method
+    'rL'
+    """
+    return Fit(**saving.read_json(path))

@@ -1,0 +1,127 @@
+"""Giving an estimate its names and its record of what ran."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._methods.calibration import Calibration
+from rankselect._methods.emptiness import why_empty
+from rankselect._methods.estimate import Estimate
+from rankselect._methods.registry import RAW_SCALE_METHODS
+from rankselect._methods.workspace import Workspace
+from rankselect._results import wording
+from rankselect._results.fit import Fit
+from rankselect._results.r_export import Source
+from rankselect._version import __version__
+
+_ALWAYS_RECORDED = ("standardize", "intercept", "ties", "scores", "seed", "thresh")
+
+
+def software_versions(space: Workspace) -> dict[str, str]:
+    return {"rankselect": __version__, "numpy": np.__version__, **space.engine.versions()}
+
+
+def software_line(ran: Iterable[tuple[Workspace, Estimate]]) -> str:
+    solvers: dict[str, None] = {}
+    versions = {"rankselect": __version__}
+    for space, estimate in ran:
+        solvers[f"{estimate.solver} ({space.engine.name} engine)"] = None
+        versions |= software_versions(space)
+    return ", ".join([*solvers, *(f"{name} {version}" for name, version in versions.items())])
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _settings(space: Workspace, method: str, estimate: Estimate) -> dict[str, Any]:
+    settings, rows, terms, weights = space.settings, space.rows, space.problem.encoding.terms, space.penalty.weights
+    shown = {*_ALWAYS_RECORDED, *settings.changed()} - {
+        "engine",
+        *(("ties", "scores") if method in RAW_SCALE_METHODS else ()),
+    }
+    record = {name: value for name, value in settings.stored().items() if name in shown}
+    record["thresh"] = settings.thresh if space.engine.name == "r" else None
+    if estimate.cv is not None:
+        record["folds"] = space.rows.folds(settings).max() + 1
+        record |= {"cv_stopped_at": estimate.cv.path.lambdas[-1]} if estimate.cv.stopped else {}
+    if len(special := np.flatnonzero(weights != 1)):
+        record["penalty_weights"] = dict(zip(terms[special].tolist(), weights[special].tolist(), strict=True))
+    if rows.weights is not None:
+        record |= {"sample_weight_total": rows.total, "weight_type": rows.weight_type}
+    record |= {} if rows.groups is None else {"group_count": rows.units}
+    record |= {} if rows.exchangeable else {"effective_n": space.effective_n}
+    return {name: _plain(value) for name, value in (record | estimate.details).items()}
+
+
+def _remarks(space: Workspace, method: str, estimate: Estimate) -> list[str]:
+    remarks = [reason] if (reason := why_empty(space, method, estimate)) else []
+    if estimate.cv is not None and estimate.cv.stopped and method != "select":
+        lambdas = estimate.cv.path.lambdas
+        remarks.append(
+            f"Cross-validation of {method} stopped at lambda {lambdas[-1]:.3g}, step {len(lambdas)}, clearly past its "
+            "least error. whole_curve=True (--whole-curve) goes on."
+        )
+    return remarks
+
+
+def _alleles(space: Workspace, selected: list[Hashable]) -> dict[Hashable, list[str]]:
+    if (variants := space.problem.origin.variants) is None:
+        return {}
+    return {
+        name: [str(variants.at[name, role]) for role in ("counted", "other")]
+        for name in selected
+        if name in variants.index
+    }
+
+
+def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
+    problem, design = space.problem, space.design
+    terms, cv, path, probability, sets = problem.encoding.terms.rename("term"), None, None, None, None
+    if (curve := estimate.cv) is not None:
+        sizes = np.count_nonzero(curve.path.coefs, axis=1)
+        cv = pd.DataFrame({"lam": curve.path.lambdas, "error": curve.error, "se": curve.error_se, "size": sizes})
+    if estimate.path is not None:
+        lambdas = pd.Index(estimate.path.lambdas, name="lam")
+        path = pd.DataFrame(estimate.path.coefs, index=lambdas, columns=terms[estimate.path.columns])
+    if estimate.belief is not None:
+        probability = pd.Series(estimate.belief.probability, terms, name="probability")
+        rows = [
+            (terms[columns].tolist(), chance, wording.direction(sign)) for columns, chance, sign in estimate.belief.sets
+        ]
+        sets = pd.DataFrame(rows, columns=["terms", "probability", "direction"])
+    scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
+    selected, remarks = terms[estimate.strongest_first(space.task.scale)].tolist(), _remarks(space, method, estimate)
+    return Fit(
+        method=method,
+        coef=pd.Series(estimate.coef, index=terms, name=method),
+        intercept=float(estimate.intercept),
+        selected=selected,
+        lam=float(estimate.lam),
+        engine=space.engine.name,
+        solver=estimate.solver,
+        objective=estimate.objective,
+        violation=estimate.violation,
+        cv=cv,
+        path=path,
+        response=problem.response,
+        n=design.n,
+        seconds=estimate.seconds,
+        settings=_settings(space, method, estimate),
+        versions=software_versions(space),
+        notes=[*space.notes, *remarks],
+        probability=probability,
+        sets=sets,
+        _encoding=problem.encoding,
+        _sd=design.sd,
+        _mean=design.mean,
+        _calibration=Calibration(scores, problem.y, design.rows.counts, problem.response_levels),
+        _groups=design.rows.groups,
+        _origin=replace(problem.origin, variants=None),
+        _alleles=_alleles(space, selected),
+        _remarks=(*remarks, *space.remarks),
+        _source=Source(problem, space.settings),
+    )

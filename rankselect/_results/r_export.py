@@ -1,0 +1,100 @@
+"""What an R script needs to redo some fits, and which fits it cannot redo."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data.problem import Problem
+from rankselect._engines.protocol import Task
+from rankselect._engines.r.bridge import scripts_folder
+from rankselect._engines.r.engine import has_empty_fold
+from rankselect._errors import RankSelectError
+from rankselect._files import make_folder, write_atomically
+from rankselect._methods.ranks import rank_scores
+from rankselect._methods.workspace import CV_RULES
+from rankselect._options import Settings
+from rankselect._render import r_script
+from rankselect._types import PathLike
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    problem: Problem
+    settings: Settings
+
+
+def _recipe(label: str, fit: Any) -> dict[str, Any]:
+    """The method's own choices, with the grid of each cross-validation as its ends and its length."""
+    recipe = {
+        "label": label,
+        "solver": fit.solver,
+        "chosen": fit.settings.get("first_stage_lam", fit.lam),
+        **fit.settings,
+    }
+    grid = None if fit.cv is None else [*fit.cv["lam"].iloc[[0, -1]].tolist(), len(fit.cv)]
+    first_grid = fit.settings.get("first_stage_grid") if label == "arL" else grid
+    # Where lambda made no difference, nothing was cross-validated.
+    for name, its_grid, value in (("lam", first_grid, recipe["chosen"]), ("lam_adaptive", grid, fit.lam)):
+        recipe[name] = value if recipe.get(name) in CV_RULES and its_grid is None else recipe.get(name)
+    return recipe | {"grid": first_grid, "second_grid": grid}
+
+
+def _check_redoable(fits: Mapping[str, Any], source: Source | None) -> Source:
+    if "select" in fits:
+        raise RankSelectError(
+            "Plain R cannot redo select, whose sampler is our own. Export the other methods without it."
+        )
+    if source is None:
+        raise RankSelectError("to_r needs the data, which a saved or pickled fit does not hold. Fit it again.")
+    design = source.problem.design
+    if (
+        np.abs(design.x.products(design.share) - design.mean).max()
+        > 1e-9 * np.abs(design.mean).max() + 1e-12 * design.sd.max()
+    ):
+        raise RankSelectError("X has been changed since the fit was made. Fit it again, then export.")
+    return source
+
+
+def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
+    first = next(iter(fits.values()))
+    source = _check_redoable(fits, first._source)
+    problem, settings, rows = source.problem, source.settings, source.problem.rows
+    recipes = [_recipe(label, fit) for label, fit in fits.items()]
+    table = pd.DataFrame({"id": problem.labels.to_flat_index(), "y": problem.y})
+    if rows.weights is not None:
+        table["weight"] = rows.counts
+    if rows.groups is not None:
+        table["group"] = rows.groups + 1
+    if crossed := [each["label"] for each in recipes if each["grid"] or each["second_grid"]]:
+        table["fold"] = (folds := rows.folds(settings)) + 1
+        responses = {
+            label: problem.y if label == "cv" else rank_scores(problem.y, rows.counts)
+            for label in crossed
+            if label != "LAD"
+        }
+        for label, y in responses.items():
+            if has_empty_fold(Task(problem.design, settings), y, problem.penalty, folds):
+                raise RankSelectError(
+                    f"Plain R cannot redo the cross-validation of {label}: in one fold the response is constant or "
+                    "unrelated to every predictor, and cv.glmnet stops there. Use other folds, or give lam."
+                )
+    sparse = problem.design.x.sparse()
+    x = problem.design.x.dense("to_r") if sparse is None else sparse
+    terms = pd.DataFrame({"term": problem.encoding.terms, "penalty": problem.penalty_weights})
+    expected = pd.concat([fit.coef for fit in fits.values()], axis=1).reset_index()
+    facts = settings.stored() | {
+        "engine": first.engine,
+        "effective_n": first.settings.get("effective_n"),
+        "grid": settings.grid,
+    }
+    files = r_script.files(x, table, terms, expected, facts | {"sampled": rows.sampled}, recipes)
+    path = make_folder(folder)
+    if "LAD" in fits:
+        write_atomically(path / "lad.R", (scripts_folder() / "lad.R").read_text("utf-8"))
+    for name, content in files.items():
+        write_atomically(path / name, content)
+    return path / "analysis.R"

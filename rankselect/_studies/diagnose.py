@@ -1,0 +1,191 @@
+"""Intervals for a selected set, on the rows that chose it or on others."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data.door import Door, prepare
+from rankselect._data.names import as_names
+from rankselect._data.predictors import Predictors
+from rankselect._data.problem import Problem
+from rankselect._errors import RankSelectError, check_flag, check_number, collecting_notices, listing, notify
+from rankselect._methods import intervals
+from rankselect._methods.registry import METHODS, arguments_of, checked_arguments, method_label, run_methods
+from rankselect._methods.workspace import Workspace
+from rankselect._options import DECLARED, Options, Settings
+from rankselect._results.diagnostics import CAVEAT, Diagnostics
+from rankselect._results.fit import Fit
+from rankselect._signatures import with_shared_options
+from rankselect._types import Column, Ints, Method, Names, Table
+
+_FEWEST_UNITS = 12
+_READ_BY_A_REFIT = ("always", "ranks", "weights")
+
+
+def _per_row(values: Any, fit: Fit, rows: int, filler: Any) -> Any:
+    """A fit's own weights or groups, laid out as the table that it was given."""
+    used = fit._origin.used
+    if len(values) == rows:
+        return values
+    if used is None or len(used) != rows:
+        return None
+    whole = np.full(rows, filler, values.dtype)
+    whole[used] = values
+    return whole
+
+
+def _problem_as_fitted(X: Table, y: Column, fit: Fit, given: Mapping[str, Any]) -> tuple[Problem, Settings]:
+    table = Predictors.of(X)
+    options = {name: value for name, value in fit.settings.items() if name in DECLARED} | {"engine": fit.engine}
+    options |= {role: name for role, name in fit._origin.roles.items() if name in table.names}
+    stored = {
+        "sample_weight": fit._calibration.counts if "sample_weight_total" in fit.settings else None,
+        "groups": fit._groups,
+    }
+    lent = [role for role, values in stored.items() if values is not None and role not in (*options, *given)]
+    options |= {role: _per_row(stored[role], fit, len(table.frame), 0) for role in lent}
+    settings = Settings.of(options | dict(given))
+    with collecting_notices() as notices:
+        door = Door(X, [y], settings, wanted=list(fit._encoding.levels))
+        problem = door.problem(door.responses[0])
+    if lent and not (all(options[role] is not None for role in lent) and np.array_equal(problem.y, fit._calibration.y)):
+        raise RankSelectError(
+            f"The fit was made with {' and '.join(lent)}, but not on these rows. Give {' and '.join(lent)} for them."
+        )
+    for notice in notices:
+        if notice not in fit.notes:
+            notify(notice)
+    return problem, settings
+
+
+def _diagnostics(
+    problem: Problem, settings: Settings, columns: Ints, level: float, caveat: str, rows: pd.Index | None
+) -> Diagnostics:
+    terms = problem.encoding.terms.rename("term")
+    if rows is not None and not len(columns):
+        return Diagnostics(
+            pd.DataFrame(np.empty((0, 4)), terms[:0], ["estimate", "se", "lower", "upper"]),
+            0.0,
+            None,
+            level,
+            caveat,
+            rows,
+        )
+    refit = intervals.refit(problem, columns, settings.ties, settings.scores, level)
+    values = {
+        "estimate": refit.estimate,
+        "se": refit.se,
+        "lower": refit.estimate - refit.reach,
+        "upper": refit.estimate + refit.reach,
+    }
+    closest = terms[int(refit.condition.argmax())] if refit.condition.any() else None
+    adjusted = tuple(terms[problem.penalty.kept])
+    return Diagnostics(
+        pd.DataFrame(values, terms[refit.columns]), float(refit.condition.max()), closest, level, caveat, rows, adjusted
+    )
+
+
+def _on_halves(
+    problem: Problem, settings: Settings, label: str, arguments: dict[str, Any], level: float
+) -> Diagnostics:
+    rows = problem.rows
+    rows.require_units(_FEWEST_UNITS, "split=True")
+    if note := rows.divided_labels_note("The halves"):
+        notify(note)
+    first, second = rows.split(np.random.default_rng([settings.seed, 3]), rows.units // 2, rows.units)
+    space = Workspace(problem.take(first), settings.for_part(rows.units // 2, settings.seed), choice_only=True)
+    estimate, other = run_methods(space, {label: arguments})[label], problem.take(second)
+    chosen = estimate.strongest_first(space.task.scale)
+    chosen = np.concatenate([np.flatnonzero(other.penalty.free), chosen[~problem.penalty.kept[chosen]]])
+    usable = intervals.estimable(other, chosen)
+    if len(lost := np.setdiff1d(chosen[~problem.penalty.kept[chosen]], usable)):
+        notify(
+            f"No interval for {listing(problem.encoding.terms[lost])}: "
+            "in the second half they add nothing to the others."
+        )
+    caveat = (
+        f"{label} chose on {len(first):,} rows, "
+        f"and the other {len(second):,} gave the intervals, so they hold after selection."
+    )
+    if problem.penalty.kept[usable].all():
+        usable, caveat = (
+            usable[:0],
+            f"{label} found nothing in its half of the rows, so there is no interval. Half the data has less power.",
+        )
+    scores = replace(settings, ties="average", scores="normal") if label == "select" else settings
+    return _diagnostics(other, scores, usable, level, caveat, other.labels)
+
+
+@with_shared_options
+def diagnose(
+    X: Table,
+    y: Column,
+    selected: Fit | Method | Names,
+    *,
+    level: float = 0.95,
+    split: bool = False,
+    method_options: Mapping[str, Any] | None = None,
+    **options: Unpack[Options],
+) -> Diagnostics:
+    """Refit the ranks on a selected set by least squares, and say how sure that fit is.
+
+    Parameters
+    ----------
+    X, y
+        As in `rank_lasso`.
+    selected : Fit, a method's label, or names
+        A `Fit` brings its ties, scores, weights, groups and kept columns; an option given here overrides it.
+    level : float, default 0.95
+        Of the intervals.
+    split : bool, default False
+        Choose on a random half of the rows or groups, and estimate on the other, so that the intervals hold
+        after selection. A `Fit`'s method is run again on the first half.
+    method_options : mapping, optional
+        With a label, the method's own arguments, such as ``{"fdr": 0.1}``.
+    **options
+
+    Returns
+    -------
+    Diagnostics
+        The intervals, and the irrepresentable value.
+
+    Examples
+    --------
+    >>> sorted(rs.diagnose(data.X, data.y, "select", split=True).table.index)
+    ['x1', 'x2', 'x3']
+    """
+    level, label = check_number("level", level, high=1), None
+    check_flag("split", split)
+    if isinstance(selected, Fit):
+        problem, settings = _problem_as_fitted(X, y, selected, options)
+        label, arguments = selected.method, arguments_of(selected.method, selected.settings)
+        settings = replace(settings, ties="max", scores="uniform") if split and label == "select" else settings
+    else:
+        settings = Settings.of(options)
+        problem, arguments = prepare(X, y, settings), {}
+        if isinstance(selected, str) and (split or (selected in METHODS and selected not in problem.encoding.columns)):
+            label = method_label(selected)
+    if label is None and (split or method_options):
+        raise RankSelectError(
+            'split=True and method_options need a method to run: give a Fit, or a label such as "select".'
+        )
+    if label is not None:
+        arguments |= checked_arguments(label, method_options)
+    if label is not None and split:
+        return _on_halves(problem, settings, label, arguments, level)
+    if label is not None and (method_options or not isinstance(selected, Fit)):
+        space = Workspace(problem, settings, choice_only=True)
+        columns = run_methods(space, {label: arguments})[label].strongest_first(space.task.scale)
+        settings = replace(settings, ties="average", scores="normal") if label == "select" else settings
+    else:
+        for notice in Settings.of(options).unused(_READ_BY_A_REFIT, "diagnose").values():
+            notify(notice)
+        names: list[Hashable] = selected.selected if isinstance(selected, Fit) else as_names(selected)
+        found = [term for name in names for term in problem.encoding.terms_of(name, "selected predictor")]
+        columns = np.array(list(dict.fromkeys([*found, *np.flatnonzero(problem.penalty.free)])), np.intp)
+    return _diagnostics(problem, settings, columns, level, CAVEAT, None)

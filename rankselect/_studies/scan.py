@@ -1,0 +1,225 @@
+"""One method on many responses against one X."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from rankselect._data.door import Door, response_list
+from rankselect._engines.choice import ready_engine, resolve_engine
+from rankselect._errors import RankSelectError, check_flag, collecting_notices, counted, notify
+from rankselect._methods.estimate import Estimate
+from rankselect._methods.registry import checked_arguments, method_label, run_methods
+from rankselect._methods.together import solve_ahead
+from rankselect._methods.workspace import Workspace
+from rankselect._options import Options, Settings
+from rankselect._results.naming import software_line
+from rankselect._results.scan import Scan
+from rankselect._signatures import with_shared_options
+from rankselect._studies import fingerprint
+from rankselect._studies.runner import Results, Runner
+from rankselect._studies.runner.outcome import Key
+from rankselect._types import Columns, Method, PathLike, RankRule, Table
+
+_MOST_TOGETHER, _MOST_CELLS_TOGETHER = 64, 8_000_000  # responses in a task, and their columns in all
+_WORTH_WORKERS = 5e9  # cells times fits; starting workers takes seconds
+_FITS_IN_A_SEARCH = 100  # roughly what cross-validating, permuting or sampling costs
+
+
+def _plain(name: Any) -> Any:
+    return name if isinstance(name, str | int) else str(name)
+
+
+def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
+    order = estimate.strongest_first(space.task.scale)
+    return {
+        "n": space.design.n,
+        **{name: float(getattr(estimate, name)) for name in ("lam", "intercept", "violation")},
+        "term": [_plain(name) for name in space.problem.encoding.terms.take(order).tolist()],
+        "coef": estimate.coef[order].tolist(),
+        "kept": space.penalty.kept[order].tolist(),
+        "probability": estimate.belief and estimate.belief.probability[order].tolist(),
+        "notes": space.notes,
+    }
+
+
+@dataclass(frozen=True)
+class _Batch:
+    door: Door
+    settings: Settings
+    label: str
+    arguments: dict[str, Any]
+    batches: list[list[int]]
+    shared: bool
+
+    def _workspace(self, y: pd.Series, earlier: list[Workspace]) -> Workspace:
+        problem = self.door.problem(y)
+        if own := self.shared and y.name in self.door.in_x:
+            weights = problem.penalty_weights.copy()
+            weights[columns := problem.encoding.terms_of(y.name, "response")] = np.inf
+            problem = replace(problem, penalty_weights=weights)
+        engine = earlier[-1].engine if earlier and earlier[-1].design is problem.design else None
+        space = Workspace(problem, self.settings, quiet=True, choice_only=True, engine=engine)
+        space.p -= len(columns) if own else 0
+        return space
+
+    def __call__(self, key: Key) -> dict[str, Any]:
+        fits: dict[str, Any] = {}
+        spaces, numbers, ran = list[Workspace](), list[int](), []
+        with collecting_notices():  # each is in its response's notes
+            for number in self.batches[int(key[0])]:
+                try:
+                    spaces.append(self._workspace(self.door.responses[number], spaces))
+                    numbers.append(number)
+                except RankSelectError as error:
+                    fits[str(number)] = {"error": str(error)}
+            for _, alike in groupby(spaces, lambda space: id(space.design)):
+                solve_ahead(list(alike), self.label, self.arguments)
+            for number, space in zip(numbers, spaces, strict=True):
+                try:
+                    ran.append((space, run_methods(space, {self.label: self.arguments})[self.label]))
+                    fits[str(number)] = _record(*ran[-1])
+                except RankSelectError as error:
+                    fits[str(number)] = {"error": str(error)}
+        return {"fits": fits, "software": software_line(ran[:1])}
+
+
+def _batches(door: Door, most: int) -> list[list[int]]:
+    """Responses with the same missing rows go together, since only they can share a pass over X."""
+    alike: dict[bytes, list[int]] = {}
+    for number, y in enumerate(door.responses):
+        alike.setdefault(pd.isna(y.to_numpy()).tobytes(), []).append(number)
+    return [numbers[start : start + most] for numbers in alike.values() for start in range(0, len(numbers), most)]
+
+
+def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: list[str]) -> Scan:
+    found = {int(number): fit for value in results.values.values() for number, fit in value["fits"].items()}
+    found |= {number: {"error": error} for key, error in results.errors.items() for number in work.batches[int(key[0])]}
+    names = ["y" if y.name is None else y.name for y in work.door.responses]
+    fits = {names[number]: found[number] for number in sorted(found) if "error" not in found[number]}
+    failures = pd.DataFrame(
+        [(names[n], found[n]["error"]) for n in sorted(found) if "error" in found[n]], columns=["response", "error"]
+    )
+    if not fits:
+        raise RankSelectError(f"No response could be fitted. {failures['error'][0]}")
+    columns = ["term", "coef", *["probability"] * (work.label == "select"), "kept"]
+    rows = [(name, *row) for name, fit in fits.items() for row in zip(*map(fit.get, columns), strict=True)]
+    terms = pd.DataFrame(rows, columns=["response", *columns])
+    if (kept := terms.pop("kept")).any():
+        terms["role"] = np.where(kept, "adjusted for", "finding")
+    summary = pd.DataFrame(
+        [(f["n"], f["kept"].count(False), f["lam"], f["intercept"], f["violation"], f["notes"]) for f in fits.values()],
+        pd.Index(list(fits), name="response"),
+        ["n", "selected", "lam", "intercept", "violation", "notes"],
+    )
+    said, reading = Counter(note for fit in fits.values() for note in fit["notes"]), work.door.origin.reading_notes
+    notes = [
+        n if k == len(fits) else f"For {counted(k, 'response')}: {n}" for n, k in said.most_common(len(reading) + 6)
+    ]
+    if len(failures):
+        notes.append(
+            f"{len(failures):,} of {len(names):,} responses could not be fitted, "
+            f"and are left out. {failures['error'][0]}"
+        )
+    for note in notes:
+        if note not in work.door.earlier_notes:
+            notify(note)
+    return Scan(
+        work.label,
+        summary,
+        failures,
+        record,
+        results.software,
+        [*notes, *remarks, *results.notes],
+        terms,
+        reading,
+        tuple(remarks),
+    )
+
+
+@with_shared_options
+def scan(
+    X: Table,
+    Y: Columns,
+    *,
+    method: Method = "rL",
+    lam: float | RankRule | None = None,
+    method_options: Mapping[str, Any] | None = None,
+    predict_each_other: bool = False,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool | None = None,
+    **options: Unpack[Options],
+) -> Scan:
+    """Fit one method to many responses. X is checked once, and each result equals the single call's.
+
+    Parameters
+    ----------
+    X : Table
+        As in `rank_lasso`.
+    Y : Columns
+        A frame of responses, or a list of X's columns. Each is fitted on the rows where it has a value.
+    method : str, default "rL"
+        A label, as in `compare`.
+    lam : float or str, optional
+        The method's lambda.
+    method_options : mapping, optional
+        Its other arguments, such as ``{"fdr": 0.1}``.
+    predict_each_other : bool, default False
+        Whether responses that are columns of X stay among the predictors of the others.
+    out : PathLike, optional
+        A folder that saves responses as they finish, so that the same call resumes.
+    jobs, scheduler, progress
+        As in `stability`. By default, a small scan runs in this process.
+    **options
+
+    Returns
+    -------
+    Scan
+        `Scan.table` has the selections, and `failures` the responses that could not be fitted.
+
+    Examples
+    --------
+    >>> table = data.X.assign(y=data.y, opposite=-data.y)
+    >>> rs.scan(table, ["y", "opposite"], method="arL").summary["selected"].tolist()
+    [3, 3]
+    """
+    check_flag("predict_each_other", predict_each_other)
+    label, settings = method_label(method), Settings.of(options)
+    arguments = checked_arguments(label, {**(method_options or {}), **({} if lam is None else {"lam": lam})})
+    door = Door(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
+    (n, p), x = (len(door.index), len(door.table.names)), door.table.numbers
+    searching = label not in ("rL", "arL") if arguments.get("lam") is None else isinstance(arguments["lam"], str)
+    batches = _batches(door, 4 if searching else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
+    engine = resolve_engine(settings.engine, on_disk=x.on_disk)
+    cost = n * p * len(door.responses) * (_FITS_IN_A_SEARCH if searching else 10 if engine == "r" else 1)
+    runner = Runner(1 if jobs is None and cost < _WORTH_WORKERS else jobs, scheduler, progress, out)
+    settings = replace(settings, engine=ready_engine(engine, here=scheduler is None and runner.jobs != 1))
+    record = {
+        "method": label,
+        **arguments,
+        "responses": len(door.responses),
+        "predict_each_other": bool(predict_each_other),
+    }
+    record |= fingerprint.recorded_options(settings) | {"missing": settings.missing}
+    if out is not None:
+        record["data"] = fingerprint.of_door(door, settings)
+    remarks = []
+    if len(door.in_x) > 1:
+        stay = (
+            "may predict each other"
+            if predict_each_other
+            else "do not predict each other; predict_each_other=True (--predict-each-other) lets them"
+        )
+        remarks.append(f"The responses that are columns of X {stay}.")
+    work = _Batch(door, settings, label, arguments, batches, bool(predict_each_other))
+    return _result(
+        work, runner.run("scan", record, work, [(number,) for number in range(len(batches))]), record, remarks
+    )

@@ -1,0 +1,191 @@
+"""Frames and arrays as analysts have them, and what is said about bad ones."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from scipy import sparse
+from support import assert_same_model
+
+import rankselect as rs
+from rankselect._data import limits
+
+
+def fit(X, y, **options):
+    return rs.rank_lasso(X, y, engine=options.pop("engine", "python"), **options)
+
+
+@pytest.fixture
+def counts():
+    rng = np.random.default_rng(0)
+    x = rng.poisson(0.8, (50, 12))
+    return x, x[:, 0] - x[:, 1] + rng.standard_normal(50) / 3
+
+
+CONTAINERS = {
+    **{dtype: lambda x, dtype=dtype: x.astype(dtype) for dtype in ("u4", ">f8", ">i4", "f2", "i1", "O", "U3", "g")},
+    "fortran": lambda x: np.asfortranarray(x, float),
+    "strided": lambda x: np.repeat(x.astype(float), 2, axis=1)[:, ::2],
+    "huge int64": lambda x: x + 2**40,
+    "lists": lambda x: x.tolist(),
+    "csr": sparse.csr_matrix,
+    "coo": sparse.coo_array,
+    "nullable": lambda x: pd.DataFrame(x).convert_dtypes(),
+    "arrow": lambda x: pd.DataFrame(x).convert_dtypes(dtype_backend="pyarrow"),
+    "pandas sparse": lambda x: pd.DataFrame(x).astype(pd.SparseDtype(float, 0)),
+    "polars": pl.DataFrame,
+}
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+def test_every_container_gives_the_same_answer(counts, engine, container):
+    x, y = counts
+    expected = fit(x.astype(float), y, engine=engine).coef
+    assert_same_model(fit(CONTAINERS[container](x), y, engine=engine), expected, 1e-7)
+
+
+def test_the_callers_data_is_never_changed(mixed, counts, engine):
+    X, y = mixed
+    before, x, z = X.copy(), counts[0].astype(float), counts[1]
+    x.flags.writeable = z.flags.writeable = False
+    rs.compare(X, y, engine=engine)
+    assert rs.compare(x, z, engine=engine, methods=["thrL", "LAD", "select"])["thrL"].selected
+    pd.testing.assert_frame_equal(X, before)
+
+
+def test_categories_are_encoded_with_a_map_back(mixed):
+    X, y = mixed
+    result = fit(X, y)
+    terms = ["dose", "site=north", "site=south", "site=west", "smoker", "arm=a", "visits"]
+    assert list(result.coef.index) == terms
+    assert result.source_columns["site=west"] == "site"
+    assert set(result.selected_columns) == {"dose", "site", "smoker"}
+    by_hand = pd.get_dummies(X, prefix_sep="=")[terms].astype(float)
+    assert_same_model(result, fit(by_hand, y), 1e-12)
+    assert_same_model(
+        result, fit(pl.from_pandas(X.astype({"arm": str}).replace({"arm": {"a": "z"}})), pl.Series(y)), 1e-12
+    )
+
+
+def test_keeping_a_category_frees_all_but_its_first_level(mixed, engine):
+    result = fit(*mixed, keep="site", lam=10, engine=engine)
+    assert set(result.selected) == {"site=south", "site=west"}
+
+
+def test_an_ordered_response_is_ranked_in_its_own_order(small):
+    X, levels = small[0], ["none", "mild", "bad", "awful", "worst"]
+    y = pd.qcut(small[1], 5, labels=levels)
+    expected = fit(X, y.cat.codes)
+    assert_same_model(fit(X, y), expected, 0)
+    assert_same_model(fit(X, pl.Series(list(y), dtype=pl.Enum(levels))), expected, 0)
+    predicted = fit(X, y).predict(X, scale="response")
+    assert list(predicted.cat.categories) == levels
+    assert (predicted == y).mean() > 0.4
+
+
+def test_per_row_arguments_are_aligned_by_index(small):
+    X, y = small
+    weights, folds = pd.Series(np.arange(60) % 3 + 1), pd.Series(np.arange(60) // 12)
+    expected = fit(X, y, sample_weight=weights, folds=folds, lam="cv")
+    assert_same_model(fit(X, y[::-1], sample_weight=weights[::-1], folds=folds[::-1], lam="cv"), expected, 0)
+    table = X.assign(Outcome=y, w=weights, f=folds)
+    assert_same_model(fit(table, " outcome", sample_weight="w", folds="f", lam="cv"), expected, 1e-12)
+
+
+def test_missing_rows_leave_everything_together(mixed):
+    X, y = mixed
+    weights, folds = np.arange(80) % 3 + 1.0, np.arange(80) % 4
+    keep = ~np.isin(np.arange(80), [0, 1, 2, 3, 4])
+    expected = fit(X[keep], y[keep], sample_weight=weights[keep], folds=folds[keep], lam="cv")
+    X.loc[0, "dose"], X.loc[1, "site"], X.loc[2, "visits"], y[3], weights[4] = np.nan, None, pd.NA, np.nan, np.nan
+    with pytest.warns(rs.RankSelectWarning, match="Dropped 5 of 80 rows"):
+        result = fit(X, y, sample_weight=weights, folds=folds, lam="cv", missing="drop")
+    assert_same_model(result, expected, 1e-12)
+    assert (result.n, result.notes[0][:9]) == (75, "Dropped 5")
+
+
+def test_ids_and_the_response_itself_are_not_fitted(small):
+    X, y = small
+    with pytest.warns(rs.RankSelectWarning) as caught:
+        result = fit(X.assign(id=np.argsort(np.argsort(y)), name=[f"s{i}" for i in range(60)], y=y), y)
+    assert_same_model(result, fit(X, y), 1e-12)
+    assert ["response itself" in str(caught[0].message), "'id', 'name'" in str(caught[1].message)] == [True, True]
+
+
+def with_cell(X, value):
+    X = X.astype({"x3": object} if isinstance(value, str | list) else {})
+    X.at[7, "x3"] = value
+    return X
+
+
+BAD_INPUT = {
+    "nan": (lambda X, y: fit(with_cell(X, np.nan), y), "column 'x3', row 7.*missing=\"drop\""),
+    "inf": (lambda X, y: fit(with_cell(X, np.inf), y, missing="drop"), "'x3' has an infinite value in row 7"),
+    "word": (lambda X, y: fit(with_cell(X, "oops"), y), "'x3' should hold numbers, but row 7 has 'oops'"),
+    "list cell": (lambda X, y: fit(with_cell(X, [1, 2]), y), "'x3' should hold numbers, but row 7"),
+    "masked": (lambda X, y: fit(np.ma.masked_greater(X.to_numpy(), 2), y), "missing"),
+    "nan in y": (lambda X, y: fit(X, y.mask(y.index == 4)), "the response 'y', row 4"),
+    "inf in y": (lambda X, y: fit(X, y.mask(y.index == 4, -np.inf)), "infinite value in row 4"),
+    "huge y": (lambda X, y: rs.lasso(X, y * 1e200, engine="python"), "response 'y' varies on a scale"),
+    "short y": (lambda X, y: fit(X, y.to_numpy()[1:]), "60 rows but y has 59"),
+    "other index": (lambda X, y: fit(X, y.set_axis(range(1, 61))), "y has no row 0"),
+    "long y": (lambda X, y: fit(X[1:], y), "X has no row 0"),
+    "constant y": (lambda X, y: fit(X, np.ones(60)), "constant"),
+    "text y": (lambda X, y: fit(X, np.where(y > 0, "hi", "lo")), "ordered categorical"),
+    "constant X": (lambda X, y: fit(X * 0 + 0.1, y), "Every predictor is constant"),
+    "unknown column": (lambda X, y: fit(X.assign(price=y), "prize"), "Did you mean 'price'"),
+    "repeated name": (lambda X, y: fit(X.rename(columns={"x2": "x1"}), y), "repeat: 'x1'"),
+    "dates": (lambda X, y: fit(X.assign(day=pd.date_range("2020", periods=60)), y), "'day' holds date"),
+    "complex": (lambda X, y: fit(X.to_numpy() * 1j, y), "complex"),
+    "huge X": (lambda X, y: fit(X.assign(x4=X["x4"] * 1e200), y), "'x4' varies on a scale"),
+    "tiny X": (lambda X, y: fit(X.assign(x4=X["x4"] * 1e-200), y), "'x4' varies on a scale"),
+    "one dimension": (lambda X, y: fit(y.to_numpy(), y), "reshape"),
+    "two rows": (lambda X, y: fit(X[:2], y[:2]), "2 rows"),
+    "no columns": (lambda X, y: fit(X[[]], y), "no predictors"),
+    "negative weight": (lambda X, y: fit(X, y, sample_weight=np.arange(60) - 1), "-1 in row 0"),
+    "negative penalty": (lambda X, y: fit(X, y, penalty_weights={"x2": -1}), "-1.0 for 'x2'"),
+    "short penalty": (lambda X, y: fit(X, y, penalty_weights=[1, 2]), "2 values for 25"),
+    "unknown keep": (lambda X, y: fit(X, y, keep="x99"), "'x99' is not a column"),
+    "saturated": (lambda X, y: fit(X[:20], y[:20], lam=0), "would fit all 20 rows exactly"),
+    "negative lam": (lambda X, y: fit(X, y, lam=-1), "lam is -1"),
+    "lam word": (lambda X, y: fit(X, y, lam="best"), "'cv', 'cv1se', 'permutation'"),
+    "alpha as penalty": (lambda X, y: fit(X, y, alpha=0.1), "use lam"),
+    "misspelt option": (lambda X, y: fit(X, y, standardise=False), "Did you mean 'standardize'"),
+    "two folds": (lambda X, y: fit(X, y, folds=2), "at least 3"),
+    "many folds": (lambda X, y: fit(X, y, folds=61, lam="cv"), "only 60 rows"),
+    "two cuts": (lambda X, y: rs.thresholded_rank_lasso(X, y, size=1, threshold=1, engine="python"), "only one of"),
+    "r solver": (lambda X, y: rs.lad_lasso(X, y, solver="mte", engine="python"), 'engine="r"'),
+    "huge sparse": (lambda X, y: fit(sparse.csr_array((60, 3 * 10**6)), y), "the limit is"),
+}
+
+
+@pytest.mark.parametrize("fault", BAD_INPUT)
+def test_bad_input_names_its_cause(small, fault):
+    call, message = BAD_INPUT[fault]
+    with pytest.raises(rs.RankSelectError, match=message) as caught:
+        call(*small)
+    assert isinstance(caught.value, ValueError)
+
+
+def test_what_would_not_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "available_memory", lambda: 2**28)
+    with pytest.raises(rs.RankSelectError, match=r"GiB of memory, and 0.2 GiB is free"):
+        fit(np.broadcast_to(np.int8(1), (1000, 100_000)), np.arange(1000))
+
+
+@pytest.mark.parametrize("slip", ["Clay", "clay.", " clay", "clay\0", "\N{FULLWIDTH LATIN SMALL LETTER C}lay"])
+def test_levels_that_look_alike_stay_apart_and_are_named(slip):
+    X = pd.DataFrame({"soil": [slip, "clay", "loam", "A+", "A-"] * 6, "site": ["north", "south"] * 15})
+    with pytest.warns(rs.RankSelectWarning, match=r"look alike.*'clay'.* in 'soil'\. If"):
+        model = fit(X, np.arange(30))
+    assert {f"soil={slip}", "soil=clay"} < set(model.coef.index)
+
+
+def test_an_accent_is_the_same_level_however_it_was_saved():
+    joined, apart = "Z\N{LATIN SMALL LETTER U WITH DIAERESIS}rich", "Zu\N{COMBINING DIAERESIS}rich"
+    clean = pd.DataFrame({"site": [joined, joined, "Bern", "Genf"] * 8})
+    both = pd.DataFrame({"site": [joined, apart, "Bern", "Genf"] * 8})
+    y = np.tile([9, 9, 3, 0], 8) + np.random.default_rng(0).standard_normal(32)
+    model = fit(clean, y)
+    assert_same_model(fit(both, y), model, 0)
+    pd.testing.assert_series_equal(model.predict(both), model.predict(clean))

@@ -1,0 +1,146 @@
+"""Each method's definition and options, on both engines."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm, rankdata
+from support import FITTERS, assert_same_model, lasso_violation, paper_ranks
+
+import rankselect as rs
+
+TIGHT = {"thresh": 1e-20}
+
+
+def test_ranks_with_ties(small, engine):
+    X, y = small[0], small[1].round()
+    average, normal = rankdata(y) / 60 - 0.5, norm.ppf((rankdata(y) - 0.5) / 60) / 12**0.5
+    for options, z in (
+        ({}, paper_ranks(y)),
+        ({"ties": "average"}, average),
+        ({"ties": "average", "scores": "normal"}, normal),
+    ):
+        fit = rs.rank_lasso(X, y, engine=engine, **options)
+        assert fit.lam == pytest.approx(0.3 * np.sqrt(np.log(25) / 60))
+        assert_same_model(fit, rs.lasso(X, z, lam=fit.lam, engine=engine), 1e-12)
+
+
+def test_penalty_weights_are_literal(small, engine):
+    X, y = small
+    weights = np.r_[np.inf, 0.5, 2, 0, np.full(21, 3.0)]
+    fit = rs.rank_lasso(X, y, lam=0.02, penalty_weights=weights, engine=engine, **TIGHT)
+    assert {"x2", "x4"} <= set(fit.selected)
+    assert lasso_violation(X.to_numpy(), paper_ranks(y), fit, penalty=weights) < 1e-7
+    for by_name in (dict(zip(X.columns, weights, strict=True)), pd.Series(weights, X.columns)[::-1]):
+        assert_same_model(rs.rank_lasso(X, y, lam=0.02, penalty_weights=by_name, engine=engine, **TIGHT), fit, 0)
+
+
+def test_all_weights_zero_is_least_squares(small, engine):
+    X, y = small
+    expected = np.linalg.lstsq(X.assign(one=1), y, rcond=None)[0][:-1]
+    assert_same_model(rs.lasso(X, y, penalty_weights=np.zeros(25), engine=engine, **TIGHT), expected, 1e-7)
+
+
+@pytest.mark.parametrize("method", FITTERS)
+def test_all_weights_infinite_selects_nothing(small, engine, method):
+    X, y = small
+    fit = FITTERS[method](X, y, penalty_weights=np.full(25, np.inf), engine=engine)
+    assert fit.selected == []
+    assert fit.intercept == pytest.approx({"LAD": y.median(), "cv": y.mean()}.get(method, paper_ranks(y).mean()))
+
+
+@pytest.mark.parametrize("weighting", ["paper", "inverse"])
+def test_adaptive_penalty(small, engine, weighting):
+    X, y = small
+    first = rs.rank_lasso(X, y, lam=0.01, engine=engine, **TIGHT)
+    size = (first.coef * X.std(ddof=0)).abs()
+    weights = (np.where(size > 0.001, 0.001, 1) if weighting == "paper" else 1) / size
+    fit = rs.adaptive_rank_lasso(X, y, lam=0.01, weighting=weighting, engine=engine, **TIGHT)
+    assert fit.lam == pytest.approx(0.02 if weighting == "paper" else 2e-5)
+    assert fit.selected
+    assert lasso_violation(X.to_numpy(), paper_ranks(y), fit, penalty=weights.to_numpy()) < 1e-5
+
+
+@pytest.mark.parametrize(("share", "survivors"), [(0.99, ["x1"]), (1.01, [])])
+def test_adaptive_stage_with_one_survivor_or_none(small, engine, share, survivors):
+    lam = share * rs.rank_lasso(*small, engine=engine, path=True).path.index[0]
+    assert rs.rank_lasso(*small, lam=lam, engine=engine).selected == survivors
+    for lam_adaptive in (1e-5, "cv"):
+        assert rs.adaptive_rank_lasso(*small, lam=lam, lam_adaptive=lam_adaptive, engine=engine).selected == survivors
+
+
+def test_a_single_predictor(small, engine):
+    X, y = small
+    result = rs.compare(X[["x1"]], y, engine=engine, methods=["rL", "arL", "thrL", "LAD", "select"])
+    assert all(names == ["x1"] for names in result.selected.values())
+    assert result["rL"].coef["x1"] == pytest.approx(np.polyfit(X["x1"], paper_ranks(y), 1)[0])
+
+
+def test_threshold_and_size(small, engine):
+    X, y = small[0] * np.arange(1, 26), small[1]
+    full = rs.rank_lasso(X, y, lam=0.005, engine=engine)
+    strengths = full.table()["standardized"].abs()
+    assert strengths.is_monotonic_decreasing
+    for cut in ({"size": 4}, {"threshold": strengths.iloc[3]}):
+        fit = rs.thresholded_rank_lasso(X, y, lam=0.005, engine=engine, **cut)
+        assert fit.selected == full.selected[:4]
+        assert (fit.coef[fit.selected] == full.coef[fit.selected]).all()
+        assert fit.predict(X).mean() == pytest.approx(paper_ranks(y).mean())
+
+
+def test_kept_columns_survive_every_stage(small, engine):
+    result = rs.compare(*small, keep=["x20", "x21"], methods=[*FITTERS, "select"], engine=engine)
+    assert all({"x20", "x21", "x1"} <= set(names) for names in result.selected.values())
+    assert len(result["thrL"].selected) == len(result["arL"].selected)
+    assert set(rs.thresholded_rank_lasso(*small, keep="x20", size=0, engine=engine).selected) == {"x20"}
+
+
+@pytest.mark.parametrize("ties", ["max", "average"])
+@pytest.mark.parametrize("method", ["rL", "arL", "LAD", "cv"])
+def test_whole_weights_equal_repeated_rows(small, engine, method, ties):
+    X, y = small
+    counts = np.random.default_rng(0).integers(0, 4, 60)
+    options = {"lam": 0.1 if method in ("LAD", "cv") else 0.03, "engine": engine, **TIGHT}
+    options |= {} if method in ("LAD", "cv") else {"ties": ties}
+    repeated = FITTERS[method](X.to_numpy().repeat(counts, axis=0), y.to_numpy().repeat(counts), **options)
+    assert_same_model(FITTERS[method](X, y, sample_weight=counts, **options), repeated, 1e-8)
+
+
+def test_the_scale_of_fractional_weights_does_not_matter(small):
+    weights = np.random.default_rng(0).uniform(0.5, 2, 60)
+    one, other = (rs.rank_lasso(*small, sample_weight=weights * c, engine="python") for c in (1, 1e-3))
+    assert_same_model(one, other, 1e-12)
+
+
+def test_heavy_ties_are_warned_of(small):
+    X, y = small[0], small[1].clip(lower=small[1].quantile(0.9))
+    with pytest.warns(rs.RankSelectWarning, match='90% .* ties="average"'):
+        shrunk = rs.rank_lasso(X, y, engine="python")
+    assert shrunk.selected == []
+    assert rs.rank_lasso(X, y, ties="average", lam=0.03, engine="python").selected
+
+
+def test_a_fold_with_a_constant_response(small, engine):
+    X, folds = small[0], np.arange(60) % 5
+    y = np.where(folds == 0, np.exp(X["x1"]), 0.0)
+    fit = rs.lasso(X, y, folds=folds, engine=engine)
+    lam = fit.cv["lam"][10]
+    trained = [rs.lasso(X[folds != k], y[folds != k], lam=lam, engine="python") for k in range(1, 5)]
+    errors = [(y[folds == k] - each.predict(X[folds == k])) ** 2 for k, each in enumerate(trained, start=1)]
+    assert fit.cv["error"][10] == pytest.approx(np.mean([y[folds == 0] ** 2, *errors]), rel=1e-3)
+
+
+def test_a_fold_with_constant_predictors(engine):
+    x, y = np.eye(12)[:, :1], np.arange(12.0)[::-1]
+    assert np.isfinite(rs.lasso(x, y, folds=np.arange(12) % 3, engine=engine).cv["error"]).all()
+
+
+def test_the_seed_draws_the_folds(small, engine):
+    first, again, other = (rs.lasso(*small, engine=engine, seed=seed).cv["error"] for seed in (0, 0, 1))
+    assert first.equals(again)
+    assert not first.equals(other)
+
+
+def test_fold_labels_may_be_anything(small):
+    numbers = np.arange(60) % 4
+    fits = [rs.lasso(*small, folds=folds, engine="python") for folds in (numbers, np.array(list("wxyz"))[numbers])]
+    assert_same_model(*fits, 0)
