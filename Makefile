@@ -2,7 +2,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 SETUP = VENV=$(VENV) sh scripts/setup.sh
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 demo:
 	@$(SETUP)
@@ -18,7 +18,12 @@ lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	Rscript -e 'found <- lintr::lint_dir("r_scripts"); print(found); quit(status = length(found) > 0)'
+
+docs:
+	@$(SETUP) docs
+	$(BIN)/mkdocs build --strict
 
 bench:
 	@$(SETUP) bench

@@ -20,9 +20,11 @@ def _blas() -> Any:
 
 
 def thread_count(cells: float) -> int:
+    return 1 if cells < _WORTH_THREADS else _allowed()
+
+
+def _allowed() -> int:
     """No more than BLAS may use now, so that `threadpoolctl` and the runner's workers limit us too."""
-    if cells < _WORTH_THREADS:
-        return 1
     limits = [_MOST_THREADS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
     limits += [library.num_threads for library in _blas().lib_controllers]
     variables = (os.environ.get(name, "").partition(",")[0] for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))

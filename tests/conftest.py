@@ -1,3 +1,4 @@
+import functools
 import os
 
 import numpy as np
@@ -8,6 +9,7 @@ from support import DATA
 import rankselect as rs
 from rankselect._cli import main
 from rankselect._engines.r import bridge
+from rankselect._methods import registry
 
 
 def pytest_runtest_setup(item):
@@ -70,3 +72,17 @@ def run(capsys, monkeypatch, tmp_path, small):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def fitted_on(monkeypatch):
+    """The problems that rL is given from now on."""
+    seen, real = [], registry.METHODS["rL"]
+
+    @functools.wraps(real)
+    def spy(space, **arguments):
+        seen.append(space)
+        return real(space, **arguments)
+
+    monkeypatch.setitem(registry.METHODS, "rL", spy)
+    return seen

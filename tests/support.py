@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import rankselect as rs
 
@@ -91,3 +92,30 @@ def draw(kind, n, p, seed):
     if kind == "scaled":
         x = (x + rng.standard_normal(p)) * 10.0 ** rng.uniform(-2, 2, p)
     return x, np.round(y) if kind in ("genotypes", "binary") else y
+
+
+def subjects(seed, signal=0.0, sizes=(4,) * 25, p=100):
+    """Repeated measures: X and y are a subject's value plus a little noise. Only x1 can matter."""
+    rng, subject = np.random.default_rng([9, seed]), np.repeat(np.arange(len(sizes)), sizes)
+    x = rng.standard_normal((len(sizes), p))[subject] + 0.3 * rng.standard_normal((len(subject), p))
+    y = signal * x[:, 0] + rng.standard_normal(len(sizes))[subject] + 0.3 * rng.standard_normal(len(subject))
+    return x, y, subject
+
+
+def awkward_table(seed=0, n=90, p=30):
+    """A frame with a category, a rare column, a covariate, weights, groups and a tied response."""
+    rng = np.random.default_rng([10, seed])
+    table = pd.DataFrame(rng.standard_normal((n, p)) * rng.uniform(0.5, 3, p)).add_prefix("g")
+    table = table.assign(age=rng.normal(50, 9, n), site=rng.choice(list("abc"), n), rare=np.arange(n) % 17 == 0)
+    y = 2 * table["g0"] - 2 * table["g1"] + 0.2 * table["age"] + 2 * (table["site"] == "b") + rng.standard_t(4, n)
+    return table.assign(y=y.round(0), w=rng.lognormal(0, 0.5, n), family=rng.integers(0, n // 2, n))
+
+
+def write_plink(stem, calls, alleles=("A", "G")):
+    """Written by an independent library. `calls` counts the first allele, with NaN for no call."""
+    from bed_reader import to_bed
+
+    n, p = calls.shape
+    names = {"iid": [f"p{i}" for i in range(n)], "fid": [f"f{i // 2}" for i in range(n)], "sid": [f"rs{j}" for j in range(p)]}
+    to_bed(f"{stem}.bed", calls, names | {"allele_1": [alleles[0]] * p, "allele_2": [alleles[1]] * p})
+    return stem

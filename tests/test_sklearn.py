@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import GridSearchCV, KFold, ShuffleSplit
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from support import assert_same_model
@@ -48,3 +48,24 @@ def test_selecting_in_a_pipeline_and_a_grid_search():
     search = GridSearchCV(pipeline.set_output(transform="pandas"), {"thresholdedranklasso__size": [1, 2, 3]}, cv=3)
     search.fit(data.X, data.y)
     assert search.best_estimator_[0].transform(data.X).equals(data.X[data.support])
+
+
+def test_groups_reach_the_splitter_and_the_fit(small):
+    groups = np.arange(60) // 5
+    estimator = estimators.RankLasso(engine="python", lam="cv", cv=GroupKFold(4)).fit(*small, groups=groups)
+    folds = np.empty(60)
+    for label, (_, rows) in enumerate(GroupKFold(4).split(*small, groups)):
+        folds[rows] = label
+    assert_same_model(estimator.fit_, rs.rank_lasso(*small, lam="cv", folds=folds, groups=groups, engine="python"), 0)
+    with pytest.raises(rs.RankSelectError, match="must train on all"):
+        estimators.Lasso(cv=[(train[5:], test) for train, test in KFold().split(small[0])]).fit(*small)
+
+
+def test_an_arrays_columns_have_scikit_learns_names(small):
+    estimator = estimators.RankLasso(engine="python", keep=["x9"]).fit(small[0].to_numpy(), small[1])
+    assert estimator.coef_[9] != 0 and "x9" in estimator.get_feature_names_out()
+
+
+def test_glmnets_options_reach_the_fit(small, engine):
+    options = {"l1_ratio": 0.5, "lambdas": 20, "measure": "mae", "r_seed": 1, "engine": engine}
+    assert_same_model(estimators.Lasso(**options).fit(*small).fit_, rs.lasso(*small, **options), 0)

@@ -48,7 +48,7 @@ def _format(arguments: Namespace, **defaults: Any) -> Format:
     return Format(**defaults | given(arguments, (field.name for field in fields(Format))))
 
 
-def _genotypes(arguments: Namespace, drop: list[Hashable]) -> Genotypes:
+def _genotypes(arguments: Namespace, roles: Roles) -> Genotypes:
     if len(arguments.files) > 1:
         raise RankSelectError("Give one .bed file. plink --merge-list joins several.")
     for name in given(
@@ -58,7 +58,9 @@ def _genotypes(arguments: Namespace, drop: list[Hashable]) -> Genotypes:
     genotypes = open_genotypes(arguments.files[0])
     if rows := getattr(arguments, "drop_rows", None):
         genotypes = genotypes.take(people=~genotypes.index.isin(genotypes.take(people=rows).index))
-    return genotypes.take(variants=~genotypes.variants.index.isin(drop)) if drop else genotypes
+    unwanted = genotypes.variants.index.isin(roles.drop)
+    roles.dropped.update(map(folded, genotypes.variants.index[unwanted]))
+    return genotypes.take(variants=~unwanted) if unwanted.any() else genotypes
 
 
 def _read(
@@ -71,7 +73,7 @@ def _read(
         raise RankSelectError("--by-position joins a second file. Give it with --response-file.")
     roles = replace(roles, optional=roles.optional or bool(others))
     table: Any = (
-        _genotypes(arguments, drop) if arguments.files[0].endswith(".bed") else read_files(arguments.files, form, roles)
+        _genotypes(arguments, roles) if arguments.files[0].endswith(".bed") else read_files(arguments.files, form, roles)
     )
     for flag in others:
         present = {folded(name) for name in (table.table if isinstance(table, Genotypes) else table).columns}
@@ -79,6 +81,8 @@ def _read(
         only_needed = roles.only_needed or (flag == "response_file" and not all_of_second)
         second = replace(roles, id=flags.get("response_id"), needed=needed, only_needed=only_needed)
         table = with_second_file(table, flags[flag], form, second, by_position="by_position" in flags)
+    if lacking := [name for name in drop if folded(name) not in roles.dropped]:
+        raise RankSelectError(f"--drop names {listing(lacking)}, which no file has.")
     return table  # type: ignore[no-any-return]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from rankselect._kernels.bank import Bank, four_row_products, load_weighted, row_products, subtract_rows
 from rankselect._kernels.cholesky import remove_row, row_start, solve_lower, solve_lower_for_four, solve_upper
-from rankselect._kernels.jit import helper, inlined, kernel
+from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search
 from rankselect._types import Floats, Ints
@@ -26,7 +26,7 @@ _MOST_AT_ONCE = 12
 _DEEP = 16  # a round costs in proportion to the model's size, so one more may enter for each so many active
 
 
-@inlined
+@helper
 def _most_at_once(active: Active, fit: int) -> int:
     return int(_MOST_AT_ONCE + min(active.size[fit] // _DEEP, 128))
 
@@ -58,7 +58,7 @@ def _first_to_vanish(active: Active, fit: int, direction: Floats, limit: float) 
     return first, limit
 
 
-@inlined
+@helper
 def _descend(active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> None:
     """Reach the optimum over the active columns without letting a sign change."""
     beta, direction = active.beta[fit], scratch.direction
@@ -77,7 +77,7 @@ def _descend(active: Active, search: Search, scratch: Scratch, fit: int, lam: fl
         _drop(active, search, scratch.angles, fit, first)
 
 
-@inlined
+@helper
 def _update_residual(bank: Bank, data: Data, active: Active, search: Search, fit: int) -> None:
     residual, weighted, weights = search.residual[fit], search.weighted[fit], data.weights[fit]
     y = data.y[fit % len(data.y)]
@@ -104,7 +104,7 @@ def _project(bank: Bank, active: Active, scratch: Scratch, fit: int, member: int
     return dot(entries, entries)
 
 
-@inlined
+@helper
 def _append(
     data: Data, active: Active, scratch: Scratch, fit: int, member: int, column: int, sign: float, pivot: float
 ) -> None:
@@ -121,7 +121,7 @@ def _append(
     active.size[fit] = size + 1
 
 
-@inlined
+@helper
 def _make_way(
     active: Active, search: Search, scratch: Scratch, fit: int, member: int, sign: float, limit: float
 ) -> float:
@@ -139,7 +139,7 @@ def _make_way(
     return step
 
 
-@inlined
+@helper
 def _worst(search: Search, excess: Floats, fit: int, count: int) -> int:
     worst = -1
     for i in range(count):
@@ -152,7 +152,7 @@ def _worst(search: Search, excess: Floats, fit: int, count: int) -> int:
     return worst
 
 
-@inlined
+@helper
 def _pick_batch(bank: Bank, data: Data, search: Search, scratch: Scratch, fit: int) -> int:
     """Take the worst offenders, and leave each one's centred, weighted values in scratch."""
     weights = data.weights[fit]
@@ -168,18 +168,18 @@ def _pick_batch(bank: Bank, data: Data, search: Search, scratch: Scratch, fit: i
     return BATCH
 
 
-@inlined
+@helper
 def _enter(
     bank: Bank, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float, sure: bool
 ) -> int:
     """Make offenders active, worst first, and say how many entered."""
     entered, most = 0, _most_at_once(active, fit)
     while entered < most:
-        members, known = _pick_batch(bank, data, search, scratch, fit), 0
+        members = _pick_batch(bank, data, search, scratch, fit)
+        known = active.size[fit] if members > 1 else 0
         if members == 0:
             break
         if members > 1:
-            known = active.size[fit]
             four_row_products(bank, active.slots[fit, :known], scratch.weighted, scratch.entries)
             solve_lower_for_four(active.factor[fit], known, scratch.entries)
         for member in range(members):
@@ -192,7 +192,7 @@ def _enter(
                     return entered
                 limit = -scratch.excess[place] / max(pivot, 1e-300)
                 step = _make_way(active, search, scratch, fit, member, sign, limit)
-                pivot = norm - _project(bank, active, scratch, fit, member, 0)
+                pivot = norm - _project(bank, active, scratch, fit, member, np.intp(0))
                 if pivot <= _DISTINGUISHABLE * norm and step < 0:
                     continue
             _append(data, active, scratch, fit, member, column, sign, max(pivot, _DISTINGUISHABLE * norm))
@@ -204,7 +204,7 @@ def _enter(
     return entered
 
 
-@inlined
+@helper
 def _admit(bank: Bank, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> int:
     """Let in candidates that break the optimality conditions, or are forecast to, and say how many entered."""
     sure, search.has_forecast[fit] = not search.has_forecast[fit], False
@@ -230,7 +230,7 @@ def _admit(bank: Bank, data: Data, active: Active, search: Search, scratch: Scra
     return entered
 
 
-@inlined
+@helper
 def _objective(data: Data, active: Active, search: Search, fit: int, lam: float) -> float:
     reached = search.rss[fit] / 2
     for i in range(active.size[fit]):

@@ -1,5 +1,6 @@
 """One way to compile a kernel. All that the package uses of numba beyond its public interface is in this file."""
 
+import gc
 import multiprocessing
 import pickle
 import sys
@@ -12,6 +13,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import parse_assembly
+from numba.core import event
+from numba.core.compiler import Compiler
 from numba.extending import overload
 
 from rankselect import _clock
@@ -33,8 +37,30 @@ def _known(**options: bool) -> dict[str, bool]:
 
 
 # Kernels allocate nothing, so their arrays need no reference counts, and helpers need no way in from Python.
-_KERNEL = _OPTIONS | _known(_nrt=False, no_cfunc_wrapper=True)
-_HELPER = _KERNEL | _known(no_cpython_wrapper=True)
+_KERNEL = _OPTIONS | _known(_nrt=False, no_rewrites=True, no_cfunc_wrapper=True)
+_HELPER: dict[str, Any] = _KERNEL | _known(no_cpython_wrapper=True)
+_NEWEST_TRIED = (0, 68)
+
+
+class _HelperCompiler(Compiler):  # type: ignore[misc]
+    """numba optimises a function and makes its machine code again in each caller. Only the kernel needs that."""
+
+    def compile_extra(self, function: Any) -> Any:
+        library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        make_machine_code = library._finalize_final_module
+
+        def only_the_globals() -> None:  # numba stores each function's environment in one
+            whole = library._final_module
+            library._final_module = parse_assembly("\n".join(str(g) for g in whole.global_variables if "NumbaEnv" in g.name))
+            make_machine_code()
+            library._final_module = whole
+
+        library._optimize_final_module, library._finalize_final_module = lambda: None, only_the_globals
+        return super().compile_extra(function)
+
+
+if numba.version_info.short <= _NEWEST_TRIED:  # it relies on internals, so a later numba compiles in the usual way
+    _HELPER["pipeline_class"] = _HelperCompiler
 
 
 @cache
@@ -43,18 +69,27 @@ def _say_compiling() -> None:
         print("Note: Compiling the solver. This happens once after installing, and takes seconds.", file=sys.__stderr__)
 
 
-with suppress(ImportError):
-    from numba.core import event
+class _WhileCompiling(event.Listener):  # type: ignore[misc]
+    """Says so, and pauses the garbage collector, which would go over the compiler's objects again and again."""
 
-    class _Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            if started.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."):
-                _say_compiling()
+    def __init__(self) -> None:
+        self._was_collecting: list[bool] = []
 
-        def on_end(self, _: Any) -> None:
-            pass
+    def _is_ours(self, happening: Any) -> bool:
+        return bool(happening.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."))
 
-    event.register("numba:compile", _Announcer())
+    def on_start(self, happening: Any) -> None:
+        if self._is_ours(happening):
+            _say_compiling()
+            self._was_collecting.append(gc.isenabled())
+            gc.disable()
+
+    def on_end(self, happening: Any) -> None:
+        if self._is_ours(happening) and self._was_collecting.pop():
+            gc.enable()
+
+
+event.register("numba:compile", _WhileCompiling())
 
 
 def kernel(function: Kernel) -> Kernel:
@@ -89,11 +124,6 @@ def kernel(function: Kernel) -> Kernel:
 def helper(function: Kernel) -> Kernel:
     """A function that only kernels call. It is cached as part of them."""
     return cast(Kernel, numba.njit(**_HELPER)(function))
-
-
-def inlined(function: Kernel) -> Kernel:
-    """A helper with one caller. Each level of calls is optimised anew, so this compiles sooner."""
-    return cast(Kernel, numba.njit(inline="always", **_HELPER)(function))
 
 
 def by_storage(dense: Kernel, sparse: Callable[..., Any]) -> Kernel:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankselect._kernels.jit import inlined
+from rankselect._kernels.jit import helper
 from rankselect._types import Floats, Ints
 
 VARIANCE, GROUP_VARIANCE, TAIL = 0, 1, 2
@@ -28,7 +28,7 @@ class Noise(NamedTuple):
     shrink: Floats  # groups: the variance of each effect, given the residuals
 
 
-@inlined
+@helper
 def _redraw_effects(noise: Noise, rng: Any) -> None:
     for i in range(len(noise.own)):
         noise.own[i] = noise.residual[i] + noise.score[i] - noise.target[i]
@@ -44,7 +44,7 @@ def _redraw_effects(noise: Noise, rng: Any) -> None:
     noise.scalars[GROUP_VARIANCE] = squares / 2 / rng.standard_gamma((len(noise.shrink) + 1) / 2)
 
 
-@inlined
+@helper
 def _redraw_scores(noise: Noise, rng: Any) -> None:
     """One slice-sampling step of a normal that is cut to the tie's interval."""
     for i in range(len(noise.own)):
@@ -63,7 +63,7 @@ def _redraw_scores(noise: Noise, rng: Any) -> None:
             noise.own[i], noise.score[i], noise.target[i] = sd * drawn, fitted + sd * drawn, fitted + sd * averaged
 
 
-@inlined
+@helper
 def _redraw_tail(noise: Noise, rng: Any) -> None:
     """Among the kinds of tail, each at the scale that keeps the errors' spread."""
     common, best = noise.scalars[VARIANCE] / noise.tails[int(noise.scalars[TAIL]), 1] ** 2, -np.inf
@@ -78,7 +78,7 @@ def _redraw_tail(noise: Noise, rng: Any) -> None:
             best, noise.scalars[TAIL], noise.scalars[VARIANCE] = value, kind, variance
 
 
-@inlined
+@helper
 def redraw_noise(noise: Noise, rng: Any) -> None:
     _redraw_effects(noise, rng)
     _redraw_scores(noise, rng)

@@ -4,13 +4,13 @@ import numpy as np
 
 from rankselect._kernels.bank import Bank, load_weighted, row_products
 from rankselect._kernels.cholesky import row_start, solve_lower, solve_lower_for_four
-from rankselect._kernels.jit import inlined, kernel
+from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.state import BATCH, Active, Data, Gram, Scratch
 from rankselect._types import Ints
 
 
-@inlined
+@helper
 def _keep_survivors(active: Active, gram: Gram, places: Ints, fit: int) -> int:
     """Close up the rows of columns that left. Those that stayed lead the active ones, in the same order."""
     count, products = 0, gram.products[fit]

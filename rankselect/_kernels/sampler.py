@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankselect._kernels.jit import helper, inlined, kernel
+from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.noise import Noise, redraw_noise
 from rankselect._types import Floats, Ints, Singles
 
@@ -62,7 +62,7 @@ def _set(model: Model, noise: Noise, chain: Chain, column: int, value: float) ->
     _weigh(noise, chain)
 
 
-@inlined
+@helper
 def _visit(model: Model, noise: Noise, chain: Chain, column: int, rng: Any) -> None:
     """Draw whether a column is in, and its coefficient, given all else."""
     x, product, square = model.x[column], np.float32(0), np.float32(0)
@@ -95,7 +95,7 @@ def _visit(model: Model, noise: Noise, chain: Chain, column: int, rng: Any) -> N
         _set(model, noise, chain, column, value)
 
 
-@inlined
+@helper
 def _swap(model: Model, noise: Noise, chain: Chain, columns: Ints, rng: Any) -> None:
     """Take a member out and draw its replacement from all the columns, so that near-copies can take turns."""
     leaving, members = -1, 0
@@ -131,7 +131,7 @@ def _swap(model: Model, noise: Noise, chain: Chain, columns: Ints, rng: Any) -> 
     )
 
 
-@inlined
+@helper
 def _redraw_slab(model: Model, chain: Chain, rng: Any) -> None:
     squares, best = 0.0, -np.inf
     for column in range(model.forced, len(chain.beta)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rankselect._kernels.jit import inlined, kernel
+from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.state import CANDIDATE, LISTED, NOT_BANKED, OUTSIDE, Rough, Search
 from rankselect._types import Ints
 
@@ -10,7 +10,7 @@ _WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass ov
 _PANEL = 64  # columns that are passed over together if none is near entering
 
 
-@inlined
+@helper
 def _rewatch(rough: Rough, search: Search, slot: Ints, fit: int, lam: float, next_lam: float) -> bool:
     """Watch the columns that may enter at `next_lam`, and list those that the bank lacks.
 
@@ -53,7 +53,7 @@ def _rewatch(rough: Rough, search: Search, slot: Ints, fit: int, lam: float, nex
     return missed
 
 
-@inlined
+@helper
 def _forecast(rough: Rough, search: Search, fit: int, lam: float, next_lam: float) -> None:
     """Gradients are piecewise linear in lambda, so a fit's last two solutions point to the next."""
     now, before, last_lam = rough.gradients[fit], rough.last_gradients[fit], rough.solved_at[fit]

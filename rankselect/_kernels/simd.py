@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
-from rankselect._kernels.jit import inlined, kernel
+from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.state import STRIP
 from rankselect._types import Floats, Ints, Singles
 
@@ -51,7 +51,7 @@ def _six_products(typing_context: Any, strip: Any, n: Any, vectors: Any, outs: A
     return types.void(types.intp, types.intp, six, six), _emit
 
 
-@inlined
+@helper
 def _six_addresses(matrix: Singles, rows: Ints, column: int) -> tuple[int, ...]:
     """Of that column in the first six of these rows. If there are fewer, the last is repeated."""
     start, step, last = np.intp(matrix.ctypes.data) + 4 * column, matrix.strides[0], len(rows) - 1
@@ -68,7 +68,7 @@ def strip_products(strip: Singles, vectors: Singles, rows: Ints, out: Singles, c
 @overload(strip_products, strict=False, inline="always")  # type: ignore[untyped-decorator]
 def _compiled_strip_products(strip: Any, vectors: Any, rows: Any, out: Any, column: Any) -> Any:
     def products(strip: Singles, vectors: Singles, rows: Ints, out: Singles, column: int) -> None:
-        addresses = _six_addresses(vectors, rows, 0), _six_addresses(out, rows, column)
+        addresses = _six_addresses(vectors, rows, np.intp(0)), _six_addresses(out, rows, column)
         _six_products(np.intp(strip.ctypes.data), len(strip), addresses[0], addresses[1])
 
     return products

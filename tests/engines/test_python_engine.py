@@ -95,12 +95,12 @@ def test_agrees_with_live_r(kind, n, p, folds, options):
 @pytest.mark.parametrize("kind", ["plain", "constant", "scaled"])
 def test_tall_data_gives_what_the_general_solver_does(kind, options, monkeypatch):
     x, y = draw(kind, 10_000, 20, 0)
-    shared = {"engine": "python", "sample_weight": np.arange(10_000) % 3 + 1, "folds": 4, **options}
+    shared = {"engine": "python", "sample_weight": np.arange(10_000) % 3 + 1, **options}
     assert is_tall(Task(Design.of(x)), 256)
-    tall = [rs.lasso(x, y, lam=lam, **shared) for lam in ("cv", 0.01)]
+    tall = [rs.lasso(x, y, folds=4, **shared), rs.lasso(x, y, lam=0.01, **shared)]
     for module in ("lasso", "folds"):
         monkeypatch.setattr(f"rankselect._engines.python.{module}.is_tall", lambda *_: False)
-    general = [rs.lasso(x, y, lam=lam, **shared) for lam in ("cv", 0.01)]
+    general = [rs.lasso(x, y, folds=4, **shared), rs.lasso(x, y, lam=0.01, **shared)]
     for one, other in zip(tall, general, strict=True):
         assert_same_model(one, other, 1e-9)
     np.testing.assert_allclose(tall[0].cv[["error", "se"]], general[0].cv[["error", "se"]], rtol=1e-8)

@@ -21,9 +21,71 @@ def test_select_does_not_favour_early_columns(engine):
     assert set(fit.selected) == set(rs.select(data.X, data.y, engine="python").selected) >= set(data.support)
 
 
-def test_select_rarely_finds_anything_in_noise():
-    draws = [rs.make_data(80, 150, 0, seed=seed) for seed in range(40)]
-    assert np.mean([bool(rs.select(data.X, data.y, engine="python").selected) for data in draws]) < 0.25
+NOISE = {
+    "plain": lambda rng: (rng.standard_normal((80, 150)), rng.standard_cauchy(80)),
+    "rare columns and events": lambda rng: (rng.random((200, 500)) < 0.01, np.arange(200) < 10),
+    "tiny n": lambda rng: (rng.standard_normal((n := rng.integers(8, 21), 200)), rng.standard_normal(n)),
+    "many levels": lambda rng: (np.eye(60)[rng.integers(0, 60, 150)], rng.standard_cauchy(150)),
+}
+
+
+@pytest.mark.parametrize("kind", NOISE)
+def test_select_rarely_finds_anything_in_noise(kind):
+    fits = [rs.select(*NOISE[kind](np.random.default_rng([16, seed])), engine="python") for seed in range(30)]
+    assert sum(bool(fit.selected) for fit in fits) <= 4  # 5% gives more in one run of 60
+    assert all("selected nothing: " in repr(fit) for fit in fits if not fit.selected)
+
+
+def test_rare_columns_beside_strong_signals_add_few_false_picks():
+    picks = []
+    for seed in range(15):
+        rng = np.random.default_rng([17, seed])
+        x = np.column_stack([rng.standard_normal((240, 3)), rng.random((240, 200)) < 0.01])
+        picks.append(set(rs.select(x, 3 * x[:, :3].sum(axis=1) + rng.standard_cauchy(240), engine="python").selected))
+    assert all(each >= {"x1", "x2", "x3"} for each in picks)
+    assert np.mean([len(each) - 3 for each in picks]) < 0.5
+
+
+def test_the_sets_follow_from_the_probabilities():
+    data = rs.make_data(150, 80, 6, coefficients=np.linspace(0.7, 0.2, 6), noise="normal")
+    fit = rs.select(data.X, data.y, engine="python")
+    ranked = fit.probability.sort_values(ascending=False)
+    assert list(fit.probability.index) == list(data.X.columns) and ranked.between(0, 1).all()
+    assert set(fit.selected) == set(ranked.index[ranked > 0.5]) != set()
+    false_share = (1 - ranked).expanding().mean()
+    for fdr in (0.01, 0.4):
+        assert set(rs.select(data.X, data.y, fdr=fdr, engine="python").selected) == set(ranked.index[false_share <= fdr])
+    assert fit.plot_cv().lines and fit.plot_path().lines and fit.plot_probability().patches
+
+
+def test_the_same_seed_gives_the_same_answer_for_any_monotone_response(small):
+    first = rs.select(*small, engine="python").probability
+    assert first.equals(rs.select(small[0], np.exp(small[1] / 3), engine="python").probability)
+    assert 0 < (first - rs.select(*small, seed=1, engine="python").probability).abs().max() < 0.15
+
+
+def test_near_copies_are_reported_as_a_set():
+    rng = np.random.default_rng(0)
+    x, cause = rng.standard_normal((150, 40)), rng.standard_normal(150)
+    x[:, :5] = cause[:, None] + x[:, :5] / 100
+    fit = rs.select(x, cause + rng.standard_normal(150), engine="python")
+    assert fit.probability.max() < 0.5
+    assert set(fit.sets["terms"][0]) == {"x1", "x2", "x3", "x4", "x5"} and fit.sets["probability"][0] > 0.95
+    assert "At least one of these 5 near-copies belongs" in repr(fit)
+    assert "Nothing" not in repr(rs.compare(x, cause, methods="select", engine="python"))
+
+
+def test_chains_that_disagree_say_so(small, monkeypatch):
+    monkeypatch.setattr("rankselect._methods.selection.selector._UNSETTLED", 0)
+    with pytest.warns(rs.RankSelectWarning, match="two chains still differ"):
+        rs.select(*small, engine="python")
+
+
+def test_columns_that_screening_leaves_out_still_get_a_probability(monkeypatch):
+    monkeypatch.setattr("rankselect._methods.selection.pool._MOST_CELLS", 0)
+    data = rs.make_data(100, 3000, 3, noise="normal")
+    fit = rs.select(data.X.iloc[:, ::-1], data.y, engine="python")
+    assert set(fit.selected) == set(data.support) and (fit.probability > 0).all() and fit.plot_path().lines
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9])

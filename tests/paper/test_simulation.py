@@ -38,6 +38,7 @@ def test_own_methods_and_designs(tmp_path):
         "names": lambda X, y: ["x1", "x9"],
         "mask": lambda X, y: X.columns.isin(["x1", "x9"]),
         "at": lambda X, y: [0, 8],
+        "ones": lambda X, y: X.columns.isin(["x1", "x9"]).astype(int),
     }
     design = {"ar": lambda n, p, p0, rng: rs.make_data(n, p, p0, correlation=0.5, structure="ar1", seed=rng)}
     result = rs.reproduce_simulation(

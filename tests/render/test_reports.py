@@ -131,3 +131,17 @@ def test_a_plot_that_needs_more_says_how_to_get_it(small, engine):
     with pytest.raises(rs.RankSelectError, match='lam="cv"'):
         fit.plot_cv()
     assert set(fit.selected) <= set(rs.adaptive_rank_lasso(*small, engine=engine, path=True).path.columns)
+
+
+def test_a_report_leads_with_findings_then_warnings_then_reading_notes(small, tmp_path):
+    small[0].assign(y=small[1].mask(small[1].index == 3)).rename("s{}".format).to_csv(tmp_path / "data.csv")
+    with pytest.warns(rs.RankSelectWarning):
+        result = rs.compare(rs.read_table(tmp_path / "data.csv"), "y", select=True, missing="drop", engine="python")
+    page = result.write(tmp_path).read_text()
+    parts = ["and falls with x2", "over 0.99", "y against x1", "Dropped 1 of 60", "Who selected", "row ids", "and versions"]
+    assert [page.index(part) for part in parts] == sorted(page.index(part) for part in parts)
+
+
+def test_a_report_on_noise_says_that_nothing_stands_out():
+    data = rs.make_data(100, 300, 0)
+    assert repr(rs.compare(data.X, data.y, lam={"rL": 0.03}, engine="python")).startswith("Nothing stands out")

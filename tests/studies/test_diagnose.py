@@ -40,3 +40,15 @@ def test_intervals_cover():
         table = rs.diagnose(data.X, data.y, data.support).table
         covered.extend((table["lower"] < truth) & (truth < table["upper"]))
     assert 0.93 <= np.mean(covered) <= 0.97
+
+
+def test_split_intervals_hold_after_selection_and_others_say_that_they_do_not():
+    def covered(split):
+        draws = (rs.make_data(120, 200, 0, noise="normal", seed=seed) for seed in range(40))
+        options = {"split": split, "method_options": {"lam": 0.05}, "engine": "python"}
+        results = [rs.diagnose(data.X, data.y, "rL", **options) for data in draws]
+        assert ("too narrow" in repr(results[0])) != split
+        return np.concatenate([each.table.eval("lower < 0 < upper") for each in results]).mean()
+
+    assert covered(True) > 0.9
+    assert covered(False) < 0.7

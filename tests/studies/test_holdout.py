@@ -29,3 +29,48 @@ def test_screening_on_all_rows_leaks_and_screening_in_each_split_does_not():
     assert leaky.opq["rL"].mean() > 0.5 + 0.08
     assert honest.opq["rL"].mean() == pytest.approx(0.5, abs=0.08)
     assert "inside each split" in repr(honest)
+
+
+QUICK = {"methods": "rL", "splits": 5, "jobs": 1, "engine": "python"}
+
+
+def test_filters_spare_indicator_category_and_kept_terms_and_say_what_they_drop():
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(rng.standard_normal((150, 10))).add_prefix("g")
+    X = X.assign(treated=rng.integers(0, 2, 150), dose=rng.random(150), site=rng.choice(list("abc"), 150))
+    y = 5 * X["treated"] + 5 * X["dose"] + rng.standard_normal(150) / 4
+    with pytest.warns(rs.RankSelectWarning, match=r"drop 1 of 15.*'dose'.*--no-expression-filters"):
+        assert rs.holdout(X, y, **QUICK).sizes["fitted"][0] == 14
+    assert rs.holdout(X, y, keep="dose", **QUICK).opq.iloc[0, 0] > 0.9
+
+
+def test_screening_keeps_a_negative_effect(small):
+    assert rs.holdout(small[0], -small[0]["x7"].rename("y"), top=1, **QUICK).opq.iloc[0, 0] == 1
+
+
+@pytest.mark.filterwarnings("ignore:.*values are equal")
+def test_an_empty_model_cannot_win_on_a_tied_response():
+    data = rs.make_data(200, 20, 1, noise="normal")
+    y = (data.y > data.y.quantile(0.8)) * 1.0
+    summary = rs.holdout(data.X, y, **QUICK | {"methods": ["LAD", "cv"]}).summary.set_index("method")
+    assert summary["selected"]["LAD"] == 0
+    assert summary["opq"]["LAD"] > summary["opq"]["cv"]
+    assert summary["opq_untied"]["LAD"] == 0 and summary["opq_untied"]["cv"] > 0.9
+    assert summary["rank"].to_dict() == {"LAD": 2, "cv": 1}
+
+
+def test_weights_count_in_the_fit_and_in_the_score():
+    x, counted = np.random.default_rng(0).standard_normal((300, 5)), np.arange(300) % 3 == 0
+    y = np.where(counted, x[:, 0], -x[:, 0])
+    assert rs.holdout(x, y, sample_weight=np.where(counted, 1, 1e-9), **QUICK).opq.iloc[0, 0] > 0.99
+
+
+@pytest.mark.filterwarnings("ignore:Filled")
+def test_gaps_are_filled_from_the_training_rows_alone(small, fitted_on):
+    X = small[0].assign(x1=small[0]["x1"].mask(np.arange(60) % 4 == 0))
+    rs.holdout(X, small[1], missing="impute", **QUICK)
+    rs.stability(X, small[1], method="rL", missing="impute", pairs=2, jobs=1, engine="python")
+    assert len(fitted_on) == 9
+    for space in fitted_on:
+        seen = X["x1"][space.problem.labels]
+        np.testing.assert_allclose(space.design.x.columns(np.array([0]))[:, 0], seen.fillna(seen.mean()))

@@ -1,9 +1,14 @@
 """Seeds, resuming, dying workers and clusters, with real processes."""
 
+import asyncio
+import errno
+import multiprocessing
 import os
 import signal
 import subprocess
+import time
 from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 import psutil
@@ -12,6 +17,7 @@ from distributed import LocalCluster
 from support import COMMAND, wait_until
 
 import rankselect as rs
+from rankselect._errors import notify
 from rankselect._studies.runner import Runner
 from rankselect._studies.runner.store import open_store
 
@@ -145,3 +151,70 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
 def test_the_progress_bar_shows_the_time_left(capsys):
     Runner(jobs=1, progress=True).run("test", {}, len, KEYS)
     assert "6/6 [00:00<00:00" in capsys.readouterr().err
+
+
+def test_a_full_disk_is_a_clear_error_and_the_study_resumes(expected, tmp_path, monkeypatch):
+    real, writes = Path.open, []
+
+    def fills_up(path, mode="r", *rest, **options):
+        writes.extend([path] * (mode == "a+b"))
+        if len(writes) > 4:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(path, mode, *rest, **options)
+
+    with monkeypatch.context() as full, pytest.raises(rs.RankSelectError, match=r"No space left.*resumes"):
+        full.setattr(Path, "open", fills_up)
+        rs.reproduce_simulation(jobs=1, out=tmp_path, **STUDY)
+    pd.testing.assert_frame_equal(rs.reproduce_simulation(jobs=1, out=tmp_path, **STUDY).replicates, expected)
+
+
+def test_a_study_inside_a_multiprocessing_pool(small):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert "x1" in pool.apply(rs.stability, small, {"method": "rL", "pairs": 2, "engine": "python"}).selected
+
+
+def test_a_scan_on_dask(small, cluster):
+    Y = pd.DataFrame({"one": small[1], "other": small[1].mask(small[1].index < 5)})
+    with pytest.warns(rs.RankSelectWarning, match="Dropped 5"):
+        here, there = (rs.scan(small[0], Y, engine="python", scheduler=each).table() for each in (None, cluster))
+    pd.testing.assert_frame_equal(there, here)
+
+
+@pytest.fixture
+def threaded():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=1, threads_per_worker=3, **options) as running:
+        yield running
+
+
+def test_threaded_workers_keep_each_tasks_notices(threaded):
+    def work(key):
+        time.sleep(0.05)
+        notify("odd" if key[0] % 3 else "third")
+
+    with pytest.warns(rs.RankSelectWarning):
+        notes = Runner(scheduler=threaded.scheduler_address).run("test", {}, work, KEYS).notes
+    assert notes == ["In 4 of 6 tasks: odd", "In 2 of 6 tasks: third"]
+
+
+def test_a_cluster_with_another_version_or_none_is_refused(threaded):
+    runner = Runner(scheduler=threaded.scheduler_address)
+    with threaded.get_client() as client:
+        client.run(exec, "import rankselect; rankselect.__version__ = '0.0.1'")
+        with pytest.raises(rs.RankSelectError, match=r"worker .* has rankselect 0\.0\.1"):
+            runner.run("test", {}, str, KEYS)
+        client.run(exec, "import sys; sys.modules['rankselect'] = None")
+        with pytest.raises(rs.RankSelectError, match="lacks rankselect"):
+            runner.run("test", {}, str, KEYS)
+
+
+def test_losing_the_last_worker_ends_the_run(threaded, monkeypatch):
+    monkeypatch.setattr("rankselect._studies.runner.cluster._SECONDS_WITHOUT_WORKERS", 1)
+
+    def work(_):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    for nanny in threaded.workers.values():
+        nanny.instantiate = lambda: asyncio.sleep(0)  # so that it starts no other
+    with pytest.raises(rs.RankSelectError, match="no workers"):
+        Runner(scheduler=threaded.scheduler_address).run("test", {}, work, KEYS)

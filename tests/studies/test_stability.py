@@ -5,6 +5,7 @@ import pytest
 from support import assert_same_model
 
 import rankselect as rs
+from rankselect._methods.lassos import rank_lasso
 
 
 def test_stability(engine):
@@ -17,15 +18,12 @@ def test_stability(engine):
     assert rs.stability(data.X, data.y, method="arL", pairs=2, cutoff=0.5, engine=engine, jobs=1).bound is None
 
 
-def test_stability_refits_complementary_halves(small, monkeypatch):
-    from rankselect._methods import registry
-
-    seen, real = [], registry.METHODS["rL"]
-    monkeypatch.setitem(registry.METHODS, "rL", lambda space, lam: seen.append(space) or real(space, lam))
+def test_stability_refits_complementary_halves(small, fitted_on):
     rs.stability(*small, method="rL", method_options={"lam": "cv"}, pairs=1, engine="python", jobs=1)
-    assert sorted([*seen[0].problem.labels, *seen[1].problem.labels]) == list(range(60))
-    rows = seen[0].problem.labels
-    assert_same_model(rs.rank_lasso(small[0].loc[rows], small[1][rows], engine="python"), real(seen[0]).coef, 1e-12)
+    first, second = fitted_on
+    assert sorted([*first.problem.labels, *second.problem.labels]) == list(range(60))
+    rows = first.problem.labels
+    assert_same_model(rs.rank_lasso(small[0].loc[rows], small[1][rows], engine="python"), rank_lasso(first).coef, 1e-12)
 
 
 def test_stability_keeps_false_selections_under_its_bound():

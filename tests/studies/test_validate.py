@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import DATA
+from support import DATA, awkward_table
 
 import rankselect as rs
 from rankselect._cli import main
@@ -57,3 +57,58 @@ def test_a_wrong_cross_validation_is_a_mismatch(small, monkeypatch):
     real = PythonEngine.cross_validate
     monkeypatch.setattr(PythonEngine, "cross_validate", lambda s, y, w, folds: real(s, y, w, np.arange(60) // 20))
     assert "different lambdas" in rs.validate(*small, methods="cvrL").table["reason"]["cvrL"]
+
+
+def plant(monkeypatch, engine_class, name, fault):
+    real = getattr(engine_class, name)
+    monkeypatch.setattr(engine_class, name, lambda self, *given: fault(lambda *asked: real(self, *asked), *given))
+
+
+def spoilt(**changes):
+    def fault(real, *given):
+        found = real(*given)
+        return replace(found, **{name: getattr(found, name) * factor for name, factor in changes.items()})
+
+    return fault
+
+
+FAULTS = {
+    "2.5 times lambda": ("rL", "lasso", lambda real, y, w, lam: replace(real(y, w, 2.5 * lam), lambdas=np.array([lam]))),
+    "2.5 times lambda in CV": ("cv", "cross_validate", lambda real, y, w, folds: real(y, 2.5 * w, folds)),
+    "NaN": ("rL", "lasso", spoilt(coefs=np.nan)),
+    "zeros": ("arL", "lasso", spoilt(coefs=0)),
+    "an excluded column": ("rL", "lasso", lambda real, y, w, lam: real(y, np.minimum(w, 1), lam)),
+    "CV errors of 0": ("cv", "cross_validate", spoilt(error=0)),
+    "CV errors of NaN": ("cv", "cross_validate", spoilt(error=np.nan)),
+    "CV errors 7 times too large": ("thrL", "cross_validate", spoilt(error=7)),
+    "LAD of NaN": ("LAD", "lad", spoilt(coef=np.nan)),
+    "LAD of zeros": ("LAD", "lad", spoilt(coef=0)),
+    "a quarter of LAD's penalty": ("LAD", "lad", lambda real, p, solver: real(replace(p, cost=p.cost / 4), solver)),
+}
+
+
+@pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+@pytest.mark.parametrize("engine_class", [PythonEngine, REngine])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_is_rejected(small, fault, engine_class, monkeypatch):
+    method, name, action = FAULTS[fault]
+    y = small[1].mask(small[1].index == 0, 1e10) if method == "LAD" else small[1]
+    options = {"methods": method, "penalty_weights": {"x2": np.inf}}
+    assert rs.validate(small[0], y, **options).ok
+    plant(monkeypatch, engine_class, name, action)
+    assert not rs.validate(small[0], y, **options).ok
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"lam": "cv1se", "l1_ratio": 0.5, "r_seed": 1, "measure": "mae", "lambdas": 20},
+        {"l1_ratio": 0, "methods": ["rL", "cv"]},
+        {"groups": "family", "sample_weight": "w", "keep": ["age", "site"], "ties": "average"},
+        {"lam": "permutation", "methods": ["rL", "arL", "select"]},
+    ],
+)
+def test_the_call_that_an_analyst_really_uses(options):
+    result = rs.validate(awkward_table(), "y", **options)
+    assert result.ok, result.table["reason"].to_dict()
+    assert (result.table["selected"] > 0).all()

@@ -130,11 +130,6 @@ class Packed(Matrix):
             self, fill=np.where(abs(fill - fill.round()) < 1e-12, fill.round(), fill), _known=(share, tallies)
         )
 
-    def missing_share(self) -> Floats:
-        """Of each variant's calls, among the people that the fill was learnt from."""
-        assert self._known is not None
-        return np.asarray(self._known[1][2])
-
     def suspects(self) -> Any:
         return np.zeros(self.shape[1], bool)  # a missing call always takes its variant's mean
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from rankselect._data.names import as_names, find_column, made_distinct
+from rankselect._data.names import as_names, find_column, folded, made_distinct
 from rankselect._data.predictors import NOTES, READING
 from rankselect._data.reading import frames, pruning, sources
 from rankselect._data.reading.cells import Notation
@@ -41,6 +41,7 @@ def _frame(data: bytes, form: Format, roles: Roles, notes: list[str]) -> pd.Data
         extras = typed.attrs.pop(EXTRAS, {})
         if typed.shape[1] and isinstance(typed.dtypes.iloc[0], pd.SparseDtype) and not form.transpose:
             typed = typed.set_axis(_distinct(list(typed.columns), notes), axis=1)
+            roles.dropped.update(map(folded, roles.drop))
             return with_extras(
                 typed.drop(columns=[find_column(name, typed.columns, "column to drop") for name in roles.drop]),
                 extras,
@@ -62,6 +63,7 @@ def _frame(data: bytes, form: Format, roles: Roles, notes: list[str]) -> pd.Data
     if sheet is None:
         if form.transpose:
             body, dropped = transposed(body, form, roles, notes)
+            roles.dropped.update(map(folded, dropped))
             roles = replace(roles, drop=[name for name in roles.drop if name not in dropped])
         body = replace(body, names=_distinct(body.names, notes))
         sheet = read_sheet(body, roles.text_columns(body.names), decimal, missing, roles.decimal)

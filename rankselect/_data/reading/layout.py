@@ -35,7 +35,7 @@ class Format:
 class Roles:
     """`id` is a name, None to look for one, or False for none. `needed` columns are never taken for ids.
 
-    `optional` names may be absent. The last three are what a model's training file was found to have.
+    `optional` names may be absent. `levels`, `units` and `decimal` are those of a model's training file.
     """
 
     id: str | bool | None = None
@@ -47,6 +47,7 @@ class Roles:
     levels: Mapping[Hashable, list[str]] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
+    dropped: set[str] = field(default_factory=set)  # gains what was found to drop, in whichever file
 
     def needs(self, name: Hashable) -> bool:
         return any(folded(name) == folded(each) for each in self.needed)

@@ -22,7 +22,7 @@ def _label(sheet: Sheet, row: int) -> str:
 
 
 def _place(sheet: Sheet, row: int) -> str:
-    return f"{sheet.place_word} {sheet.places[row]}" + (f" ({quoted(label)})" if (label := _label(sheet, row)) else "")
+    return f"{sheet.place_word} {sheet.places[row]}" + (f", {quoted(label)}" if (label := _label(sheet, row)) else "")
 
 
 def _summaries(sheet: Sheet, form: Format, notes: list[str]) -> list[int]:
@@ -32,7 +32,7 @@ def _summaries(sheet: Sheet, form: Format, notes: list[str]) -> list[int]:
         numbers, numbered_columns=form.header_rows is None and all(map(looks_like_number, sheet.names[1:50]))
     )
     if found:
-        places = "; ".join(f"{_place(sheet, row)}, a {kind}" for row, kind in found.items())
+        places = "; ".join(f"{_place(sheet, row)} ({kind})" for row, kind in found.items())
         notes.append(f"Not read as samples, since by their values they describe the other rows: {places}. {_OVERRIDE}")
     last = len(sheet.places) - 1
     if (

@@ -25,6 +25,11 @@ def _counts_rows(sheet: Sheet) -> list[int]:
     return [int(column) for column in suspects if np.array_equal(sheet.numbers[:, column] - first[column], steps)]
 
 
+def _first_column(sheet: Sheet) -> int:
+    """A table need not start in a sheet's first column."""
+    return next((i for i, name in enumerate(sheet.names) if name or any(sheet.text[i])), 0)
+
+
 def _is_id(sheet: Sheet, column: int) -> bool:
     name, cells = sheet.names[column], sheet.text[column]
     parsed = sheet.parsed(column)
@@ -32,7 +37,7 @@ def _is_id(sheet: Sheet, column: int) -> bool:
     whole = all(value is None or value[0].is_integer() for value in numbers)
     if is_id_name(name):
         return whole
-    if column > 0:
+    if column != _first_column(sheet):
         return False
     if not name:
         return True
@@ -44,7 +49,7 @@ def _is_id(sheet: Sheet, column: int) -> bool:
 
 
 def _may_be_id(sheet: Sheet, column: int) -> bool:
-    return column == 0 or not sheet.names[column] or is_id_name(sheet.names[column])
+    return column == _first_column(sheet) or not sheet.names[column] or is_id_name(sheet.names[column])
 
 
 def _is_saved_index(sheet: Sheet, column: int) -> bool:
@@ -97,10 +102,9 @@ def _apply_plink_rules(sheet: Sheet, roles: Roles, notes: list[str]) -> set[int]
     unused = {i for i, name in enumerate(sheet.names[:7]) if name in plink.PEDIGREE}
     unused |= {i for i in phenotypes if is_raw and (roles.needed or np.isnan(sheet.numbers[:, i]).all())}
     unused = {i for i in unused if not roles.needs(sheet.names[i]) and sheet.names[i] not in roles.categorical}
-    notes.append(
-        f"Read as a PLINK table, so {listing(sheet.names[i] for i in sorted(unused))} "
-        "are not fitted (--categorical fits one)."
-    )
+    if unused and not roles.only_needed:
+        left_out = listing(sheet.names[i] for i in sorted(unused))
+        notes.append(f"Read as a PLINK table. Not fitted: {left_out} (--categorical fits one).")
     if coded := [name for name in coded if sheet.names.index(name) not in unused]:
         notes.append(
             "PLINK's codes for a missing value, such as -9, "
@@ -127,6 +131,7 @@ def to_frame(sheet: Sheet, roles: Roles, notes: list[str]) -> pd.DataFrame:
     categorical = _positions(
         [name for name in roles.categorical if name not in sheet.extras], names, "categorical column", roles.optional
     )
+    roles.dropped.update(folded(names[column]) for column in dropped)
     index: pd.Index = pd.RangeIndex(1, len(sheet.numbers) + 1, name="row")
     if is_plink := plink.is_plink_table(sheet.names):
         dropped |= _apply_plink_rules(sheet, roles, notes)

@@ -69,7 +69,7 @@ class Sheet:
             raise RankSelectError(
                 f"Column {name} holds numbers, but {self.place_word} {self.places[cells.index(words[0])]} has "
                 f"{quoted(words[0])}. Mend the cell, say that it means "
-                f"missing (--na {quoted(words[0])}) or which mark is "
+                f"missing (--na {quoted(words[0])} --missing drop) or which mark is "
                 "decimal (--decimal), or read the column as categories (--categorical)."
             )
         if words or (not numbers and not all(map(self.notation.is_missing, cells))):

@@ -1,0 +1,131 @@
+"""The same table in each typed format, written by the software that usually writes it where that is at hand."""
+
+import sys
+
+import h5py
+import numpy as np
+import pandas as pd
+import pyreadstat
+import pytest
+import scipy.sparse
+import xlwt
+from support import rscript
+
+import rankselect as rs
+
+pytestmark = pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+
+
+@pytest.fixture
+def frame():
+    values = np.random.default_rng(0).standard_normal((12, 3)).round(4)
+    values[2, 1], values[3, 2] = np.nan, 0
+    table = pd.DataFrame(values, pd.Index([f"s{row}" for row in range(12)], name="id"), ["a", "b", "y"])
+    return table.assign(dose=pd.Categorical(["low", "high", "mid"] * 4, ["low", "mid", "high"]))
+
+
+def assert_holds(table, frame, *, levels=True):
+    assert list(table.index) == list(frame.index)
+    np.testing.assert_allclose(table[["a", "b", "y"]], frame[["a", "b", "y"]], rtol=1e-14)
+    assert list(table["dose"]) == list(frame["dose"])
+    assert not levels or list(table["dose"].cat.categories) == ["low", "mid", "high"]
+
+
+@pytest.mark.r
+def test_r_data(frame, tmp_path):
+    frame.to_csv(tmp_path / "in.csv")
+    rscript(
+        """d <- read.csv("in.csv", row.names = 1); d$dose <- factor(d$dose, c("low", "mid", "high"))
+        m <- as.matrix(d[1:3]); f <- function() file.create("ran")
+        saveRDS(d, "d.rds"); saveRDS(d, "xz.rds", compress = "xz", version = 2); saveRDS(t(m), "m.rds")
+        save(d, m, f, file = "all.RData"); saveRDS(f, "f.rds")""",
+        tmp_path,
+    )
+    for name in ("d.rds", "xz.rds", "all.RData"):
+        assert_holds(rs.read_table(tmp_path / name), frame)
+    for table in (rs.read_table(tmp_path / "m.rds", transpose=True), rs.read_table(tmp_path / "all.RData", sheet="m")):
+        pd.testing.assert_frame_equal(table, frame[["a", "b", "y"]])
+    with pytest.raises(rs.RankSelectError, match="no data frame or matrix"):
+        rs.read_table(tmp_path / "f.rds")
+
+
+def test_stata_spss_and_sas(frame, tmp_path):
+    frame.to_stata(tmp_path / "t.dta")
+    coded = frame.reset_index().assign(dose=frame["dose"].cat.codes.to_numpy(float))
+    pyreadstat.write_sav(coded, tmp_path / "t.sav", variable_value_labels={"dose": {0: "low", 1: "mid", 2: "high"}})
+    pyreadstat.write_xport(frame.astype({"dose": str}).reset_index(), tmp_path / "t.xpt", file_format_version=5)
+    for name in ("t.dta", "t.sav", "t.xpt"):
+        assert_holds(rs.read_table(tmp_path / name), frame, levels=name != "t.xpt")
+
+
+def test_old_excel(frame, tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, cells in enumerate([["id", *frame.columns], *frame.itertuples()]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, "" if pd.isna(cell) else cell)
+    book.save(tmp_path / "t.xls")
+    assert_holds(rs.read_table(tmp_path / "t.xls"), frame, levels=False)
+
+
+def write_h5ad(path, frame, sparse):
+    with h5py.File(path, "w") as file:
+        x = frame[["a", "b", "y"]].to_numpy()
+        if sparse:
+            stored = scipy.sparse.csr_array(x)
+            file.create_group("X").attrs.update({"encoding-type": "csr_matrix", "shape": x.shape})
+            for part in ("data", "indices", "indptr"):
+                file[f"X/{part}"] = getattr(stored, part)
+        else:
+            file["X"] = x
+        file["obs/_index"], file["var/_index"] = list(frame.index), ["a", "b", "y"]
+        file["obs/dose/codes"], file["obs/dose/categories"] = frame["dose"].cat.codes, ["low", "mid", "high"]
+        file["obs"].attrs.update({"_index": "_index", "column-order": ["dose"]})
+        file["var"].attrs["_index"] = "_index"
+    return path
+
+
+@pytest.mark.parametrize("sparse", [False, True])
+def test_h5ad(frame, sparse, tmp_path):
+    path = write_h5ad(tmp_path / "t.h5ad", frame, sparse)
+    assert_holds(rs.read_table(path, covariates="dose"), frame)
+    assert "dose" not in rs.read_table(path)
+
+
+def test_a_large_sparse_h5ad_stays_sparse(frame, tmp_path, monkeypatch):
+    path = write_h5ad(tmp_path / "t.h5ad", frame.fillna({"b": 0}), sparse=True)
+    dense = rs.lasso(rs.read_table(path), "y", lam=0.01, engine="python")
+    monkeypatch.setattr("rankselect._data.reading.h5ad._MOST_DENSE_CELLS", 0)
+    fit = rs.lasso(rs.read_table(path), "y", lam=0.01, engine="python")
+    assert fit._source.problem.design.x.sparse() is not None and fit.selected
+    np.testing.assert_allclose(fit.coef, dense.coef)
+
+
+def test_gct_with_descriptions_of_its_samples(tmp_path):
+    lines = ["#1.3", "2 4 1 1", "id mass s1 s2 s3 s4", "age na 30 40 50 60", "g1 9.5 1 2 3 5", "g2 7.5 4 1 1 0"]
+    (tmp_path / "t.gct").write_text("\n".join(lines).replace(" ", "\t"))
+    table = rs.read_table(tmp_path / "t.gct", transpose=True, covariates="age")
+    assert table.to_dict("list") == {"g1": [1, 2, 3, 5], "g2": [4, 1, 1, 0], "age": [30, 40, 50, 60]}
+
+
+def test_a_missing_reader_gets_its_install_command(frame, tmp_path, monkeypatch):
+    write_h5ad(tmp_path / "t.h5ad", frame, sparse=False)
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(rs.RankSelectError, match='pip install "h5py"'):
+        rs.read_table(tmp_path / "t.h5ad")
+
+
+def test_pickled_objects_are_never_loaded(tmp_path):
+    np.save(tmp_path / "t.npy", np.array([{}, {}]), allow_pickle=True)
+    with pytest.raises(rs.RankSelectError, match="could run code"):
+        rs.read_table(tmp_path / "t.npy")
+
+
+def test_size_limits_cover_the_typed_formats(frame, tmp_path, monkeypatch):
+    np.save(tmp_path / "t.npy", np.eye(12))
+    frame.to_stata(tmp_path / "t.dta")
+    write_h5ad(tmp_path / "t.h5ad", frame, sparse=False)
+    monkeypatch.setattr("rankselect._data.limits.MAX_CELLS", 20)
+    for name in ("t.npy", "t.dta", "t.h5ad"):
+        with pytest.raises(rs.RankSelectError, match="the limit is 20"):
+            rs.read_table(tmp_path / name)

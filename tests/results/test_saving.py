@@ -1,0 +1,65 @@
+"""Saved models, and scoring new files with them."""
+
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import FITTERS, assert_same_model, awkward_table, python
+
+import rankselect as rs
+
+
+@pytest.mark.parametrize("method", [*FITTERS.values(), rs.select], ids=[*FITTERS, "select"])
+def test_a_model_comes_back_whole(method, tmp_path):
+    table = awkward_table().rename(columns={"g3": 3, "g4": "$number"})
+    fit = method(table, "y", keep="site", groups="family", sample_weight="w", engine="python")
+    again = rs.load(fit.save(tmp_path / "fit.json"))
+    assert_same_model(again, fit, 0)
+    assert (repr(again), again.settings, again.notes) == (repr(fit), fit.settings, fit.notes)
+    pd.testing.assert_series_equal(again.predict(table, "response"), fit.predict(table, "response"))
+    pd.testing.assert_frame_equal(rs.diagnose(table, "y", again).table, rs.diagnose(table, "y", fit).table)
+
+
+def test_using_a_model_loads_neither_r_nor_numba(small, tmp_path):
+    path = rs.rank_lasso(*small, engine="python").save(tmp_path / "fit.json")
+    code = f"import sys, numpy, rankselect as rs; rs.load('{path}').predict(numpy.eye(25)); print(*sys.modules)"
+    assert not {"rpy2", "numba"} & set(python(code).stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:-200], "damaged or cut short"),
+        (lambda text: text.replace('"format": 2', '"format": 3'), "format 3.*Upgrade"),
+        (lambda text: json.dumps(json.loads(text) | {"columns": ["a"]}), "damaged"),
+        (lambda text: "[]", "not a model"),
+    ],
+)
+def test_a_damaged_or_newer_file_gets_a_clear_error(small, damage, message, tmp_path):
+    path = rs.rank_lasso(*small, engine="python").save(tmp_path / "fit.json")
+    path.write_text(damage(path.read_text()))
+    with pytest.raises(rs.RankSelectError, match=message):
+        rs.load(path)
+
+
+def test_predict_needs_only_the_models_columns_and_takes_an_unseen_level(mixed):
+    X, y = mixed
+    fit = rs.lasso(X, y, lam=0.2, engine="python")
+    assert set(fit.selected_columns) == {"dose", "site", "smoker"}
+    pd.testing.assert_series_equal(fit.predict(X[fit.selected_columns]), fit.predict(X))
+    with pytest.warns(rs.RankSelectWarning, match="'east'.*average level"):
+        assert fit.predict(X.assign(site="east")).mean() == pytest.approx(y.mean())
+
+
+def test_by_command_the_new_file_is_read_with_the_training_types(run):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"dose": rng.random(60), "batch": ["007", "010", "x"] * 20}, [f"{i:03}" for i in range(60)])
+    table.assign(y=table["dose"] + 2 * (table["batch"] == "007")).to_csv("train.csv", index_label="id")
+    table[:2].to_csv("new.csv", index_label="id")
+    assert run("fit train.csv --response y --lam 0.01 --save model.json")[0] == 0
+    scores = pd.read_csv(io.StringIO(run("predict model.json new.csv --scale both")[1]), dtype={"id": str})
+    assert list(scores.columns) == ["id", "rank_score", "y"] and list(scores["id"]) == ["000", "001"]
+    np.testing.assert_allclose(scores["y"], rs.load("model.json").predict(table[:2].astype({"batch": "category"}), "response"))
+    assert scores["y"][0] > scores["y"][1] + 1
