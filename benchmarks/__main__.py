@@ -3,27 +3,31 @@ import importlib
 import os
 import platform
 import warnings
+from pathlib import Path
 
-SUITES = ("speed", "scale", "study", "selection", "calibration")
+SUITES = "speed shapes stopping threads scan genotypes scale baseline study selection quiet calibration rows tied fuzz"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks")
-    parser.add_argument("suite", nargs="?", default="speed", choices=SUITES)
-    parser.add_argument("--table", nargs=2, metavar=("FILE", "RESPONSE"), help="real data, for speed and selection")
+    parser.add_argument("suite", nargs="?", default="speed", choices=SUITES.split())
+    parser.add_argument("--table", nargs=2, action="append", metavar=("FILE", "RESPONSE"), help="real data; repeatable")
+    parser.add_argument("--adelie", metavar="PYTHON", help="genotypes: an interpreter that has adelie")
+    parser.add_argument("--baseline", metavar="DIR", help="baseline: a checkout of the version to compare with")
     arguments = parser.parse_args()
-    for name in ("OMP", "OPENBLAS", "MKL", "NUMBA"):  # before numpy or R is loaded
+    for name in ("OMP", "OPENBLAS", "MKL", "NUMBA") * (arguments.suite != "threads"):  # before numpy or R is loaded
         os.environ[f"{name}_NUM_THREADS"] = "1"
 
     import rankselect as rs
+    from benchmarks.common import Inputs
 
     warnings.simplefilter("ignore", rs.RankSelectWarning)
-    real = None
-    if arguments.table:
-        table = rs.read_table(arguments.table[0])
-        real = table.drop(columns=arguments.table[1]), table[arguments.table[1]]
-    print(f"rankselect {rs.__version__}, Python {platform.python_version()}, {platform.machine()}, one thread each")
-    importlib.import_module(f"benchmarks.{arguments.suite}").run(real)
+    tables = {}
+    for file, response in arguments.table or ():
+        table = rs.read_table(file)
+        tables[Path(file).name.partition(".")[0]] = table.drop(columns=response), table[response]
+    print(f"rankselect {rs.__version__}, Python {platform.python_version()}, {platform.machine()}")
+    importlib.import_module(f"benchmarks.{arguments.suite}").run(Inputs(tables, arguments.adelie, arguments.baseline))
 
 
 if __name__ == "__main__":

@@ -2,13 +2,21 @@
 
 import time
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from rankselect._render.tables import to_markdown
 
-RealData: TypeAlias = tuple[pd.DataFrame, pd.Series] | None
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the project cannot hold: real data by file name, and other installations to compare with."""
+
+    tables: dict[str, tuple[pd.DataFrame, pd.Series]]
+    adelie: str | None
+    baseline: str | None
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 import rankselect as rs
-from benchmarks.common import RealData, show
+from benchmarks.common import Inputs, show
 
 ROOT = Path(__file__).parents[1]
 TEXTS = [path for path in sorted(ROOT.glob("tests/data/cases/*")) if path.suffix not in (".xlsx", ".gz")]
@@ -65,5 +65,5 @@ def fuzz(seeds: Iterable[int]) -> dict[str, float]:
     return found
 
 
-def run(_: RealData) -> None:
+def run(_: Inputs) -> None:
     show("20,000 mutated files", [fuzz(range(20_000))])

@@ -11,7 +11,7 @@ import pandas as pd
 import psutil
 
 import rankselect as rs
-from benchmarks.common import RealData, show, timed
+from benchmarks.common import Inputs, show, timed
 
 METHODS = {"rL": (rs.rank_lasso, {}), "cvrL": (rs.rank_lasso, {"lam": "cv"}), "LAD": (rs.lad_lasso, {})}
 SHAPES = [(1000, 25_000), (1000, 50_000), (1000, 100_000), (25_000, 200), (50_000, 200), (100_000, 200)]
@@ -57,7 +57,7 @@ def reading_row(columns: int) -> dict[str, Any]:
     }
 
 
-def run(_: RealData) -> None:
+def run(_: Inputs) -> None:
     cases = [(method, *shape) for method in ("rL", "cvrL") for shape in [*SHAPES, (2000, 2000)]]
     show("Python engine beside the R engine, Scenario 3", [row(*case) for case in [*cases, ("LAD", 20_000, 50)]])
     show("Reading a CSV of 30 rows", [reading_row(columns) for columns in (50_000, 100_000, 200_000)])

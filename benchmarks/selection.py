@@ -1,56 +1,95 @@
-"""`select` against thrL on designs that it was not developed on, and its cost."""
+"""`select` beside thrL, abess and SuSiE on real predictors, its probabilities' calibration, and its cost."""
 
+import subprocess
+import tempfile
 from functools import partial
+from itertools import product
+from pathlib import Path
 from typing import Any
 
+import abess
 import numpy as np
+import pandas as pd
 
 import rankselect as rs
-from benchmarks.common import RealData, show, timed
+from benchmarks.common import Inputs, show
+from benchmarks.planting import planted, predictors
+from benchmarks.racing import Arena, race
+from rankselect._methods.ranks import rank_scores
+from rankselect._types import Bools, Floats
 
-SEED = 2026  # development used other seeds, and only the paper's four scenarios
-
-
-def mixed(n: int, p: int, p0: int, rng: np.random.Generator) -> rs.SimulatedData:
-    sizes = np.geomspace(3, 0.5, p0) * rng.choice([-1, 1], p0)
-    return rs.make_data(n, p, p0, correlation=0.3, coefficients=sizes, seed=rng)
-
-
-def design(n: int, p: int, p0: int, rng: np.random.Generator, **options: Any) -> rs.SimulatedData:
-    return rs.make_data(n, p, p0, seed=rng, **options)
-
-
-def cost_row(n: int) -> dict[str, Any]:
-    ratios = []
-    for seed, p0 in enumerate([3, 10, 20] * 5):
-        data = rs.make_scenario(3, n, n * n // 100, p0, seed)
-        ours, _ = timed(partial(rs.select, data.X, data.y, engine="python"))
-        ratios.append(ours / timed(partial(rs.rank_lasso, data.X, data.y, lam="cv", engine="python"))[0])
-    return {"n": n, "median": np.median(ratios), "largest": max(ratios)}
+SEED, RUNS = 2031, 20
+_SUSIE = """for (file in list.files(commandArgs(TRUE), full.names = TRUE)) {
+  d <- matrix(readBin(file, "double", 1e7), ncol = 401, byrow = TRUE)
+  writeBin(as.double(suppressWarnings(susieR::susie(d[, -1], d[, 1], L = 10))$pip), file)
+}"""
 
 
-def run(real: RealData) -> None:
-    designs = {
-        "AR(1), 0.5": partial(design, correlation=0.5, structure="ar1"),
-        "AR(1), 0.8": partial(design, correlation=0.8, structure="ar1"),
-        "mixed signs, sizes 3 to 0.5": mixed,
-        "Gaussian noise, SD 1": partial(design, correlation=0.3, noise="normal"),
-        "Gaussian noise, SD 10": partial(design, correlation=0.3, noise=lambda rng, n: rng.normal(0, 10, n)),
-    }
-    if real is not None:
-        designs["planted in real predictors"] = partial(design, predictors=real[0])
-    study = rs.reproduce_simulation(
-        scenarios=designs, n=[100, 200], methods=["thrL", "select"], replicates=100, engine="python", seed=SEED
-    )
-    means = study.replicates.groupby(["scenario", "method"])[["nmp", "fdr"]].mean().unstack()
-    cells = study.replicates.groupby(["scenario", "n", "p0", "method"])["nmp"].mean().unstack()
-    worst = (cells["select"] - cells["thrL"]).groupby("scenario").max()
-    rows = [
-        {"design": name}
-        | {f"{method} {metric}": means.loc[name, (metric, method)] for metric, method in means.columns}
-        | {"select - thrL, worst cell": worst[name]}
-        for name in designs
+def susie(problems: list[tuple[Floats, Floats]]) -> list[Bools]:
+    with tempfile.TemporaryDirectory() as folder:
+        for number, (x, scores) in enumerate(problems):
+            np.column_stack([scores, x]).tofile(Path(folder, str(number)))
+        subprocess.run(["Rscript", "-e", _SUSIE, folder], check=True)
+        return [np.fromfile(Path(folder, str(number))) > 0.5 for number in range(len(problems))]
+
+
+def cell(make: Any, key: tuple[int, int, int], chances: list[Floats]) -> list[dict[str, Any]]:
+    """The peers get normal scores, as select does."""
+    found, truths, for_susie = [], [], []
+    for run in range(RUNS):
+        rng = np.random.default_rng([SEED, *key, run])
+        y, truth = planted(x := make(rng), key[1], key[2] / 10, rng)
+        scores, best = rank_scores(y, np.ones(len(y)), "average", "normal"), rs.select(x, y, engine="python")
+        fits = {
+            "select": best.coef,
+            "select, fdr=0.1": rs.select(x, y, fdr=0.1, engine="python").coef,
+            "thrL": rs.thresholded_rank_lasso(x, y, engine="python").coef,
+            "abess": abess.LinearRegression(support_size=range(21)).fit(x, scores).coef_,
+        }
+        found.append({name: np.asarray(coef) != 0 for name, coef in fits.items()})
+        truths.append(truth)
+        for_susie.append((x, scores))
+        chances.append(np.column_stack([best.probability, truth]))
+    return [
+        {"method": name, "mistakes": (picked != truth).sum(), "FDR": (picked & ~truth).sum() / max(picked.sum(), 1)}
+        | {"power": picked[truth].mean(), "signals": key[1], "R2": key[2] / 10}
+        for ours, theirs, truth in zip(found, susie(for_susie), truths, strict=True)
+        for name, picked in (ours | {"SuSiE": theirs}).items()
     ]
-    show(f"Means over n = 100 and 200 and p0 = 3, 10 and 20; {len(study.failures)} replicates failed", rows)
-    rs.select(np.eye(20), np.arange(20), engine="python")
-    show("Time of select over one cross-validated RankLasso", [cost_row(n) for n in (100, 200, 400)])
+
+
+def on_real_predictors(inputs: Inputs) -> None:
+    chances: list[Floats] = []
+    runs = pd.DataFrame(
+        row | {"predictors": name}
+        for (number, (name, make)), count, tenths in product(enumerate(predictors(inputs).items()), (3, 5, 10), (2, 4, 6))
+        for row in cell(make, (number, count, tenths), chances)
+    )
+    means = runs.groupby("method", sort=False)[["mistakes", "FDR", "power"]].mean()
+    show(f"Over {len(runs) // len(means):,} runs", means.reset_index().to_dict("records"))
+    for by in ("predictors", "signals", "R2"):
+        mistakes = runs.pivot_table("mistakes", by, "method", sort=False).drop(columns="select, fdr=0.1")
+        strict = runs[runs["method"] == "select, fdr=0.1"].groupby(by)[["FDR", "power"]].mean().add_suffix(" at 0.1")
+        table = mistakes.assign(ratio=mistakes["select"] / mistakes["thrL"]).join(strict)
+        show(f"Mistakes by {by}", table.reset_index().to_dict("records"))
+    pairs = pd.DataFrame(np.vstack(chances), columns=["mean probability", "share that belong"])
+    binned = pairs.groupby(pd.cut(pairs["mean probability"], [-0.001, 0.05, 0.2, 0.5, 0.7, 0.9, 1]).astype(str))
+    show("Calibration", binned.mean().assign(count=binned.size()).reset_index(names="bin").to_dict("records"))
+
+
+def cost(name: str, arena: Arena) -> None:
+    contenders = {
+        "cv.glmnet": arena.in_r("stock_cv_glmnet", y=arena.ranks, folds=arena.folds),
+        "select": partial(arena.ours, rs.select, engine="python"),
+        "select, R engine": partial(arena.ours, rs.select, engine="r"),
+    }
+    race(f"Cost, {name}; error is the number selected", contenders, 5, lambda _, coef: np.count_nonzero(coef))
+
+
+def run(inputs: Inputs) -> None:
+    for p in (1600, 6400, 25_600):
+        data = rs.make_scenario(3, 400, p, 10, SEED)
+        cost(f"Scenario 3 at 400 x {p:,}", Arena(np.ascontiguousarray(data.X), data.y.to_numpy()))
+    for name, (X, y) in inputs.tables.items():
+        cost(name, Arena(np.ascontiguousarray(X), y.to_numpy()))
+    on_real_predictors(inputs)

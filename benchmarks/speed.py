@@ -1,12 +1,10 @@
-"""The public calls beside their peers, taking turns so that a busy moment hits all alike.
+"""The public calls beside their peers, at the paper's shape and on real data.
 
 Our times include input checks, ranks and standardisation. Python peers get standardised, column-major data
 for free, and R peers are timed inside R. Every peer runs at its default tolerance.
 """
 
-from collections.abc import Callable
-from functools import cache, partial
-from typing import Any
+from functools import partial
 
 import celer
 import numpy as np
@@ -14,66 +12,10 @@ import skglm
 from sklearn import linear_model
 
 import rankselect as rs
-from benchmarks.common import RealData, show, timed
+from benchmarks.common import Inputs, timed
+from benchmarks.racing import Arena, race
 from rankselect._engines.r import bridge
-from rankselect._methods.ranks import rank_scores
 from rankselect._types import Floats
-
-Contender = Callable[[], tuple[float, float, Floats]]  # seconds, lambda, standardised coefficients
-
-
-def race(title: str, contenders: dict[str, Contender], rounds: int, error: Callable[[float, Floats], float]) -> None:
-    """The first contender is the yardstick. Each runs once unmeasured, unless that alone took long."""
-    runs = {name: [contender()] for name, contender in contenders.items()}
-    for _ in range(rounds):
-        for name, contender in contenders.items():
-            if runs[name][0][0] < 20:
-                runs[name].append(contender())
-    seconds = {name: float(np.median([run[0] for run in made[1:] or made])) for name, made in runs.items()}
-    ours = next(iter(seconds.values()))
-    rows = [
-        {"solver": name, "ms": 1e3 * time, "time over ours": time / ours, "error": error(*runs[name][-1][1:])}
-        for name, time in seconds.items()
-    ]
-    show(title, rows)
-
-
-class Arena:
-    def __init__(self, x: Floats, y: Floats) -> None:
-        self.x, self.y, self.sd = x, y, x.std(axis=0)
-        self.scaled = np.asfortranarray((x - x.mean(axis=0)) / self.sd)
-        self.ranks = rank_scores(y, np.ones(len(y)))
-        self.lam = 0.3 * np.sqrt(np.log(x.shape[1]) / len(y))
-        self.exact = cache(self._lars)
-
-    def _lars(self, lam: float) -> Floats:
-        centred = self.ranks - self.ranks.mean()
-        return linear_model.lars_path(self.scaled, centred, alpha_min=lam, method="lasso", return_path=False)[2]
-
-    def ours(self, method: Callable[..., rs.Fit], **options: Any) -> tuple[float, float, Floats]:
-        seconds, fit = timed(lambda: method(self.x, self.y, **options))
-        return seconds, fit.lam, fit.coef.to_numpy() * (self.sd if fit.settings["standardize"] else 1)
-
-    def in_r(self, function: str, **arguments: Any) -> Contender:
-        x = bridge.Matrix(self.x)
-
-        def contender() -> tuple[float, float, Floats]:
-            seconds, lam, coef = bridge.call(function, x=x, **arguments)
-            return seconds[0], lam[0], coef[1:] * self.sd if len(coef) > len(self.sd) else coef
-
-        return contender
-
-    def estimator(self, kind: Any) -> tuple[float, float, Floats]:
-        centred = self.ranks - self.ranks.mean()
-        seconds, model = timed(lambda: kind(alpha=self.lam, fit_intercept=False).fit(self.scaled, centred))
-        return seconds, self.lam, model.coef_
-
-    def lars(self) -> tuple[float, float, Floats]:
-        seconds, coef = timed(lambda: self._lars(self.lam))
-        return seconds, self.lam, coef
-
-    def lasso_error(self, lam: float, coef: Floats) -> float:
-        return float(np.abs(coef - self.exact(lam)).max())
 
 
 def lasso_races(name: str, arena: Arena) -> None:
@@ -88,13 +30,23 @@ def lasso_races(name: str, arena: Arena) -> None:
     }
     accuracy = "error is the largest gap to lars_path in standardised coefficients"
     race(f"One RankLasso fit, {name}; {accuracy}", one, 41, arena.lasso_error)
-    folds = np.random.default_rng(0).permutation(len(arena.y)) % 10 + 1
+    folds = arena.folds
     cv = {
         "rankselect, Python engine": partial(arena.ours, rs.rank_lasso, engine="python", lam="cv", folds=folds),
         "cv.glmnet": arena.in_r("stock_cv_glmnet", y=arena.ranks, folds=folds),
         "rankselect, R engine": partial(arena.ours, rs.rank_lasso, engine="r", lam="cv", folds=folds),
     }
-    race(f"10-fold cross-validation, {name}; {accuracy}", cv, 15, arena.lasso_error)
+    whole = partial(cv["rankselect, Python engine"], whole_curve=True)
+    race(f"10-fold cross-validation, {name}; {accuracy}", cv | {"rankselect, whole curve": whole}, 15, arena.lasso_error)
+    for l1_ratio in (0.5, 0.1):
+        ours = partial(cv["rankselect, Python engine"], l1_ratio=l1_ratio)
+        net = {
+            "rankselect, Python engine": ours,
+            "rankselect, whole curve": partial(ours, whole_curve=True),
+            "cv.glmnet": arena.in_r("stock_cv_glmnet", y=arena.ranks, folds=folds, alpha=l1_ratio),
+        }
+        title = f"Elastic net at l1_ratio {l1_ratio}, {name}; error is the violation as a share of lambda"
+        race(title, net, 5, partial(arena.violation, l1_ratio=l1_ratio))
 
 
 def lad_race(name: str, arena: Arena) -> None:
@@ -120,12 +72,11 @@ def lad_race(name: str, arena: Arena) -> None:
     )
 
 
-def run(real: RealData) -> None:
+def run(inputs: Inputs) -> None:
     print(bridge.start())
     data = rs.make_scenario(3, 400, 1600, 10)
     name, arena = "Scenario 3 at 400 x 1,600", Arena(np.ascontiguousarray(data.X), data.y.to_numpy())
     lasso_races(name, arena)
-    if real is not None:
-        X, y = real
-        lasso_races(f"{y.name} at {X.shape[0]:,} x {X.shape[1]:,}", Arena(np.ascontiguousarray(X), y.to_numpy()))
+    for table, (X, y) in inputs.tables.items():
+        lasso_races(f"{table} at {X.shape[0]:,} x {X.shape[1]:,}", Arena(np.ascontiguousarray(X), y.to_numpy()))
     lad_race(name, arena)

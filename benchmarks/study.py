@@ -6,20 +6,21 @@ from itertools import product
 import numpy as np
 
 import rankselect as rs
-from benchmarks.common import RealData, show, timed
+from benchmarks.common import Inputs, show, timed
 from rankselect._engines.r import bridge
 from rankselect._methods.registry import PAPER_METHODS
 from rankselect._paper import published as paper
+from rankselect._paper.fits import PaperFits
 
 CELLS = list(product(paper.SCENARIOS, paper.SPARSITIES))
 
 
 def replicate(engine: str, scenario: int, n: int, p0: int) -> list[set[int]]:
-    fits = paper.PaperFits(rs.make_scenario(scenario, n, paper.columns_for(n), p0), engine, seed=0)
+    fits = PaperFits(rs.make_scenario(scenario, n, paper.columns_for(n), p0), engine, seed=0)
     return [set(np.flatnonzero(fits.fit(m, "mte" if engine == "r" else "auto")[1].coef)) for m in PAPER_METHODS]
 
 
-def run(_: RealData) -> None:
+def run(_: Inputs) -> None:
     print(bridge.start(), "MTE", bridge.require("MTE"))
     for engine in ("python", "r"):
         replicate(engine, 1, 100, 3)

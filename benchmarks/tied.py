@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 import rankselect as rs
-from benchmarks.common import RealData, show
+from benchmarks.common import Inputs, show
 from rankselect._engines.r import bridge
 from rankselect._types import Floats, Solver
 
@@ -30,6 +30,6 @@ def check(seeds: Iterable[int], solver: Solver) -> dict[str, float]:
     return {"largest objective gap": max(gaps), "smallest nonzero": np.nanmin(sizes), "not empty": np.isfinite(sizes).sum()}
 
 
-def run(_: RealData) -> None:
+def run(_: Inputs) -> None:
     solvers: list[Solver] = ["quantreg", *(["mte"] if bridge.package_version("MTE") else [])]
     show("500 tied problems", [{"solver": solver} | check(range(500), solver) for solver in solvers])

@@ -41,9 +41,16 @@ stock_glmnet <- function(x, y, lam) {
   list(seconds, lam, as.double(stats::coef(fit)))
 }
 
-stock_cv_glmnet <- function(x, y, folds) {
-  seconds <- timed(fit <- glmnet::cv.glmnet(x, y, foldid = folds))
+stock_cv_glmnet <- function(x, y, folds, alpha = 1) {
+  seconds <- timed(fit <- glmnet::cv.glmnet(x, y, foldid = folds, alpha = alpha))
   list(seconds, fit$lambda.min, as.double(stats::coef(fit, s = "lambda.min")))
+}
+
+# The ranks are made in the loop, as a script would make them.
+stock_glmnet_loop <- function(x, responses, lam) {
+  fit <- function(y) glmnet::glmnet(x, rank(y, ties.method = "max") / length(y) - 0.5, lambda = lam)$beta[, 1]
+  seconds <- timed(beta <- apply(responses, 2, fit))
+  list(seconds, lam, as.double(beta))
 }
 
 stock_mte <- function(x, y, lam) {

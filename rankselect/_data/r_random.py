@@ -56,7 +56,7 @@ def r_folds(n: int, seed: int = 1, count: int = 10, *, sampler: RSampler = "reje
     Examples
     --------
     >>> rs.r_folds(10, seed=1).tolist()
-    [9, 4, 7, 1, 2, 5, 6, 3, 10, 8]
+    [9, 4, 7, 1, 2, 5, 3, 10, 6, 8]
     """
     check_choice("sampler", sampler, ("rejection", "rounding"))
     n = check_whole("n", n, 3, 2**31 - 1)

@@ -24,8 +24,8 @@ class Diagnostics(Exportable):
     ----------
     table : pandas.DataFrame
         By term: `estimate`, `se`, `lower` and `upper`, in X's units on the rank scale.
-    irrepresentable : float
-        max |H2' H1^-1 sign(theta)|, reached at the unselected predictor `closest`. `advice` reads it.
+    irrepresentable, closest
+        max |H2' H1^-1 sign(theta)|, and the unselected predictor that reaches it. `advice` reads it.
     level : float
         The intervals' level.
     caveat : str

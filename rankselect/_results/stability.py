@@ -37,6 +37,8 @@ class Stability(Exportable):
     bound : float or None
         Limits the expected number of false findings, under `assumptions`. None where it does not apply:
         at a cutoff of 1/2 or less, or when it exceeds p.
+    assumptions : str
+        What the bound rests on.
     mean_size : float
         The mean number selected, kept terms aside.
     adjusted : tuple

@@ -83,7 +83,7 @@ def test_stored_figures_open_and_are_never_pooled_with_corrected_ones(name, case
     "home",
     """_methods.diagnostics.Diagnostics _studies.generators.SimulatedData _studies.ordering.Ordering
     _studies.simulation.Simulation _studies.timing.Timing _studies.holdout.Holdout _studies.stability.Stability
-    _results.comparison.Comparison _results.validation.Validation _results.fit.Fit""".split(),  # noqa: SIM905
+    _studies.compare.Comparison _studies.validate.Validation""".split(),  # noqa: SIM905
 )
 def test_pickles_find_a_class_where_release_0_1_had_it(home):
     module, _, name = home.rpartition(".")

@@ -10,6 +10,7 @@ from support import FITTERS, assert_same_model, write_plink
 
 import rankselect as rs
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*standardize has no effect on select")
 METHODS = FITTERS | {"select": rs.select}
 OPTIONS = [
     {},
@@ -68,7 +69,9 @@ def test_studies_on_both(calls, tmp_path):
     x, y = np.nan_to_num(calls[0]), calls[1]
     shared = {"engine": "python", "min_range": None, "min_percentile": None, "splits": 2, "methods": ["rL", "cv"]}
     expected = rs.holdout(x, y, jobs=1, **shared).summary
+    stable = rs.stability(x, y, method="arL", pairs=2, jobs=1, engine="python").frequencies
     for stored in (scipy.sparse.csc_array(x), rs.read_plink(write_plink(tmp_path / "study", x))):
         pd.testing.assert_frame_equal(rs.holdout(stored, y, jobs=2, **shared).summary, expected)
         assert len(rs.diagnose(stored, y, "rL", split=True, engine="python").table) >= 3
-        assert len(rs.compare(stored, y, stability=True, pairs=2, jobs=1, engine="python").stability["arL"].selected) == 3
+        found = rs.compare(stored, y, stability=True, pairs=2, jobs=1, engine="python").stability["arL"]
+        assert found.selected and list(found.frequencies) == list(stable)

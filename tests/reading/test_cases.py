@@ -76,7 +76,7 @@ def test_a_file_gives_the_clean_files_answer(fit, line, clean, said):
     [
         ("sorted_average_last.csv --response y", 20, "a", ()),
         ("total_n.csv --response y --keep-all-rows --lam 0.001", 21, "a", ()),
-        ("plink_minus9.raw --response PHENOTYPE --missing drop", 32, "rs1_A", ("rs3_A",)),
+        ("plink_minus9.raw --response PHENOTYPE --missing drop", 32, "rs1_A", ("FID", "IID")),
         ("plink_numeric_ids.raw --response PHENOTYPE --lam 0", 40, "rs1_A", ("FID", "IID", "PAT", "MAT")),
         ("plus_minus.csv --response y --missing drop", 20, "a", ()),
         ("stray_formatting.xlsx --response y", 20, "a", ()),

@@ -55,10 +55,10 @@ def test_predict_needs_only_the_models_columns_and_takes_an_unseen_level(mixed):
 
 def test_by_command_the_new_file_is_read_with_the_training_types(run):
     rng = np.random.default_rng(0)
-    table = pd.DataFrame({"dose": rng.random(60), "batch": ["007", "010", "x"] * 20}, [f"{i:03}" for i in range(60)])
+    table = pd.DataFrame({"dose": rng.random(60), "batch": ["007", "010", "020"] * 20}, [f"{i:03}" for i in range(60)])
     table.assign(y=table["dose"] + 2 * (table["batch"] == "007")).to_csv("train.csv", index_label="id")
     table[:2].to_csv("new.csv", index_label="id")
-    assert run("fit train.csv --response y --lam 0.01 --save model.json")[0] == 0
+    assert run("fit train.csv --response y --categorical batch --lam 0.01 --save model.json")[0] == 0
     scores = pd.read_csv(io.StringIO(run("predict model.json new.csv --scale both")[1]), dtype={"id": str})
     assert list(scores.columns) == ["id", "rank_score", "y"] and list(scores["id"]) == ["000", "001"]
     np.testing.assert_allclose(scores["y"], rs.load("model.json").predict(table[:2].astype({"batch": "category"}), "response"))

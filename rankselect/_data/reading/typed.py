@@ -5,6 +5,8 @@ import re
 import tempfile
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -66,18 +68,33 @@ def _r_table(value: Any) -> pd.DataFrame | None:
     return _from_array(getattr(value, "values", value), *labels)
 
 
-def _r_data(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
+def _r_objects(data: bytes) -> dict[str, Any]:
     rdata = import_extra("rdata", "Reading R data", "rdata")
     # Without these, dates would arrive as plain numbers.
     dates = {
         kind: lambda values, _, unit=unit: pd.to_datetime(np.asarray(values, float), unit=unit)
         for kind, unit in (("Date", "D"), ("POSIXct", "s"))
     }
-    parsed = rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
-    content = rdata.conversion.convert(
-        parsed, constructor_dict={**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, default_encoding="utf-8"
-    )
-    objects = {str(name): value for name, value in content.items()} if isinstance(content, Mapping) else {"": content}
+    classes, is_workspace = {**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, data.startswith(b"RD")
+    parsed, kinds = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds"), rdata.parser.RObjectType
+
+    def converted(stored: Any) -> Any:
+        return rdata.conversion.convert(replace(parsed, object=stored), constructor_dict=classes, default_encoding="utf-8")
+
+    objects, link = {}, parsed.object
+    while is_workspace and link.info.type == kinds.LIST:
+        objects[name := str(converted(link.tag))] = None
+        with suppress(Exception):  # a function or a fitted model must not stop the tables beside it
+            objects[name] = converted(link.value[0])
+        link = link.value[1]
+    if is_workspace or link.info.type == kinds.CLO:
+        return objects
+    content = converted(link)
+    return {str(name): value for name, value in content.items()} if isinstance(content, Mapping) else {"": content}
+
+
+def _r_data(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
+    objects = _r_objects(data)
     tables = {name: table for name, value in objects.items() if (table := _r_table(value)) is not None}
     if not tables:
         found = f" It has {listing(objects)}." if any(objects) else ""

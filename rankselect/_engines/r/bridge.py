@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -30,13 +30,25 @@ def scripts_folder() -> Path:
 
 
 @contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """R reads a profile before rpy2 has its console, so that output goes straight to the descriptor."""
+    with ExitStack() as undo:
+        with suppress(OSError):  # a windowed program has no such descriptors
+            undo.callback(os.close, original := os.dup(1))
+            undo.callback(os.dup2, original, 1)
+            os.dup2(2, 1)
+        with redirect_stdout(sys.stderr):
+            yield
+
+
+@contextmanager
 def _host_kept() -> Iterator[None]:
     """Undo what starting R does to the process, and send what a profile prints to stderr."""
     # With R's folders in LD_LIBRARY_PATH, a child Python can pick up the wrong libpython.
     path = os.environ.get("LD_LIBRARY_PATH")
     locales = {kind: locale.setlocale(kind) for kind in (locale.LC_COLLATE, locale.LC_MONETARY, locale.LC_TIME)}
     try:
-        with handler_kept(), warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        with handler_kept(), warnings.catch_warnings(), _printing_to_stderr():
             warnings.simplefilter("ignore")  # rpy2 remarks on environment variables and threads
             yield
     finally:

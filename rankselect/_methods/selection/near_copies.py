@@ -6,6 +6,7 @@ from rankselect._methods.selection.chains import Posterior
 from rankselect._methods.selection.pool import Pool
 from rankselect._types import Floats, Ints
 
+_ALONE = 0.25  # the least share of its draws in which a member is in without the others
 _CLOSE = 0.7  # a member's correlation with the likeliest member
 _LEAST_MEMBER, _LEAST_GAIN, _COVERED = 0.005, 0.15, 0.97
 
@@ -24,7 +25,7 @@ def near_copies(pool: Pool, posterior: Posterior, probability: Floats) -> list[t
         for row in close[1:]:
             here = (draws == row).any(axis=1)
             # A column that is mostly in beside the others carries a signal of its own.
-            if covered.mean() < _COVERED and (here & ~covered).sum() > 0.6 * here.sum():
+            if covered.mean() < _COVERED and (here & ~covered).sum() > _ALONE * here.sum():
                 members.append(row)
                 covered = covered | here
         places = np.flatnonzero(np.isin(pool.home, members))

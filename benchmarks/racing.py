@@ -1,0 +1,83 @@
+"""Timing our calls beside their peers, taking turns so that a busy moment hits all alike."""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn import linear_model
+
+import rankselect as rs
+from benchmarks.common import show, timed
+from rankselect._engines.r import bridge
+from rankselect._methods.ranks import rank_scores
+from rankselect._types import Floats
+
+Contender = Callable[[], tuple[float, float, Floats]]  # seconds, lambda, standardised coefficients
+
+
+def race(title: str, contenders: dict[str, Contender], rounds: int, error: Callable[[float, Floats], float]) -> None:
+    """The first contender is the yardstick. Each runs once unmeasured, unless that alone took long."""
+    runs = {name: [contender()] for name, contender in contenders.items()}
+    for _ in range(rounds):
+        for name, contender in contenders.items():
+            if runs[name][0][0] < 20:
+                runs[name].append(contender())
+    seconds = {name: float(np.median([run[0] for run in made[1:] or made])) for name, made in runs.items()}
+    ours = next(iter(seconds.values()))
+    rows = [
+        {"solver": name, "ms": 1e3 * time, "time over ours": time / ours, "lambda": runs[name][-1][1]} | {"error": error(*runs[name][-1][1:])}
+        for name, time in seconds.items()
+    ]
+    show(title, rows)
+
+
+class Arena:
+    def __init__(self, x: Any, y: Floats) -> None:
+        self.x, self.y = x, y
+        self.sd = np.sqrt((x * x).mean(axis=0) - x.mean(axis=0) ** 2) if sparse.issparse(x) else x.std(axis=0)
+        self.folds = np.random.default_rng(0).permutation(len(y)) % 10 + 1
+        self.ranks = rank_scores(y, np.ones(len(y)))
+        self.lam = 0.3 * np.sqrt(np.log(x.shape[1]) / len(y))
+        self.exact = cache(self._lars)
+
+    @cached_property
+    def scaled(self) -> Floats:
+        return np.asfortranarray((self.x - self.x.mean(axis=0)) / self.sd)
+
+    def _lars(self, lam: float) -> Floats:
+        centred = self.ranks - self.ranks.mean()
+        return linear_model.lars_path(self.scaled, centred, alpha_min=lam, method="lasso", return_path=False)[2]
+
+    def ours(self, method: Callable[..., rs.Fit], **options: Any) -> tuple[float, float, Floats]:
+        seconds, fit = timed(lambda: method(self.x, self.y, **options))
+        return seconds, fit.lam, fit.coef.to_numpy() * (self.sd if fit.settings["standardize"] else 1)
+
+    def in_r(self, function: str, **arguments: Any) -> Contender:
+        x = bridge.Matrix(self.x)
+
+        def contender() -> tuple[float, float, Floats]:
+            seconds, lam, coef = bridge.call(function, x=x, **arguments)
+            return seconds[0], lam[0], coef[1:] * self.sd if len(coef) > len(self.sd) else coef
+
+        return contender
+
+    def estimator(self, kind: Any) -> tuple[float, float, Floats]:
+        centred = self.ranks - self.ranks.mean()
+        seconds, model = timed(lambda: kind(alpha=self.lam, fit_intercept=False).fit(self.scaled, centred))
+        return seconds, self.lam, model.coef_
+
+    def lars(self) -> tuple[float, float, Floats]:
+        seconds, coef = timed(lambda: self._lars(self.lam))
+        return seconds, self.lam, coef
+
+    def violation(self, lam: float, coef: Floats, l1_ratio: float = 1.0) -> float:
+        """The worst breach of the optimality conditions, as a share of lambda."""
+        residual = self.ranks - self.x @ (coef / np.maximum(self.sd, 1e-300))
+        gradient = (residual - residual.mean()) @ self.x / len(residual) / np.where(self.sd > 0, self.sd, np.inf)
+        gradient = gradient / lam - (1 - l1_ratio) * coef / self.ranks.std()
+        return float(np.where(coef != 0, abs(gradient - l1_ratio * np.sign(coef)), abs(gradient) - l1_ratio).max(initial=0))
+
+    def lasso_error(self, lam: float, coef: Floats) -> float:
+        return float(np.abs(coef - self.exact(lam)).max())
