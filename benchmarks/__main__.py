@@ -5,7 +5,8 @@ import platform
 import warnings
 from pathlib import Path
 
-SUITES = "speed shapes stopping threads scan genotypes scale baseline study selection quiet calibration rows tied fuzz"
+SUITES = """speed shapes stopping threads scan genotypes scale baseline study
+    selection select_cost quiet calibration rows tied fuzz"""
 
 
 def main() -> None:

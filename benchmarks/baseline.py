@@ -47,7 +47,9 @@ def run(inputs: Inputs) -> None:
 
         def measure(root: Path) -> list[dict[str, float]]:
             environment = {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
-            return json.loads(subprocess.check_output([sys.executable, "-c", _MEASURE], cwd=folder, env=os.environ | environment))
+            return json.loads(
+                subprocess.check_output([sys.executable, "-c", _MEASURE], cwd=folder, env=os.environ | environment)
+            )
 
         runs = [[measure(root) for root in roots] for _ in range(3)]
     ours, theirs = (pd.DataFrame([pair[side][0] for pair in runs]).min() for side in (0, 1))

@@ -51,11 +51,18 @@ def selected_row(name: str, make: Predictors) -> dict[str, Any]:
                 continue
             result = rs.diagnose(x, y, "select", split=split, engine="python")
             rows, table = np.arange(len(x)) if result.estimated_on is None else result.estimated_on, result.table
-            scores = np.mean([rank_scores(each[rows], np.ones(len(rows)), "average", "normal") for each in others], axis=0)
+            scores = np.mean(
+                [rank_scores(each[rows], np.ones(len(rows)), "average", "normal") for each in others], axis=0
+            )
             z = np.column_stack([np.ones(len(rows)), x[rows][:, [int(term[1:]) - 1 for term in table.index]]])
             target = np.linalg.lstsq(z, scores, rcond=None)[0][1:]
             covered[split] += list((table["lower"] < target) & (target < table["upper"]))
-    return {"predictors": name, "split": np.mean(covered[True]), "intervals": len(covered[True]), "same rows": np.mean(covered[False])}
+    return {
+        "predictors": name,
+        "split": np.mean(covered[True]),
+        "intervals": len(covered[True]),
+        "same rows": np.mean(covered[False]),
+    }
 
 
 def run(inputs: Inputs) -> None:

@@ -17,7 +17,15 @@ from benchmarks.common import Inputs, show
 
 ROOT = Path(__file__).parents[1]
 TEXTS = [path for path in sorted(ROOT.glob("tests/data/cases/*")) if path.suffix not in (".xlsx", ".gz")]
-PIECES = [*(bytes([byte]) for byte in b"\n\r\t,;\"#!-. \x00\xff0e"), b"NA", b"1e999", b"9" * 30, b"\xef\xbb\xbf", b"[", b"null"]
+PIECES = [
+    *(bytes([byte]) for byte in b'\n\r\t,;"#!-. \x00\xff0e'),
+    b"NA",
+    b"1e999",
+    b"9" * 30,
+    b"\xef\xbb\xbf",
+    b"[",
+    b"null",
+]
 
 
 def mutated(data: bytes, rng: np.random.Generator) -> bytes:

@@ -35,7 +35,11 @@ def rare_row(number: int, name: str) -> dict[str, Any]:
         rng = np.random.default_rng([SEED, 10 + number, run])
         x = np.column_stack([rng.standard_normal((240, 20)), RARE[name](rng)])
         found.append(rs.select(x, 3 * x[:, :3].sum(axis=1) + rng.standard_cauchy(240), engine="python").coef != 0)
-    return {"beside": name, "true picks": np.mean(found, axis=0)[:3].sum(), "false picks": np.mean(found, axis=0)[3:].sum()}
+    return {
+        "beside": name,
+        "true picks": np.mean(found, axis=0)[:3].sum(),
+        "false picks": np.mean(found, axis=0)[3:].sum(),
+    }
 
 
 def run(_: Inputs) -> None:

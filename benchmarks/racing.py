@@ -27,7 +27,8 @@ def race(title: str, contenders: dict[str, Contender], rounds: int, error: Calla
     seconds = {name: float(np.median([run[0] for run in made[1:] or made])) for name, made in runs.items()}
     ours = next(iter(seconds.values()))
     rows = [
-        {"solver": name, "ms": 1e3 * time, "time over ours": time / ours, "lambda": runs[name][-1][1]} | {"error": error(*runs[name][-1][1:])}
+        {"solver": name, "ms": 1e3 * time, "time over ours": time / ours, "lambda": runs[name][-1][1]}
+        | {"error": error(*runs[name][-1][1:])}
         for name, time in seconds.items()
     ]
     show(title, rows)
@@ -77,7 +78,9 @@ class Arena:
         residual = self.ranks - self.x @ (coef / np.maximum(self.sd, 1e-300))
         gradient = (residual - residual.mean()) @ self.x / len(residual) / np.where(self.sd > 0, self.sd, np.inf)
         gradient = gradient / lam - (1 - l1_ratio) * coef / self.ranks.std()
-        return float(np.where(coef != 0, abs(gradient - l1_ratio * np.sign(coef)), abs(gradient) - l1_ratio).max(initial=0))
+        return float(
+            np.where(coef != 0, abs(gradient - l1_ratio * np.sign(coef)), abs(gradient) - l1_ratio).max(initial=0)
+        )
 
     def lasso_error(self, lam: float, coef: Floats) -> float:
         return float(np.abs(coef - self.exact(lam)).max())

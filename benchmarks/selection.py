@@ -1,8 +1,7 @@
-"""`select` beside thrL, abess and SuSiE on real predictors, its probabilities' calibration, and its cost."""
+"""`select` beside thrL, abess and SuSiE on real predictors, and its probabilities' calibration."""
 
 import subprocess
 import tempfile
-from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,6 @@ import pandas as pd
 import rankselect as rs
 from benchmarks.common import Inputs, show
 from benchmarks.planting import planted, predictors
-from benchmarks.racing import Arena, race
 from rankselect._methods.ranks import rank_scores
 from rankselect._types import Bools, Floats
 
@@ -58,11 +56,13 @@ def cell(make: Any, key: tuple[int, int, int], chances: list[Floats]) -> list[di
     ]
 
 
-def on_real_predictors(inputs: Inputs) -> None:
+def run(inputs: Inputs) -> None:
     chances: list[Floats] = []
     runs = pd.DataFrame(
         row | {"predictors": name}
-        for (number, (name, make)), count, tenths in product(enumerate(predictors(inputs).items()), (3, 5, 10), (2, 4, 6))
+        for (number, (name, make)), count, tenths in product(
+            enumerate(predictors(inputs).items()), (3, 5, 10), (2, 4, 6)
+        )
         for row in cell(make, (number, count, tenths), chances)
     )
     means = runs.groupby("method", sort=False)[["mistakes", "FDR", "power"]].mean()
@@ -75,21 +75,3 @@ def on_real_predictors(inputs: Inputs) -> None:
     pairs = pd.DataFrame(np.vstack(chances), columns=["mean probability", "share that belong"])
     binned = pairs.groupby(pd.cut(pairs["mean probability"], [-0.001, 0.05, 0.2, 0.5, 0.7, 0.9, 1]).astype(str))
     show("Calibration", binned.mean().assign(count=binned.size()).reset_index(names="bin").to_dict("records"))
-
-
-def cost(name: str, arena: Arena) -> None:
-    contenders = {
-        "cv.glmnet": arena.in_r("stock_cv_glmnet", y=arena.ranks, folds=arena.folds),
-        "select": partial(arena.ours, rs.select, engine="python"),
-        "select, R engine": partial(arena.ours, rs.select, engine="r"),
-    }
-    race(f"Cost, {name}; error is the number selected", contenders, 5, lambda _, coef: np.count_nonzero(coef))
-
-
-def run(inputs: Inputs) -> None:
-    for p in (1600, 6400, 25_600):
-        data = rs.make_scenario(3, 400, p, 10, SEED)
-        cost(f"Scenario 3 at 400 x {p:,}", Arena(np.ascontiguousarray(data.X), data.y.to_numpy()))
-    for name, (X, y) in inputs.tables.items():
-        cost(name, Arena(np.ascontiguousarray(X), y.to_numpy()))
-    on_real_predictors(inputs)

@@ -37,7 +37,9 @@ def lasso_races(name: str, arena: Arena) -> None:
         "rankselect, R engine": partial(arena.ours, rs.rank_lasso, engine="r", lam="cv", folds=folds),
     }
     whole = partial(cv["rankselect, Python engine"], whole_curve=True)
-    race(f"10-fold cross-validation, {name}; {accuracy}", cv | {"rankselect, whole curve": whole}, 15, arena.lasso_error)
+    race(
+        f"10-fold cross-validation, {name}; {accuracy}", cv | {"rankselect, whole curve": whole}, 15, arena.lasso_error
+    )
     for l1_ratio in (0.5, 0.1):
         ours = partial(cv["rankselect, Python engine"], l1_ratio=l1_ratio)
         net = {

@@ -27,7 +27,11 @@ def check(seeds: Iterable[int], solver: Solver) -> dict[str, float]:
         fit = rs.lad_lasso(x, y, lam=lam, engine="r", solver=solver)
         gaps.append(abs(fit.objective - rs.lad_lasso(x, y, lam=lam, engine="python").objective))
         sizes.append(fit.coef[fit.selected].abs().min())
-    return {"largest objective gap": max(gaps), "smallest nonzero": np.nanmin(sizes), "not empty": np.isfinite(sizes).sum()}
+    return {
+        "largest objective gap": max(gaps),
+        "smallest nonzero": np.nanmin(sizes),
+        "not empty": np.isfinite(sizes).sum(),
+    }
 
 
 def run(_: Inputs) -> None:

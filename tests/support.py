@@ -116,6 +116,10 @@ def write_plink(stem, calls, alleles=("A", "G")):
     from bed_reader import to_bed
 
     n, p = calls.shape
-    names = {"iid": [f"p{i}" for i in range(n)], "fid": [f"f{i // 2}" for i in range(n)], "sid": [f"rs{j}" for j in range(p)]}
+    names = {
+        "iid": [f"p{i}" for i in range(n)],
+        "fid": [f"f{i // 2}" for i in range(n)],
+        "sid": [f"rs{j}" for j in range(p)],
+    }
     to_bed(f"{stem}.bed", calls, names | {"allele_1": [alleles[0]] * p, "allele_2": [alleles[1]] * p})
     return stem

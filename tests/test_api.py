@@ -32,14 +32,18 @@ def test_a_function_documents_and_types_every_parameter(name):
 
 @pytest.mark.parametrize("name", sorted(PUBLIC.keys() - FUNCTIONS))
 def test_a_class_documents_its_attributes(name):
-    documented = {each for entry in NumpyDocString(inspect.getdoc(PUBLIC[name]))["Attributes"] for each in entry.name.split(", ")}
+    documented = {
+        each for entry in NumpyDocString(inspect.getdoc(PUBLIC[name]))["Attributes"] for each in entry.name.split(", ")
+    }
     assert documented
     if dataclasses.is_dataclass(PUBLIC[name]) and name in rs.__all__:
         assert {each.name for each in dataclasses.fields(PUBLIC[name]) if each.name[0] != "_"} <= documented
 
 
 @pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.r] * ("alidat" in name or "iming" in name)) for name in PUBLIC])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.r] * ("alidat" in name or "iming" in name)) for name in PUBLIC]
+)
 def test_the_example_runs(name, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

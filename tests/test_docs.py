@@ -38,7 +38,9 @@ def test_each_r_call_equals_the_one_beside_it(tmp_path, monkeypatch):
     pairs = re.findall(r"^\| `(.*)` \| `(rs\..*)` \|$", text, re.MULTILINE)
     np.savetxt(tmp_path / "data", np.column_stack([names["y"], names["x"]]))
     calls = [f"writeBin(as.double({{{call}}}), '{number}')" for number, (call, _) in enumerate(pairs)]
-    rscript("; ".join(["library(glmnet); d <- as.matrix(read.table('data')); x <- d[, -1]; y <- d[, 1]", *calls]), tmp_path)
+    rscript(
+        "; ".join(["library(glmnet); d <- as.matrix(read.table('data')); x <- d[, -1]; y <- d[, 1]", *calls]), tmp_path
+    )
     assert len(pairs) == 9
     for number, (_, call) in enumerate(pairs):
         fit = eval(call, names)

@@ -73,7 +73,9 @@ def _read(
         raise RankSelectError("--by-position joins a second file. Give it with --response-file.")
     roles = replace(roles, optional=roles.optional or bool(others))
     table: Any = (
-        _genotypes(arguments, roles) if arguments.files[0].endswith(".bed") else read_files(arguments.files, form, roles)
+        _genotypes(arguments, roles)
+        if arguments.files[0].endswith(".bed")
+        else read_files(arguments.files, form, roles)
     )
     for flag in others:
         present = {folded(name) for name in (table.table if isinstance(table, Genotypes) else table).columns}

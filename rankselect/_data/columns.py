@@ -41,7 +41,8 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if kind.startswith(("date", "time", "period", "interval", "complex")):
         raise RankSelectError(
-            f"Column {quoted(name)} holds {'dates' if kind.startswith('date') else kind + ' values'}. Convert it to real numbers, make it a category "
+            f"Column {quoted(name)} holds {'dates' if kind.startswith('date') else kind + ' values'}. "
+            "Convert it to real numbers, make it a category "
             "(--categorical), or leave it out (--drop)."
         )
     cells = column.to_numpy(dtype=object)

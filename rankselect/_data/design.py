@@ -58,6 +58,12 @@ def varies_by_rounding(values: Floats) -> Bools:
     )
 
 
+def is_constant(values: Floats) -> bool:
+    low, high = values.min(), values.max()
+    faint = high / 2 - low / 2 <= _SINGLE_ROUNDING * max(-low, high) + _DOUBLE_ROUNDING
+    return bool(low == high or (faint and varies_by_rounding(values[:, None])[0]))
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """`sd` is the 1/n standard deviation, as glmnet takes it. `as_given` is X before any gap or rounding was mended."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rankselect._data import gaps
 from rankselect._data.columns import lookalike_notes
-from rankselect._data.design import Design, varies_by_rounding
+from rankselect._data.design import Design, is_constant
 from rankselect._data.encoding import Columns, Encoding, classify
 from rankselect._data.frames import as_frame, has_names, per_row
 from rankselect._data.names import find_column, folded
@@ -195,7 +195,7 @@ class Door:
         gaps.refuse_infinite(values, f"The response {quoted(name)}", self.index)
         used = self._usable_rows(gaps.only_incomplete({f"the response {quoted(name)}": np.isnan(values)}), notes)
         values = values[used]
-        if values.min() == values.max() or varies_by_rounding(values[:, None])[0]:
+        if is_constant(values):
             raise RankSelectError(f"The response {quoted(name)} is constant, so nothing can explain it.")
         problem = self._on_rows(used)
         for note in (notes := notes + list(problem.notes)):
@@ -217,6 +217,6 @@ def response_list(y: Any) -> list[Any]:
         return [y]
     frame = as_frame(y)
     if isinstance(y, pd.DataFrame):
-        return [column for _, column in frame.items()]
+        return [column for _, column in pd.DataFrame(frame).items()]  # without attrs, which each would copy
     names = frame.columns if has_names(y) else [f"y{number}" for number in range(1, frame.shape[1] + 1)]
     return [ByPosition(name, column.array) for name, (_, column) in zip(names, frame.items(), strict=True)]

@@ -138,6 +138,11 @@ class Encoding:
         return pd.Index(terms)
 
     @cached_property
+    def term_array(self) -> np.ndarray:
+        """Far quicker to index than `terms`, for work on many fits."""
+        return self.terms.to_numpy(object)
+
+    @cached_property
     def is_level(self) -> np.ndarray:
         return self.sources.isin(list(self.levels))
 

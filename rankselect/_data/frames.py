@@ -47,6 +47,18 @@ def has_names(table: Any) -> bool:
     return isinstance(table, pd.DataFrame | pd.Series | dict) or _is_polars(table)
 
 
+def checked_array(table: Any) -> np.ndarray[Any, Any]:
+    array = _to_array(table, "X")
+    if array.ndim != 2:
+        hint = " To read a file, use rankselect.read_table." if array.ndim == 0 else ""
+        hint += " For one predictor, use X.reshape(-1, 1)." if array.ndim == 1 else ""
+        raise RankSelectError(f"X has shape {array.shape}; expected a table of rows and columns.{hint}")
+    check_size(array.shape[0], array.shape[1], copies=0.6 if array.dtype == np.float64 else 1.6)
+    if array.dtype.kind in "biuf":
+        array = array.astype(np.float64, copy=False)
+    return array
+
+
 def as_frame(table: Any) -> pd.DataFrame:
     """Any supported table as a DataFrame. Unnamed columns are called x1, x2, ..."""
     if isinstance(table, pd.Series):
@@ -69,14 +81,7 @@ def as_frame(table: Any) -> pd.DataFrame:
     if is_sparse(table):
         check_size(table.shape[0], table.shape[-1], copies=2)
         table = table.toarray()
-    array = _to_array(table, "X")
-    if array.ndim != 2:
-        hint = " To read a file, use rankselect.read_table." if array.ndim == 0 else ""
-        hint += " For one predictor, use X.reshape(-1, 1)." if array.ndim == 1 else ""
-        raise RankSelectError(f"X has shape {array.shape}; expected a table of rows and columns.{hint}")
-    check_size(array.shape[0], array.shape[1], copies=0.6 if array.dtype == np.float64 else 1.6)
-    if array.dtype.kind in "biuf":
-        array = array.astype(np.float64, copy=False)
+    array = checked_array(table)
     return pd.DataFrame(array, columns=default_names(array.shape[1]), copy=False)
 
 
@@ -104,7 +109,7 @@ def per_row(values: Any, name: str, rows: pd.Index, *, by_label: bool, partial: 
     if not (by_label and isinstance(values, pd.Series | pd.DataFrame)) or series.index.equals(rows):
         if len(series) != len(rows):
             raise RankSelectError(f"X has {len(rows):,} rows but {name} has {len(series):,} values.")
-        return series.set_axis(rows)
+        return series if series.index.identical(rows) else series.set_axis(rows)
     sizes = f"X has {len(rows):,} rows and {name} has {len(series):,} values, matched by index"
     advice = f"To match by position, pass {name}.to_numpy()."
     for index, owner in ((rows, "X"), (series.index, name)):

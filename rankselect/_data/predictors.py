@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._data.encoding import Columns, doubles
-from rankselect._data.frames import as_frame, has_names, is_sparse
+from rankselect._data.encoding import Columns
+from rankselect._data.frames import as_frame, checked_array, has_names, is_sparse
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.limits import check_size
 from rankselect._data.matrix import Dense, Sparse
@@ -38,10 +38,10 @@ class Predictors:
             check_size(0, X.shape[1], copies=0)
             bulk = Columns(default_names(X.shape[1]), Sparse(X))
             return cls(pd.DataFrame(index=pd.RangeIndex(X.shape[0])), bulk, False, False)
-        frame = as_frame(X)
-        if isinstance(X, np.ndarray) and X.dtype.kind in "biuf":  # nothing to classify, and wide arrays save time
-            return cls(pd.DataFrame(index=frame.index), Columns(frame.columns, Dense(doubles(frame))), False, False)
-        return cls(frame, None, has_names(X), isinstance(X, pd.DataFrame | pd.Series))
+        if isinstance(X, np.ndarray) and X.dtype.kind in "biuf":  # nothing to classify
+            x = checked_array(X)
+            return cls(pd.DataFrame(x[:, :0]), Columns(default_names(x.shape[1]), Dense(x)), False, False)
+        return cls(as_frame(X), None, has_names(X), isinstance(X, pd.DataFrame | pd.Series))
 
     @property
     def names(self) -> pd.Index:

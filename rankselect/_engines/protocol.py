@@ -11,7 +11,7 @@ from rankselect._data.design import Design
 from rankselect._options import Settings
 from rankselect._types import Floats, Ints
 
-_STEPS_PAST, _STANDARD_ERRORS = 10, 2
+_STEPS_PAST = 10
 _WORTH_STOPPING = 1e8  # n p min(n, p): below this, the whole curve takes a few hundredths of a second
 _SMALLEST_RATIO = 1e-6  # glmnet's floor under lambda.min.ratio
 
@@ -127,8 +127,12 @@ class Curve:
     def is_clearly_past_least(self) -> bool:
         if len(self._sums) - 1 - self._best < _STEPS_PAST:
             return False
-        (least, last), (se, _) = self._error_and_se(np.array([self._sums[self._best], self._sums[-1]]))
-        return bool(last > least + _STANDARD_ERRORS * se)
+        best, last = self._sums[self._best], self._sums[-1]
+        (least, now), (se, _) = self._error_and_se(np.array([best, last]))
+        # Folds differ in their level of error far more than in its rise, so agreement among them counts too.
+        rise, fold_rises = now - least, (last[0] - best[0]) / self._fold_share
+        rise_se = np.sqrt((fold_rises - rise) ** 2 @ self._fold_share / (len(fold_rises) - 1))
+        return bool(rise > 2 * se or rise > max(se, 3 * rise_se))
 
     def summary(self, path: Path, unit: float = 1.0, stopped: bool = False) -> CrossValidation:
         error, se = self._error_and_se(np.array(self._sums[: len(path.lambdas)]))

@@ -11,8 +11,8 @@ import numpy as np
 from rankselect._kernels.bank import Bank, four_row_products, load_weighted, row_products, subtract_rows
 from rankselect._kernels.cholesky import remove_row, row_start, solve_lower, solve_lower_for_four, solve_upper
 from rankselect._kernels.jit import helper, kernel
-from rankselect._kernels.linalg import dot
-from rankselect._kernels.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search
+from rankselect._kernels.linalg import dot, eight_dots
+from rankselect._kernels.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search, Shared
 from rankselect._types import Floats, Ints
 
 STALLED = -1
@@ -169,19 +169,47 @@ def _pick_batch(bank: Bank, data: Data, search: Search, scratch: Scratch, fit: i
 
 
 @helper
+def _shared_products(shared: Shared, slots: Ints, scratch: Scratch, fit: int, members: int) -> None:
+    """The batch's products with these columns, from a tenth of the rows or so."""
+    start, entries = shared.starts[fit], scratch.entries
+    length = shared.starts[fit + 1] - start
+    for member in range(members):
+        for row in range(length):
+            scratch.left_out[member, row] = shared.left_out[scratch.slots[scratch.picked[member]], start + row]
+    for i in range(0, len(slots), 2):
+        j = min(i + 1, len(slots) - 1)
+        a, b = shared.left_out[slots[i]], shared.left_out[slots[j]]
+        with_i, with_j = eight_dots(a[start:], b[start:], scratch.left_out, length)
+        for member in range(members):
+            whole = shared.gram[scratch.slots[scratch.picked[member]]]
+            entries[member, i] = (whole[slots[i]] - with_i[member]) / shared.kept[fit]
+            entries[member, j] = (whole[slots[j]] - with_j[member]) / shared.kept[fit]
+
+
+@helper
 def _enter(
-    bank: Bank, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float, sure: bool
+    bank: Bank,
+    shared: Shared,
+    data: Data,
+    active: Active,
+    search: Search,
+    scratch: Scratch,
+    fit: int,
+    lam: float,
+    sure: bool,
 ) -> int:
     """Make offenders active, worst first, and say how many entered."""
     entered, most = 0, _most_at_once(active, fit)
     while entered < most:
         members = _pick_batch(bank, data, search, scratch, fit)
-        known = active.size[fit] if members > 1 else 0
+        known = active.size[fit] if members > 1 or len(shared.gram) else 0
         if members == 0:
             break
-        if members > 1:
+        if len(shared.gram):
+            _shared_products(shared, active.slots[fit, :known], scratch, fit, members)
+        else:
             four_row_products(bank, active.slots[fit, :known], scratch.weighted, scratch.entries)
-            solve_lower_for_four(active.factor[fit], known, scratch.entries)
+        solve_lower_for_four(active.factor[fit], known, scratch.entries)
         for member in range(members):
             place = scratch.picked[member]
             column, sign = search.candidates[fit, place], 1.0 if scratch.gradient[place] > 0 else -1.0
@@ -205,7 +233,9 @@ def _enter(
 
 
 @helper
-def _admit(bank: Bank, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float) -> int:
+def _admit(
+    bank: Bank, shared: Shared, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float
+) -> int:
     """Let in candidates that break the optimality conditions, or are forecast to, and say how many entered."""
     sure, search.has_forecast[fit] = not search.has_forecast[fit], False
     count, candidates = search.watched[fit], search.candidates[fit]
@@ -220,7 +250,7 @@ def _admit(bank: Bank, data: Data, active: Active, search: Search, scratch: Scra
     for i in range(count):
         bound = lam * data.penalty[fit, candidates[i]] * (1 + _RELATIVE_TOLERANCE) + _ROUNDING * rounding
         scratch.excess[i] = abs(scratch.gradient[i]) - bound
-    entered = _enter(bank, data, active, search, scratch, fit, lam, sure)
+    entered = _enter(bank, shared, data, active, search, scratch, fit, lam, sure)
     remaining = 0
     for i in range(search.watched[fit]):
         if search.role[fit, candidates[i]] == CANDIDATE:
@@ -241,7 +271,9 @@ def _objective(data: Data, active: Active, search: Search, fit: int, lam: float)
 
 
 @kernel
-def solve(bank: Bank, data: Data, active: Active, search: Search, scratch: Scratch, fits: Ints, lam: float) -> int:
+def solve(
+    bank: Bank, shared: Shared, data: Data, active: Active, search: Search, scratch: Scratch, fits: Ints, lam: float
+) -> int:
     """Solve these fits on the columns that they watch, and say how many were solved, or STALLED.
 
     It stops at a fit that lacks room. Enlarge `active`, and call again with that fit and the rest.
@@ -262,7 +294,7 @@ def solve(bank: Bank, data: Data, active: Active, search: Search, scratch: Scrat
                 # Rounding alone can make a column enter and leave for ever.
                 idle_rounds = idle_rounds + 1 if reached >= objective else 0
                 objective = min(objective, reached)
-            if idle_rounds > 20 or (_admit(bank, data, active, search, scratch, fit, lam) == 0 and sure):
+            if idle_rounds > 20 or (_admit(bank, shared, data, active, search, scratch, fit, lam) == 0 and sure):
                 break
             rounds_left -= 1
             if rounds_left == 0:

@@ -13,13 +13,13 @@ Bank: TypeAlias = Any  # an array of slot x n, or a SparseBank
 @kernel
 def copy_scaled(x: Floats, down: int, across: int, origin: Floats, unit: Floats, columns: Ints, rows: Floats) -> None:
     """Fill rows of a dense bank. X is flat, with its strides beside it, so that one compilation serves any layout."""
-    for place in range(len(columns)):
-        target, column = rows[place], columns[place]
-        column_origin, column_unit = origin[column], unit[column]
-        for i in range(len(target)):
-            target[i] = x[i * down + column * across] - column_origin
-        for i in range(len(target)):
-            target[i] /= column_unit
+    step = 16 if across == 1 else rows.shape[1]  # in row order, a few rows at a time stay in the cache
+    for first in range(0, rows.shape[1], step):
+        for place in range(len(columns)):
+            target, column = rows[place], columns[place]
+            column_origin, column_unit = origin[column], unit[column]
+            for i in range(first, min(first + step, len(target))):
+                target[i] = (x[i * down + column * across] - column_origin) / column_unit
 
 
 def _dense_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> None:

@@ -37,14 +37,19 @@ def tally(
         for i in range(len(source)):
             word_bytes[i] = source[i]
         two = one = gaps = 0.0
-        for k in range(_PER_WORD):
-            values, both, low = planes[k], np.uint64(3) << np.uint64(2 * k), np.uint64(1) << np.uint64(2 * k)
-            high = both ^ low
+        for k in range(0, _PER_WORD, 4):
+            a, b, c, d = planes[k], planes[k + 1], planes[k + 2], planes[k + 3]
             for i in range(len(words)):
-                code, value = words[i] & both, values[i]
-                two += value if code == 0 else 0.0
-                one += value if code == high else 0.0
-                gaps += value if code == low else 0.0
+                byte = np.intp(words[i] >> np.uint64(2 * k))
+                for code, value in (
+                    (byte & 3, a[i]),
+                    (byte >> 2 & 3, b[i]),
+                    (byte >> 4 & 3, c[i]),
+                    (byte >> 6 & 3, d[i]),
+                ):
+                    two += value if code == 0 else 0.0
+                    one += value if code == 2 else 0.0
+                    gaps += value if code == 1 else 0.0
         out[0, place], out[1, place], out[2, place] = two, one, gaps
 
 

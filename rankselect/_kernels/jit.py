@@ -51,7 +51,9 @@ class _HelperCompiler(Compiler):  # type: ignore[misc]
 
         def only_the_globals() -> None:  # numba stores each function's environment in one
             whole = library._final_module
-            library._final_module = parse_assembly("\n".join(str(g) for g in whole.global_variables if "NumbaEnv" in g.name))
+            library._final_module = parse_assembly(
+                "\n".join(str(g) for g in whole.global_variables if "NumbaEnv" in g.name)
+            )
             make_machine_code()
             library._final_module = whole
 
@@ -76,7 +78,7 @@ class _WhileCompiling(event.Listener):  # type: ignore[misc]
         self._was_collecting: list[bool] = []
 
     def _is_ours(self, happening: Any) -> bool:
-        return bool(happening.data["dispatcher"].py_func.__module__.startswith(f"{__package__}."))
+        return str(happening.data["dispatcher"].py_func.__module__).startswith(f"{__package__}.")
 
     def on_start(self, happening: Any) -> None:
         if self._is_ours(happening):
@@ -105,7 +107,7 @@ def kernel(function: Kernel) -> Kernel:
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        known, start = len(compiled.signatures), time.perf_counter()
+        known, start = len(compiled.overloads), time.perf_counter()
         try:
             result = compiled(*arguments)
         except (EOFError, pickle.UnpicklingError):  # a damaged cache file
@@ -113,7 +115,7 @@ def kernel(function: Kernel) -> Kernel:
             result = compiled(*arguments)
         except OSError:  # compiled, but the cache could not be written
             result = compiled(*arguments)
-        if len(compiled.signatures) > known:
+        if len(compiled.overloads) > known:
             _clock.discount(time.perf_counter() - start)
         return result
 

@@ -67,6 +67,15 @@ class Gram(NamedTuple):
     products: Floats  # fit x room (room + 1) / 2: their Gram matrix, packed as L is
 
 
+class Shared(NamedTuple):
+    """Products that the folds share, or empty arrays. A fit's own are (gram - left_out left_out') / kept."""
+
+    gram: Floats  # slot x slot, over all the rows
+    left_out: Floats  # slot x starts[-1]: for each fit, its held-out rows and then its mean, weighted
+    starts: Ints  # fit + 1: where each fit's part of `left_out` begins
+    kept: Floats  # fit: the share of the rows' weight that it trains on
+
+
 class Search(NamedTuple):
     """The columns that each fit watches, and the residuals at its last solution."""
 
@@ -92,6 +101,7 @@ class Scratch(NamedTuple):
     picked: Ints  # BATCH: the entering columns' places among the candidates
     norms: Floats  # BATCH: their weighted, centred sums of squares
     weighted: Floats  # BATCH x n: their centred values, times the weights
+    left_out: Floats  # BATCH x (n + 1): their parts of Shared.left_out
     entries: Floats  # BATCH x p: their rows of L
 
 
@@ -158,6 +168,7 @@ def new_scratch(n: int, p: int) -> Scratch:
         picked=np.empty(BATCH, np.intp),
         norms=np.empty(BATCH),
         weighted=weighted,
+        left_out=np.zeros((BATCH, n + 1)),
         entries=aligned_empty((BATCH, -(-p // 8) * 8)),
     )
 

@@ -134,7 +134,8 @@ class Workspace:
         # The first few columns nearly always settle it.
         some = (paying[start : start + 16] for start in range(0, len(paying), 16))
         return any(
-            np.abs(weighted @ self.design.scaled(columns, self.task.intercept)).max() > floor for columns in some
+            np.abs(np.einsum("i,ij->j", weighted, self.design.scaled(columns, self.task.intercept))).max() > floor
+            for columns in some
         )
 
     def cross_validate(self, y: Floats, penalty: Penalty) -> tuple[CrossValidation, float]:

@@ -23,7 +23,9 @@ def arguments(function):
 @pytest.mark.parametrize("name", RELEASED["functions"])
 def test_functions(name):
     now, then = arguments(getattr(rs, name)), RELEASED["functions"][name]
-    positional = sum(p.kind is p.POSITIONAL_OR_KEYWORD for p in inspect.signature(getattr(rs, name)).parameters.values())
+    positional = sum(
+        p.kind is p.POSITIONAL_OR_KEYWORD for p in inspect.signature(getattr(rs, name)).parameters.values()
+    )
     assert set(then) <= set(now) and now[:positional] == then[:positional]
 
 

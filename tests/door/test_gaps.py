@@ -14,7 +14,11 @@ def test_gaps_take_the_training_mean_in_the_fit_and_in_predict(mixed, engine):
     with pytest.warns(rs.RankSelectWarning) as caught:
         fit = rs.lasso(holed, y, lam=0.05, missing="impute", engine=engine)
     said = " ".join(str(each.message) for each in caught)
-    assert "Dropped 1 of 80 rows" in said and "Filled 79 gaps" in said and "mostly gaps, so they say little: 'empty'" in said
+    assert (
+        "Dropped 1 of 80 rows" in said
+        and "Filled 79 gaps" in said
+        and "mostly gaps, so they say little: 'empty'" in said
+    )
     filled = holed.fillna(holed.drop(5)[["dose", "empty"]].mean())
     assert_same_model(fit, rs.lasso(filled.drop(5), y.drop(5), lam=0.05, engine=engine), 1e-10)
     with pytest.warns(rs.RankSelectWarning, match="training means"):

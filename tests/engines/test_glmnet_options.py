@@ -106,7 +106,14 @@ def test_r_folds_are_those_of_live_r(sampler, tmp_path):
 
 @pytest.mark.parametrize(
     "option",
-    [{"l1_ratio": 2}, {"lambdas": [1, -0.5]}, {"lambdas": 1}, {"lambda_min_ratio": 1}, {"measure": "auc"}, {"r_seed": 0.5}],
+    [
+        {"l1_ratio": 2},
+        {"lambdas": [1, -0.5]},
+        {"lambdas": 1},
+        {"lambda_min_ratio": 1},
+        {"measure": "auc"},
+        {"r_seed": 0.5},
+    ],
 )
 def test_a_bad_value_is_named(small, option):
     with pytest.raises(rs.RankSelectError, match=next(iter(option))):

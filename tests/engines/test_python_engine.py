@@ -11,6 +11,7 @@ import rankselect as rs
 from rankselect._data.design import Design
 from rankselect._data.door import prepare
 from rankselect._engines.protocol import Task
+from rankselect._engines.python.sharing import SharedProducts
 from rankselect._engines.python.tall import is_tall
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
@@ -137,3 +138,16 @@ def test_leaving_out_hopeless_lambdas_changes_no_choice(options):
     assert left_out > 0
     assert regained > 0
     assert selected > 0
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"intercept": False, "l1_ratio": 0.7}, {"sample_weight": np.linspace(1, 3, 400)}]
+)
+def test_folds_that_share_their_products_get_the_same_curve(options, monkeypatch):
+    x, y = draw("scaled", 400, 350, 0)
+    added, real = [], SharedProducts._add
+    monkeypatch.setattr(SharedProducts, "_add", lambda self, bank: added.append(real(self, bank)))
+    shared = rs.lasso(x, y, engine="python", whole_curve=True, **options).cv
+    assert added
+    monkeypatch.setattr("rankselect._engines.python.sharing._DEEP", 1000)
+    np.testing.assert_allclose(shared, rs.lasso(x, y, engine="python", whole_curve=True, **options).cv, rtol=1e-8)

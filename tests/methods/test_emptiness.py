@@ -48,7 +48,9 @@ def test_a_column_with_no_bearing_on_y_gives_the_empty_model(engine):
 
 def test_a_large_offset_and_no_penalty_raise_no_false_alarm(small, engine):
     X, y = small
-    assert_same_model(rs.lasso(X, y + 1.7e12, lam=0.3, engine=engine), rs.lasso(X, y, lam=0.3, engine=engine).coef, 1e-3)
+    assert_same_model(
+        rs.lasso(X, y + 1.7e12, lam=0.3, engine=engine), rs.lasso(X, y, lam=0.3, engine=engine).coef, 1e-3
+    )
     assert rs.lasso(X, y, lam=0, engine=engine).violation < 0.1
 
 

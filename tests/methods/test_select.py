@@ -54,7 +54,9 @@ def test_the_sets_follow_from_the_probabilities():
     assert set(fit.selected) == set(ranked.index[ranked > 0.5]) != set()
     false_share = (1 - ranked).expanding().mean()
     for fdr in (0.01, 0.4):
-        assert set(rs.select(data.X, data.y, fdr=fdr, engine="python").selected) == set(ranked.index[false_share <= fdr])
+        assert set(rs.select(data.X, data.y, fdr=fdr, engine="python").selected) == set(
+            ranked.index[false_share <= fdr]
+        )
     assert fit.plot_cv().lines and fit.plot_path().lines and fit.plot_probability().patches
 
 

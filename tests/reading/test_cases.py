@@ -53,7 +53,11 @@ SUMMARIES = """autosum.xlsx autosum_no_id.xlsx total_in_column_a.xlsx total_in_c
         ("units_row.csv --response y", BASE, "units or types"),
         ("repeated_genes.tsv --transpose --response g1", COUNTS, "'g7#1', 'g7#2'"),
         ("two_headers_repeats.xlsx --response y", BASE, "'a#1'"),
-        ("long_preamble.tsv --response y --lam 0", "long_preamble.tsv --response y --lam 0 --skip 60 --sep tab", "line 61"),
+        (
+            "long_preamble.tsv --response y --lam 0",
+            "long_preamble.tsv --response y --lam 0 --skip 60 --sep tab",
+            "line 61",
+        ),
         (
             "padded_tabs.tsv --response y --drop a_flag b_flag c_flag",
             "padded_tabs.tsv --response y --drop a_flag b_flag c_flag --sep tab",

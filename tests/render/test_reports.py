@@ -138,7 +138,15 @@ def test_a_report_leads_with_findings_then_warnings_then_reading_notes(small, tm
     with pytest.warns(rs.RankSelectWarning):
         result = rs.compare(rs.read_table(tmp_path / "data.csv"), "y", select=True, missing="drop", engine="python")
     page = result.write(tmp_path).read_text()
-    parts = ["and falls with x2", "over 0.99", "y against x1", "Dropped 1 of 60", "Who selected", "row ids", "and versions"]
+    parts = [
+        "and falls with x2",
+        "over 0.99",
+        "y against x1",
+        "Dropped 1 of 60",
+        "Who selected",
+        "row ids",
+        "and versions",
+    ]
     assert [page.index(part) for part in parts] == sorted(page.index(part) for part in parts)
 
 

@@ -61,5 +61,7 @@ def test_by_command_the_new_file_is_read_with_the_training_types(run):
     assert run("fit train.csv --response y --categorical batch --lam 0.01 --save model.json")[0] == 0
     scores = pd.read_csv(io.StringIO(run("predict model.json new.csv --scale both")[1]), dtype={"id": str})
     assert list(scores.columns) == ["id", "rank_score", "y"] and list(scores["id"]) == ["000", "001"]
-    np.testing.assert_allclose(scores["y"], rs.load("model.json").predict(table[:2].astype({"batch": "category"}), "response"))
+    np.testing.assert_allclose(
+        scores["y"], rs.load("model.json").predict(table[:2].astype({"batch": "category"}), "response")
+    )
     assert scores["y"][0] > scores["y"][1] + 1

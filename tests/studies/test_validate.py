@@ -73,7 +73,11 @@ def spoilt(**changes):
 
 
 FAULTS = {
-    "2.5 times lambda": ("rL", "lasso", lambda real, y, w, lam: replace(real(y, w, 2.5 * lam), lambdas=np.array([lam]))),
+    "2.5 times lambda": (
+        "rL",
+        "lasso",
+        lambda real, y, w, lam: replace(real(y, w, 2.5 * lam), lambdas=np.array([lam])),
+    ),
     "2.5 times lambda in CV": ("cv", "cross_validate", lambda real, y, w, folds: real(y, 2.5 * w, folds)),
     "NaN": ("rL", "lasso", spoilt(coefs=np.nan)),
     "zeros": ("arL", "lasso", spoilt(coefs=0)),

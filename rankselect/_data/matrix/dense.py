@@ -1,12 +1,16 @@
 """X as an array of doubles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from rankselect._data.matrix.base import Matrix
+from rankselect._data.matrix.base import Matrix, blocks
+from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints
+
+_MANY_CELLS = 10_000_000
+_PANEL = 400_000  # cells; OpenBLAS starts no threads for a product with so few
 
 
 class Dense(Matrix):
@@ -19,14 +23,29 @@ class Dense(Matrix):
     def columns(self, columns: Ints) -> Floats:
         return self.values[:, columns]
 
+    def _by_panels(self, sums: Callable[[Floats], Any]) -> Floats:
+        """Column sums on our own threads. BLAS's would spin for long after, and take the cores from the solver."""
+        panels = [self.values[:, part] for part in blocks(self.shape[1], self.shape[0], _PANEL)]
+        shares = spans(0, len(panels), thread_count(self.values.size))
+        done = run_together(lambda span: [sums(panel) for panel in panels[slice(*span)]], shares)
+        return np.concatenate([part for parts in done for part in parts], axis=-1)
+
+    def _is_large(self, vectors: Floats) -> bool:
+        return vectors.ndim == 1 and self.values.size >= _MANY_CELLS and self.shape[0] <= _PANEL // 128
+
     def products(self, vectors: Floats) -> Floats:
+        if self._is_large(vectors):
+            return self._by_panels(lambda x: vectors @ x)
         return vectors @ self.values
 
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
-        x = self.values
-        if shares.ndim == 1 and shares.min() == shares.max():
-            return shares @ x, np.einsum("ij,ij->j", x, x) * shares[0]
-        return shares @ x, np.einsum("...i,ij,ij->...j", shares, x, x)
+        def both(x: Floats) -> Any:
+            if shares.ndim == 1 and shares.min() == shares.max():
+                return shares @ x, np.einsum("ij,ij->j", x, x) * shares[0]
+            return shares @ x, np.einsum("...i,ij,ij->...j", shares, x, x)
+
+        first, second = self._by_panels(both) if self._is_large(shares) else both(self.values)
+        return first, second
 
     def take_rows(self, rows: Ints) -> "Dense":
         return Dense(self.values[rows])

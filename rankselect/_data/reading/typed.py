@@ -76,10 +76,15 @@ def _r_objects(data: bytes) -> dict[str, Any]:
         for kind, unit in (("Date", "D"), ("POSIXct", "s"))
     }
     classes, is_workspace = {**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, data.startswith(b"RD")
-    parsed, kinds = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds"), rdata.parser.RObjectType
+    parsed, kinds = (
+        rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds"),
+        rdata.parser.RObjectType,
+    )
 
     def converted(stored: Any) -> Any:
-        return rdata.conversion.convert(replace(parsed, object=stored), constructor_dict=classes, default_encoding="utf-8")
+        return rdata.conversion.convert(
+            replace(parsed, object=stored), constructor_dict=classes, default_encoding="utf-8"
+        )
 
     objects, link = {}, parsed.object
     while is_workspace and link.info.type == kinds.LIST:

@@ -9,6 +9,7 @@ from rankselect._data.matrix import Dense
 from rankselect._engines.python.scaling import Scaled
 from rankselect._kernels.bank import copy_scaled
 from rankselect._kernels.state import NOT_BANKED, SparseBank, aligned_empty
+from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints
 
 
@@ -38,6 +39,10 @@ class Bank:
         self.slot: Ints = np.arange(p) if whole else np.full(p, NOT_BANKED, np.intp)
         self.rows: Any = _sparse_bank(problem) if whole else aligned_empty((min(p, room), n))
 
+    @property
+    def filled(self) -> Floats:
+        return np.asarray(self.rows[: self._size])
+
     def deposit(self, columns: Ints) -> None:
         if not len(columns):
             return
@@ -48,7 +53,9 @@ class Bank:
             self.rows, smaller = aligned_empty(shape), self.rows
             self.rows[:start] = smaller[:start]
         if isinstance(problem.x, Dense):
-            copy_scaled(*flattened(problem.x), problem.origin, problem.unit, columns, self.rows[start:])
+            source, target = (*flattened(problem.x), problem.origin, problem.unit), self.rows[start:]
+            parts = spans(0, len(columns), thread_count(8.0 * len(columns) * problem.x.shape[0]))  # a cache line a cell
+            run_together(lambda span: copy_scaled(*source, columns[slice(*span)], target[span[0] :]), parts)
         else:
             for part, values in problem.x.in_blocks(columns):
                 some = columns[part]

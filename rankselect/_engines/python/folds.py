@@ -10,12 +10,14 @@ from rankselect._engines.protocol import CrossValidation, Curve, Path, loss_sums
 from rankselect._engines.python import lasso
 from rankselect._engines.python.passes import StoredPass, pass_over
 from rankselect._engines.python.scaling import Solution, Units
+from rankselect._engines.python.sharing import SharedProducts
 from rankselect._engines.python.tall import NEAR_RIDGE, TallData, is_tall
 from rankselect._types import Bools, Floats, Ints
 
 _MOST_FITS_IN_STEP = 16
 _AFFORDABLE_CELLS = 2**26  # of the fits' factors together, when X itself is smaller
 _SPARE_ERROR = 1.01  # folds rest only if the others pass the least error by this factor, so that few are woken
+_FAINT = 0.1
 _FULL_FIT = -1
 _STEPS_AHEAD = 5
 
@@ -31,8 +33,12 @@ class _FoldGroup:
         weights = design.share - self._held_out
         kept = weights.sum(axis=1, keepdims=True)
         weights /= kept
-        problem = units.scaled(penalty, over_x.training_sd(design, weights, labels), weights, settings.l1_ratio)
-        self.solver = lasso.follower(units.task, problem, kept.min(), over_x)
+        sd = over_x.training_sd(design, weights, labels)
+        problem = units.scaled(penalty, sd, weights, settings.l1_ratio)
+        # Subtracting a fold from the whole would take the digits of a column that varies mostly in that fold.
+        may_share = design.x.sparse() is None and not ((sd > 0) & (sd < _FAINT * units.unit)).any()
+        sharing = SharedProducts(problem, design.share) if may_share else None
+        self.solver = lasso.follower(units.task, problem, kept.min(), over_x, sharing)
 
     def sums(self) -> Floats:
         return loss_sums(self.solver.residual, self._held_out, self._measure)

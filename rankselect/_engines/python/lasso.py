@@ -11,6 +11,7 @@ from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import Path, Task
 from rankselect._engines.python.passes import StoredPass, pass_over
 from rankselect._engines.python.scaling import Scaled, Solution, Units
+from rankselect._engines.python.sharing import SharedProducts
 from rankselect._engines.python.solver import PathSolver, Solver
 from rankselect._engines.python.tall import NEAR_RIDGE, Condensed, TallData, is_tall
 from rankselect._types import Bools, Floats
@@ -27,12 +28,18 @@ _FEWEST_STEPS, _LEAST_GAIN, _MOST_EXPLAINED = 5, 1e-5, 0.999
 NO_ROWS = np.empty(0, np.intp)
 
 
-def follower(task: Task, problem: Scaled, least_share: float, over_x: StoredPass | None = None) -> Follower:
+def follower(
+    task: Task,
+    problem: Scaled,
+    least_share: float,
+    over_x: StoredPass | None = None,
+    sharing: SharedProducts | None = None,
+) -> Follower:
     if task.settings.l1_ratio < NEAR_RIDGE:
         from rankselect._engines.python.newton import NewtonSolver
 
         return NewtonSolver(problem)
-    return PathSolver(problem, over_x or pass_over(problem.x, problem.origin, problem.unit), least_share)
+    return PathSolver(problem, over_x or pass_over(problem.x, problem.origin, problem.unit), least_share, sharing)
 
 
 def fit_one(units: Units, penalty: Floats, lam: float) -> Path:

@@ -6,6 +6,7 @@ from rankselect._data.limits import check_memory
 from rankselect._engines.python.bank import Bank
 from rankselect._engines.python.passes import StoredPass
 from rankselect._engines.python.scaling import Scaled, Solution
+from rankselect._engines.python.sharing import NOT_SHARED, SharedProducts
 from rankselect._errors import EngineError
 from rankselect._kernels import active_set, ridge, screening, state
 from rankselect._threads import run_together, thread_count
@@ -30,6 +31,7 @@ class Solver:
         )
         self.active, self.search = state.new_active(fits, room), state.new_search(fits, n, p)
         self._gram = state.new_gram(fits, room) if len(problem.ridge) else None
+        self._shared = NOT_SHARED
         self._factored_at = np.full(fits, NOTHING_ENTERS)
         self._threads = min(fits, thread_count(n * p)) if fits > 1 else 1
         self._scratches = [state.new_scratch(n, p) for _ in range(self._threads)]
@@ -58,7 +60,7 @@ class Solver:
         if self._gram is not None and len(stale := fits[self._factored_at[fits] != lam]):
             ridge.refactor(self._bank.rows, self.data, self.active, self._gram, scratch, stale, lam)
             self._factored_at[stale] = lam
-        return active_set.solve(self._bank.rows, self.data, self.active, self.search, scratch, fits, lam)
+        return active_set.solve(self._bank.rows, self._shared, self.data, self.active, self.search, scratch, fits, lam)
 
     def _solve_watched(self, fits: Ints, lam: float) -> None:
         threads = min(self._threads, len(fits))
@@ -125,8 +127,11 @@ class PathSolver(Solver):
     `least_share` is the smallest share of the data that a fit keeps, which bounds its columns' size.
     """
 
-    def __init__(self, problem: Scaled, over_x: StoredPass, least_share: float) -> None:
+    def __init__(
+        self, problem: Scaled, over_x: StoredPass, least_share: float, sharing: SharedProducts | None = None
+    ) -> None:
         super().__init__(problem, min(*problem.x.shape, _LIKELY_SIZE) + 32)
+        self._sharing = sharing
         self._over_x, self._rough = over_x, state.new_rough(problem.penalty, over_x.rounding(least_share))
 
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
@@ -134,6 +139,8 @@ class PathSolver(Solver):
         rough, unsolved = self._rough, self._rough.solved_at != lam
         fits = np.flatnonzero(unsolved if due is None else unsolved & due)
         while len(fits):
+            if self._sharing:
+                self._shared = self._sharing.covering(self._bank.filled, self.active.size)
             self._solve_watched(fits, lam)
             self._over_x.gradients(self.problem, self.weighted, fits, rough.gradients)
             fits = fits[: screening.screen(rough, self.search, self.data.slot, fits, lam, next_lam)]

@@ -1,0 +1,26 @@
+"""What `select` costs, in cv.glmnet calls, as p grows."""
+
+from functools import partial
+
+import numpy as np
+
+import rankselect as rs
+from benchmarks.common import Inputs
+from benchmarks.racing import Arena, race
+
+
+def cost(name: str, arena: Arena) -> None:
+    contenders = {
+        "cv.glmnet": arena.in_r("stock_cv_glmnet", y=arena.ranks, folds=arena.folds),
+        "select": partial(arena.ours, rs.select, engine="python"),
+        "select, R engine": partial(arena.ours, rs.select, engine="r"),
+    }
+    race(f"Cost, {name}; error is the number selected", contenders, 5, lambda _, coef: np.count_nonzero(coef))
+
+
+def run(inputs: Inputs) -> None:
+    for p in (1600, 6400, 25_600):
+        data = rs.make_scenario(3, 400, p, 10)
+        cost(f"Scenario 3 at 400 x {p:,}", Arena(np.ascontiguousarray(data.X), data.y.to_numpy()))
+    for name, (X, y) in inputs.tables.items():
+        cost(name, Arena(np.ascontiguousarray(X), y.to_numpy()))
