@@ -15,6 +15,7 @@ Predictors = Callable[[np.random.Generator], Floats]
 def linked_genotypes(rng: np.random.Generator, n: int = 500) -> Floats:
     """Each chromosome is a mosaic of 30 founders' that changes founder every 25 variants or so."""
     founders = rng.random((30, COLUMNS)) < rng.uniform(0.1, 0.5, COLUMNS)
+    founders[:2] = [[True], [False]]  # so that every variant varies
     stretch = np.cumsum(rng.random((2 * n, COLUMNS)) < 0.04, axis=1)
     copied = founders[np.take_along_axis(rng.integers(0, 30, stretch.shape), stretch, axis=1), np.arange(COLUMNS)]
     for column in np.flatnonzero(rng.random(COLUMNS) < 0.5)[1:]:  # a mutation on its neighbour's background
@@ -33,7 +34,7 @@ def predictors(inputs: Inputs) -> dict[str, Predictors]:
 
 def planted(x: Floats, count: int, explained: float, rng: np.random.Generator) -> tuple[Floats, Bools]:
     """Signs are mixed, sizes vary twofold, and the noise is normal or t with 3 degrees of freedom."""
-    columns = rng.choice(np.flatnonzero(x.std(axis=0) > 0.0), count, replace=False)
+    columns = rng.choice(x.shape[1], count, replace=False)
     signal = x[:, columns] / x[:, columns].std(axis=0) @ (rng.uniform(1, 2, count) * rng.choice([-1, 1], count))
     noise = rng.standard_normal(len(x)) if rng.random() < 0.5 else rng.standard_t(3, len(x)) / np.sqrt(3)
     return signal / signal.std() * np.sqrt(explained / (1 - explained)) + noise, np.isin(np.arange(x.shape[1]), columns)

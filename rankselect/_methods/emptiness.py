@@ -4,7 +4,7 @@ from rankselect._methods.estimate import Estimate
 from rankselect._methods.ranks import tied_share
 from rankselect._methods.workspace import CV_RULES, Workspace
 
-_FOR_TIES = 'rank_lasso with ties="average" and lam="permutation" (--method rL --ties average --lam permutation)'
+_FOR_TIES = 'rank_lasso with ties="average" and lam="permutation" (fit --method rL --ties average --lam permutation)'
 
 
 def _of_select(estimate: Estimate) -> str:
@@ -46,14 +46,14 @@ def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
     if details.get("size") == 0:
         return (
             "it keeps as many as arL does, which is none. "
-            'criterion="mbic2" (--criterion mbic2) cuts by the fit instead.'
+            'criterion="mbic2" (fit --method thrL --criterion mbic2) cuts by the fit instead.'
         )
     if rule == "permutation":
         return f"no predictor stands out more than one would in shuffled data, at a level of {details['alpha']:g}."
     if rule in CV_RULES and method != "arL":
         outliers = " Outliers in y can cause this, and the rank methods resist them." if method == "cv" else ""
         return f"no model predicted held-out rows {'clearly ' if rule == 'cv1se' else ''}better than none.{outliers}"
-    advice = 'lam_adaptive="cv" (--lam-adaptive cv) with lam="cv"' if method == "arL" else 'lam="cv" (--lam cv)'
+    advice = 'lam="cv" with lam_adaptive="cv" (fit --method arL --lam cv --lam-adaptive cv)' if method == "arL" else 'lam="cv" (--lam cv)'
     return (
         f"no predictor is strong enough for lambda = {estimate.lam:.3g}. "
         f"{advice} lets the data choose a weaker penalty."

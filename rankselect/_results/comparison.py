@@ -105,11 +105,8 @@ class Comparison(Reportable):
         return r_export.export(self.fits, folder)
 
     def _remarks(self) -> list[str]:
-        return [
-            remark
-            for remark in dict.fromkeys(r for fit in self.fits.values() for r in fit._remarks)
-            if remark not in self._findings.lead()
-        ]
+        remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._remarks)
+        return [remark for remark in remarks if remark.partition(": ")[2] not in self._findings.lead().split(": ", 1)]
 
     def _headline(self) -> str:
         first, sizes = self._first, ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())

@@ -74,8 +74,8 @@ class Findings:
                 "of near-copies, but no member is likely enough alone."
             )
         if not self.votes() or best:
-            reason = (best or self._first)._remarks[:1]
-            return " ".join([f"Nothing was found for {response}.", *reason])
+            reason = "".join((best or self._first)._remarks[:1]).partition(" selected nothing")[2]
+            return f"Nothing was found for {response}{reason or '.'}"
         if self.stands_out is False:
             return (
                 f"Nothing stands out for {response}: by a permutation test at 5%, "
@@ -98,7 +98,7 @@ class Findings:
         if stability:
             label = "select" if best else next(iter(stability))
             rows[f"half-samples ({label})"] = [f"{share:.0%}" for share in stability[label].frequencies[leading.index]]
-        return rows.assign(**{"found by": [" ".join(votes[term]) for term in leading.index]})
+        return rows.assign(**{"found by": [", ".join(votes[term]) for term in leading.index]})
 
     def sections(
         self, stability: Mapping[str, Stability], y: pd.Series | None, values: pd.DataFrame | None
@@ -111,7 +111,8 @@ class Findings:
                 "Agreement is no probability, since these methods share their errors. "
                 "--select adds one for each predictor."
             )
-        text.append(f"From {first._size_line()} and {counted(len(first.coef), 'predictor')}, on the {engine} engine.")
+        searched = counted(len(first.coef) - len(first.adjusted), "predictor")
+        text.append(f"From {searched} and {first._size_line()}, on the {engine} engine.")
         pictures = [
             Picture(study_plots.response_against(y, column), f"{y.name} against {name}", small=True)
             for name, column in (values.items() if values is not None and y is not None else ())

@@ -201,7 +201,7 @@ class Fit(Exportable):
 
     def _size_line(self) -> str:
         groups = f" in {counted(self.settings['group_count'], 'group')}" if "group_count" in self.settings else ""
-        worth = f", worth {self.settings['effective_n']:,.0f}" if "effective_n" in self.settings else ""
+        worth = f" (effective n {self.settings['effective_n']:,.0f})" if "effective_n" in self.settings else ""
         return f"{self.n:,} rows{groups}{worth}"
 
     def _headline(self) -> str:

@@ -54,8 +54,9 @@ def test_stata_spss_and_sas(frame, tmp_path):
     coded = frame.reset_index().assign(dose=frame["dose"].cat.codes.to_numpy(float))
     pyreadstat.write_sav(coded, tmp_path / "t.sav", variable_value_labels={"dose": {0: "low", 1: "mid", 2: "high"}})
     pyreadstat.write_xport(frame.astype({"dose": str}).reset_index(), tmp_path / "t.xpt", file_format_version=5)
-    for name in ("t.dta", "t.sav", "t.xpt"):
-        assert_holds(rs.read_table(tmp_path / name), frame, levels=name != "t.xpt")
+    pyreadstat.write_xport(frame.astype({"dose": str}).reset_index(), tmp_path / "v8.xpt", file_format_version=8)
+    for name in ("t.dta", "t.sav", "t.xpt", "v8.xpt"):
+        assert_holds(rs.read_table(tmp_path / name), frame, levels="xpt" not in name)
 
 
 def test_old_excel(frame, tmp_path):
@@ -106,6 +107,11 @@ def test_gct_with_descriptions_of_its_samples(tmp_path):
     (tmp_path / "t.gct").write_text("\n".join(lines).replace(" ", "\t"))
     table = rs.read_table(tmp_path / "t.gct", transpose=True, covariates="age")
     assert table.to_dict("list") == {"g1": [1, 2, 3, 5], "g2": [4, 1, 1, 0], "age": [30, 40, 50, 60]}
+
+
+def test_a_narrow_gct_and_one_with_numbered_samples(tmp_path):
+    (tmp_path / "t.gct").write_text("#1.3\n2\t2\t1\t0\nid\tkind\t7\t3\ng1\tc\t1.1\t2.2\ng2\td\t3.3\t4.4\n")
+    assert rs.read_table(tmp_path / "t.gct", transpose=True)["g2"].to_dict() == {"7": 3.3, "3": 4.4}
 
 
 def test_a_missing_reader_gets_its_install_command(frame, tmp_path, monkeypatch):

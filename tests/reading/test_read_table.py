@@ -218,3 +218,19 @@ def test_too_many_columns_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_COLUMNS", 4)
     with pytest.raises(rs.RankSelectError, match="5 columns; the limit is 4"):
         read(CLEAN)
+
+
+def test_text_that_starts_with_a_number_says_nothing_of_the_decimal_mark():
+    text = "model,a,y\n458 4.5 V8 Italia,1,2\n208 1.2 VTi,2,3\n3 Series Ltd.,4,1\n"
+    assert rs.read_table(io.StringIO(text), id=False)["model"].iloc[0] == "458 4.5 V8 Italia"
+
+
+def test_a_preamble_that_is_spread_over_cells():
+    text = "at,the,,top\nor,merged,,\nname,job,age,y\n" + "".join(f"n{i},actor,{50 + i * i},{i % 3}\n" for i in range(9))
+    assert list(rs.read_table(io.StringIO(text)).columns) == ["job", "age", "y"]
+
+
+def test_genotypes_with_no_header_are_not_taken_for_one():
+    text = "".join(f"rs{i},A,G,{','.join(str((i + j * j) % 3) for j in range(60))}\n" for i in range(5))
+    with pytest.raises(rs.RankSelectError, match="--no-header"):
+        rs.read_table(io.StringIO(text), transpose=True)

@@ -81,15 +81,15 @@ def detect_decimal(cells: Iterable[str], separator: str, known: str | None = Non
     """The decimal mark that the cells prove, or that is usual with the separator when 1,234 proves nothing."""
     votes, unsure = {".": 0, ",": 0}, {}
     for cell in cells:
-        number = cell.strip().partition(" ")[0] if cell[-1:].isalpha() else cell.strip()  # before any unit
-        match = _undressed(number) if "." in cell or "," in cell else None
-        if match is None:
+        if "." not in cell and "," not in cell:
             continue
-        digits = match["digits"]
+        number, unit = cell.strip().rpartition(" ")[::2] if cell[-1].isalpha() else (cell.strip(), "")
+        if (match := _undressed(number)) is None or not {".", ","} & set(digits := match["digits"]):
+            continue
         mark = digits[max(digits.rfind("."), digits.rfind(","))]
         if _GROUPED.fullmatch(digits) and not match["power"]:
             if digits.count(mark) == 1:
-                unsure[mark] = cell
+                unsure |= {} if unit else {mark: cell}
             else:
                 votes["." if mark == "," else ","] += 1
         elif digits.count(mark) == 1:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise, takewhile
 from statistics import median
 
 from rankselect._data.names import default_names
@@ -70,8 +70,9 @@ def _is_wide_enough(cells: list[str], typical: float) -> bool:
 def _header_position(sample: list[list[str]]) -> int:
     typical = median(filled(cells) for cells in sample[len(sample) // 2 :])
     position = next((i for i, cells in enumerate(sample) if _is_wide_enough(cells, typical)), 0)
-    while position + 2 < len(sample) and _has_number(sample[-1]):
-        this, following = sample[position], sample[position + 1]
+    while position + 2 < len(sample) and any(map(_has_number, sample[len(sample) // 2 :])):
+        this, names_below = sample[position], takewhile(_is_all_names, sample[position + 1 : position + 5])
+        following = max(names_below, key=filled, default=sample[position + 1])
         is_title = this[0].startswith("# ") or filled(following) > filled(this)
         if not (is_title and (_is_all_names(following) or following[0].startswith("# "))):
             break
@@ -80,7 +81,10 @@ def _header_position(sample: list[list[str]]) -> int:
 
 
 def _refuse_headless(names: list[str], line: int) -> None:
-    if len(names) < 3 or any(map(is_word, names[1:])):
+    # Words beside many repeats of a few numbers are a variant's alleles beside its genotypes.
+    numbers = [name for name in names[:_LOOKED_AT] if looks_like_number(name)]
+    repetitive = len(numbers) > max(10 * len(set(numbers)), 0.9 * len(names[:_LOOKED_AT]))
+    if len(names) < 3 or (any(map(is_word, names[1:])) and not repetitive):
         return
     plain = [float(name) for name in names[1:] if re.fullmatch(r"-?\d+\.?\d*", name)]
     steps = {after > before for before, after in pairwise(plain)}
@@ -88,7 +92,7 @@ def _refuse_headless(names: list[str], line: int) -> None:
     if looks_like_number(names[0]):
         is_header = in_order and names[:3] == ["0", "1", "2"]  # an unnamed DataFrame
     else:
-        is_header = in_order or all(name.isdecimal() for name in names[1:])
+        is_header = in_order or (all(name.isdecimal() for name in names[1:]) and not repetitive)
     if not is_header:
         raise RankSelectError(
             f"Line {line} holds numbers where the column names should be. Add a header row, or use --no-header to "
@@ -169,9 +173,13 @@ def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
     def content(after: int) -> Iterator[Row]:
         return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
 
-    above, sample = (
-        _first_rows(content(0), grid.typical) if form.skip is None else ([], _first_rows(content(form.skip), 0)[1])
-    )
+    start = list(islice(content(0), 2))
+    if form.skip is None and start and start[0][1][0].strip() in ("#1.2", "#1.3"):  # GCT's header is its third line
+        above, sample, form = start, _first_rows(content(start[-1][0]), 0)[1], replace(form, skip=start[-1][0])
+    elif form.skip is None:
+        above, sample = _first_rows(content(0), grid.typical)
+    else:
+        above, sample = [], _first_rows(content(form.skip), 0)[1]
     if len(sample) < (1 if form.header_rows == 0 else 2):
         raise RankSelectError("It has a header but no rows." if sample else "It is empty.")
     position = _header_position([cells for _, cells in sample]) if form.skip is None else 0

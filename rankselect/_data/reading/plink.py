@@ -47,6 +47,7 @@ def _side_file(path: Path, names: list[str]) -> pd.DataFrame:
         ) from error
     except ValueError as error:
         raise RankSelectError(f"Cannot read {path}: {str(error).strip()}") from error
+    table = table.iloc[:, : len(names)] if path.suffix == ".fam" else table  # some tools add more phenotypes
     if table.shape[1] != len(names) or (table.iloc[:, -1] == "").any():
         raise RankSelectError(f"{path} should have {len(names)} columns on every line.")
     return table.set_axis(names, axis=1)

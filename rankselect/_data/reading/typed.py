@@ -4,6 +4,7 @@ import io
 import re
 import tempfile
 import warnings
+from functools import partial
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -86,7 +87,7 @@ def _r_objects(data: bytes) -> dict[str, Any]:
             replace(parsed, object=stored), constructor_dict=classes, default_encoding="utf-8"
         )
 
-    objects, link = {}, parsed.object
+    objects, link = dict[str, Any](), parsed.object
     while is_workspace and link.info.type == kinds.LIST:
         objects[name := str(converted(link.tag))] = None
         with suppress(Exception):  # a function or a fitted model must not stop the tables beside it
@@ -132,13 +133,13 @@ def _stata(data: bytes, *_: Any) -> pd.DataFrame:
     )
 
 
-def _spss(data: bytes, *_: Any) -> pd.DataFrame:
-    reader = import_extra("pyreadstat", "Reading SPSS", "pyreadstat")
+def _by_readstat(function: str, data: bytes, *_: Any) -> pd.DataFrame:
+    read = getattr(import_extra("pyreadstat", "Reading this format", "pyreadstat"), function)
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "table.sav")).write_bytes(data)
-        about = reader.read_sav(str(path), metadataonly=True)[1]
+        (path := Path(folder, "table")).write_bytes(data)
+        about = read(str(path), metadataonly=True)[1]
         check_size(about.number_rows or 0, about.number_columns, copies=4)
-        frame, about = reader.read_sav(str(path))
+        frame, about = read(str(path))
     return _with_labels(frame, about.variable_value_labels)
 
 
@@ -159,7 +160,8 @@ _READERS: dict[str, tuple[re.Pattern[bytes], Reader]] = {
     "R data": (re.compile(rb"RD[ABX][23]\n|X\n\x00\x00|A\n[23]\n\d{6}\n"), _r_data),
     ".h5ad": (re.compile(rb"\x89HDF\r\n"), read_h5ad),
     "Stata": (re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01"), _stata),
-    "SPSS": (re.compile(rb"\$FL[23]"), _spss),
+    "SPSS": (re.compile(rb"\$FL[23]"), partial(_by_readstat, "read_sav")),
+    "SAS transport": (re.compile(rb"HEADER RECORD\*{7}LIBV8"), partial(_by_readstat, "read_xport")),
     "SAS": (re.compile(rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB"), _sas),
 }
 
