@@ -40,7 +40,7 @@ def coverage_row(correlation: float) -> dict[str, Any]:
 def selected_row(name: str, make: Predictors) -> dict[str, Any]:
     """The target is the slope, in the refit on the selected columns, of the scores' mean over fresh noise."""
     covered: dict[bool, list[bool]] = {True: [], False: []}
-    for run in range(RUNS // 20):
+    for run in range(RUNS // 40):
         rng = np.random.default_rng([2035, run])
         x, key = make(rng), (int(rng.integers(3, 11)), rng.uniform(0.2, 0.6))
         signal = planted(x, key[0], 1 - 1e-12, rng)[0]

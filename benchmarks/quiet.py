@@ -8,7 +8,7 @@ import numpy as np
 import rankselect as rs
 from benchmarks.common import Inputs, show
 
-SEED, RUNS = 2032, 400
+SEED, RUNS = 2032, 300
 Draw = Callable[[np.random.Generator], tuple[Any, Any]]
 NOISE: dict[str, Draw] = {
     "normal, 100 x 400": lambda rng: (rng.standard_normal((100, 400)), rng.standard_normal(100)),
@@ -45,6 +45,6 @@ def rare_row(number: int, name: str) -> dict[str, Any]:
 def run(_: Inputs) -> None:
     show(f"Noise, {RUNS} runs each", [noise_row(*each) for each in enumerate(NOISE)])
     show(f"Three strong signals and Cauchy noise, {RUNS // 2} runs each", [rare_row(*each) for each in enumerate(RARE)])
-    study = rs.reproduce_simulation(methods=["thrL", "select"], replicates=20, engine="python", seed=SEED)
+    study = rs.reproduce_simulation(methods=["thrL", "select"], replicates=10, engine="python", seed=SEED)
     means = study.replicates.groupby("method")[["nmp", "fdr", "power"]].mean()
-    show("The paper's 48 cells, 20 replicates each", means.reset_index().to_dict("records"))
+    show("The paper's 48 cells, 10 replicates each", means.reset_index().to_dict("records"))

@@ -16,7 +16,7 @@ from benchmarks.planting import planted, predictors
 from rankselect._methods.ranks import rank_scores
 from rankselect._types import Bools, Floats
 
-SEED, RUNS = 2031, 20
+SEED, RUNS = 2031, 15
 _SUSIE = """for (file in list.files(commandArgs(TRUE), full.names = TRUE)) {
   d <- matrix(readBin(file, "double", 1e7), ncol = 401, byrow = TRUE)
   writeBin(as.double(suppressWarnings(susieR::susie(d[, -1], d[, 1], L = 10))$pip), file)

@@ -40,3 +40,23 @@ def test_compare_r_finishes_with_true_zeros(name, tmp_path):
     found = pd.read_csv(tmp_path / "coefficients.csv")["LAD"]
     np.testing.assert_array_equal(found != 0, exact.coef != 0)
     np.testing.assert_allclose(found, exact.coef, atol=1e-10)
+
+
+STAND_IN = """LADlasso <- function(X, y, beta.ini, lambda, adaptive, intercept, penalty.factor) {
+  extra <- diag(nrow(X) * lambda * penalty.factor, ncol(X))
+  beta <- quantreg::rq.fit.br(rbind(X, extra), c(y, numeric(ncol(X))))$coefficients
+  list(beta = beta * (abs(beta) >= 1e-4))
+}"""
+
+
+def test_a_faint_coefficient_survives_mtes_cut(tmp_path):
+    """MTE is seldom installed, so a package of that name stands in for it, with its cut at 1e-4."""
+    (source := tmp_path / "source/R").mkdir(parents=True)
+    (source / "lad.R").write_text(STAND_IN)
+    (source.parent / "NAMESPACE").write_text("export(LADlasso)\n")
+    (source.parent / "DESCRIPTION").write_text("Package: MTE\nVersion: 0.0\n")
+    subprocess.run(["R", "CMD", "INSTALL", "-l", tmp_path, source.parent], check=True, capture_output=True)
+    code = """import numpy as np, rankselect as rs
+x = np.random.default_rng(0).standard_normal((60, 5))
+print(rs.lad_lasso(x, x[:, 0] + 2e-5 * x[:, 1], lam=0.01, engine="r", solver="mte").coef["x2"])"""
+    assert float(python(code, R_LIBS=str(tmp_path)).stdout) == pytest.approx(2e-5)

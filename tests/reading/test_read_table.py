@@ -234,3 +234,8 @@ def test_genotypes_with_no_header_are_not_taken_for_one():
     text = "".join(f"rs{i},A,G,{','.join(str((i + j * j) % 3) for j in range(60))}\n" for i in range(5))
     with pytest.raises(rs.RankSelectError, match="--no-header"):
         rs.read_table(io.StringIO(text), transpose=True)
+
+
+def test_a_transposed_file_with_its_names_last():
+    table = rs.read_table(io.StringIO("s1,s2,s3,gene\n1,2,4,a\n5,3,1,b\n"), transpose=True)
+    assert table.to_dict("list") == {"a": [1, 2, 4], "b": [5, 3, 1]}

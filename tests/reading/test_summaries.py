@@ -41,3 +41,9 @@ def test_each_statistic_at_the_foot_or_head_with_any_label(statistic, label):
     summary = frame.agg([statistic]).round(4).set_axis([label])
     for parts in ([frame, summary], [summary, frame]):
         assert list(read(pd.concat(parts)).index) == list(frame.index)
+
+
+def test_a_total_that_takes_in_the_total_above_it():
+    frame = ordinary(6)
+    once = pd.concat([frame, frame.agg(["sum"])])
+    assert list(read(pd.concat([once, once.agg(["sum"]).set_axis(["all"])])).index) == list(frame.index)

@@ -86,12 +86,14 @@ def _at_the_foot(numbers: Floats) -> list[str]:
         if few.shape[1] >= 5 and not np.isnan(few[-count]).all() and not _judged(few[-count], few[:-count]):
             continue
         found: list[tuple[str, float]] = []
-        for row in numbers[-count:]:
-            if (
-                verdict := ("remark", 1.0) if found and np.isnan(row).all() else _judged(row, numbers[:-count])
-            ) is None:
+        for place in range(len(numbers) - count, len(numbers)):
+            if found and np.isnan(numbers[place]).all():
+                found.append(("remark", 1.0))
+            # A spreadsheet's range can take in the summaries above it.
+            elif verdict := _judged(numbers[place], numbers[:-count]) or (found and _judged(numbers[place], numbers[:place])):
+                found.append(verdict)
+            else:
                 break
-            found.append(verdict)
         # A weak match can be a real row that stands next to the summaries, unless they outnumber it in evidence.
         if (
             len(found) == count

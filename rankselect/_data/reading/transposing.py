@@ -1,22 +1,24 @@
 """Tables with variables in rows, whose other columns describe the variables and are no samples."""
 
 import re
-from itertools import takewhile
+from itertools import islice, takewhile
+from dataclasses import replace
 
 import pandas as pd
 
 from rankselect._data.limits import check_memory
-from rankselect._data.names import as_names, find_column
+from rankselect._data.names import as_names, find_column, is_id_name
 from rankselect._data.reading.cells import looks_like_number, tidy
 from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body, filled, is_word
 from rankselect._data.reading.layout import Format, Roles
-from rankselect._errors import listing
+from rankselect._errors import listing, quoted
 
 # Annotations that hold numbers can be told from samples only by their names.
 _ANNOTATION_NAME = re.compile(
     r"(?i)((gene|transcript|feature|exon|effective|eff|tx)[\s._-]?)?(length|width|start|end|stop)|chr(om(osome)?)?|strand"
     r"|pos(ition)?|bp|cm|\(c\)m|description|taxonomy|(entrez|ncbi|gene|tax|probe)[\s._-]?(gene)?[\s._-]?(id)?|m/?z|rt|gc"
 )
+_VARIABLE_NAME = re.compile(r"(?i)#?(gene|probe|feature|otu|entrez)[\s._-]?(id|name|symbol)?")
 _ROWS_LOOKED_AT = 300
 
 
@@ -70,8 +72,24 @@ def _geo_characteristics(body: Body) -> dict[str, list[str]]:
     return found
 
 
+def _with_names_first(body: Body, notes: list[str]) -> Body:
+    """The variables' names can stand in the last column instead, as when they were added to a matrix."""
+
+    def names_variables(column: int) -> bool:
+        return is_id_name(body.names[column]) or _VARIABLE_NAME.fullmatch(body.names[column]) is not None
+
+    sample = [cells for _, cells in islice(body.rows(), _ROWS_LOOKED_AT)]
+    first_is_sample = body.names[0] and not names_variables(0) and not any(is_word(cells[0]) for cells in sample)
+    if not (first_is_sample and names_variables(-1) and all(is_word(cells[-1]) for cells in sample)):
+        return body
+    notes.append(f"The variables' names are taken from the last column, {quoted(body.names[-1])}.")
+    names = [body.names[-1], *body.names[:-1]]
+    return replace(body, names=names, rows=lambda: ((line, [cells[-1], *cells[:-1]]) for line, cells in body.rows()))
+
+
 def transposed(body: Body, form: Format, roles: Roles, notes: list[str]) -> tuple[Body, set[str]]:
     """Variables were in rows, with their names first. Also returns the names in `drop` that were the file's columns."""
+    body = _with_names_first(body, notes)
     check_memory(BYTES_PER_TEXT_CELL * len(body.names) * sum(1 for _ in body.rows()), "Transposing it")
     rows, declared, extras = [cells for _, cells in body.rows()], _declared_counts(body), _geo_characteristics(body)
     if declared:
