@@ -6,6 +6,8 @@ optimality conditions. The objective falls each round, so it ends, from any warm
 docs/solver.md has the whole algorithm and its invariants.
 """
 
+from typing import Any
+
 import numpy as np
 
 from rankselect._kernels.bank import Bank, four_row_products, load_weighted, row_products, subtract_rows
@@ -16,6 +18,7 @@ from rankselect._kernels.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Sc
 from rankselect._types import Floats, Ints
 
 STALLED = -1
+_NONE_KNOWN = np.intp(0)  # a plain 0 would have its callee compiled a second time
 
 _RELATIVE_TOLERANCE = 1e-11
 _ROUNDING = 2e-15  # of a gradient, when columns and y have unit mean square
@@ -92,7 +95,7 @@ def _update_residual(bank: Bank, data: Data, active: Active, search: Search, fit
 
 
 @helper
-def _project(bank: Bank, active: Active, scratch: Scratch, fit: int, member: int, known: int) -> float:
+def _project(bank: Bank, active: Active, scratch: Scratch, fit: int, member: int, known: Any) -> float:
     """Turn a batch member's products with the active columns into its row of L; return their square sum.
 
     The first `known` entries are in place already.
@@ -220,7 +223,7 @@ def _enter(
                     return entered
                 limit = -scratch.excess[place] / max(pivot, 1e-300)
                 step = _make_way(active, search, scratch, fit, member, sign, limit)
-                pivot = norm - _project(bank, active, scratch, fit, member, np.intp(0))
+                pivot = norm - _project(bank, active, scratch, fit, member, _NONE_KNOWN)
                 if pivot <= _DISTINGUISHABLE * norm and step < 0:
                     continue
             _append(data, active, scratch, fit, member, column, sign, max(pivot, _DISTINGUISHABLE * norm))

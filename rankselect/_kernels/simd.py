@@ -52,7 +52,7 @@ def _six_products(typing_context: Any, strip: Any, n: Any, vectors: Any, outs: A
 
 
 @helper
-def _six_addresses(matrix: Singles, rows: Ints, column: int) -> tuple[int, ...]:
+def _six_addresses(matrix: Singles, rows: Ints, column: int | np.intp) -> tuple[int, ...]:
     """Of that column in the first six of these rows. If there are fewer, the last is repeated."""
     start, step, last = np.intp(matrix.ctypes.data) + 4 * column, matrix.strides[0], len(rows) - 1
     a, b, c = start + step * rows[0], start + step * rows[min(1, last)], start + step * rows[min(2, last)]

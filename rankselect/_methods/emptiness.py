@@ -53,7 +53,11 @@ def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
     if rule in CV_RULES and method != "arL":
         outliers = " Outliers in y can cause this, and the rank methods resist them." if method == "cv" else ""
         return f"no model predicted held-out rows {'clearly ' if rule == 'cv1se' else ''}better than none.{outliers}"
-    advice = 'lam="cv" with lam_adaptive="cv" (fit --method arL --lam cv --lam-adaptive cv)' if method == "arL" else 'lam="cv" (--lam cv)'
+    advice = (
+        'lam="cv" with lam_adaptive="cv" (fit --method arL --lam cv --lam-adaptive cv)'
+        if method == "arL"
+        else 'lam="cv" (--lam cv)'
+    )
     return (
         f"no predictor is strong enough for lambda = {estimate.lam:.3g}. "
         f"{advice} lets the data choose a weaker penalty."

@@ -73,7 +73,13 @@ def to_html(frame: pd.DataFrame) -> str:
 
     def line(tag: str, cells: list[str]) -> str:
         kinds = (
-            ' class="number"' if right else ' class="long"' if len(cell) > 32 else ' class="list"' if ", " in cell else ""
+            ' class="number"'
+            if right
+            else ' class="long"'
+            if len(cell) > 32
+            else ' class="list"'
+            if ", " in cell
+            else ""
             for cell, right in zip(cells, numeric, strict=True)
         )
         return "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for cell, kind in zip(cells, kinds, strict=True))

@@ -75,3 +75,9 @@ def test_studies_on_both(calls, tmp_path):
         assert len(rs.diagnose(stored, y, "rL", split=True, engine="python").table) >= 3
         found = rs.compare(stored, y, stability=True, pairs=2, jobs=1, engine="python").stability["arL"]
         assert found.selected and list(found.frequencies) == list(stable)
+
+
+def test_a_constant_sparse_column_is_not_fitted(engine):
+    x = np.column_stack([np.random.default_rng(1).standard_normal(12), np.full(12, 0.1)])
+    fit = rs.lasso(scipy.sparse.csc_array(x), x[:, 0] + 1, lam=0.01, intercept=False, engine=engine)
+    assert fit.selected == ["x1"]

@@ -226,7 +226,9 @@ def test_text_that_starts_with_a_number_says_nothing_of_the_decimal_mark():
 
 
 def test_a_preamble_that_is_spread_over_cells():
-    text = "at,the,,top\nor,merged,,\nname,job,age,y\n" + "".join(f"n{i},actor,{50 + i * i},{i % 3}\n" for i in range(9))
+    text = "at,the,,top\nor,merged,,\nname,job,age,y\n" + "".join(
+        f"n{i},actor,{50 + i * i},{i % 3}\n" for i in range(9)
+    )
     assert list(rs.read_table(io.StringIO(text)).columns) == ["job", "age", "y"]
 
 

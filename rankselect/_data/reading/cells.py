@@ -79,7 +79,7 @@ class Notation:
 
 def detect_decimal(cells: Iterable[str], separator: str, known: str | None = None) -> str:
     """The decimal mark that the cells prove, or that is usual with the separator when 1,234 proves nothing."""
-    votes, unsure = {".": 0, ",": 0}, {}
+    votes, unsure = {".": 0, ",": 0}, dict[str, str]()
     for cell in cells:
         if "." not in cell and "," not in cell:
             continue

@@ -90,7 +90,9 @@ def _at_the_foot(numbers: Floats) -> list[str]:
             if found and np.isnan(numbers[place]).all():
                 found.append(("remark", 1.0))
             # A spreadsheet's range can take in the summaries above it.
-            elif verdict := _judged(numbers[place], numbers[:-count]) or (found and _judged(numbers[place], numbers[:place])):
+            elif verdict := _judged(numbers[place], numbers[:-count]) or (
+                found and _judged(numbers[place], numbers[:place])
+            ):
                 found.append(verdict)
             else:
                 break

@@ -1,8 +1,8 @@
 """Tables with variables in rows, whose other columns describe the variables and are no samples."""
 
 import re
-from itertools import islice, takewhile
 from dataclasses import replace
+from itertools import islice, takewhile
 
 import pandas as pd
 

@@ -4,10 +4,10 @@ import io
 import re
 import tempfile
 import warnings
-from functools import partial
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 

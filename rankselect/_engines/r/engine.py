@@ -1,6 +1,7 @@
 """The R engine."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -65,9 +66,11 @@ class REngine:
 
     @cached_property
     def _x(self) -> bridge.Matrix:
-        x = self._task.design.x
-        if (sparse := x.sparse()) is not None:
-            return bridge.Matrix(sparse)
+        design, x = self._task.design, self._task.design.x
+        if x.sparse() is not None:
+            # Sparse glmnet can fit a constant column, which dense glmnet never does, unless it is all zeros.
+            flat = np.flatnonzero(~design.varies & (design.mean != 0))
+            return bridge.Matrix((x.with_constant(flat, np.zeros(len(flat))) if len(flat) else x).sparse())
         check_size(*x.shape, _COPIES_OF_X_IN_R, "The R engine needs X as floats, and that")
         return bridge.Matrix(x.dense("The R engine"))
 
@@ -101,11 +104,12 @@ class REngine:
 
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
         settings, share = self._task.settings, self._task.design.share
-        if settings.thresh is None and not has_empty_fold(
-            self._task, y, Penalty(penalty, self._task.design.varies), folds
-        ):
-            values = self._glmnet("stock_cv", y, penalty, folds=folds + 1, loss=settings.measure)
-            return CrossValidation(_as_path(values), values[4], values[5])
+        columns = Penalty(penalty, self._task.design.varies)
+        if settings.thresh is None and not has_empty_fold(self._task, y, columns, folds):
+            # cv.glmnet also stops at a fold whose own path has one lambda. A true fault comes again below.
+            with suppress(EngineError):
+                values = self._glmnet("stock_cv", y, penalty, folds=folds + 1, loss=settings.measure)
+                return CrossValidation(_as_path(values), values[4], values[5])
         values = self._glmnet("grid_cv", y, penalty, folds=folds + 1, share=share, loss=settings.measure)
         curve = Curve(folds, share)
         for sums in np.reshape(values[4:], (2, folds.max() + 1, -1)).transpose(2, 0, 1):
