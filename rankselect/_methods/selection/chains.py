@@ -29,7 +29,7 @@ class Posterior:
 
     probability: Floats
     draws: Ints
-    disagreement: float
+    disagreement: Floats
 
 
 def _tails(freedoms: tuple[float, ...]) -> Floats:
@@ -144,7 +144,7 @@ def sample(space: Workspace, pool: Pool, scores: Floats) -> Posterior:
     draws: list[Ints] = []
     for doubling in range(_DOUBLINGS + 1):
         draws += advance(_FIRST_DRAWS * 2 ** max(doubling - 1, 0))
-        if (disagreement := float(np.abs(walkers[0].probability - walkers[1].probability).max())) <= AGREED:
+        if (disagreement := np.abs(walkers[0].probability - walkers[1].probability)[model.forced :]).max() <= AGREED:
             break
     width = max(each.shape[1] for each in draws)
     models = np.vstack([np.pad(each, ((0, 0), (0, width - each.shape[1])), constant_values=-1) for each in draws])

@@ -109,7 +109,9 @@ def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
         probability[pool.columns] = (posterior.probability / pool.copies)[pool.home]
         if signal := _has_signal(space, posterior.probability):
             chosen, sets = _chosen(probability, pool, fdr), near_copies(pool, posterior, probability)
-        disagreement = posterior.disagreement
+        # Which of some near-copies a chain favours is no disagreement, since they are reported as a set.
+        in_a_set = np.isin(pool.columns, [column for columns, _, _ in sets for column in columns])
+        disagreement = float(posterior.disagreement[pool.home[~in_a_set]].max(initial=0))
     coef, intercept, residual = robust_refit(space, scores, chosen)
     if pool.screened:
         outside = _outside_the_pool(space, residual, float(probability.sum()))

@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import islice
@@ -70,6 +70,37 @@ def _wait_for_a_result(client: Any, finished: Any, address: str) -> None:
         raise RankSelectError(f"Lost the Dask scheduler at {address}. Run the command again to resume.")
 
 
+def _outcomes(
+    distributed: Any, client: Any, held: Any, keys: Sequence[Key], suspects: list[Key] | None
+) -> Iterator[Outcome]:
+    """A task whose workers died joins `suspects`, if that is a list, and has no outcome yet."""
+    waiting, running = iter(keys), {}
+    finished = distributed.as_completed(loop=client.loop)
+    address = client.scheduler.address
+
+    def feed(count: int) -> None:
+        for key in islice(waiting, count):
+            future = client.submit(_run_task, held, list(key), key=f"rankselect-{uuid.uuid4().hex}")
+            running[future.key] = key
+            finished.add(future)
+
+    feed(_IN_FLIGHT)
+    while running:
+        _wait_for_a_result(client, finished, address)
+        future = next(finished)
+        key, version = running.pop(future.key), __version__
+        feed(1)
+        try:
+            version, outcome = future.result()
+        except Exception as error:
+            if suspects is not None and isinstance(error, distributed.KilledWorker):
+                suspects.append(key)
+                continue
+            outcome = failure(key, error)
+        _refuse_other_versions({"worker that joined late": version})
+        yield outcome
+
+
 def on_cluster(work: Work, keys: Sequence[Key], address: str) -> Generator[Outcome, None, None]:
     distributed = import_extra("distributed", "--scheduler", "dask[distributed]")
     try:
@@ -84,24 +115,8 @@ def on_cluster(work: Work, keys: Sequence[Key], address: str) -> Generator[Outco
         _check_installations(client)
         # The data are the result of a task, not scattered, so Dask can make them again if a worker dies.
         held = client.submit(_hold, work, pure=False)
-        waiting, running = iter(keys), {}
-        finished = distributed.as_completed(loop=client.loop)
-
-        def feed(count: int) -> None:
-            for key in islice(waiting, count):
-                future = client.submit(_run_task, held, list(key), key=f"rankselect-{uuid.uuid4().hex}")
-                running[future.key] = key
-                finished.add(future)
-
-        feed(_IN_FLIGHT)
-        while running:
-            _wait_for_a_result(client, finished, address)
-            future = next(finished)
-            key, version = running.pop(future.key), __version__
-            try:
-                version, outcome = future.result()
-            except Exception as error:
-                outcome = failure(key, error)
-            _refuse_other_versions({"worker that joined late": version})
-            feed(1)
-            yield outcome
+        suspects: list[Key] = []
+        yield from _outcomes(distributed, client, held, keys, suspects)
+        # Dask blames every task that a dying worker held, so each of those gets a turn on its own.
+        for key in suspects:
+            yield from _outcomes(distributed, client, held, [key], None)
