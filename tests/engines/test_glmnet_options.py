@@ -17,7 +17,7 @@ def grid_case(seed):
     n, p = [(60, 90), (80, 15)][seed % 2]
     x, y = draw(["plain", "scaled", "genotypes"][seed % 3], n, p, seed)
     options = {
-        "l1_ratio": [1.0, 0.5, 0.9, 0.25, 0.05, 0.0, 0.5][seed % 7],
+        "l1_ratio": [1.0, 0.5, 0.9, 0.1, 0.01, 0.0, 0.5][seed % 7],
         "measure": rng.choice(["mse", "mae"]).item(),
         "standardize": bool(rng.random() < 0.7),
         "intercept": bool(rng.random() < 0.7),
@@ -80,7 +80,7 @@ def test_the_python_engine_equals_tight_glmnet(seed):
 
 @pytest.mark.r
 @pytest.mark.parametrize("label", ["rL", "arL", "cvrL", "thrL"])
-@pytest.mark.parametrize("l1_ratio", [0.6, 0.1])
+@pytest.mark.parametrize("l1_ratio", [0.6, 0.1, 0.01])
 def test_every_rank_lasso_with_groups_weights_and_kept_columns(label, l1_ratio):
     options = {"l1_ratio": l1_ratio, "groups": "family", "sample_weight": "w", "keep": ["age", "site"]}
     theirs = FITTERS[label](awkward_table(), "y", engine="r", thresh=1e-22, **options)

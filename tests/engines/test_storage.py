@@ -45,7 +45,7 @@ def test_packed(calls, label, options, tmp_path):
     assert_same_model(METHODS[label](genotypes, y, **options), dense, 1e-9)
 
 
-@pytest.mark.parametrize("l1_ratio", [0.5, 0.05])
+@pytest.mark.parametrize("l1_ratio", [0.5, 0.01])
 def test_the_elastic_net(calls, l1_ratio, tmp_path):
     x, y = np.nan_to_num(calls[0])[:50], calls[1][:50]
     dense = rs.lasso(x, y, l1_ratio=l1_ratio, engine="python")

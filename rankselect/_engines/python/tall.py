@@ -10,7 +10,7 @@ from rankselect._engines.protocol import Task
 from rankselect._engines.python.scaling import Scaled, Solution, Units
 from rankselect._types import Floats, Ints
 
-NEAR_RIDGE = 0.2  # below this l1_ratio, models outgrow the rows several times over
+NEAR_RIDGE = 0.02  # below this l1_ratio, models outgrow the rows several times over
 
 
 def is_tall(task: Task, most_columns: int) -> bool:
