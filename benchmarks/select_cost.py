@@ -15,11 +15,11 @@ def cost(name: str, arena: Arena) -> None:
         "select": partial(arena.ours, rs.select, engine="python"),
         "select, R engine": partial(arena.ours, rs.select, engine="r"),
     }
-    race(f"Cost, {name}; error is the number selected", contenders, 5, lambda _, coef: np.count_nonzero(coef))
+    race(f"Cost, {name}; error is the number selected", contenders, 2, lambda _, coef: np.count_nonzero(coef))
 
 
 def run(inputs: Inputs) -> None:
-    for p in (1600, 6400, 25_600):
+    for p in (1600, 6400, 12_800):
         data = rs.make_scenario(3, 400, p, 10)
         cost(f"Scenario 3 at 400 x {p:,}", Arena(np.ascontiguousarray(data.X), data.y.to_numpy()))
     for name, (X, y) in inputs.tables.items():

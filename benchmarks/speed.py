@@ -37,10 +37,8 @@ def lasso_races(name: str, arena: Arena) -> None:
         "rankselect, R engine": partial(arena.ours, rs.rank_lasso, engine="r", lam="cv", folds=folds),
     }
     whole = partial(cv["rankselect, Python engine"], whole_curve=True)
-    race(
-        f"10-fold cross-validation, {name}; {accuracy}", cv | {"rankselect, whole curve": whole}, 15, arena.lasso_error
-    )
-    for l1_ratio in (0.5, 0.1):
+    race(f"10-fold cross-validation, {name}; {accuracy}", cv | {"rankselect, whole curve": whole}, 7, arena.lasso_error)
+    for l1_ratio, rounds in ((0.5, 5), (0.1, 1), (0.0, 0)):
         ours = partial(cv["rankselect, Python engine"], l1_ratio=l1_ratio)
         net = {
             "rankselect, Python engine": ours,
@@ -48,7 +46,7 @@ def lasso_races(name: str, arena: Arena) -> None:
             "cv.glmnet": arena.in_r("stock_cv_glmnet", y=arena.ranks, folds=folds, alpha=l1_ratio),
         }
         title = f"Elastic net at l1_ratio {l1_ratio}, {name}; error is the violation as a share of lambda"
-        race(title, net, 5, partial(arena.violation, l1_ratio=l1_ratio))
+        race(title, net, rounds, partial(arena.violation, l1_ratio=l1_ratio))
 
 
 def lad_race(name: str, arena: Arena) -> None:
@@ -70,7 +68,7 @@ def lad_race(name: str, arena: Arena) -> None:
     reference = scikit_learn()[2]
     title = f"LADLasso, {name}; error is the largest gap to QuantileRegressor's coefficients"
     race(
-        title + ("" if version else " (MTE is not installed)"), contenders, 9, lambda _, b: np.abs(b - reference).max()
+        title + ("" if version else " (MTE is not installed)"), contenders, 5, lambda _, b: np.abs(b - reference).max()
     )
 
 

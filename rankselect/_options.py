@@ -9,7 +9,7 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, get_args
 
 from rankselect._errors import (
@@ -196,6 +196,10 @@ class Settings:
 
     def changed(self) -> dict[str, Any]:
         """The options that are not at their defaults."""
+        return self._changed
+
+    @cached_property
+    def _changed(self) -> dict[str, Any]:
         pairs = ((name, getattr(self, name), default) for name, default in DEFAULTS.items())
         return {name: value for name, value, default in pairs if type(value) is not type(default) or value != default}
 

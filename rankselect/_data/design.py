@@ -125,7 +125,7 @@ class Design:
 
     def centred_scores(self, coef: Floats) -> Floats:
         """X coef less its mean."""
-        active = np.flatnonzero(coef)
+        active = np.flatnonzero(coef != 0)
         return self.x.times(active, coef[active], self.mean[active])
 
     def scores_under(self, trained: "Design", coef: Floats) -> Floats:

@@ -81,7 +81,7 @@ class Door:
         roles = {role: values for role, values in roles.items() if values is not None}
         wanted = [*wanted, *named_columns(settings)]
         given = _with_sample_columns(Predictors.of(X), [*responses, *roles.values(), *wanted])
-        self.index, self.named = given.frame.index, given.named
+        self.index, self.named = given.frame.index.view(), given.named
         vectors = {role: self._vector(given, values, role) for role, values in roles.items()}
         self.responses = [self._vector(given, values, "y") for values in responses]
         if len(self.index) < MIN_ROWS:
@@ -183,7 +183,13 @@ class Door:
             weights, origin = penalty_weights(self._settings, encoding), replace(self.origin, used=used)
             notes += lookalike_notes(encoding.levels)
             problem = Problem(
-                design, np.empty(0), weights, encoding, self.index[used], notes=tuple(notes), origin=origin
+                design,
+                np.empty(0),
+                weights,
+                encoding,
+                self.index if used.all() else self.index[used],
+                notes=tuple(notes),
+                origin=origin,
             )
             _check_design(problem, self._settings.intercept)
             self._last = used.tobytes(), problem

@@ -13,6 +13,8 @@ from rankselect._data.matrix import Dense, Matrix, Sparse, joined
 from rankselect._data.names import check_unique, find_column, folded, is_id_name
 from rankselect._types import Floats, Ints
 
+_QUICK_TO_LIST = 4000
+
 
 def _positions(frame: pd.DataFrame, kinds: str) -> Ints:
     """Where the columns are whose dtype is not of these kinds. Quick on very wide frames."""
@@ -138,9 +140,14 @@ class Encoding:
         return pd.Index(terms)
 
     @cached_property
-    def term_array(self) -> np.ndarray:
-        """Far quicker to index than `terms`, for work on many fits."""
-        return self.terms.to_numpy(object)
+    def _term_list(self) -> list[Hashable]:
+        return self.terms.to_numpy(object).tolist()  # type: ignore[no-any-return]
+
+    def names_at(self, positions: Ints) -> list[Hashable]:
+        """Indexing pandas' text costs as much as listing some thousands of names."""
+        if len(self.terms) > _QUICK_TO_LIST:
+            return self.terms.take(positions).tolist()
+        return [self._term_list[position] for position in positions.tolist()]
 
     @cached_property
     def is_level(self) -> np.ndarray:

@@ -1,6 +1,7 @@
 """X as the caller gave it: ordinary columns in a frame, and any that stay in their own storage."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,11 @@ from rankselect._data.names import default_names
 NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
 READING = "rankselect_reading"  # and the one for how the file was read, so that new files can be read alike
 JOINED = "rankselect_joined"  # and for the columns that the last second file gave
+
+
+@lru_cache(maxsize=4)
+def _no_columns(rows: int) -> pd.DataFrame:
+    return pd.DataFrame(index=pd.RangeIndex(rows))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +43,10 @@ class Predictors:
         if is_sparse(X) and X.ndim == 2 and X.dtype.kind in "biuf":
             check_size(0, X.shape[1], copies=0)
             bulk = Columns(default_names(X.shape[1]), Sparse(X))
-            return cls(pd.DataFrame(index=pd.RangeIndex(X.shape[0])), bulk, False, False)
+            return cls(_no_columns(X.shape[0]), bulk, False, False)
         if isinstance(X, np.ndarray) and X.dtype.kind in "biuf":  # nothing to classify
             x = checked_array(X)
-            return cls(pd.DataFrame(x[:, :0]), Columns(default_names(x.shape[1]), Dense(x)), False, False)
+            return cls(_no_columns(len(x)), Columns(default_names(x.shape[1]), Dense(x)), False, False)
         return cls(as_frame(X), None, has_names(X), isinstance(X, pd.DataFrame | pd.Series))
 
     @property

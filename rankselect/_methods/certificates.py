@@ -18,7 +18,7 @@ Claim = tuple[Floats, Penalty, float, Floats, float]  # y, penalty, lambda, coef
 
 def _residual(task: Task, y: Floats, coef: Floats, intercept: float) -> tuple[Floats, float]:
     """The residuals, and how far their mean is from zero beyond what storing the intercept explains."""
-    design, active = task.design, np.flatnonzero(coef)
+    design, active = task.design, np.flatnonzero(coef != 0)
     residual = y - (intercept + design.mean[active] @ coef[active]) - design.centred_scores(coef)
     if not task.intercept:
         return residual, 0.0

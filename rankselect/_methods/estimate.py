@@ -35,7 +35,7 @@ class Estimate:
     belief: Belief | None = None
 
     def strongest_first(self, scale: Floats) -> Ints:
-        active = np.flatnonzero(self.coef)
+        active = np.flatnonzero(self.coef != 0)
         return active[np.argsort(-np.abs(self.coef[active] * scale[active]), kind="stable")]
 
     def cut_to(self, columns: Ints, task: Task, **changes: Any) -> "Estimate":

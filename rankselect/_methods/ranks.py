@@ -29,6 +29,8 @@ def rank_scores(y: Floats, counts: Floats, ties: str = "max", scores: str = "uni
 
 def tied_share(y: Floats, counts: Floats) -> float:
     """The share of the commonest value if ties are heavy, and else 0."""
+    if (np.diff(np.sort(y)) > 0).all():
+        return 0.0
     group, sizes = tie_groups(y, counts)
     largest = int(sizes.argmax())
     share = sizes[largest] / sizes.sum()

@@ -94,10 +94,13 @@ def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
         ]
         sets = pd.DataFrame(rows, columns=["terms", "probability", "direction"])
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
-    selected, remarks = terms[estimate.strongest_first(space.task.scale)].tolist(), _remarks(space, method, estimate)
+    selected, remarks = (
+        problem.encoding.names_at(estimate.strongest_first(space.task.scale)),
+        _remarks(space, method, estimate),
+    )
     return Fit(
         method=method,
-        coef=pd.Series(estimate.coef, index=terms, name=method),
+        coef=pd.Series(estimate.coef.copy(), terms, name=method, copy=False),
         intercept=float(estimate.intercept),
         selected=selected,
         lam=float(estimate.lam),

@@ -41,7 +41,7 @@ def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
     return {
         "n": space.design.n,
         **{name: float(getattr(estimate, name)) for name in ("lam", "intercept", "violation")},
-        "term": [_plain(name) for name in space.problem.encoding.term_array[order]],
+        "term": [_plain(name) for name in space.problem.encoding.names_at(order)],
         "coef": estimate.coef[order].tolist(),
         "kept": space.penalty.kept[order].tolist(),
         "probability": estimate.belief and estimate.belief.probability[order].tolist(),

@@ -16,7 +16,7 @@ NOTHING_ENTERS = 1e200  # a lambda at which only unpenalised columns are fitted
 
 _FIRST_ROOM = 104
 _LIKELY_SIZE = 480  # a path mostly fills up, so up to this size its room is made at once
-_FIRST_CANDIDATES = 40
+_FIRST_CANDIDATES = 30
 _CELLS_A_ROUND = 8  # solving reads a fit's columns about this often, which decides whether threads pay
 
 
@@ -87,7 +87,7 @@ class Solver:
     def _offenders(self, fit: int, gradient: Floats, bound: Floats) -> Ints:
         """The outside columns to watch next; none if no column breaks the optimality conditions."""
         # Near misses are taken too: they are the likely offenders of the next round.
-        near = np.flatnonzero(gradient >= np.minimum(0.85 * bound, bound))
+        near = np.flatnonzero(gradient >= 0.85 * bound)
         near = near[self.search.role[fit, near] == state.OUTSIDE]
         excess = gradient[near] - bound[near]
         if not (excess >= 0).any():
@@ -100,9 +100,7 @@ class Solver:
     def jump_to(self, lam: float) -> None:
         """Solve at one lambda, watching more columns until none outside can enter."""
         problem, fits = self.problem, np.arange(len(self.problem.weights))
-        bounds = np.multiply(
-            lam, problem.penalty, out=np.full_like(problem.penalty, np.inf), where=problem.penalty < np.inf
-        )
+        bounds = lam * problem.penalty if lam else np.where(problem.penalty < np.inf, 0.0, np.inf)
         bounds -= np.finfo(float).eps * problem.x.shape[0] * (1 + np.abs(problem.origin) / problem.unit)
         while len(fits):
             gradients = np.abs(np.atleast_2d(problem.gradients(self.weighted[fits if len(fits) > 1 else fits[0]])))
