@@ -37,7 +37,12 @@ class Solver:
         self._scratches = [state.new_scratch(n, p) for _ in range(self._threads)]
         for fit in np.flatnonzero(~problem.penalty.all(axis=1)).tolist():
             self._watch(fit, np.flatnonzero(problem.penalty[fit] == 0))
-        self._solve_watched(np.arange(fits), NOTHING_ENTERS)
+        if fits == 1 and not self.search.watched[0]:  # calling the kernel would cost more than its work
+            self.search.offset[0] = problem.centred * (problem.weights[0] @ problem.y[0])
+            self.residual[0] = problem.y[0] - self.search.offset[0]
+            self.weighted[0] = problem.weights[0] * self.residual[0]
+        else:
+            self._solve_watched(np.arange(fits), NOTHING_ENTERS)
 
     @property
     def residual(self) -> Floats:

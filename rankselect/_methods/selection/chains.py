@@ -20,6 +20,7 @@ _LIKE_AN_OUTLIER = 6.0  # log odds against a column of one row, which no data ca
 _HOT = 300  # columns that every sweep visits
 _STRIDE = 8
 _WARM_UP, _FIRST_DRAWS, _DOUBLINGS = (25, 25), 100, 3
+_MANY_CELLS = 1_000_000  # above this, the last doubling is left out
 AGREED = 0.15  # the most that two chains' probabilities may differ by
 
 
@@ -142,7 +143,7 @@ def sample(space: Workspace, pool: Pool, scores: Floats) -> Posterior:
         for walker in walkers:
             walker.forget()
     draws: list[Ints] = []
-    for doubling in range(_DOUBLINGS + 1):
+    for doubling in range(_DOUBLINGS + (model.x.size <= _MANY_CELLS)):
         draws += advance(_FIRST_DRAWS * 2 ** max(doubling - 1, 0))
         if (disagreement := np.abs(walkers[0].probability - walkers[1].probability)[model.forced :]).max() <= AGREED:
             break
