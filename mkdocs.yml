@@ -45,3 +45,5 @@ plugins:
             separate_signature: true
             show_root_heading: true
             show_source: false
+            show_bases: false
+            inherited_members: true

@@ -1,9 +1,9 @@
 """Robust variable selection with the rank-based lasso of Rejchel and Bogdan (2020).
 
-The names in `__all__` and the module `rankselect.sklearn` are the public interface. __init__.pyi lists them, and
+The names in `__all__` and the module `rankselect.sklearn` are the public interface. A stub file lists them, and
 each is loaded on first use, so that importing the package waits for neither pandas, R nor numba.
 
-The examples in the docstrings start from::
+The examples in the docstrings start from:
 
     import rankselect as rs
     data = rs.make_data(120, 30, 3, coefficients=[3, 2.5, 2], noise="normal")

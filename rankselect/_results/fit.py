@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -227,7 +228,9 @@ class Fit(Exportable):
         self.__dict__.update(saving.from_state(state))
 
 
-Fit.__module__ = "rankselect"  # pickles name the public home, which never moves
+# Pickles name the public home, which never moves. The API reference lists only methods with their class's home.
+for _part in (Fit, *filter(inspect.isfunction, vars(Fit).values())):
+    _part.__module__ = "rankselect"
 
 
 def load(path: PathLike) -> Fit:
