@@ -7,6 +7,7 @@ import numpy as np
 import rankselect as rs
 from benchmarks.common import Inputs
 from benchmarks.racing import Arena, race
+from benchmarks.shapes import scenario_3
 
 
 def cost(name: str, arena: Arena) -> None:
@@ -20,7 +21,6 @@ def cost(name: str, arena: Arena) -> None:
 
 def run(inputs: Inputs) -> None:
     for p in (1600, 6400, 12_800):
-        data = rs.make_scenario(3, 400, p, 10)
-        cost(f"Scenario 3 at 400 x {p:,}", Arena(np.ascontiguousarray(data.X), data.y.to_numpy()))
+        cost(f"Scenario 3 at 400 x {p:,}", scenario_3(400, p))
     for name, (X, y) in inputs.tables.items():
         cost(name, Arena(np.ascontiguousarray(X), y.to_numpy()))

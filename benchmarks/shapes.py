@@ -13,9 +13,9 @@ from benchmarks.racing import Arena, race
 ACCURACY = "error is the violation as a share of lambda"
 
 
-def weak(n: int, p: int, seed: int = 0) -> Arena:
+def weak(n: int, p: int) -> Arena:
     """Ten coefficients of 0.1, independent columns and Cauchy noise."""
-    rng = np.random.default_rng([2029, seed])
+    rng = np.random.default_rng([2029, 0])
     x = rng.standard_normal((n, p))
     return Arena(x, 0.1 * x[:, :10].sum(axis=1) + rng.standard_cauchy(n))
 

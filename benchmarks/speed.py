@@ -14,6 +14,7 @@ from sklearn import linear_model
 import rankselect as rs
 from benchmarks.common import Inputs, timed
 from benchmarks.racing import Arena, race
+from benchmarks.shapes import scenario_3
 from rankselect._engines.r import bridge
 from rankselect._types import Floats
 
@@ -74,8 +75,7 @@ def lad_race(name: str, arena: Arena) -> None:
 
 def run(inputs: Inputs) -> None:
     print(bridge.start())
-    data = rs.make_scenario(3, 400, 1600, 10)
-    name, arena = "Scenario 3 at 400 x 1,600", Arena(np.ascontiguousarray(data.X), data.y.to_numpy())
+    name, arena = "Scenario 3 at 400 x 1,600", scenario_3(400, 1600)
     lasso_races(name, arena)
     for table, (X, y) in inputs.tables.items():
         lasso_races(f"{table} at {X.shape[0]:,} x {X.shape[1]:,}", Arena(np.ascontiguousarray(X), y.to_numpy()))

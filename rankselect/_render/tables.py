@@ -68,20 +68,19 @@ def to_terminal(headline: str, frame: pd.DataFrame, most: int | None = None) -> 
     return "\n\n".join(part for part in (heading, "\n".join([*lines, rest]).rstrip()) if part)
 
 
+def _class_attribute(cell: str, is_number: bool) -> str:
+    if is_number:
+        return ' class="number"'
+    if len(cell) > 32:
+        return ' class="long"'
+    return ' class="list"' if ", " in cell else ""
+
+
 def to_html(frame: pd.DataFrame) -> str:
     headings, rows, numeric = text_rows(frame)
 
     def line(tag: str, cells: list[str]) -> str:
-        kinds = (
-            ' class="number"'
-            if right
-            else ' class="long"'
-            if len(cell) > 32
-            else ' class="list"'
-            if ", " in cell
-            else ""
-            for cell, right in zip(cells, numeric, strict=True)
-        )
+        kinds = map(_class_attribute, cells, numeric)
         return "".join(f"<{tag}{kind}>{html.escape(cell)}</{tag}>" for cell, kind in zip(cells, kinds, strict=True))
 
     body = "\n".join(f"<tr>{line('td', row)}</tr>" for row in rows)

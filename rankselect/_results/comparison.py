@@ -106,7 +106,8 @@ class Comparison(Reportable):
 
     def _remarks(self) -> list[str]:
         remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._remarks)
-        return [remark for remark in remarks if remark.partition(": ")[2] not in self._findings.lead().split(": ", 1)]
+        in_lead = self._findings.lead().split(": ", 1)
+        return [remark for remark in remarks if remark.partition(": ")[2] not in in_lead]
 
     def _headline(self) -> str:
         first, sizes = self._first, ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())

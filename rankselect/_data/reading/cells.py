@@ -89,7 +89,8 @@ def detect_decimal(cells: Iterable[str], separator: str, known: str | None = Non
         mark = digits[max(digits.rfind("."), digits.rfind(","))]
         if _GROUPED.fullmatch(digits) and not match["power"]:
             if digits.count(mark) == 1:
-                unsure |= {} if unit else {mark: cell}
+                if not unit:
+                    unsure[mark] = cell
             else:
                 votes["." if mark == "," else ","] += 1
         elif digits.count(mark) == 1:
