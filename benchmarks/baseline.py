@@ -1,11 +1,14 @@
-"""This checkout beside another one: compiling, fitting and reading, in processes that take turns."""
+"""This checkout beside another one. Each has its own process, and they take turns call by call."""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,46 +16,87 @@ import pandas as pd
 import rankselect as rs
 from benchmarks.common import Inputs, show
 
-_MEASURE = """
-import json, pathlib, time, timeit, warnings, numpy as np, rankselect as rs
-warnings.simplefilter("ignore")
-data, found, results = rs.make_data(60, 30, 3), {}, {}
-start = time.perf_counter()
-rs.rank_lasso(data.X, data.y, engine="python")
-found["compiling for one fit"] = time.perf_counter() - start
-rs.compare(data.X, data.y, engine="python")
-found["compiling for compare"] = time.perf_counter() - start
-for file in sorted(pathlib.Path().glob("*.npz")):
-    x, y = np.load(file).values()
-    for name, lam, repeats in (("one fit", None, 60), ("CV", "cv", 7)):
-        fit = lambda: rs.rank_lasso(x, y, lam=lam, engine="python")
-        found[f"{name}, {file.stem}"] = min(timeit.repeat(fit, number=1, repeat=repeats))
-        results[f"{name}, {file.stem}"] = fit().coef.tolist()
-for file in sorted(pathlib.Path().glob("*.csv")):
-    found[f"reading {file.stem}"] = min(timeit.repeat(lambda: rs.read_table(file), number=1, repeat=3))
-print(json.dumps([found, results]))
-"""
+_PROCESSES = 5  # where its memory happens to lie makes one process some percent faster than its twin
+_WORKER = Path(__file__).with_name("baseline_worker.py")
+
+
+class Work(NamedTuple):
+    """With no `turns`, it is the first call that is timed."""
+
+    title: str
+    turns: int
+    function: str
+    source: str | None
+    options: dict[str, Any]
+    as_frame: bool = False
+
+
+def _fits(name: str) -> Iterator[Work]:
+    for engine, label, cv_turns in (("python", "", 6), ("r", ", R engine", 1)):
+        yield Work(f"one fit{label}, {name}", 40, "rank_lasso", name, {"engine": engine})
+        yield Work(f"CV{label}, {name}", cv_turns, "rank_lasso", name, {"engine": engine, "lam": "cv"})
+    yield Work(f"one fit of a frame, {name}", 40, "rank_lasso", name, {"engine": "python"}, as_frame=True)
+
+
+def _prepared(folder: str, inputs: Inputs) -> Iterator[Work]:
+    paper, small = rs.make_scenario(3, 400, 1600, 10), rs.make_data(60, 30, 3)
+    tables = {"400 x 1,600": (paper.X, paper.y)} | inputs.tables
+    for name, (X, y) in (tables | {"small": (small.X, small.y)}).items():
+        np.savez(Path(folder, name), np.ascontiguousarray(X), y)
+    yield Work("compiling for one fit", 0, "rank_lasso", "small", {"engine": "python"})
+    yield Work("compiling the rest of compare", 0, "compare", "small", {"engine": "python"})
+    for name in tables:
+        yield from _fits(name)
+    for engine, label in (("python", ""), ("r", ", R engine")):
+        yield Work(f"LAD{label}, 400 x 1,600", 4, "lad_lasso", "400 x 1,600", {"engine": engine})
+    for n in (100, 200, 400):
+        options = {"n": n, "p0": 10, "replicates": 1, "engine": "python", "jobs": 1, "progress": False}
+        yield Work(f"the paper's simulation, n = {n}", 1200 // n, "reproduce_simulation", None, options)
+    for n, p in ((200, 3000), (200, 30_000), (20_000, 20), (200_000, 20)):
+        values, file = np.random.default_rng(0).normal(8, 1, (n, p)).round(3), f"{n} by {p}.csv"
+        pd.DataFrame(values).add_prefix("g").to_csv(Path(folder, file))
+        yield Work(f"reading {n:,} x {p:,}", 2, "read_table", file, {})
+
+
+@contextmanager
+def _worker(root: Path, folder: str) -> Iterator[subprocess.Popen[str]]:
+    environment = os.environ | {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, _WORKER], cwd=folder, env=environment, **pipes) as process:
+        yield process
+
+
+def _ask(worker: Any, work: Work) -> tuple[float, list[float]]:
+    print(json.dumps([work.function, work.source, work.as_frame, work.options]), file=worker.stdin, flush=True)
+    return json.loads(worker.stdout.readline())
+
+
+def _duel(ours: Any, theirs: Any, work: Work) -> dict[str, Any]:
+    first_seconds, results = zip(_ask(ours, work), _ask(theirs, work), strict=True)
+    turns = [(_ask(ours, work)[0], _ask(theirs, work)[0]) for _ in range(work.turns)]
+    own, other = np.transpose(turns or [first_seconds])
+    gap = np.abs(np.subtract(*results)).max(initial=0)
+    return {"work": work.title, "ms": 1e3 * np.median(own), "ratio": np.median(other / own), "gap": gap}
 
 
 def run(inputs: Inputs) -> None:
     if inputs.baseline is None:
         raise SystemExit("Give --baseline DIR, such as a git worktree of the last release.")
-    data, roots = rs.make_scenario(3, 400, 1600, 10), [Path(__file__).parents[1], Path(inputs.baseline).resolve()]
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, (X, y) in ({"400 x 1,600": (data.X, data.y)} | inputs.tables).items():
-            np.savez(Path(folder, name), np.ascontiguousarray(X), y)
-        for n, p in ((200, 3000), (200, 30_000), (20_000, 20), (200_000, 20)):
-            values = np.random.default_rng(0).normal(8, 1, (n, p)).round(3)
-            pd.DataFrame(values).add_prefix("g").to_csv(Path(folder, f"{n:,} x {p:,}.csv"))
-
-        def measure(root: Path) -> list[dict[str, float]]:
-            environment = {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
-            return json.loads(
-                subprocess.check_output([sys.executable, "-c", _MEASURE], cwd=folder, env=os.environ | environment)
-            )
-
-        runs = [[measure(root) for root in roots] for _ in range(3)]
-    ours, theirs = (pd.DataFrame([pair[side][0] for pair in runs]).min() for side in (0, 1))
-    gaps = {name: np.abs(np.subtract(coef, runs[0][1][1][name])).max() for name, coef in runs[0][0][1].items()}
-    table = pd.DataFrame({"seconds": ours, "baseline over ours": theirs / ours, "largest gap": gaps}).loc[ours.index]
-    show("Best of three processes each", table.reset_index(names="work").to_dict("records"))
+        works = list(_prepared(folder, inputs))
+        for _ in range(_PROCESSES):
+            with (
+                _worker(_WORKER.parents[1], folder) as ours,
+                _worker(Path(inputs.baseline).resolve(), folder) as theirs,
+            ):
+                rows += [_duel(ours, theirs, work) for work in works]
+    columns = {
+        "ms": ("ms", "median"),
+        "baseline over ours": ("ratio", "median"),
+        "lowest": ("ratio", "min"),
+        "highest": ("ratio", "max"),
+        "largest gap in results": ("gap", "max"),
+    }
+    table = pd.DataFrame(rows).groupby("work", sort=False, as_index=False).agg(**columns)
+    show(f"Over {_PROCESSES} pairs of processes, each pair giving the median of its turns", table.to_dict("records"))

@@ -25,9 +25,9 @@ loaded_version <- function(package) {
   list(if (loads) as.character(getNamespaceVersion(package)) else "")
 }
 
-# Python sends X once, in the memory order that it has.
-as_matrix <- function(values, n, by_row) {
-  list(matrix(values, nrow = n, byrow = by_row))
+# Python sends X once, and keeps what this returns.
+as_matrix <- function(values) {
+  list(as.matrix(values))
 }
 
 as_sparse_matrix <- function(rows, starts, values, n) {

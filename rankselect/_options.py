@@ -184,7 +184,7 @@ class Settings:
     def __post_init__(self) -> None:
         if isinstance(self.lambdas, Iterable) and not isinstance(self.lambdas, str):
             object.__setattr__(self, "lambdas", tuple(self.lambdas))
-        for name, value in self.changed().items():
+        for name, value in self.changed.items():
             if check := DECLARED[name].check:
                 check(name, value)
         if self.grid is not None and self.lambda_min_ratio is not None:
@@ -194,18 +194,15 @@ class Settings:
         if self.r_seed is None and self.r_sampler != "rejection":
             raise RankSelectError("r_sampler says how r_seed draws the folds. Give r_seed too.")
 
+    @cached_property
     def changed(self) -> dict[str, Any]:
         """The options that are not at their defaults."""
-        return self._changed
-
-    @cached_property
-    def _changed(self) -> dict[str, Any]:
         pairs = ((name, getattr(self, name), default) for name, default in DEFAULTS.items())
         return {name: value for name, value, default in pairs if type(value) is not type(default) or value != default}
 
     def unused(self, stages: Collection[str], user: str) -> dict[str, str]:
         """A notice for each option that is set, though none of these stages reads it."""
-        names = [name for name in self.changed() if DECLARED[name].stage not in stages]
+        names = [name for name in self.changed if DECLARED[name].stage not in stages]
         met = ["whole_curve"] if self.whole_curve else []  # nothing was cut short
         return {
             name: f"The option {name} has no effect on {user}, and was not used." for name in names if name not in met

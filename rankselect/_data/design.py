@@ -40,8 +40,9 @@ def moments_of(x: Matrix, shares: Floats, skip: Bools | None = None) -> tuple[Fl
         doubtful = (variance <= CANCELLATION * second) & ((second > 0) | (mean != 0))
         if skip is not None:
             doubtful[..., skip], sd[..., skip] = False, 0
-        for share, means, sds, again in zip(*np.atleast_2d(shares, mean, sd, doubtful), strict=True):
-            means[again], sds[again] = exact_moments(x, share, np.flatnonzero(again))
+        if doubtful.any():
+            for share, means, sds, again in zip(*np.atleast_2d(shares, mean, sd, doubtful), strict=True):
+                means[again], sds[again] = exact_moments(x, share, np.flatnonzero(again))
     return mean, sd
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,10 @@ from rankselect._data.matrix import Dense, Matrix, Sparse, joined
 from rankselect._data.names import check_unique, find_column, folded, is_id_name
 from rankselect._types import Floats, Ints
 
-_QUICK_TO_LIST = 4000
 
-
-def _positions(frame: pd.DataFrame, kinds: str) -> Ints:
-    """Where the columns are whose dtype is not of these kinds. Quick on very wide frames."""
-    dtypes = frame.dtypes.to_numpy()
-    if len(dtypes) and dtypes.tolist().count(dtypes[0]) == len(dtypes):
+def _positions(dtypes: list[Any], kinds: str) -> Ints:
+    """Where the dtypes are that are not of these kinds. Quick on very wide frames."""
+    if dtypes and dtypes.count(dtypes[0]) == len(dtypes):
         plain = is_number_type(dtypes[0]) and dtypes[0].kind in kinds
         return np.arange(0 if plain else len(dtypes))
     return np.flatnonzero([not (is_number_type(dtype) and dtype.kind in kinds) for dtype in dtypes])
@@ -32,11 +30,10 @@ def doubles(frame: pd.DataFrame) -> Floats:
         return frame.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
-def _as_matrix(frame: pd.DataFrame) -> Matrix:
+def _as_matrix(frame: pd.DataFrame, dtypes: list[Any]) -> Matrix:
     """pandas' sparse columns stay sparse, if they are most of the table."""
-    ends = frame.iloc[:, [0, frame.shape[1] // 2, -1]].dtypes if frame.shape[1] else ()
-    if any(isinstance(dtype, pd.SparseDtype) for dtype in ends):
-        is_plain = np.array([not (isinstance(d, pd.SparseDtype) and d.fill_value == 0) for d in frame.dtypes])
+    if dtypes and any(isinstance(dtypes[place], pd.SparseDtype) for place in (0, len(dtypes) // 2, -1)):
+        is_plain = np.array([not (isinstance(d, pd.SparseDtype) and d.fill_value == 0) for d in dtypes])
         if is_plain.mean() < 0.5:
             rest = Sparse(frame.loc[:, ~is_plain].sparse.to_coo())  # type: ignore[attr-defined]
             return joined(Dense(doubles(frame.loc[:, is_plain])), rest, is_plain)
@@ -79,9 +76,10 @@ def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[Co
     parsed: dict[Hashable, Floats] = {}
     categorical: list[Hashable] = []
     identifiers: list[Hashable] = []
-    others, asked_for = _positions(frame, "bf"), {folded(name) for name in wanted}
-    for name, dtype in zip(frame.columns[others], frame.dtypes.iloc[others], strict=True) if len(others) else ():
-        if isinstance(dtype, pd.CategoricalDtype):
+    dtypes, asked_for = frame.dtypes.tolist(), {folded(name) for name in wanted}
+    others = _positions(dtypes, "bf")
+    for name, place in zip(frame.columns[others].tolist(), others.tolist(), strict=True) if len(others) else ():
+        if isinstance(dtype := dtypes[place], pd.CategoricalDtype):
             categorical.append(name)
         elif not is_id_name(name) and is_number_type(dtype):
             continue
@@ -97,7 +95,8 @@ def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[Co
         as_numbers = pd.DataFrame(parsed, index=frame.index)
         numeric = pd.concat([numeric.drop(columns=list(parsed)), as_numbers], axis=1)[numeric.columns]
     categories = {name: categories_of(frame[name]) for name in categorical}
-    return Columns(frame.columns, _as_matrix(numeric), categories), identifiers
+    dtypes = numeric.dtypes.tolist() if identifiers or categorical or parsed else dtypes
+    return Columns(frame.columns, _as_matrix(numeric, dtypes), categories), identifiers
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,16 +137,6 @@ class Encoding:
         for name in self.columns.tolist():
             terms += [f"{name}={level}" for level in self.fitted_levels(name)] if name in self.levels else [name]
         return pd.Index(terms)
-
-    @cached_property
-    def _term_list(self) -> list[Hashable]:
-        return self.terms.to_numpy(object).tolist()  # type: ignore[no-any-return]
-
-    def names_at(self, positions: Ints) -> list[Hashable]:
-        """Indexing pandas' text costs as much as listing some thousands of names."""
-        if len(self.terms) > _QUICK_TO_LIST:
-            return self.terms.take(positions).tolist()
-        return [self._term_list[position] for position in positions.tolist()]
 
     @cached_property
     def is_level(self) -> np.ndarray:

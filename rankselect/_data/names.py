@@ -9,6 +9,7 @@ from functools import lru_cache
 import pandas as pd
 
 from rankselect._errors import RankSelectError, listing, quoted, suggestion
+from rankselect._types import Ints
 
 _ID_NAME = re.compile(
     r"(?i:(.*[\s._-])?id|(sample|subject|patient|row|case|record)id|row[\s._-]?names?"
@@ -50,6 +51,15 @@ def as_names(names: object) -> list[Hashable]:
     if names is None:
         return []
     return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+
+
+def names_at(names: pd.Index, positions: Ints) -> list[Hashable]:
+    """For text that Arrow holds, pandas' own `take` costs a tenth of a whole fit."""
+    if isinstance(names.array, pd.arrays.ArrowStringArray):
+        text = names.array.__arrow_array__()
+        if not text.null_count:
+            return [text[position].as_py() for position in positions.tolist()]
+    return names.take(positions).tolist()
 
 
 def check_unique(columns: pd.Index) -> None:

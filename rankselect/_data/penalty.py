@@ -47,10 +47,7 @@ class Penalty:
 
     def times(self, factor: Floats | float) -> Floats:
         """Each column's price in other units; infinite where it may not enter."""
-        shape = np.broadcast_shapes(self.allowed.shape, np.shape(factor))
-        prices = np.full(shape, np.inf)
-        np.multiply(self.weights, factor, out=prices, where=self.allowed)
-        return prices
+        return np.where(self.allowed, np.where(self.offered, self.weights, 0.0) * factor, np.inf)
 
 
 def _by_name(given: Any) -> bool:

@@ -67,11 +67,12 @@ class Path:
     @classmethod
     def of(cls, lambdas: Floats, models: Sequence[tuple[Ints, Floats, float]]) -> "Path":
         """From each step's nonzero columns, their coefficients and the intercept."""
-        columns = np.unique(np.concatenate([model[0] for model in models]))
+        actives, values, intercepts = zip(*models, strict=True)
+        entries = np.concatenate(actives)
+        columns, steps = np.bincount(entries).nonzero()[0], np.arange(len(models)).repeat(list(map(len, actives)))
         coefs = np.zeros((len(models), len(columns)))
-        for row, (active, values, _) in zip(coefs, models, strict=True):
-            row[columns.searchsorted(active)] = values
-        return cls(lambdas[: len(models)], columns, coefs, np.array([model[2] for model in models]))
+        coefs[steps, columns.searchsorted(entries)] = np.concatenate(values)
+        return cls(lambdas[: len(models)], columns, coefs, np.array(intercepts))
 
     def coef(self, step: int, p: int) -> Floats:
         coef = np.zeros(p)
@@ -110,7 +111,7 @@ class Curve:
 
     def add(self, sums: Floats) -> None:
         """`sums` is 2 x fold, for the next lambda."""
-        if (error := sums[0].sum()) < self._least:
+        if (error := sum(sums[0].tolist())) < self._least:
             self._best, self._least = len(self._sums), error
         self._sums.append(sums)
 
@@ -139,11 +140,14 @@ class Curve:
         return CrossValidation(path, error * unit, se * unit, stopped)
 
 
+def loss_of(residual: Floats, measure: str) -> Floats:
+    return residual * residual if measure == "mse" else np.abs(residual)
+
+
 def loss_sums(residual: Floats, share: Floats, measure: str) -> Floats:
     """Along the last axis, the weighted sums of the loss and of its square."""
-    loss = residual * residual if measure == "mse" else np.abs(residual)
-    weighted = share * loss
-    return np.array([weighted.sum(axis=-1), np.einsum("...i,...i->...", weighted, loss)])
+    loss = loss_of(residual, measure)
+    return np.einsum("k...i,...i->k...", np.array([loss, loss * loss]), share)  # type: ignore[no-any-return]
 
 
 @dataclass(frozen=True, eq=False)

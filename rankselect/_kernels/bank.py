@@ -2,6 +2,8 @@
 
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from rankselect._kernels.jit import by_storage, kernel
 from rankselect._kernels.linalg import dot, eight_dots, four_dots
 from rankselect._kernels.state import SparseBank
@@ -13,13 +15,16 @@ Bank: TypeAlias = Any  # an array of slot x n, or a SparseBank
 @kernel
 def copy_scaled(x: Floats, down: int, across: int, origin: Floats, unit: Floats, columns: Ints, rows: Floats) -> None:
     """Fill rows of a dense bank. X is flat, with its strides beside it, so that one compilation serves any layout."""
-    step = 16 if across == 1 else rows.shape[1]  # in row order, a few rows at a time stay in the cache
+    step = 64 if across == 1 else rows.shape[1]  # in row order, a few rows at a time stay in the cache
     for first in range(0, rows.shape[1], step):
         for place in range(len(columns)):
-            target, column = rows[place], columns[place]
-            column_origin, column_unit = origin[column], unit[column]
-            for i in range(first, min(first + step, len(target))):
-                target[i] = (x[i * down + column * across] - column_origin) / column_unit
+            target, source = rows[place, first : first + step], x[first * down + columns[place] * across :]
+            for i in range(len(target)):
+                target[i] = source[np.uintp(i * down)]  # unsigned, or it is checked for being negative
+    for place in range(len(columns)):  # apart from the copying, this vectorises
+        target, column_origin, column_unit = rows[place], origin[columns[place]], unit[columns[place]]
+        for i in range(len(target)):
+            target[i] = (target[i] - column_origin) / column_unit
 
 
 def _dense_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> None:

@@ -64,25 +64,45 @@ def solve_upper(factor: Floats, size: int, vector: Floats) -> None:
 
 
 @helper
-def _rotate(source: Floats, target: Floats, cos: Floats, sin: Floats) -> float:
-    """Apply rotations to neighbouring entries in turn, and return the last entry."""
-    carried = source[0]
-    for j in range(len(cos)):
-        following = source[j + 1]
+def _rotate(source: Floats, target: Floats, cos: Floats, sin: Floats, start: int, stop: int) -> None:
+    """Apply rotations to neighbouring entries in turn. What one carries to the next is in `source` before and after."""
+    carried = source[start]
+    for j in range(np.uintp(start), np.uintp(stop)):  # unsigned, or each index is checked for being negative
+        following = source[j + np.uintp(1)]
         target[j], carried = cos[j] * carried + sin[j] * following, cos[j] * following - sin[j] * carried
-    return float(carried)
+    source[stop] = carried
+
+
+@helper
+def _rotate_four(factor: Floats, row: int, cos: Floats, sin: Floats, start: int, stop: int) -> None:
+    """`_rotate` from the four rows below `row`, each into the one above. One row alone waits on every rotation."""
+    top, a, b = factor[row_start(row) :], factor[row_start(row + 1) :], factor[row_start(row + 2) :]
+    c, d = factor[row_start(row + 3) :], factor[row_start(row + 4) :]
+    in_a, in_b, in_c, in_d = a[start], b[start], c[start], d[start]
+    for j in range(np.uintp(start), np.uintp(stop)):
+        after, cosine, sine = j + np.uintp(1), cos[j], sin[j]
+        next_a, next_b, next_c, next_d = a[after], b[after], c[after], d[after]
+        top[j], in_a = cosine * in_a + sine * next_a, cosine * next_a - sine * in_a
+        a[j], in_b = cosine * in_b + sine * next_b, cosine * next_b - sine * in_b
+        b[j], in_c = cosine * in_c + sine * next_c, cosine * next_c - sine * in_c
+        c[j], in_d = cosine * in_d + sine * next_d, cosine * next_d - sine * in_d
+    a[stop], b[stop], c[stop], d[stop] = in_a, in_b, in_c, in_d
 
 
 @helper
 def remove_row(factor: Floats, size: int, position: int, first: Floats, second: Floats, angles: Floats) -> None:
     """Delete a row of L and restore its shape by rotations, which `first` and `second` follow."""
     cos, sin = angles[0], angles[1]
-    for i in range(position, size - 1):
-        source, target, count = factor[row_start(i + 1) :], factor[row_start(i) :], i - position
-        for j in range(position):
-            target[j] = source[j]
-        carried = _rotate(source[position:], target[position:], cos[:count], sin)
-        target[i] = np.sqrt(carried * carried + source[i + 1] * source[i + 1])
-        cos[count], sin[count] = carried / target[i], source[i + 1] / target[i]
-    for vector in (first[position:], second[position:]):
-        _rotate(vector, vector, cos[: size - 1 - position], sin)
+    for top in range(position, size - 1, 4):
+        together = top + 4 < size
+        if together:
+            _rotate_four(factor, top, cos, sin, position, top)
+        for i in range(top, min(top + 4, size - 1)):
+            source, target = factor[row_start(i + 1) :], factor[row_start(i) :]
+            for j in range(position):
+                target[j] = source[j]
+            _rotate(source, target, cos, sin, top if together else position, i)
+            target[i] = np.sqrt(source[i] * source[i] + source[i + 1] * source[i + 1])
+            cos[i], sin[i] = source[i] / target[i], source[i + 1] / target[i]
+    for vector in (first, second):
+        _rotate(vector, vector, cos, sin, position, size - 1)

@@ -123,6 +123,24 @@ def kernel(function: Kernel) -> Kernel:
     return cast(Kernel, call)
 
 
+def for_fixed_types(function: Kernel) -> Kernel:
+    """A kernel for one caller, whose arguments keep the types, layouts included, that they have in its first call.
+
+    Later calls skip numba's look at every array, which takes as long as a step of a small path.
+    """
+    target: Any = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal target
+        if target is not None:
+            return target(*arguments)
+        result, forms = function(*arguments), getattr(getattr(function, "compiled", None), "overloads", {})
+        target = next(iter(forms.values())).entry_point if len(forms) == 1 else function
+        return result
+
+    return cast(Kernel, call)
+
+
 def helper(function: Kernel) -> Kernel:
     """A function that only kernels call. It is cached as part of them."""
     return cast(Kernel, numba.njit(**_HELPER)(function))

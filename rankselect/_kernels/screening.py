@@ -1,17 +1,66 @@
-"""Choosing the few columns that the exact solver watches, from rough gradients of all of them."""
+"""Choosing the few columns that the exact solver watches, from the gradients of all of them."""
 
 import numpy as np
 
 from rankselect._kernels.jit import helper, kernel
-from rankselect._kernels.state import CANDIDATE, LISTED, NOT_BANKED, OUTSIDE, Rough, Search
-from rankselect._types import Ints
+from rankselect._kernels.state import CANDIDATE, LISTED, NOT_BANKED, OUTSIDE, Rough, Search, Wanted
+from rankselect._types import Floats, Ints
 
 _WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
 _PANEL = 64  # columns that are passed over together if none is near entering
+_NEAR_MISS = 0.85  # of its bound: such a column is a likely offender of the next round
+_FIRST_CANDIDATES = 30
 
 
 @helper
-def _rewatch(rough: Rough, search: Search, slot: Ints, fit: int, lam: float, next_lam: float) -> bool:
+def _list_for_bank(wanted: Wanted, column: int) -> None:
+    if wanted.slot[column] == NOT_BANKED:
+        wanted.slot[column] = LISTED  # once, however many fits want it
+        wanted.columns[wanted.size[0]] = column
+        wanted.size[0] += 1
+
+
+@helper
+def _cut_for(excess: Floats, most: int, low: float, high: float) -> float:
+    """A level that `most` of the values reach, or a few more. It is coarse, so equal columns fall on one side."""
+    for _ in range(16 if len(excess) > most else 0):
+        middle, reaching = (low + high) / 2, 0
+        for i in range(len(excess)):
+            reaching += excess[i] >= middle
+        low, high = (middle, high) if reaching >= most else (low, middle)
+    return low
+
+
+@kernel
+def watch_offenders(
+    gradient: Floats, slack: Floats, penalty: Floats, lam: float, search: Search, wanted: Wanted, fit: int, size: int
+) -> bool:
+    """If an outside column may break the conditions, watch the worst and the near misses. Uses up `gradient`.
+
+    `slack` bounds each gradient's rounding, and `size` is the model's, which sets how many are taken.
+    """
+    role, near = search.role[fit], search.candidates[fit, search.watched[fit] :]
+    excess, count, low, high = gradient, 0, np.inf, -np.inf
+    for column in range(len(gradient)):
+        reach, bound = abs(gradient[column]) + slack[column], lam * penalty[column]
+        if reach >= _NEAR_MISS * bound and role[column] == OUTSIDE:
+            near[count], excess[count] = column, reach - bound
+            low, high = min(low, reach - bound), max(high, reach - bound)
+            count += 1
+    if high < 0:
+        return False
+    cut, taken = _cut_for(excess[:count], _FIRST_CANDIDATES + 2 * size, low, high), 0
+    for i in range(count):
+        if excess[i] >= cut:
+            near[taken], role[near[i]] = near[i], CANDIDATE
+            _list_for_bank(wanted, near[taken])
+            taken += 1
+    search.watched[fit] += taken
+    return True
+
+
+@helper
+def _rewatch(rough: Rough, search: Search, wanted: Wanted, fit: int, lam: float, next_lam: float) -> bool:
     """Watch the columns that may enter at `next_lam`, and list those that the bank lacks.
 
     True if a column that the fit was not watching may break the conditions at `lam`. The slack bounds the
@@ -45,10 +94,7 @@ def _rewatch(rough: Rough, search: Search, slot: Ints, fit: int, lam: float, nex
                 candidates[count] = start + i
                 count += 1
                 missed |= reach >= lam * limits[i]
-                if slot[start + i] == NOT_BANKED:
-                    slot[start + i] = LISTED  # once, however many fits want it
-                    rough.unbanked[rough.listed[0]] = start + i
-                    rough.listed[0] += 1
+                _list_for_bank(wanted, start + i)
     search.watched[fit] = count
     return missed
 
@@ -68,11 +114,11 @@ def _forecast(rough: Rough, search: Search, fit: int, lam: float, next_lam: floa
 
 
 @kernel
-def screen(rough: Rough, search: Search, slot: Ints, fits: Ints, lam: float, next_lam: float) -> int:
+def screen(rough: Rough, search: Search, wanted: Wanted, fits: Ints, lam: float, next_lam: float) -> int:
     """Mark as solved at `lam` the fits that missed no column. The others move to the front of `fits`: how many?"""
     unsolved = 0
     for fit in fits:
-        if _rewatch(rough, search, slot, fit, lam, next_lam):
+        if _rewatch(rough, search, wanted, fit, lam, next_lam):
             fits[unsolved] = fit
             unsolved += 1
         else:

@@ -4,6 +4,7 @@ A `fit` is the full data, a fold or one of several responses. n and p count X's 
 how many columns a fit can have active. Columns and y are scaled to a mean square of 1.
 """
 
+import ctypes
 import math
 from typing import Any, NamedTuple
 
@@ -113,16 +114,20 @@ class Rough(NamedTuple):
     gradients: Singles  # fit x width, at the current solutions
     last_gradients: Singles  # fit x width, at the solutions before
     solved_at: Floats  # fit: the lambda of `last_gradients`
-    unbanked: Ints  # p: watched columns that the bank lacks
-    listed: Ints  # 1: how many of those there are
+
+
+class Wanted(NamedTuple):
+    """The watched columns that the bank lacks. Python copies them in before the next solve."""
+
+    slot: Ints  # p: `Data.slot` itself
+    columns: Ints  # p
+    size: Ints  # 1: how many of those there are
 
 
 def aligned_empty(shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
     """An array that starts on a cache line, so that vector loads do not straddle two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    buffer = np.empty(size + 64, np.uint8)
-    start = -buffer.ctypes.data % 64
-    return buffer[start : start + size].view(dtype).reshape(shape)
+    buffer = np.empty(math.prod(shape) + 16, dtype)
+    return np.ndarray(shape, dtype, buffer, -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % 64)
 
 
 def _with_room(dtypes: list[Any], fits: int, room: int, old: Any) -> list[Any]:
@@ -183,6 +188,4 @@ def new_rough(penalty: Floats, rounding: float) -> Rough:
         gradients=aligned_empty((fits, -(-p // STRIP) * STRIP), np.float32),
         last_gradients=aligned_empty((fits, -(-p // STRIP) * STRIP), np.float32),
         solved_at=np.full(fits, np.inf),
-        unbanked=np.empty(p, np.intp),
-        listed=np.zeros(1, np.intp),
     )

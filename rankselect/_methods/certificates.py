@@ -1,5 +1,6 @@
 """Objectives and optimality conditions, worked out from the reported coefficients and no solver's state."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -18,31 +19,30 @@ Claim = tuple[Floats, Penalty, float, Floats, float]  # y, penalty, lambda, coef
 
 def _residual(task: Task, y: Floats, coef: Floats, intercept: float) -> tuple[Floats, float]:
     """The residuals, and how far their mean is from zero beyond what storing the intercept explains."""
-    design, active = task.design, np.flatnonzero(coef != 0)
-    residual = y - (intercept + design.mean[active] @ coef[active]) - design.centred_scores(coef)
+    design, active = task.design, (coef != 0).nonzero()[0]
+    mean, values = design.mean[active], coef[active]
+    residual = y - (intercept + mean @ values) - design.x.times(active, values, mean)
     if not task.intercept:
         return residual, 0.0
     level = float(design.share @ residual)
-    storage = 8 * _EPS * (abs(intercept) + np.abs(design.mean[active]) @ np.abs(coef[active])) * np.log2(design.n)
+    storage = 8 * _EPS * (abs(intercept) + np.abs(mean) @ np.abs(values)) * math.log2(design.n)
     return residual - level, max(0.0, abs(level) - float(storage))
 
 
 def _judged(task: Task, claim: Claim, residual: Floats, off_level: float, gradient: Floats) -> tuple[float, float]:
     (y, penalty, lam, coef, _), design, l1_ratio = claim, task.design, task.settings.l1_ratio
-    weighted, spread, active = design.share * residual, task.spread(y) or 1.0, coef != 0
-    if not np.isfinite(residual).all() or (active & ~penalty.allowed).any():
-        return float("inf"), float("inf")
-    scale = task.scale
-    near = np.flatnonzero(
-        penalty.allowed & (active | (np.abs(gradient) > penalty.times(0.999 * lam * l1_ratio * scale)))
-    )
-    exact = np.zeros(len(near)) if task.intercept else design.mean[near] * weighted.sum()
+    weighted, spread = design.share * residual, task.spread(y) or 1.0
+    near = ((coef != 0) | (np.abs(gradient) > penalty.times(0.999 * lam * l1_ratio * task.scale))).nonzero()[0]
+    if not math.isfinite(squares := weighted @ residual) or not penalty.allowed[near].all():
+        return math.inf, math.inf
+    mean, scale = design.mean[near], task.scale[near]
+    exact = np.zeros(len(near)) if task.intercept else mean * weighted.sum()
     for part, values in design.x.in_blocks(near):
-        exact[part] += weighted @ (values - design.mean[near[part]])
-    size, price = coef[near] * scale[near], lam * penalty.weights[near]
-    slope = exact / scale[near] - price * (1 - l1_ratio) * size / spread
-    miss = np.where(size != 0, np.abs(slope - np.sign(size) * price * l1_ratio), np.abs(slope) - price * l1_ratio)
-    objective = weighted @ residual / 2 + price @ (l1_ratio * np.abs(size) + (1 - l1_ratio) * size**2 / (2 * spread))
+        exact[part] += weighted @ (values - mean[part])
+    size, price = coef[near] * scale, lam * penalty.weights[near]
+    l1, ridge = price * l1_ratio, price * ((1 - l1_ratio) / spread) * size
+    miss = np.abs(exact / scale - ridge - np.sign(size) * l1) - l1 * (size == 0)
+    objective = (squares + ridge @ size) / 2 + l1 @ np.abs(size)
     return float(objective), float(miss.max(initial=off_level) / max(lam, SMALLEST_YARDSTICK * spread))
 
 
@@ -50,7 +50,7 @@ def lasso_certificates(task: Task, claims: Sequence[Claim]) -> Iterator[tuple[fl
     """For each, the objective and the worst violation of the optimality conditions as a share of lambda."""
     design, residuals = task.design, [_residual(task, y, coef, intercept) for y, _, _, coef, intercept in claims]
     weighted = np.array([design.share * residual for residual, _ in residuals]).squeeze()
-    gradients = np.atleast_2d((design.centred_products if task.intercept else design.x.products)(weighted))
+    gradients = (design.centred_products if task.intercept else design.x.products)(weighted).reshape(len(claims), -1)
     return (_judged(task, claim, *residuals[place], gradients[place]) for place, claim in enumerate(claims))
 
 

@@ -1,7 +1,6 @@
 """Why a method found nothing, and what to try."""
 
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.ranks import tied_share
 from rankselect._methods.workspace import CV_RULES, Workspace
 
 _FOR_TIES = 'rank_lasso with ties="average" and lam="permutation" (fit --method rL --ties average --lam permutation)'
@@ -21,7 +20,7 @@ def _of_select(estimate: Estimate) -> str:
 
 def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
     details, rule = estimate.details, estimate.details.get("lam")
-    tied = tied_share(space.problem.y, space.rows.counts)
+    tied = space.ties.heavy_share()
     if not space.penalty.paying.any():
         return "every predictor is kept, ruled out or constant."
     if method == "select":
@@ -65,6 +64,6 @@ def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
 
 
 def why_empty(space: Workspace, method: str, estimate: Estimate) -> str | None:
-    if estimate.coef[~space.penalty.kept].any():
+    if not space.penalty.kept[estimate.active].all():
         return None
     return f"{method} selected nothing: {_cause(space, method, estimate)}"

@@ -34,9 +34,13 @@ class Estimate:
     details: dict[str, Any] = field(default_factory=dict)
     belief: Belief | None = None
 
+    @property
+    def active(self) -> Ints:
+        return np.flatnonzero(self.coef != 0)
+
     def strongest_first(self, scale: Floats) -> Ints:
-        active = np.flatnonzero(self.coef != 0)
-        return active[np.argsort(-np.abs(self.coef[active] * scale[active]), kind="stable")]
+        active = self.active
+        return active[(-np.abs(self.coef[active] * scale[active])).argsort(kind="stable")]
 
     def cut_to(self, columns: Ints, task: Task, **changes: Any) -> "Estimate":
         """Only these columns keep their coefficients; the intercept takes up the others' means."""

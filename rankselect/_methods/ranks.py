@@ -1,5 +1,7 @@
 """The ranked response."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rankselect._types import Floats, Ints
@@ -8,37 +10,43 @@ _UNIFORM_SD = 12**-0.5
 _HEAVY_TIES = 0.3
 
 
-def tie_groups(y: Floats, counts: Floats) -> tuple[Ints, Floats]:
+class TieGroups(NamedTuple):
     """Each row's group of equal values, from the lowest up, and each group's size."""
-    group = np.unique(y, return_inverse=True)[1]
-    return group, np.bincount(group, counts).astype(np.float64)
+
+    group: Ints
+    sizes: Floats
+
+    def scores(self, ties: str = "max", scores: str = "uniform") -> Floats:
+        """R/n - 0.5, or normal scores shrunk to the same spread so that lambda keeps its meaning."""
+        (group, sizes), ranks = self, self.sizes.cumsum()
+        total = ranks[-1]
+        if scores == "uniform":
+            return np.asarray((ranks if ties == "max" else ranks - (sizes - 1) / 2)[group] / total - 0.5)
+        from scipy.special import ndtri
+
+        middle = ranks - (np.minimum(sizes, 1) if ties == "max" else sizes) / 2
+        return np.asarray(_UNIFORM_SD * ndtri(middle / total)[group])
+
+    def heavy_share(self) -> float:
+        """The share of the commonest value if ties are heavy, and else 0."""
+        largest = int(self.sizes.argmax())
+        share = self.sizes[largest] / self.sizes.sum()
+        return 0.0 if share < _HEAVY_TIES or (self.group == largest).sum() < 3 else float(share)
+
+
+def tie_groups(y: Floats, counts: Floats) -> TieGroups:
+    order, group = y.argsort(), np.zeros(len(y), np.intp)
+    rising = y[order]
+    group[order[1:]] = (rising[1:] != rising[:-1]).cumsum()
+    return TieGroups(group, np.bincount(group, counts).astype(np.float64, copy=False))
 
 
 def rank_scores(y: Floats, counts: Floats, ties: str = "max", scores: str = "uniform") -> Floats:
-    """R/n - 0.5, or normal scores shrunk to the same spread so that lambda keeps its meaning."""
-    group, sizes = tie_groups(y, counts)
-    ranks = np.cumsum(sizes)
-    total = ranks[-1]
-    if scores == "uniform":
-        return np.asarray((ranks if ties == "max" else ranks - (sizes - 1) / 2)[group] / total - 0.5)
-    from scipy.special import ndtri
-
-    middle = ranks - (np.minimum(sizes, 1) if ties == "max" else sizes) / 2
-    return np.asarray(_UNIFORM_SD * ndtri(middle / total)[group])
+    return tie_groups(y, counts).scores(ties, scores)
 
 
-def tied_share(y: Floats, counts: Floats) -> float:
-    """The share of the commonest value if ties are heavy, and else 0."""
-    if (np.diff(np.sort(y)) > 0).all():
-        return 0.0
-    group, sizes = tie_groups(y, counts)
-    largest = int(sizes.argmax())
-    share = sizes[largest] / sizes.sum()
-    return 0.0 if share < _HEAVY_TIES or (group == largest).sum() < 3 else float(share)
-
-
-def heavy_ties_note(y: Floats, counts: Floats) -> str | None:
-    if not (share := tied_share(y, counts)):
+def heavy_ties_note(ties: TieGroups) -> str | None:
+    if not (share := ties.heavy_share()):
         return None
     return (
         f"{share:.0%} of the response's values are equal. The paper's ranks give them all the highest rank of "

@@ -17,7 +17,7 @@ from rankselect._methods import dependence
 from rankselect._methods.adjustment import Adjustment
 from rankselect._methods.certificates import Claim, lasso_certificates
 from rankselect._methods.estimate import Estimate, Stagework
-from rankselect._methods.ranks import heavy_ties_note, rank_scores
+from rankselect._methods.ranks import TieGroups, heavy_ties_note, tie_groups
 from rankselect._options import Settings, Stage
 from rankselect._types import Floats, Ints
 
@@ -72,12 +72,15 @@ class Workspace:
             self.note(message, warn=name != "folds" or self.rows.fold_labels is None)
 
     @cached_property
+    def ties(self) -> TieGroups:
+        return tie_groups(self.problem.y, self.rows.counts)
+
+    @cached_property
     def ranks(self) -> Floats:
-        y, counts, settings = self.problem.y, self.rows.counts, self.settings
         self.stages.add("ranks")
-        if settings.ties == "max":
-            self.note(heavy_ties_note(y, counts))
-        return rank_scores(y, counts, settings.ties, settings.scores)
+        if self.settings.ties == "max":
+            self.note(heavy_ties_note(self.ties))
+        return self.ties.scores(self.settings.ties, self.settings.scores)
 
     @cached_property
     def raw_response(self) -> Floats:
@@ -106,7 +109,7 @@ class Workspace:
 
     @cached_property
     def middle_ranks(self) -> Floats:
-        return rank_scores(self.problem.y, self.rows.counts, "average")
+        return self.ties.scores("average")
 
     @cached_property
     def effective_n(self) -> float:
@@ -117,7 +120,7 @@ class Workspace:
         return dependence.effective_n(self.design, self.penalty, self.adjustment, self.middle_ranks)
 
     def check_not_saturated(self, penalty: Penalty, lam: float | str) -> None:
-        free = int((penalty.allowed if lam == 0 else penalty.free).sum())
+        free = np.count_nonzero(penalty.allowed if lam == 0 else penalty.free)
         if free + self.task.intercept >= self.design.n:
             raise RankSelectError(
                 f"{free:,} predictors are unpenalised, and they alone would fit all {self.design.n:,} rows exactly. "
@@ -148,7 +151,7 @@ class Workspace:
         return self._cv[key]
 
     def _solve_at(self, y: Floats, penalty: Penalty, lam: float) -> Path:
-        if penalty.allowed.any() and np.ptp(y) > 0:
+        if penalty.allowed.any() and (y != y[0]).any():
             with self.noting():
                 return self.engine.lasso(y, penalty.weights, lam)
         level = self.design.share @ y if self.task.intercept else 0.0

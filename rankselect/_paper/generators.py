@@ -11,7 +11,7 @@ import pandas as pd
 
 from rankselect._data.frames import as_frame
 from rankselect._data.limits import check_size
-from rankselect._data.names import default_names
+from rankselect._data.names import default_names, names_at
 from rankselect._errors import RankSelectError, check_choice, check_number, check_whole
 from rankselect._types import Floats, Table, Vector
 
@@ -158,7 +158,7 @@ def make_data(
     return SimulatedData(
         pd.DataFrame(x, columns=names, copy=False),
         pd.Series(y, name="y"),
-        names[beta != 0].tolist(),
+        names_at(names, np.flatnonzero(beta)),
         pd.Series(beta, index=names, name="beta"),
     )
 

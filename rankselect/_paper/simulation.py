@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.limits import check_size
-from rankselect._data.names import as_names
+from rankselect._data.names import as_names, names_at
 from rankselect._engines.choice import ready_engine
 from rankselect._errors import RankSelectError, check_whole, listing
 from rankselect._methods.registry import PAPER_METHODS, method_label
@@ -66,8 +66,9 @@ class _Replicate:
         counts, ran, truth = {}, [], set(data.support)
         for label, selector in self.methods.items():
             if selector is None:
-                ran.append(fits.fit(label))
-                chosen = set(data.X.columns[ran[-1][1].coef != 0])
+                space, estimate = fits.fit(label)
+                ran.append((space, estimate))
+                chosen = set(names_at(space.problem.encoding.sources, estimate.active))
             else:
                 chosen = _selected_names(selector(data.X.copy(), data.y.copy()), data.X.columns)
             counts[label] = [len(chosen & truth), len(chosen - truth)]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rankselect._data.names import names_at
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.emptiness import why_empty
 from rankselect._methods.estimate import Estimate
@@ -39,7 +40,7 @@ def _plain(value: Any) -> Any:
 
 def _settings(space: Workspace, method: str, estimate: Estimate) -> dict[str, Any]:
     settings, rows, terms, weights = space.settings, space.rows, space.problem.encoding.terms, space.penalty.weights
-    shown = {*_ALWAYS_RECORDED, *settings.changed()} - {
+    shown = {*_ALWAYS_RECORDED, *settings.changed} - {
         "engine",
         *(("ties", "scores") if method in RAW_SCALE_METHODS else ()),
     }
@@ -94,10 +95,7 @@ def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
         ]
         sets = pd.DataFrame(rows, columns=["terms", "probability", "direction"])
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
-    selected, remarks = (
-        problem.encoding.names_at(estimate.strongest_first(space.task.scale)),
-        _remarks(space, method, estimate),
-    )
+    selected, remarks = names_at(terms, estimate.strongest_first(space.task.scale)), _remarks(space, method, estimate)
     return Fit(
         method=method,
         coef=pd.Series(estimate.coef.copy(), terms, name=method, copy=False),

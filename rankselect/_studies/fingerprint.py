@@ -35,7 +35,7 @@ def of_problem(problem: Problem) -> str:
 def recorded_options(settings: Settings) -> dict[str, Any]:
     """Those of format 1 always, and later ones when they are set, so that an older folder's settings still match."""
     always = ("engine", "standardize", "intercept", "seed", "thresh", "ties", "scores")
-    changed = settings.changed().keys() - (["missing"] if settings.missing == "drop" else [])  # the fingerprint has it
+    changed = settings.changed.keys() - (["missing"] if settings.missing == "drop" else [])  # the fingerprint has it
     record = {name: value for name, value in settings.stored().items() if name in always or name in changed}
     return record | {"folds": settings.folds if settings.fold_labels is None else "labels"}
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.door import Door, response_list
+from rankselect._data.names import names_at
 from rankselect._engines.choice import ready_engine, resolve_engine
 from rankselect._errors import RankSelectError, check_flag, collecting_notices, counted, notify
 from rankselect._methods.estimate import Estimate
@@ -41,7 +42,7 @@ def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
     return {
         "n": space.design.n,
         **{name: float(getattr(estimate, name)) for name in ("lam", "intercept", "violation")},
-        "term": [_plain(name) for name in space.problem.encoding.names_at(order)],
+        "term": [_plain(name) for name in names_at(space.problem.encoding.terms, order)],
         "coef": estimate.coef[order].tolist(),
         "kept": space.penalty.kept[order].tolist(),
         "probability": estimate.belief and estimate.belief.probability[order].tolist(),

@@ -189,3 +189,21 @@ def test_an_accent_is_the_same_level_however_it_was_saved():
     model = fit(clean, y)
     assert_same_model(fit(both, y), model, 0)
     pd.testing.assert_series_equal(model.predict(both), model.predict(clean))
+
+
+@pytest.mark.parametrize("dtype", [object, "string[python]", "string[pyarrow]"])
+def test_selected_names_are_plain_however_pandas_holds_them(counts, dtype):
+    x, y = counts
+    halves = [pd.Index([f"é{number}" for number in part], dtype=dtype) for part in ([0], range(1, 12))]
+    selected = fit(pd.DataFrame(x, columns=halves[0].append(halves[1])), y, lam=0.1).selected
+    assert sorted(selected) == ["é0", "é1"]
+    assert {type(name) for name in selected} == {str}
+
+
+def test_fits_of_arrays_share_no_labels(counts):
+    first = fit(*counts)
+    first.coef.index.name = "changed"
+    first.predict(counts[0]).index.name = "changed"
+    second = fit(*counts)
+    assert (second.coef.index.name, second.predict(counts[0]).index.name) == ("term", None)
+    assert rs.compare(*counts, methods=["cvrL"], engine="python").folds.index.name is None

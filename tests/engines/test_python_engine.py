@@ -149,5 +149,5 @@ def test_folds_that_share_their_products_get_the_same_curve(options, monkeypatch
     monkeypatch.setattr(SharedProducts, "_add", lambda self, bank: added.append(real(self, bank)))
     shared = rs.lasso(x, y, engine="python", whole_curve=True, **options).cv
     assert added
-    monkeypatch.setattr("rankselect._engines.python.sharing._DEEP", 1000)
+    monkeypatch.setattr("rankselect._engines.python.sharing.DEEP", 1000)
     np.testing.assert_allclose(shared, rs.lasso(x, y, engine="python", whole_curve=True, **options).cv, rtol=1e-8)

@@ -85,10 +85,10 @@ class TestWithR:
         assert sorted(calls) == ["as_matrix", "lad_quantreg", "lasso_fit", "lasso_fit", "stock_cv", "stock_cv"]
 
     def test_results_outlive_garbage_collection_in_r(self, small):
-        values = bridge.call("as_matrix", values=np.arange(1000.0), n=1000, by_row=False)[0]
+        values = bridge.call("as_matrix", values=np.arange(1000.0))[0]
         for _ in range(3):
             bridge._invoke("gc", {}, lambda _: None)
-            bridge.call("as_matrix", values=np.zeros(1000), n=1000, by_row=False)
+            bridge.call("as_matrix", values=np.zeros(1000))
         np.testing.assert_array_equal(values.ravel(), np.arange(1000.0))
 
     def test_threads(self, small):

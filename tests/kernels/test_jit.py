@@ -2,8 +2,15 @@
 
 import shutil
 
+import numba
+import numpy as np
 import pytest
+import scipy.sparse
 from support import ROOT, python
+
+import rankselect as rs
+from rankselect._engines.python import sharing, solver
+from rankselect._kernels.jit import for_fixed_types
 
 CALL = "from kernels.outer import f; import gc; print(f(), len(f.compiled.stats.cache_hits), gc.isenabled())"
 
@@ -41,3 +48,33 @@ numba.version_info = numba.version_info._replace(short=(9, 9))
 import kernels.jit; assert "pipeline_class" not in kernels.jit._HELPER
 """
     assert compiled(7, first) == ("7 0 True", 1)
+
+
+def test_a_kernel_with_two_forms_is_not_fixed_to_either():
+    def total(values):
+        return values[0] + values[1]
+
+    (kernel := lambda values: kernel.compiled(values)).compiled = numba.njit(total)
+    for dtype in (np.float64, np.int64):
+        fixed = for_fixed_types(kernel)
+        assert [fixed(np.array([1, step], dtype)) for step in (2, 3)] == [3, 4]
+
+
+@pytest.mark.parametrize("storage", [np.asarray, np.asfortranarray, scipy.sparse.csc_array])
+@pytest.mark.parametrize("options", [{}, {"l1_ratio": 0.1}, {"keep": "x1", "sample_weight": np.arange(270) % 3 + 1}])
+def test_a_path_keeps_the_types_that_it_promises(storage, options, monkeypatch):
+    """Through growing room, shared products and several threads."""
+    seen = []
+
+    def watched(function):
+        seen.append(types := set())
+        return lambda *arguments: types.add(numba.typeof(arguments)) or function(*arguments)
+
+    monkeypatch.setattr(solver, "for_fixed_types", watched)
+    monkeypatch.setattr(solver, "_LIKELY_SIZE", 20)
+    monkeypatch.setattr(solver, "_CELLS_A_ROUND", 1000)
+    monkeypatch.setattr(solver, "thread_count", lambda cells: 2)
+    monkeypatch.setattr(sharing, "DEEP", 20)
+    data = rs.make_data(270, 260, 5)
+    rs.rank_lasso(storage(data.X.to_numpy()), data.y, lam="cv", lambdas=8, engine="python", **options)
+    assert [len(types) for types in seen] == [1, 1]

@@ -47,3 +47,14 @@ def test_own_methods_and_designs(tmp_path):
     means = result.summary.query("method != 'rL'").groupby("metric")["value"].agg(set)
     assert means.to_dict() == {"nmp": {4}, "fdr": {0.5}, "power": {0.25}}
     assert result.write(tmp_path).exists()
+
+
+def test_a_design_with_a_category_is_scored_by_its_columns():
+    def design(n, p, p0, rng):
+        data = rs.make_data(n, p, p0, noise="normal", seed=rng)
+        data.X["x1"] = pd.qcut(data.X["x1"], 3, labels=["low", "mid", "high"])
+        return data
+
+    options = {"n": [(200, 10)], "p0": 2, "methods": ["arL"], "replicates": 2, **HERE}
+    each = rs.reproduce_simulation(scenarios={"levels": design}, **options).replicates
+    assert each[["true_positives", "false_positives"]].to_numpy().tolist() == [[2, 0], [2, 0]]

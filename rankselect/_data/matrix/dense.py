@@ -13,6 +13,12 @@ _MANY_CELLS = 10_000_000
 _PANEL = 400_000  # cells; OpenBLAS starts no threads for a product with so few
 
 
+def _square_sums(x: Floats) -> Any:
+    if x.flags.f_contiguous:  # BLAS is quicker, where each column is in one piece
+        return (x.T[:, None] @ x.T[:, :, None]).ravel()
+    return np.einsum("ij,ij->j", x, x)
+
+
 class Dense(Matrix):
     """`values` may be the caller's own array, in either memory order."""
 
@@ -40,8 +46,8 @@ class Dense(Matrix):
 
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
         def both(x: Floats) -> Any:
-            if shares.ndim == 1 and shares.min() == shares.max():
-                return shares @ x, np.einsum("ij,ij->j", x, x) * shares[0]
+            if shares.ndim == 1 and (shares == shares[0]).all():
+                return shares @ x, _square_sums(x) * shares[0]
             return shares @ x, np.einsum("...i,ij,ij->...j", shares, x, x)
 
         first, second = self._by_panels(both) if self._is_large(shares) else both(self.values)

@@ -8,7 +8,7 @@ from rankselect._data.limits import check_memory
 from rankselect._data.matrix import Dense
 from rankselect._engines.python.scaling import Scaled
 from rankselect._kernels.bank import copy_scaled
-from rankselect._kernels.state import NOT_BANKED, SparseBank, aligned_empty
+from rankselect._kernels.state import NOT_BANKED, SparseBank, Wanted, aligned_empty
 from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints
 
@@ -38,14 +38,18 @@ class Bank:
         whole = problem.x.sparse() is not None
         self.slot: Ints = np.arange(p) if whole else np.full(p, NOT_BANKED, np.intp)
         self.rows: Any = _sparse_bank(problem) if whole else aligned_empty((min(p, room), n))
+        self.wanted = Wanted(self.slot, np.empty(p, np.intp), np.zeros(1, np.intp))
 
     @property
     def filled(self) -> Floats:
         return np.asarray(self.rows[: self._size])
 
+    def deposit_wanted(self) -> None:
+        if count := self.wanted.size[0]:
+            self.deposit(self.wanted.columns[:count])
+            self.wanted.size[0] = 0
+
     def deposit(self, columns: Ints) -> None:
-        if not len(columns):
-            return
         problem, start, self._size = self._problem, self._size, self._size + len(columns)
         if self._size > len(self.rows):
             shape = (min(len(self.slot), 2 * self._size), problem.x.shape[0])

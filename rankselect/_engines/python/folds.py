@@ -1,16 +1,16 @@
 """Cross-validation of the lasso, with every fold solved on the full fit's grid."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
 from rankselect._data.matrix import blocks
-from rankselect._engines.protocol import CrossValidation, Curve, Path, loss_sums
+from rankselect._engines.protocol import CrossValidation, Curve, Path, loss_of, loss_sums
 from rankselect._engines.python import lasso
 from rankselect._engines.python.passes import StoredPass, pass_over
 from rankselect._engines.python.scaling import Solution, Units
-from rankselect._engines.python.sharing import SharedProducts
+from rankselect._engines.python.sharing import DEEP, SharedProducts
 from rankselect._engines.python.tall import NEAR_RIDGE, TallData, is_tall
 from rankselect._types import Bools, Floats, Ints
 
@@ -35,13 +35,18 @@ class _FoldGroup:
         weights /= kept
         sd = over_x.training_sd(design, weights, labels)
         problem = units.scaled(penalty, sd, weights, settings.l1_ratio)
+        may_get_deep = (min(design.x.shape) if settings.l1_ratio == 1 else design.p) >= DEEP
         # Subtracting a fold from the whole would take the digits of a column that varies mostly in that fold.
-        may_share = design.x.sparse() is None and not ((sd > 0) & (sd < _FAINT * units.unit)).any()
+        may_share = may_get_deep and design.x.sparse() is None and not ((sd > 0) & (sd < _FAINT * units.unit)).any()
         sharing = SharedProducts(problem, design.share) if may_share else None
         self.solver = lasso.follower(units.task, problem, kept.min(), over_x, sharing)
 
     def sums(self) -> Floats:
         return loss_sums(self.solver.residual, self._held_out, self._measure)
+
+    def errors(self) -> list[float]:
+        """The first row of `sums`, at less cost."""
+        return np.einsum("ij,ij->i", self._held_out, loss_of(self.solver.residual, self._measure)).tolist()  # type: ignore[no-any-return]
 
 
 def _shared_folds(
@@ -97,10 +102,10 @@ def _one_after_another(groups: Iterator[Sums]) -> Iterable[Iterable[Floats]]:
     return [first, *(list(islice(group, len(first))) for group in groups)]
 
 
-def _rest_the_smallest(errors: Floats, awake: Bools, spare: float) -> None:
+def _rest_the_smallest(errors: list[float], awake: Bools, spare: float) -> None:
     """Let the folds with the smallest errors rest, as long as those errors add up to less than `spare`."""
-    for error, fit in sorted((error, fit) for fit, error in enumerate(errors.tolist()) if awake[fit]):
-        if (spare := spare - error) <= 0:
+    for fit in sorted(compress(range(len(errors)), awake.tolist()), key=errors.__getitem__):
+        if (spare := spare - errors[fit]) <= 0:
             return
         awake[fit] = False
 
@@ -114,22 +119,22 @@ def _up_to_least_error(units: Units, penalty: Floats, folds: Ints, over_x: Store
     labels = np.arange(_FULL_FIT, folds.max() + 1)
     group = _FoldGroup(units, penalty, folds, labels, over_x)
     grid = lasso.lambda_grid(units, group.solver, penalty)
-    every_fold, awake, least = labels >= 0, labels >= 0, np.inf
-    full_fit = lasso.follow(units, group.solver, grid, leads=True, due=~every_fold)
-    solutions = list[Solution]()
+    every_fold, awake, is_full_fit = labels >= 0, labels >= 0, labels == _FULL_FIT
+    full_fit = lasso.follow(units, group.solver, grid, leads=True, due=is_full_fit)
+    solutions, least, ruled_out = list[Solution](), np.inf, np.full((2, len(labels) - 1), np.inf)
     for step, (lam, next_lam) in enumerate(lasso.steps(units, grid)):
         # The full fit is needed only up to the best lambda. While it has not fallen behind, it shares the pass.
-        group.solver.step_to(lam, next_lam, awake | ~every_fold if len(solutions) == step else awake)
-        sums = group.sums()
-        if sums[0] @ awake < least and np.count_nonzero(awake) < len(labels) - 1:
+        group.solver.step_to(lam, next_lam, awake | is_full_fit if len(solutions) == step else awake)
+        total = sum(compress(errors := group.errors(), awake.tolist()))
+        if total < least and np.count_nonzero(awake) < len(labels) - 1:
             group.solver.step_to(lam, next_lam, every_fold)
-            awake[:], sums = every_fold, group.sums()
-        if (total := float(sums[0] @ awake)) >= least:
-            _rest_the_smallest(sums[0], awake, total - least * _SPARE_ERROR)
-            curve.add(np.full_like(sums[:, 1:], np.inf))
+            awake[:], total = every_fold, sum(errors := group.errors())
+        if total >= least:
+            _rest_the_smallest(errors, awake, total - least * _SPARE_ERROR)
+            curve.add(ruled_out)
             continue
         least = total
-        curve.add(sums[:, 1:])
+        curve.add(group.sums()[:, 1:])
         solutions += islice(full_fit, step + 1 - len(solutions))
         if len(solutions) <= step:  # the path has ended
             break

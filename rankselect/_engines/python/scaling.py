@@ -92,4 +92,4 @@ class Units:
         path = Path.of(lambdas, solutions)
         coefs = path.coefs * (self.y_unit / self.unit[path.columns])
         intercepts = self.y_origin + self.y_unit * path.intercepts - coefs @ self.origin[path.columns]
-        return replace(path, coefs=coefs, intercepts=intercepts)
+        return Path(path.lambdas, path.columns, coefs, intercepts)

@@ -7,7 +7,7 @@ from rankselect._kernels.state import Shared
 from rankselect._types import Floats, Ints
 
 NOT_SHARED = Shared(np.empty((0, 0)), np.empty((0, 0)), np.empty(0, np.intp), np.empty(0))
-_DEEP = 250  # active columns; with fewer, a fit's own products are quick
+DEEP = 250  # active columns; with fewer, a fit's own products are quick
 _MOST_COLUMNS = 8000
 
 
@@ -37,9 +37,7 @@ class SharedProducts:
 
     def covering(self, bank: Floats, sizes: Ints) -> Shared:
         """The products of every column in the bank, if they cost less than those of models of these sizes."""
-        if len(bank) > _MOST_COLUMNS or (
-            not self._size and (sizes.max() < _DEEP or 2 * len(bank) ** 2 > sizes @ sizes)
-        ):
+        if len(bank) > _MOST_COLUMNS or (not self._size and (sizes.max() < DEEP or 2 * len(bank) ** 2 > sizes @ sizes)):
             return NOT_SHARED
         if len(bank) > len(self._arrays.gram):
             self._make_room(min(4 * len(bank), len(self._problem.unit), _MOST_COLUMNS))

@@ -20,6 +20,7 @@ from rankselect._errors import EngineError, notify
 from rankselect._types import Floats
 
 _LOCK = threading.RLock()  # R has one thread
+_ROWS_AT_ONCE = 16  # so few stay in the cache while their columns are written
 _SOURCES = ("bridge.R", "lasso.R", "lad.R", "timing.R")
 
 
@@ -84,6 +85,16 @@ def _session() -> tuple[Any, Any] | str:
     return rinterface, namespace["guarded"]
 
 
+def _by_columns(values: Floats) -> Floats:
+    """The cells in R's order."""
+    if values.ndim != 2 or values.flags.f_contiguous:
+        return values.ravel("F")
+    turned = np.empty(values.shape, order="F")
+    for first in range(0, len(values), _ROWS_AT_ONCE):
+        turned[first : first + _ROWS_AT_ONCE] = values[first : first + _ROWS_AT_ONCE]
+    return turned.ravel("F")
+
+
 def _to_r(rinterface: Any, value: Any) -> Any:
     if isinstance(value, Matrix):
         return value.handle
@@ -91,10 +102,13 @@ def _to_r(rinterface: Any, value: Any) -> Any:
         return rinterface.BoolSexpVector([bool(value)])
     if isinstance(value, str):
         return rinterface.StrSexpVector([value])
-    doubles = np.ascontiguousarray([] if value is None else value, dtype=np.float64).reshape(-1)
-    if len(doubles) == 0:
+    doubles = np.asarray([] if value is None else value, dtype=np.float64)
+    if doubles.size == 0:
         return rinterface.FloatSexpVector([])
-    return rinterface.FloatSexpVector.from_memoryview(doubles.data)
+    vector = rinterface.FloatSexpVector.from_memoryview(_by_columns(doubles).data)
+    if doubles.ndim == 2:  # R's own matrix() would copy it again
+        vector.do_slot_assign("dim", rinterface.IntSexpVector(doubles.shape))
+    return vector
 
 
 def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:
@@ -131,11 +145,11 @@ class Matrix:
     def __init__(self, x: Any) -> None:
         """`x` is an array, or a scipy CSC array."""
         if isinstance(x, np.ndarray):
-            by_row = not x.flags.f_contiguous
-            function, arguments = "as_matrix", {"values": x if by_row else x.T, "by_row": by_row}
+            function, arguments = "as_matrix", {"values": x}
         else:
-            function, arguments = "as_sparse_matrix", {"rows": x.indices, "starts": x.indptr, "values": x.data}
-        (self.handle,) = _invoke(function, {**arguments, "n": x.shape[0]}, lambda value: value)
+            function = "as_sparse_matrix"
+            arguments = {"rows": x.indices, "starts": x.indptr, "values": x.data, "n": x.shape[0]}
+        (self.handle,) = _invoke(function, arguments, lambda value: value)
 
     def __del__(self) -> None:
         with _LOCK:
