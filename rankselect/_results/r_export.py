@@ -9,12 +9,9 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.problem import Problem
-from rankselect._engines.protocol import Task
 from rankselect._engines.r.bridge import scripts_folder
-from rankselect._engines.r.engine import has_empty_fold
 from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
-from rankselect._methods.ranks import rank_scores
 from rankselect._methods.workspace import CV_RULES
 from rankselect._options import Settings
 from rankselect._render import r_script
@@ -69,19 +66,8 @@ def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
         table["weight"] = rows.counts
     if rows.groups is not None:
         table["group"] = rows.groups + 1
-    if crossed := [each["label"] for each in recipes if each["grid"] or each["second_grid"]]:
-        table["fold"] = (folds := rows.folds(settings)) + 1
-        responses = {
-            label: problem.y if label == "cv" else rank_scores(problem.y, rows.counts)
-            for label in crossed
-            if label != "LAD"
-        }
-        for label, y in responses.items():
-            if has_empty_fold(Task(problem.design, settings), y, problem.penalty, folds):
-                raise RankSelectError(
-                    f"Plain R cannot redo the cross-validation of {label}: in one fold the response is constant or "
-                    "unrelated to every predictor, and cv.glmnet stops there. Use other folds, or give lam."
-                )
+    if any(each["grid"] or each["second_grid"] for each in recipes):
+        table["fold"] = rows.folds(settings) + 1
     sparse = problem.design.x.sparse()
     x = problem.design.x.dense("to_r") if sparse is None else sparse
     terms = pd.DataFrame({"term": problem.encoding.terms, "penalty": problem.penalty_weights})

@@ -93,3 +93,20 @@ def test_what_plain_r_cannot_redo_is_refused_by_name(small, tmp_path):
         rs.select(*small).to_r(tmp_path)
     with pytest.raises(rs.RankSelectError, match="needs the data"):
         rs.load(rs.rank_lasso(*small).save(tmp_path / "fit.json")).to_r(tmp_path)
+
+
+@pytest.mark.parametrize("lam", ["cv", "cv1se"])
+@pytest.mark.parametrize("fault", ["a constant response", "only a kept column varies"])
+def test_a_fold_that_stops_cv_glmnet(fault, lam, engine, tmp_path):
+    rng = np.random.default_rng(0)
+    x, folds = rng.binomial(2, 0.3, (30, 4)).astype(float), np.arange(30) % 3
+    x[:, 1:] *= (folds == 0)[:, None] | ("kept" not in fault)
+    y = (folds == 0) * (x[:, 1] + 1)
+    options = {"lam": lam, "folds": folds, "engine": engine, "sample_weight": rng.uniform(1, 2, 30)}
+    options |= {"keep": "x1"} if "kept" in fault else {"penalty_weights": {"x1": 0, "x3": 2}, "measure": "mae"}
+    fit = rs.lasso(x, y + ("kept" in fault) * x[:, 0], **options)
+    with (script := fit.to_r(tmp_path)).open("a") as file:
+        file.write("stock <- try(cv.glmnet(x, y, w, foldid = rows$fold, penalty.factor = penalty))\n")
+        file.write(f"stopifnot(inherits(stock, 'try-error'), abs(fit$lambda / {fit.lam!r} - 1) < 1e-9)\n")
+    assert subprocess.run(["Rscript", script], capture_output=True, timeout=200).returncode == 0
+    assert_reproduced(fit, tmp_path)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from rankselect._data.limits import check_size
-from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
 from rankselect._engines.r import bridge
 from rankselect._errors import EngineError, notify
@@ -32,19 +31,6 @@ def check_whole_problem_time(n: int, p: int, *, warn: bool = True) -> None:
         raise EngineError(message)
     if warn and seconds > _MTE_WARN_SECONDS:
         notify(message)
-
-
-def has_empty_fold(task: Task, y: Floats, penalty: Penalty, folds: Ints) -> bool:
-    """Whether in some fold no column has anything to do with the response, where cv.glmnet aborts."""
-    design, columns = task.design, np.flatnonzero(penalty.paying)
-    for fold in range(folds.max() + 1):
-        rows, share = folds != fold, design.share[folds != fold]
-        weighted = share * (y[rows] - task.intercept * (share @ y[rows]) / share.sum())
-        values = (design.scaled(np.array([column]), task.intercept)[rows, 0] for column in columns)
-        floor = 1e-12 * np.abs(weighted).sum()
-        if np.ptp(y[rows]) == 0 or not any(np.ptp(each) and abs(weighted @ each) > floor for each in values):
-            return True
-    return False
 
 
 def _as_path(values: list[Floats]) -> Path:
@@ -104,9 +90,8 @@ class REngine:
 
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
         settings, share = self._task.settings, self._task.design.share
-        columns = Penalty(penalty, self._task.design.varies)
-        if settings.thresh is None and not has_empty_fold(self._task, y, columns, folds):
-            # cv.glmnet also stops at a fold whose own path has one lambda. A true fault comes again below.
+        if settings.thresh is None:
+            # cv.glmnet stops at a fold with nothing to fit. A true fault comes again below.
             with suppress(EngineError):
                 values = self._glmnet("stock_cv", y, penalty, folds=folds + 1, loss=settings.measure)
                 return CrossValidation(_as_path(values), values[4], values[5])
