@@ -66,4 +66,4 @@ def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
 def why_empty(space: Workspace, method: str, estimate: Estimate) -> str | None:
     if not space.penalty.kept[estimate.active].all():
         return None
-    return f"{method} selected nothing: {_cause(space, method, estimate)}"
+    return _cause(space, method, estimate)

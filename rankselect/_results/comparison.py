@@ -106,8 +106,8 @@ class Comparison(Reportable):
 
     def _remarks(self) -> list[str]:
         remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._remarks)
-        in_lead = self._findings.lead().split(": ", 1)
-        return [remark for remark in remarks if remark.partition(": ")[2] not in in_lead]
+        said = self._findings.empty_remarks(in_lead=True)
+        return [remark for remark in remarks if remark not in said]
 
     def _headline(self) -> str:
         first, sizes = self._first, ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())
@@ -115,8 +115,8 @@ class Comparison(Reportable):
             f"Selected: {sizes}, of {len(first.coef) - len(first.adjusted):,} "
             f"from {first._size_line()}; engine {first.engine}"
         )
-        empty = [remark for remark in self._remarks() if "selected nothing" in remark]
-        return "\n".join([self._findings.lead(), *self._findings.lines(), counts, *empty])
+        findings = self._findings
+        return "\n".join([findings.lead(), *findings.lines(), counts, *findings.empty_remarks(in_lead=False)])
 
     def _main_table(self) -> pd.DataFrame:
         table = self.table()

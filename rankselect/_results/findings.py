@@ -74,8 +74,8 @@ class Findings:
                 "of near-copies, but no member is likely enough alone."
             )
         if not self.votes() or best:
-            reason = "".join((best or self._first)._remarks[:1]).partition(" selected nothing")[2]
-            return f"Nothing was found for {response}{reason or '.'}"
+            reason = (best or self._first)._why_empty
+            return f"Nothing was found for {response}" + (f": {reason}" if reason else ".")
         if self.stands_out is False:
             return (
                 f"Nothing stands out for {response}: by a permutation test at 5%, "
@@ -83,6 +83,15 @@ class Findings:
                 "in shuffled data. The paper's methods pick from noise too, so do not rely on their picks here."
             )
         return f"No predictor of {response} is selected by most of the methods."
+
+    def empty_remarks(self, *, in_lead: bool) -> list[str]:
+        """Why each method selected nothing: the reasons that the lead gives, or the others."""
+        lead, reasons = self.lead(), {fit.method: fit._why_empty for fit in self.fits.values()}
+        return [
+            wording.nothing_selected(method, reason)
+            for method, reason in reasons.items()
+            if reason and lead.endswith(reason) == in_lead
+        ]
 
     def lines(self) -> list[str]:
         sets = self.fits["select"].sets if "select" in self.fits else None

@@ -115,6 +115,12 @@ class Fit(Exportable):
         adjusted = set(self.adjusted)
         return [name for name in self.selected if name not in adjusted]
 
+    @property
+    def _why_empty(self) -> str | None:
+        """Saved fits hold it as one of their remarks."""
+        opening = wording.nothing_selected(self.method)
+        return next((remark.removeprefix(opening) for remark in self._remarks if remark.startswith(opening)), None)
+
     def _positions(self, terms: Any) -> Ints:
         return self.coef.index.get_indexer(pd.Index(terms))
 

@@ -59,7 +59,7 @@ def _settings(space: Workspace, method: str, estimate: Estimate) -> dict[str, An
 
 
 def _remarks(space: Workspace, method: str, estimate: Estimate) -> list[str]:
-    remarks = [reason] if (reason := why_empty(space, method, estimate)) else []
+    remarks = [wording.nothing_selected(method, reason)] if (reason := why_empty(space, method, estimate)) else []
     if estimate.cv is not None and estimate.cv.stopped and method != "select":
         lambdas = estimate.cv.path.lambdas
         remarks.append(

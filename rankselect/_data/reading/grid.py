@@ -35,6 +35,7 @@ class Body:
     """An empty name is a column without one. `rows` gives one cell for each name.
 
     `above` holds the lines over the header. `extras` describe each sample, and are fitted only when named.
+    `declared` is how many columns describe the rows, and how many rows the columns, if the file says so.
     """
 
     names: list[str]
@@ -43,6 +44,7 @@ class Body:
     transposed: bool = False
     above: list[list[str]] = field(default_factory=list)
     extras: dict[str, list[str]] = field(default_factory=dict)
+    declared: tuple[int, int] | None = None
 
 
 def filled(cells: list[str]) -> int:
@@ -169,12 +171,22 @@ def _names_in(header: list[str], separator: str) -> list[str]:
     return names
 
 
+def _gct_counts(start: list[Row]) -> tuple[int, int] | None:
+    """GCT gives its version on the first line, its counts on the second, and the header on the third."""
+    lines = [[cell.strip() for cell in cells if cell.strip()] for _, cells in start]
+    if len(lines) < 2 or lines[0] not in (["#1.2"], ["#1.3"]):
+        return None
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in lines[1]):
+        return None
+    return (int(lines[1][2]), int(lines[1][3])) if len(lines[1]) == 4 else (1, 0)
+
+
 def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
     def content(after: int) -> Iterator[Row]:
         return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
 
     start = list(islice(content(0), 2))
-    if form.skip is None and start and start[0][1][0].strip() in ("#1.2", "#1.3"):  # GCT's header is its third line
+    if (declared := _gct_counts(start)) and form.skip is None:
         above, sample, form = start, _first_rows(content(start[-1][0]), 0)[1], replace(form, skip=start[-1][0])
     elif form.skip is None:
         above, sample = _first_rows(content(0), grid.typical)
@@ -220,4 +232,4 @@ def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
                 cells = cells[:width] + [""] * (width - len(cells))
             yield line, cells
 
-    return Body(names, rows, grid.separator, above=[cells for _, cells in above])
+    return Body(names, rows, grid.separator, above=[cells for _, cells in above], declared=declared)

@@ -22,18 +22,6 @@ _VARIABLE_NAME = re.compile(r"(?i)#?(gene|probe|feature|otu|entrez)[\s._-]?(id|n
 _ROWS_LOOKED_AT = 300
 
 
-def _declared_counts(body: Body) -> tuple[int, int] | None:
-    """GCT says on its second line how many columns describe the rows, and how many rows the columns."""
-    lines = [[cell.strip() for cell in cells if cell.strip()] for cells in body.above]
-    if (
-        len(lines) < 2
-        or lines[0] not in (["#1.2"], ["#1.3"])
-        or not all(cell.isdecimal() and len(cell) < 10 for cell in lines[1])
-    ):
-        return None
-    return (int(lines[1][2]), int(lines[1][3])) if len(lines[1]) == 4 else (1, 0)
-
-
 def _likely_annotations(names: list[str], rows: list[list[str]]) -> list[int]:
     """Text among columns of numbers; and at either edge, columns that are empty or named as annotations are."""
     columns = list(zip(*rows[:: max(1, len(rows) // _ROWS_LOOKED_AT)], strict=True))
@@ -91,7 +79,7 @@ def transposed(body: Body, form: Format, roles: Roles, notes: list[str]) -> tupl
     """Variables were in rows, with their names first. Also returns the names in `drop` that were the file's columns."""
     body = _with_names_first(body, notes)
     check_memory(BYTES_PER_TEXT_CELL * len(body.names) * sum(1 for _ in body.rows()), "Transposing it")
-    rows, declared, extras = [cells for _, cells in body.rows()], _declared_counts(body), _geo_characteristics(body)
+    rows, declared, extras = [cells for _, cells in body.rows()], body.declared, _geo_characteristics(body)
     if declared:
         extras |= {tidy(cells[0]): list(map(tidy, cells)) for cells in rows[: declared[1]]}
         rows = rows[declared[1] :]
