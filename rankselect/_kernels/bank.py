@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rankselect._kernels.jit import by_storage, kernel
+from rankselect._kernels.jit import by_storage, helper, kernel
 from rankselect._kernels.linalg import dot, eight_dots, four_dots
 from rankselect._kernels.state import SparseBank
 from rankselect._types import Floats, Ints
@@ -89,13 +89,23 @@ def _sparse_subtract(bank: SparseBank, slots: Ints, factors: Floats, target: Flo
         target[row] += level
 
 
-def _dense_load(bank: Floats, slot: int, weights: Floats, centred: bool, out: Floats) -> float:
-    """Set `out` to weights * (the column less its mean), and return the column's product with that."""
-    values = bank[slot]
+@helper
+def _centre_and_weigh(values: Floats, weights: Floats, centred: bool, out: Floats) -> float:
+    """A column whose outlier is held out is nearly constant in the fold. Centring twice keeps its digits."""
     mean = dot(weights, values) if centred else 0.0
     for row in range(len(values)):
-        out[row] = weights[row] * (values[row] - mean)
-    return dot(out, values)
+        out[row] = values[row] - mean
+    rest, norm = dot(weights, out) if centred else 0.0, 0.0
+    for row in range(len(out)):
+        value = out[row] - rest
+        out[row] = weights[row] * value
+        norm += out[row] * value
+    return norm
+
+
+def _dense_load(bank: Floats, slot: int, weights: Floats, centred: bool, out: Floats) -> float:
+    """Set `out` to weights * (the column less its mean), and return the column's product with that."""
+    return _centre_and_weigh(bank[slot], weights, centred, out)
 
 
 def _sparse_load(bank: SparseBank, slot: int, weights: Floats, centred: bool, out: Floats) -> float:
@@ -103,12 +113,7 @@ def _sparse_load(bank: SparseBank, slot: int, weights: Floats, centred: bool, ou
         out[row] = -bank.shift[slot]
     for entry in range(bank.starts[slot], bank.starts[slot + 1]):
         out[bank.rows[entry]] += bank.entries[entry]
-    mean, norm = dot(weights, out) if centred else 0.0, 0.0
-    for row in range(len(out)):
-        value = out[row] - mean
-        out[row] = weights[row] * value
-        norm += out[row] * value
-    return norm
+    return _centre_and_weigh(out, weights, centred, out)
 
 
 four_row_products = by_storage(_dense_four_products, _sparse_four_products)

@@ -24,8 +24,16 @@ Follower: TypeAlias = "PathSolver | NewtonSolver"
 # glmnet's grid and its rules for ending a path early.
 _WIDE_RATIO, _TALL_RATIO, _LEAST_L1_RATIO = 1e-2, 1e-4, 1e-3
 _FEWEST_STEPS, _LEAST_GAIN, _MOST_EXPLAINED = 5, 1e-5, 0.999
+_FEW_COLUMNS, _TINY_RIDGE = 500, 1e-6
 
 NO_ROWS = np.empty(0, np.intp)
+
+
+def _is_small_and_stiff(task: Task, problem: Scaled) -> bool:
+    """Newton's method divides by the ridge prices, so tiny ones take its digits. The active set costs p^3 instead."""
+    if (task.intercept and task.settings.standardize) or problem.x.shape[1] > _FEW_COLUMNS:
+        return False
+    return bool(((problem.ridge > 0) & (problem.ridge < _TINY_RIDGE)).any())
 
 
 def follower(
@@ -35,7 +43,7 @@ def follower(
     over_x: StoredPass | None = None,
     sharing: SharedProducts | None = None,
 ) -> Follower:
-    if task.settings.l1_ratio < NEAR_RIDGE:
+    if task.settings.l1_ratio < NEAR_RIDGE and not _is_small_and_stiff(task, problem):
         from rankselect._engines.python.newton import NewtonSolver
 
         return NewtonSolver(problem)

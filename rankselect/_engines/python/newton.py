@@ -5,90 +5,128 @@ which there are only n, is found instead, by Newton's method on a convex and pie
 that leaves the signs as they were has solved a linear system exactly, and is the optimum.
 """
 
+from functools import cached_property
+
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, orth
+from scipy.linalg import cho_factor, cho_solve
 
 from rankselect._data.limits import check_memory
 from rankselect._engines.python.scaling import Scaled, Solution
 from rankselect._errors import EngineError
 from rankselect._types import Bools, Floats, Ints
 
+_EPS = float(np.finfo(float).eps)
 _MOST_STEPS = 200
+_UNSOLVED = (
+    "The elastic net did not converge this near to ridge. Use a larger lambda or l1_ratio; or, if the columns differ "
+    "widely in scale or level, standardize=True with intercept=True."
+)
 
 
 class _Fit:
-    """Rows carry the roots of their weights, and the intercept and unpenalised columns are projected out."""
+    """What the intercept and the unpenalised columns predict is taken out of y and of every other column.
+
+    r is on the training rows, and carries the roots of their weights. The kernel and the pull span all the rows,
+    so that held-out residuals need no pass over X.
+    """
 
     def __init__(self, problem: Scaled) -> None:
-        self._problem, self._root = problem, np.sqrt(problem.weights[0])
-        self._price, self._ridge, n = problem.penalty[0], problem.ridge[0], problem.x.shape[0]
+        (n, p), self._problem, self._rows = problem.x.shape, problem, np.flatnonzero(problem.weights[0])
+        self._price, self._ridge, self._root = problem.penalty[0], problem.ridge[0], np.sqrt(problem.weights[0])
+        self._give = np.divide(1, self._ridge, out=np.zeros(p), where=self._ridge > 0)
         self._free = np.flatnonzero((self._price == 0) & (self._ridge == 0))
         self._unpenalised = np.column_stack([problem.columns(self._free), np.ones((n, int(problem.centred)))])
-        self._basis = orth(self._unpenalised * self._root[:, None]) if self._unpenalised.size else np.empty((n, 0))
-        self._y = self._r = self._projected(problem.y[0] * self._root)
-        self._gradient = problem.gradients(self._r * self._root)
+        weighted = self._unpenalised * self._root[:, None]
+        self._regress = np.linalg.pinv(weighted, max(weighted.shape) * _EPS) * self._root
+        self._y_slopes, self._slopes = self._regress @ problem.y[0], np.zeros((len(self._regress), p))
+        self._all_y = self.residual = problem.y[0] - self._unpenalised @ self._y_slopes
+        self._y = self._r = (self._all_y * self._root)[self._rows]
+        self._lam, self._gradient = np.inf, self._gradient_at(self._r)
         # The kernel and the pull are sums over the columns whose sign is not zero.
-        self._signs, self._kernel, self._pull = np.zeros(len(self._price)), np.zeros((n, n)), np.zeros(n)
-        self._is_ridge, self._spectrum = not self._price[self._ridge > 0].any(), None
-        self._settle(np.zeros(len(self._price)))
+        self._signs, self._kernel, self._pull = np.zeros(p), np.zeros((n, n)), np.zeros(n)
 
-    def _projected(self, values: Floats) -> Floats:
-        return values - self._basis @ (self._basis.T @ values)
+    def _weighted(self, r: Floats) -> Floats:
+        """Weights times residuals, cleared of what rounding left along the unpenalised columns."""
+        weighted = np.zeros(len(self._root))
+        weighted[self._rows] = r * self._root[self._rows]
+        return np.asarray(weighted - (weighted @ self._unpenalised) @ self._regress)
+
+    def _gradient_at(self, r: Floats) -> Floats:
+        return self._problem.gradients(self._weighted(r))
 
     def _coefficients(self, gradient: Floats, lam: float) -> Floats:
-        paying, beta = self._ridge > 0, np.zeros(len(gradient))
-        excess = np.maximum(np.abs(gradient[paying]) - lam * self._price[paying], 0)
-        beta[paying] = np.sign(gradient[paying]) * excess / (lam * self._ridge[paying])
-        return beta
+        bound = lam * self._price
+        return np.asarray((gradient - gradient.clip(-bound, bound)) * self._give / lam)
 
     def _dual(self, r: Floats, gradient: Floats, lam: float) -> float:
         return float(r @ (r / 2 - self._y) + lam * self._ridge @ self._coefficients(gradient, lam) ** 2 / 2)
 
-    def _signs_at(self, gradient: Floats, lam: float) -> Floats:
-        return (self._ridge > 0) * 1.0 if self._is_ridge else np.sign(self._coefficients(gradient, lam))
-
-    def _newton_point(self, signs: Floats, lam: float) -> Floats:
-        problem, changed = self._problem, np.flatnonzero(signs != self._signs)
-        for part, values in problem.x.in_blocks(changed):
-            columns = changed[part]
-            z = self._projected((values - problem.origin[columns]) / problem.unit[columns] * self._root[:, None])
-            self._kernel += z * ((np.abs(signs[columns]) - np.abs(self._signs[columns])) / self._ridge[columns]) @ z.T
-            self._pull += z @ ((signs - self._signs)[columns] * self._price[columns] / self._ridge[columns])
+    def _take_signs(self, signs: Floats) -> None:
+        problem, gained = self._problem, np.abs(signs) - np.abs(self._signs)
+        for change in (1, 0, -1):
+            changed = np.flatnonzero((gained == change) & (signs != self._signs))
+            for part, z in problem.x.in_blocks(changed):
+                columns = changed[part]
+                z -= problem.origin[columns]
+                slopes, root = self._regress @ z, np.sqrt(self._ridge[columns])
+                z -= self._unpenalised @ slopes
+                z /= problem.unit[columns] * root
+                self._slopes[:, columns] = slopes / problem.unit[columns]
+                self._pull += z @ ((signs[columns] - self._signs[columns]) * self._price[columns] / root)
+                self._kernel += change * (z @ z.T)
         self._signs = signs
-        if self._is_ridge:  # the kernel never changes, so one decomposition serves the whole path
-            values, vectors = self._spectrum = self._spectrum or np.linalg.eigh(self._kernel)  # type: ignore[assignment]
-            return self._projected(vectors @ (self._y @ vectors / (1 + np.maximum(values, 0) / lam)))
-        factor = cho_factor(self._kernel / lam + np.eye(len(self._y)), overwrite_a=True, check_finite=False)
-        return self._projected(cho_solve(factor, self._y + self._pull, check_finite=False))
 
-    def _settle(self, beta: Floats) -> None:
-        problem, active = self._problem, np.flatnonzero(beta)
-        self.residual = problem.y[0] - problem.x.times(
-            active, beta[active] / problem.unit[active], problem.origin[active]
-        )
-        rest = np.linalg.lstsq(self._unpenalised * self._root[:, None], self.residual * self._root, rcond=None)[0]
-        self.residual -= self._unpenalised @ rest
-        values = np.concatenate([beta[active], rest[: len(self._free)]])
-        self.solution = Solution(
-            np.concatenate([active, self._free]), values, float(rest[-1]) if problem.centred else 0.0
-        )
+    def _training_kernel(self) -> Floats:
+        root = self._root[self._rows]
+        return np.asarray(self._kernel[self._rows][:, self._rows] * root * root[:, None])
 
-    def solve(self, lam: float) -> None:
+    def _newton_point(self, lam: float) -> Floats:
+        try:
+            factor = cho_factor(self._training_kernel() / lam + np.eye(len(self._y)), check_finite=False)
+        except np.linalg.LinAlgError as error:
+            raise EngineError(_UNSOLVED) from error
+        return np.asarray(cho_solve(factor, self._y + (self._pull * self._root)[self._rows], check_finite=False))
+
+    def _find_r(self, lam: float) -> None:
+        signs = np.sign(self._coefficients(self._gradient, lam))
         for _ in range(_MOST_STEPS):
-            signs, before = self._signs_at(self._gradient, lam), self._dual(self._r, self._gradient, lam)
-            r = self._newton_point(signs, lam)
-            gradient = self._problem.gradients(r * self._root)
+            self._take_signs(signs)
+            before, gradient = self._dual(self._r, self._gradient, lam), self._gradient_at(r := self._newton_point(lam))
             # A column at the very edge of entering can change its sign by rounding alone.
-            if np.array_equal(self._signs_at(gradient, lam), signs) or np.abs(r - self._r).max() < 1e-14:
+            if np.array_equal(np.sign(self._coefficients(gradient, lam)), signs) or np.abs(r - self._r).max() < 1e-14:
                 self._r, self._gradient = r, gradient
-                beta = self._coefficients(gradient, lam)
-                return self._settle(np.where(np.abs(beta) * self._ridge > 1e-12 * self._price, beta, 0.0))
+                return
             for _ in range(60):
                 if self._dual(r, gradient, lam) <= before + 1e-15 * abs(before):
                     break
                 r, gradient = (r + self._r) / 2, (gradient + self._gradient) / 2
-            self._r, self._gradient = r, gradient
-        raise EngineError("The elastic net did not converge. Use a larger lambda or l1_ratio.")
+            self._r, self._gradient, signs = r, gradient, np.sign(self._coefficients(gradient, lam))
+        raise EngineError(_UNSOLVED)
+
+    def solve(self, lam: float) -> None:
+        self._find_r(lam)
+        self._lam, self.residual = lam, self._all_y + self._pull - self._kernel @ self._weighted(self._r) / lam
+
+    def solution(self) -> Solution:
+        beta = self._coefficients(self._gradient_at(self._r), self._lam)
+        active = np.flatnonzero((np.abs(beta) * self._ridge > 1e-12 * self._price) & (self._signs != 0))
+        rest = self._y_slopes - self._slopes[:, active] @ beta[active]
+        values, offset = np.concatenate([beta[active], rest[: len(self._free)]]), rest[len(self._free) :].sum()
+        return Solution(np.concatenate([active, self._free]), values, float(offset))
+
+
+class _RidgeFit(_Fit):
+    """Every column is always in, so one decomposition of the kernel serves the whole path."""
+
+    @cached_property
+    def _spectrum(self) -> tuple[Floats, Floats]:
+        self._take_signs((self._ridge > 0) * 1.0)
+        values, vectors = np.linalg.eigh(self._training_kernel())
+        return np.maximum(values, 0), vectors
+
+    def _find_r(self, lam: float) -> None:
+        values, vectors = self._spectrum
+        self._r = vectors @ (self._y @ vectors / (1 + values / lam))
 
 
 class NewtonSolver:
@@ -97,7 +135,8 @@ class NewtonSolver:
     def __init__(self, problem: Scaled) -> None:
         fits, n = problem.weights.shape
         check_memory(8.0 * n * n * (2 * fits + 2), "An l1_ratio this near to ridge")
-        self.problem, self._fits = problem, [_Fit(problem.of_fit(fit)) for fit in range(fits)]
+        kind = _Fit if problem.penalty[problem.ridge > 0].any() else _RidgeFit
+        self.problem, self._fits = problem, [kind(problem.of_fit(fit)) for fit in range(fits)]
 
     @property
     def residual(self) -> Floats:
@@ -115,4 +154,4 @@ class NewtonSolver:
             self._fits[fit].solve(lam)
 
     def solution(self, fit: int) -> Solution:
-        return self._fits[fit].solution
+        return self._fits[fit].solution()

@@ -1,0 +1,56 @@
+"""Columns whose scale, level or outliers would take the solver's digits."""
+
+import numpy as np
+import pytest
+import scipy.sparse
+from support import assert_same_model
+
+import rankselect as rs
+
+
+@pytest.mark.r
+@pytest.mark.parametrize("storage", [np.asarray, scipy.sparse.csc_array])
+@pytest.mark.parametrize("l1_ratio", [1, 0.5, 0.01, 0])
+def test_the_fold_without_a_columns_outlier_is_still_exact(l1_ratio, storage):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(30, 40))
+    y = x[:, 0] + x[:, 1] + rng.normal(size=30) / 2
+    x[0, 1] = 99_999_999
+    options = {"l1_ratio": l1_ratio, "thresh": 1e-20, "lambdas": np.geomspace(1, 0.05, 10)}
+    ours, theirs = rs.lasso(storage(x), y, engine="python", **options), rs.lasso(x, y, engine="r", **options)
+    assert theirs.cv["error"].max() > 1e9  # the column entered in that fold
+    np.testing.assert_allclose(ours.cv["error"], theirs.cv["error"], rtol=1e-6)
+
+
+def unequal_scales(n, p):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(n, p))
+    return x * 10.0 ** np.resize([0, 7, -2, 4], p), x[:, :3].sum(axis=1) + rng.normal(size=n)
+
+
+@pytest.mark.parametrize("p", [8, 60])
+def test_ridge_on_unstandardised_columns_of_any_scale(p):
+    x, y = unequal_scales(40, p)
+    fit = rs.lasso(x, y, lam=0.5, l1_ratio=0, standardize=False, engine="python")
+    sd = x.std(axis=0)
+    stacked = np.vstack([(x - x.mean(axis=0)) / sd, np.diag(np.sqrt(40 * 0.5 / y.std()) / sd)])
+    wanted = np.linalg.lstsq(stacked, np.append(y - y.mean(), np.zeros(p)), rcond=None)[0]
+    np.testing.assert_allclose(fit.coef * sd, wanted, atol=1e-6)
+
+
+@pytest.mark.parametrize("l1_ratio", [0.01, 0.001])
+def test_near_ridge_agrees_between_its_two_solvers(l1_ratio, monkeypatch):
+    x, y = unequal_scales(40, 60)
+    options = {"l1_ratio": l1_ratio, "standardize": False, "lambdas": 10, "keep": "x3", "engine": "python"}
+    newton = rs.lasso(x / x.std(axis=0), y, **options)
+    monkeypatch.setattr("rankselect._engines.python.lasso._TINY_RIDGE", np.inf)
+    active_set = rs.lasso(x / x.std(axis=0), y, **options)
+    assert_same_model(newton, active_set, 1e-9)
+    np.testing.assert_allclose(newton.cv, active_set.cv, rtol=1e-9)
+
+
+def test_too_many_such_columns_near_ridge_get_an_error_with_the_cure():
+    x, y = unequal_scales(200, 600)
+    x[:, 20:] /= x[:, 20:].std(axis=0)
+    with pytest.raises(rs.EngineError, match="standardize=True"):
+        rs.lasso(x * 1e3, y, lam=1e-3, l1_ratio=0.01, standardize=False, engine="python")
