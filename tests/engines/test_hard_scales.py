@@ -54,3 +54,17 @@ def test_too_many_such_columns_near_ridge_get_an_error_with_the_cure():
     x[:, 20:] /= x[:, 20:].std(axis=0)
     with pytest.raises(rs.EngineError, match="standardize=True"):
         rs.lasso(x * 1e3, y, lam=1e-3, l1_ratio=0.01, standardize=False, engine="python")
+
+
+@pytest.mark.filterwarnings("ignore:Filled")
+@pytest.mark.parametrize("storage", [np.asarray, scipy.sparse.csc_array])
+@pytest.mark.parametrize("l1_ratio", [1, 0])
+def test_a_filled_gap_does_not_differ_from_its_neighbours_by_rounding(l1_ratio, storage, engine):
+    for n in range(12, 20):
+        rng = np.random.default_rng(n)
+        x = np.column_stack([rng.normal(size=(n, 3)), np.full(n, 0.3)])
+        y, x[[0, 4], 3] = x[:, 0] + rng.normal(size=n) / 3, (0, 0.6)  # both are in the first fold
+        options = {"folds": np.arange(n) % 4, "l1_ratio": l1_ratio, "lambdas": 10, "engine": engine}
+        whole = rs.lasso(storage(x), y, **options)
+        x[[1, 2], 3] = np.nan
+        np.testing.assert_allclose(rs.lasso(storage(x), y, missing="impute", **options).cv, whole.cv, rtol=1e-9)

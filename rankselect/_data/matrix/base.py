@@ -57,6 +57,25 @@ class Matrix(ABC):
         with np.errstate(all="ignore"):
             return ~np.isfinite(self.products(np.ones(self.shape[0])))
 
+    def _fill_values(self, share: Floats) -> tuple[Ints, Floats]:
+        """The columns that may have gaps, and the mean of what each holds.
+
+        A mean within rounding of a value is that value. In a fold with only those two, glmnet would standardise
+        the rounding, and predict 1e14 for the held-out rows.
+        """
+        columns = np.flatnonzero(self.suspects())
+        means = np.empty(len(columns))
+        for part, block in self.in_blocks(columns):
+            seen, each = ~np.isnan(block), np.arange(block.shape[1])
+            origin = np.nan_to_num(block[seen.argmax(axis=0), each])
+            shifted = np.where(seen, block - origin, 0)
+            shift = share @ shifted / np.maximum(share @ seen, 1e-300)
+            nearest = np.where(seen, np.abs(shifted - shift), np.inf).argmin(axis=0)
+            rounding = 1e-12 * (share @ np.abs(shifted)) + 1e-15 * np.abs(origin)
+            same = seen.any(axis=0) & (np.abs(shifted[nearest, each] - shift) <= rounding)
+            means[part] = np.where(same, block[nearest, each], origin + shift)
+        return columns, means
+
     def in_blocks(self, columns: Ints) -> Iterator[tuple[slice, Floats]]:
         """These columns a few at a time, each block with its place among them."""
         return ((part, self.columns(columns[part])) for part in blocks(len(columns), self.shape[0]))

@@ -60,15 +60,12 @@ class Dense(Matrix):
         return Dense(self.values[:, columns])
 
     def filled(self, share: Floats) -> "Dense":
-        if not len(columns := np.flatnonzero(self.suspects())):
+        columns, means = self._fill_values(share)
+        if not len(columns):
             return self
         values = self.values.copy("K")
         for part, block in self.in_blocks(columns):
-            seen = ~np.isnan(block)
-            # About a value that was seen, so that a constant column stays exactly constant.
-            origin = np.nan_to_num(block[seen.argmax(axis=0), np.arange(block.shape[1])])
-            mean = origin + share @ np.where(seen, block - origin, 0) / np.maximum(share @ seen, 1e-300)
-            values[:, columns[part]] = np.where(seen, block, mean)
+            values[:, columns[part]] = np.where(np.isnan(block), means[part], block)
         return Dense(values)
 
     def with_constant(self, columns: Ints, values: Floats) -> "Dense":

@@ -43,10 +43,8 @@ class Sparse(Matrix):
     def filled(self, share: Floats) -> "Sparse":
         if not (gaps := np.isnan(self.values.data)).any():
             return self
-        entries = np.where(gaps, 0.0, self.values.data)
-        seen = share.sum() - self._with_entries(gaps.astype(np.float64)).T @ share
-        mean = self._with_entries(entries).T @ share / np.maximum(seen, 1e-300)
-        entries[gaps] = mean[self._column_of_entries()[gaps]]
+        (columns, means), entries = self._fill_values(share), self.values.data.copy()
+        entries[gaps] = means[columns.searchsorted(self._column_of_entries()[gaps])]
         return Sparse(self._with_entries(entries))
 
     def with_constant(self, columns: Ints, values: Floats) -> "Sparse":
