@@ -39,7 +39,7 @@ def _known(**options: bool) -> dict[str, bool]:
 # Kernels allocate nothing, so their arrays need no reference counts, and helpers need no way in from Python.
 _KERNEL = _OPTIONS | _known(_nrt=False, no_rewrites=True, no_cfunc_wrapper=True)
 _HELPER: dict[str, Any] = _KERNEL | _known(no_cpython_wrapper=True)
-_NEWEST_TRIED = (0, 68)
+_INTERNALS_KNOWN = numba.version_info.short <= (0, 68)  # a later numba is used through its public interface alone
 
 
 class _HelperCompiler(Compiler):  # type: ignore[misc]
@@ -61,7 +61,7 @@ class _HelperCompiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-if numba.version_info.short <= _NEWEST_TRIED:  # it relies on internals, so a later numba compiles in the usual way
+if _INTERNALS_KNOWN:
     _HELPER["pipeline_class"] = _HelperCompiler
 
 
@@ -128,6 +128,8 @@ def for_fixed_types(function: Kernel) -> Kernel:
 
     Later calls skip numba's look at every array, which takes as long as a step of a small path.
     """
+    if not _INTERNALS_KNOWN:
+        return function
     target: Any = None
 
     def call(*arguments: Any) -> Any:

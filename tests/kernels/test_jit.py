@@ -46,6 +46,7 @@ def test_a_numba_whose_internals_are_unknown_still_compiles(compiled):
     first = """import numba, numba.core.cpu
 numba.version_info = numba.version_info._replace(short=(9, 9))
 import kernels.jit; assert "pipeline_class" not in kernels.jit._HELPER
+assert kernels.jit.for_fixed_types(len) is len
 """
     assert compiled(7, first) == ("7 0 True", 1)
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rankselect._kernels import sampler
+from rankselect._kernels.joint import new_joint
 from rankselect._kernels.noise import Noise
+from rankselect._kernels.spike_and_slab import Chain, Model
 from rankselect._methods.ranks import tie_groups
 from rankselect._methods.selection.pool import Pool, greedy_columns
 from rankselect._methods.workspace import Workspace
@@ -18,6 +20,7 @@ _FAINTEST, _STRONGEST = 6.0, 2.0  # a true coefficient's prior variance is from 
 _FREEDOMS = (2.0, 4.0, 8.0, 100.0)
 _LIKE_AN_OUTLIER = 6.0  # log odds against a column of one row, which no data can tell from an outlier
 _HOT = 300  # columns that every sweep visits
+_LEADERS, _MOST_JOINT = 24, 64  # columns that go in or out in the joint move, and that it holds in all
 _STRIDE = 8
 _WARM_UP, _FIRST_DRAWS, _DOUBLINGS = (25, 25), 100, 3
 _MANY_CELLS = 1_000_000  # above this, the last doubling is left out
@@ -76,7 +79,7 @@ def _rows_behind(x: Singles) -> Floats:
     return np.asarray(squares.sum(axis=1, dtype=float) ** 2 / np.einsum("ij,ij->i", squares, squares, dtype=float))
 
 
-def _model(space: Workspace, pool: Pool) -> sampler.Model:
+def _model(space: Workspace, pool: Pool) -> Model:
     forced = (space.adjustment.basis / space.adjustment.root[:, None])[pool.order].T
     searched, price = float(space.penalty.paying.sum()), np.empty(len(pool.x))
     price[pool.home] = space.penalty.weights[pool.columns]
@@ -84,7 +87,7 @@ def _model(space: Workspace, pool: Pool) -> sampler.Model:
     log_prior = np.log(pool.copies) - (price - 1) * math.log(max(searched, 3))
     log_prior -= _LIKE_AN_OUTLIER / _rows_behind(pool.x) ** 2
     faintest = min(_FAINTEST / space.rows.effective, _STRONGEST / 2)
-    return sampler.Model(
+    return Model(
         x=np.ascontiguousarray(np.vstack([forced.astype(np.float32), pool.x])),
         forced=len(forced),
         log_prior=np.concatenate([np.zeros(len(forced)), np.maximum(log_prior, -1e30)]),
@@ -96,7 +99,7 @@ def _model(space: Workspace, pool: Pool) -> sampler.Model:
 
 
 class _Walker:
-    def __init__(self, space: Workspace, pool: Pool, model: sampler.Model, scores: Floats, number: int) -> None:
+    def __init__(self, space: Workspace, pool: Pool, model: Model, scores: Floats, number: int) -> None:
         """Chain 0 starts from no predictor, and chain 1 from more than are likely."""
         m, n = model.x.shape
         root, size = space.adjustment.root[pool.order], number * min(model.most, n // 4, 40)
@@ -107,13 +110,14 @@ class _Walker:
         beta[start] = np.linalg.lstsq((model.x[start] * root).T, scores[pool.order] * root, rcond=1e-4)[0]
         scalars = np.array([np.count_nonzero(beta[model.forced :]), model.slabs[len(model.slabs) // 2]])
         precision, pull = np.empty((2, n), np.float32)
-        self.chain = sampler.Chain(beta, scalars, precision, pull, np.zeros(m), np.zeros(m), np.zeros(m))
+        self.chain = Chain(beta, scalars, precision, pull, np.zeros(m), np.zeros(m), np.zeros(m))
         self._model, self._noise = model, _noise(space, pool, scores, beta[start] @ model.x[start])
         self._rng = np.random.default_rng([space.settings.seed, 2, number])
 
-    def advance(self, order: Ints, count: int) -> Ints:
+    def advance(self, order: Ints, leaders: Ints, count: int) -> Ints:
+        joint = new_joint(leaders, _MOST_JOINT, self._model.x.shape[1])
         draws, hot = np.full((count, self._model.most), -1, np.intp), min(_HOT, len(order) - self._model.forced)
-        sampler.run(self._model, self._noise, self.chain, order, hot, _STRIDE, draws, self._rng)
+        sampler.run(self._model, self._noise, self.chain, joint, order, hot, _STRIDE, draws, self._rng)
         return draws[:, : int((draws >= 0).sum(axis=1).max())]
 
     @property
@@ -129,11 +133,15 @@ def sample(space: Workspace, pool: Pool, scores: Floats) -> Posterior:
     model = _model(space, pool)
     walkers = [_Walker(space, pool, model, scores, number) for number in range(2)]
     shares, order = spans(0, 2, thread_count(100.0 * model.x.size)), np.arange(len(model.x))
+    leaders = order[model.forced :][:_LEADERS].copy()
 
     def advance(count: int) -> list[Ints]:
-        done = run_together(lambda span: [walker.advance(order, count) for walker in walkers[slice(*span)]], shares)
+        done = run_together(
+            lambda span: [walker.advance(order, leaders, count) for walker in walkers[slice(*span)]], shares
+        )
         likely = (walkers[0].probability + walkers[1].probability)[model.forced :]
         order[model.forced :] = model.forced + np.argsort(-likely.astype(np.float32), kind="stable")
+        leaders[:] = order[model.forced :][:_LEADERS]
         order[model.forced : model.forced + _HOT].sort()
         order[model.forced + _HOT :].sort()  # both are read from memory in order
         return [draws for each in done for draws in each]
