@@ -16,7 +16,7 @@ import pandas as pd
 import rankselect as rs
 from benchmarks.common import Inputs, show
 
-_PROCESSES = 5  # where its memory happens to lie makes one process some percent faster than its twin
+_PROCESSES = 5  # pairs, since one pair's ratio can be some percent off however many turns it takes
 _WORKER = Path(__file__).with_name("baseline_worker.py")
 
 

@@ -149,6 +149,14 @@ def test_what_numpy_writes(separator):
     assert table.to_dict("list") == {"y": [1.5, 4, 7.5], "x": [2, 5, 1]}
 
 
+@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
+@pytest.mark.parametrize("encoding", ["cp932", "euc_jp"])
+def test_japanese_text_whose_second_bytes_can_be_ascii(encoding):
+    levels = ["対照群", "投与群", "マウスの表面", "サンプル"] * 3
+    text = "y,group\n" + "".join(f"{row},{level}\n" for row, level in enumerate(levels))
+    assert read(text.encode(encoding))["group"].tolist() == levels
+
+
 def test_a_guessed_encoding_is_reported():
     text = "y,город\n5,Москва столица\n2,Новосибирск\n3,Москва столица\n"
     with pytest.warns(rs.RankSelectWarning, match="not UTF-8, and was read as cp1251"):

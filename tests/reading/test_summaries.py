@@ -47,3 +47,11 @@ def test_a_total_that_takes_in_the_total_above_it():
     frame = ordinary(6)
     once = pd.concat([frame, frame.agg(["sum"])])
     assert list(read(pd.concat([once, once.agg(["sum"]).set_axis(["all"])])).index) == list(frame.index)
+
+
+def test_a_total_under_one_column_alone():
+    frame = (
+        pd.DataFrame(np.random.default_rng(0).integers(400, 700, (27, 4))).add_prefix("v").rename(index="s{}".format)
+    )
+    totalled = pd.concat([frame, frame[["v2"]].sum().to_frame("Total").T])
+    pd.testing.assert_frame_equal(read(totalled), read(frame))

@@ -13,7 +13,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]{0,40}")  # a pair's second byte can be ASCII
+# The usual ones where the script is not Latin. Given every encoding, the detector often picks a rare one.
+_OTHER_SCRIPTS = [
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+    "cp874",
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "euc_jp",
+    "koi8_r",
+]
 
 
 def _declared(data: bytes) -> str | None:
@@ -33,7 +47,7 @@ def _guess_code_page(data: bytes) -> tuple[str, bytes]:
     if len(sample) >= 8 and sum(byte >= 0x80 for byte in sample) > len(sample) / 2:
         from charset_normalizer import from_bytes
 
-        if (best := from_bytes(sample).best()) is not None:
+        if (best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()) is not None:
             return best.encoding, words[0]
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252", words[0]
 

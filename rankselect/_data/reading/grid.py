@@ -186,7 +186,7 @@ def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
         return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
 
     start = list(islice(content(0), 2))
-    if (declared := _gct_counts(start)) and form.skip is None:
+    if declared := _gct_counts(start) if form.skip is None else None:
         above, sample, form = start, _first_rows(content(start[-1][0]), 0)[1], replace(form, skip=start[-1][0])
     elif form.skip is None:
         above, sample = _first_rows(content(0), grid.typical)

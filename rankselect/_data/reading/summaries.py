@@ -13,6 +13,7 @@ from rankselect._types import Floats, Ints
 _MOST_ROWS, _FEWEST_OTHERS = 10, 3
 _FIRST_LOOK, MOST_COLUMNS = 6, 60
 _BY_CHANCE = 1e-5
+_FAR = 100  # spreads; a greater distance adds no more evidence
 _COMMON = 0.2  # a value that this share of a column has proves nothing
 _A_MISS, _A_MIXTURE = 20.0, 4.0  # how much each weakens the evidence
 _ORDER_STATISTICS = ("median", "minimum", "maximum")
@@ -69,9 +70,10 @@ def _judged(row: Floats, others: Floats) -> tuple[str, float] | None:
     if not len(row) or misses > len(row) // 5:
         return None
     equal = (np.abs(others - row) <= own).sum(axis=0)
-    chance = equal / len(others) + 2 * slack[name] / np.maximum(
-        2.5 * statistics["SD"], np.abs(row - statistics["mean"])
-    )
+    # Even with tails as heavy as Cauchy's, a real value's density falls with the square of its distance.
+    spread, distance = 2.5 * statistics["SD"], np.abs(row - statistics["mean"])
+    width = np.fmax(spread, distance * np.minimum(distance / spread, _FAR))
+    chance = equal / len(others) + 2 * slack[name] / width
     telling = hits[name] & (chance < 1) & ((equal <= _COMMON * len(others)) | (equal == 1))
     ordinary = (len(row) > 1 and np.ptp(row) == 0 and name != "count") or (
         name in _ORDER_STATISTICS and (others == row).all(axis=1).any()
