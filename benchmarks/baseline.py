@@ -32,9 +32,10 @@ class Work(NamedTuple):
 
 
 def _fits(name: str) -> Iterator[Work]:
-    for engine, label, cv_turns in (("python", "", 6), ("r", ", R engine", 1)):
+    for engine, label in (("python", ""), ("r", ", R engine")):
         yield Work(f"one fit{label}, {name}", 40, "rank_lasso", name, {"engine": engine})
-        yield Work(f"CV{label}, {name}", cv_turns, "rank_lasso", name, {"engine": engine, "lam": "cv"})
+        # R collects its garbage in some calls and not in others, so fewer turns would time that.
+        yield Work(f"CV{label}, {name}", 6, "rank_lasso", name, {"engine": engine, "lam": "cv"})
     yield Work(f"one fit of a frame, {name}", 40, "rank_lasso", name, {"engine": "python"}, as_frame=True)
 
 
@@ -71,9 +72,14 @@ def _ask(worker: Any, work: Work) -> tuple[float, list[float]]:
     return json.loads(worker.stdout.readline())
 
 
+def _turn(ours: Any, theirs: Any, work: Work, ours_first: bool) -> tuple[float, float]:
+    seconds = {worker: _ask(worker, work)[0] for worker in ((ours, theirs) if ours_first else (theirs, ours))}
+    return seconds[ours], seconds[theirs]
+
+
 def _duel(ours: Any, theirs: Any, work: Work) -> dict[str, Any]:
     first_seconds, results = zip(_ask(ours, work), _ask(theirs, work), strict=True)
-    turns = [(_ask(ours, work)[0], _ask(theirs, work)[0]) for _ in range(work.turns)]
+    turns = [_turn(ours, theirs, work, ours_first=turn % 2 == 0) for turn in range(work.turns)]
     own, other = np.transpose(turns or [first_seconds])
     gap = np.abs(np.subtract(*results)).max(initial=0)
     return {"work": work.title, "ms": 1e3 * np.median(own), "ratio": np.median(other / own), "gap": gap}
@@ -82,6 +88,8 @@ def _duel(ours: Any, theirs: Any, work: Work) -> dict[str, Any]:
 def run(inputs: Inputs) -> None:
     if inputs.baseline is None:
         raise SystemExit("Give --baseline DIR, such as a git worktree of the last release.")
+    if sys.platform == "linux":  # a virtual machine's cores differ in speed; the workers inherit this one
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         works = list(_prepared(folder, inputs))
