@@ -6,8 +6,6 @@ from ._api import select as select
 from ._api import thresholded_rank_lasso as thresholded_rank_lasso
 from ._data.genotypes import Genotypes as Genotypes
 from ._data.r_random import r_folds as r_folds
-from ._data.reading.api import read_plink as read_plink
-from ._data.reading.api import read_table as read_table
 from ._errors import EngineError as EngineError
 from ._errors import RankSelectError as RankSelectError
 from ._errors import RankSelectWarning as RankSelectWarning
@@ -21,6 +19,8 @@ from ._paper.simulation import reproduce_simulation as reproduce_simulation
 from ._paper.simulation_result import Simulation as Simulation
 from ._paper.timing import Timing as Timing
 from ._paper.timing import reproduce_timing as reproduce_timing
+from ._reading.api import read_plink as read_plink
+from ._reading.api import read_table as read_table
 from ._results.comparison import Comparison as Comparison
 from ._results.diagnostics import Diagnostics as Diagnostics
 from ._results.fit import Fit as Fit

@@ -11,11 +11,11 @@ import pandas as pd
 from rankselect._data.columns import categories_of, level_text
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
-from rankselect._data.reading.files import read_files, with_second_file
-from rankselect._data.reading.layout import Format, Roles
-from rankselect._data.reading.plink import open_genotypes
 from rankselect._errors import RankSelectError, collecting_notices, listing, notify, quoted
 from rankselect._options import DECLARED
+from rankselect._reading.files import read_files, with_second_file
+from rankselect._reading.layout import Format, Roles
+from rankselect._reading.plink import open_genotypes
 from rankselect._results.fit import Fit
 
 Loaded = pd.DataFrame | Genotypes

@@ -96,7 +96,7 @@ def test_h5ad(frame, sparse, tmp_path):
 def test_a_large_sparse_h5ad_stays_sparse(frame, tmp_path, monkeypatch):
     path = write_h5ad(tmp_path / "t.h5ad", frame.fillna({"b": 0}), sparse=True)
     dense = rs.lasso(rs.read_table(path), "y", lam=0.01, engine="python")
-    monkeypatch.setattr("rankselect._data.reading.h5ad._MOST_DENSE_CELLS", 0)
+    monkeypatch.setattr("rankselect._reading.h5ad._MOST_DENSE_CELLS", 0)
     fit = rs.lasso(rs.read_table(path), "y", lam=0.01, engine="python")
     assert fit._source.problem.design.x.sparse() is not None and fit.selected
     np.testing.assert_allclose(fit.coef, dense.coef)

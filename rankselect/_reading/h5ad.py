@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.limits import check_memory, check_size, check_swelling
-from rankselect._data.reading.workbooks import chosen_part
 from rankselect._errors import RankSelectError, import_extra
+from rankselect._reading.workbooks import chosen_part
 
 EXTRAS = "extras"  # the key in DataFrame.attrs for what else the file says of its rows
 _MOST_DENSE_CELLS = 20_000_000  # a larger sparse X stays sparse

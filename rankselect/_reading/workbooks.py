@@ -10,11 +10,11 @@ from statistics import median
 from typing import Any
 
 from rankselect._data.limits import check_size
-from rankselect._data.reading.cells import UNSAVED_FORMULA, detect_decimal
-from rankselect._data.reading.frames import cell_text
-from rankselect._data.reading.grid import Grid, Row
-from rankselect._data.reading.layout import Format
 from rankselect._errors import RankSelectError, import_extra, listing, quoted
+from rankselect._reading.cells import UNSAVED_FORMULA, detect_decimal
+from rankselect._reading.frames import cell_text
+from rankselect._reading.grid import Grid, Row
+from rankselect._reading.layout import Format
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")

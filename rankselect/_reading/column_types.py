@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.columns import is_label
-from rankselect._data.reading.cells import UNSAVED_FORMULA, Notation
-from rankselect._data.reading.layout import Roles
-from rankselect._data.reading.sheet import Sheet
-from rankselect._data.reading.words import as_dates
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._reading.cells import UNSAVED_FORMULA, Notation
+from rankselect._reading.layout import Roles
+from rankselect._reading.sheet import Sheet
+from rankselect._reading.words import as_dates
 
 
 def _words(cells: list[str], notation: Notation, known: list[str], spelt: set[str]) -> list[str | None]:

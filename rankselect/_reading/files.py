@@ -7,21 +7,21 @@ import pandas as pd
 
 from rankselect._data.names import as_names, find_column, folded, made_distinct
 from rankselect._data.predictors import NOTES, READING
-from rankselect._data.reading import frames, pruning, sources
-from rankselect._data.reading.cells import Notation
-from rankselect._data.reading.column_types import with_extras
-from rankselect._data.reading.decoding import to_utf8
-from rankselect._data.reading.delimited import delimited_grid
-from rankselect._data.reading.grid import find_body
-from rankselect._data.reading.h5ad import EXTRAS
-from rankselect._data.reading.joining import Rows, join
-from rankselect._data.reading.layout import Format, Roles
-from rankselect._data.reading.roles import to_frame
-from rankselect._data.reading.sheet import Sheet, read_sheet
-from rankselect._data.reading.transposing import transposed
-from rankselect._data.reading.typed import typed_frame
-from rankselect._data.reading.workbooks import OLD_EXCEL, workbook_grid
 from rankselect._errors import RankSelectError, listing, notify
+from rankselect._reading import frames, pruning, sources
+from rankselect._reading.cells import Notation
+from rankselect._reading.column_types import with_extras
+from rankselect._reading.decoding import to_utf8
+from rankselect._reading.delimited import delimited_grid
+from rankselect._reading.grid import find_body
+from rankselect._reading.h5ad import EXTRAS
+from rankselect._reading.joining import Rows, join
+from rankselect._reading.layout import Format, Roles
+from rankselect._reading.roles import to_frame
+from rankselect._reading.sheet import Sheet, read_sheet
+from rankselect._reading.transposing import transposed
+from rankselect._reading.typed import typed_frame
+from rankselect._reading.workbooks import OLD_EXCEL, workbook_grid
 
 
 def _distinct(names: list[str], notes: list[str]) -> list[str]:

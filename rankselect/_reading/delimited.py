@@ -10,9 +10,9 @@ from itertools import chain
 from statistics import median
 
 from rankselect._data.limits import check_size
-from rankselect._data.reading.cells import looks_like_number
-from rankselect._data.reading.grid import Grid, Row, filled
 from rankselect._errors import RankSelectError, quoted
+from rankselect._reading.cells import looks_like_number
+from rankselect._reading.grid import Grid, Row, filled
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}

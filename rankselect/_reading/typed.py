@@ -16,9 +16,9 @@ import pandas as pd
 
 from rankselect._data.limits import check_memory, check_size
 from rankselect._data.names import default_names
-from rankselect._data.reading.h5ad import read_h5ad
-from rankselect._data.reading.workbooks import chosen_part
 from rankselect._errors import RankSelectError, import_extra, listing
+from rankselect._reading.h5ad import read_h5ad
+from rankselect._reading.workbooks import chosen_part
 
 Reader = Callable[[bytes, str | None, list[str]], pd.DataFrame]
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from rankselect._data.limits import check_memory
 from rankselect._data.names import as_names, find_column, is_id_name
-from rankselect._data.reading.cells import looks_like_number, tidy
-from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body, filled, is_word
-from rankselect._data.reading.layout import Format, Roles
 from rankselect._errors import listing, quoted
+from rankselect._reading.cells import looks_like_number, tidy
+from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body, filled, is_word
+from rankselect._reading.layout import Format, Roles
 
 # Annotations that hold numbers can be told from samples only by their names.
 _ANNOTATION_NAME = re.compile(

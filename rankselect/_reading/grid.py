@@ -7,9 +7,9 @@ from itertools import islice, pairwise, takewhile
 from statistics import median
 
 from rankselect._data.names import default_names
-from rankselect._data.reading.cells import MISSING, looks_like_number, tidy
-from rankselect._data.reading.layout import Format
 from rankselect._errors import RankSelectError, counted, listing
+from rankselect._reading.cells import MISSING, looks_like_number, tidy
+from rankselect._reading.layout import Format
 
 Row = tuple[int, list[str]]  # a line number and its cells
 

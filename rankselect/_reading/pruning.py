@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from rankselect._data.names import as_names
-from rankselect._data.reading.cells import looks_like_number
-from rankselect._data.reading.layout import Format, Roles
-from rankselect._data.reading.sheet import Sheet
-from rankselect._data.reading.summaries import MOST_COLUMNS, summary_rows
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._reading.cells import looks_like_number
+from rankselect._reading.layout import Format, Roles
+from rankselect._reading.sheet import Sheet
+from rankselect._reading.summaries import MOST_COLUMNS, summary_rows
 
 _SUMMARY_WORD = re.compile(r"(grand )?totals?\b.*|sum|mean|average", re.IGNORECASE)
 _OVERRIDE = "--keep-all-rows reads every row."

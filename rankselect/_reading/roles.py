@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.names import find_column, folded, is_id_name
-from rankselect._data.reading import plink
-from rankselect._data.reading.column_types import text_columns
-from rankselect._data.reading.layout import Roles
-from rankselect._data.reading.sheet import Sheet
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._reading import plink
+from rankselect._reading.column_types import text_columns
+from rankselect._reading.layout import Roles
+from rankselect._reading.sheet import Sheet
 
 _FIRST_COLUMN_ID = re.compile(r"X|(?i:index|sample|subject|patient|case|record|row|obs|no\.?|nr\.?|#)")
 _SAVED_INDEX = re.compile(r"X(\.\d)?|index|level_\d")  # what R and pandas call row numbers that were saved twice

@@ -11,10 +11,10 @@ import pandas as pd
 
 from rankselect._data.columns import is_mostly_numbers
 from rankselect._data.limits import check_memory, check_size
-from rankselect._data.reading.cells import Notation, detect_decimal, tidy
-from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body
-from rankselect._data.reading.words import without_unit
 from rankselect._errors import RankSelectError, quoted
+from rankselect._reading.cells import Notation, detect_decimal, tidy
+from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body
+from rankselect._reading.words import without_unit
 from rankselect._types import Floats, Ints
 
 _JOINT = "\x1f"

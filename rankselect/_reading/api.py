@@ -9,9 +9,9 @@ import pandas as pd
 
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column
-from rankselect._data.reading.files import read_files, with_second_file
-from rankselect._data.reading.layout import Format, Roles
-from rankselect._data.reading.plink import open_genotypes
+from rankselect._reading.files import read_files, with_second_file
+from rankselect._reading.layout import Format, Roles
+from rankselect._reading.plink import open_genotypes
 from rankselect._types import PathLike, Source
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from rankselect._data.columns import is_number_type, level_text
 from rankselect._data.limits import check_memory, check_size
-from rankselect._data.reading.cells import Notation, tidy
-from rankselect._data.reading.grid import BYTES_PER_TEXT_CELL, Body
-from rankselect._data.reading.sheet import Sheet
+from rankselect._reading.cells import Notation, tidy
+from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body
+from rankselect._reading.sheet import Sheet
 
 
 def cell_text(value: Any, decimal: str = ".") -> str:
