@@ -56,7 +56,7 @@ class Arena:
         return seconds, fit.lam, fit.coef.to_numpy() * (self.sd if fit.settings["standardize"] else 1)
 
     def in_r(self, function: str, **arguments: Any) -> Contender:
-        x = bridge.Matrix(self.x)
+        x = bridge.RMatrix(self.x)
 
         def contender() -> tuple[float, float, Floats]:
             seconds, lam, coef = bridge.call(function, x=x, **arguments)

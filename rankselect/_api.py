@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from rankselect._data.door import prepare
+from rankselect._data.checked_input import prepare
 from rankselect._methods.registry import run_methods
 from rankselect._methods.workspace import CV_RULES, Workspace
 from rankselect._options import Options, Settings
 from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
 from rankselect._signatures import with_shared_options
-from rankselect._types import Column, Criterion, CvRule, RankRule, Solver, Table, Weighting
+from rankselect._types import Column, Criterion, CvRule, LadSolver, RankRule, Table, Weighting
 
 
 def _fitted(label: str, X: Table, y: Column, options: Mapping[str, Any], **arguments: Any) -> Fit:
@@ -153,7 +153,7 @@ def thresholded_rank_lasso(
 
 @with_shared_options
 def lad_lasso(
-    X: Table, y: Column, *, lam: float | CvRule | None = None, solver: Solver = "auto", **options: Unpack[Options]
+    X: Table, y: Column, *, lam: float | CvRule | None = None, solver: LadSolver = "auto", **options: Unpack[Options]
 ) -> Fit:
     """LADLasso: least absolute deviations with an l1 penalty.
 

@@ -215,9 +215,9 @@ class Settings:
         ]
         return {name: getattr(self, name) for name in names} | {"lambdas": self.grid or self.lambdas}
 
-    def for_part(self, units: int, seed: int) -> Settings:
+    def for_part(self, clusters: int, seed: int) -> Settings:
         """The settings for a subset of a checked problem, with this many rows or groups."""
-        folds = min(int(self.folds), max(units, 3)) if isinstance(self.folds, numbers.Integral) else None
+        folds = min(int(self.folds), max(clusters, 3)) if isinstance(self.folds, numbers.Integral) else None
         return replace(self, folds=folds, seed=seed, sample_weight=None, groups=None)
 
     @property

@@ -24,14 +24,14 @@ class Shaped(Protocol):
 Table: TypeAlias = Shaped | npt.ArrayLike | Mapping[Any, Any]
 Vector: TypeAlias = Shaped | npt.ArrayLike
 Column: TypeAlias = str | Vector  # a value for each row, or the name of a column of X
-Columns: TypeAlias = Column | Iterable[str]
+Responses: TypeAlias = Column | Iterable[str]
 Names: TypeAlias = Hashable | Iterable[Hashable]
 PathLike: TypeAlias = str | os.PathLike[str]
-Source: TypeAlias = PathLike | IO[bytes] | IO[str]
+FileSource: TypeAlias = PathLike | IO[bytes] | IO[str]
 
 CvRule: TypeAlias = Literal["cv", "cv1se"]
 RankRule: TypeAlias = Literal["cv", "cv1se", "permutation"]
 Criterion: TypeAlias = Literal["mbic2", "ebic", "bic"]
 Method: TypeAlias = Literal["rL", "arL", "cvrL", "thrL", "LAD", "cv", "select"]
-Solver: TypeAlias = Literal["auto", "mte", "quantreg", "highs"]
+LadSolver: TypeAlias = Literal["auto", "mte", "quantreg", "highs"]
 Weighting: TypeAlias = Literal["paper", "inverse"]

@@ -18,7 +18,7 @@ from rankselect._data.predictors import Predictors
 from rankselect._errors import RankSelectError, import_extra
 from rankselect._options import DECLARED, EngineName, Measure, RSampler, Scores, Ties, WeightType
 from rankselect._results.fit import Fit
-from rankselect._types import Bools, Criterion, CvRule, Floats, Names, RankRule, Solver, Table, Vector, Weighting
+from rankselect._types import Bools, Criterion, CvRule, Floats, LadSolver, Names, RankRule, Table, Vector, Weighting
 
 import_extra("sklearn", "rankselect.sklearn", "scikit-learn>=1.6")
 
@@ -199,7 +199,7 @@ class LADLasso(_OnAGrid):
     """Least absolute deviations with an l1 penalty."""
 
     lam: float | CvRule | None = None
-    solver: Solver = "auto"
+    solver: LadSolver = "auto"
 
     _method = _api.lad_lasso
 

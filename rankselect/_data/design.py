@@ -32,7 +32,7 @@ def exact_moments(x: Matrix, share: Floats, columns: Ints) -> tuple[Floats, Floa
 
 def moments_of(x: Matrix, shares: Floats, skip: Bools | None = None) -> tuple[Floats, Floats]:
     """Means and SDs under one set of shares or several. Columns in `skip` are known to be constant."""
-    with np.errstate(all="ignore"):  # a non-finite mean is how the door finds bad cells
+    with np.errstate(all="ignore"):  # a non-finite mean is how CheckedInput finds bad cells
         mean, second = x.moments(shares)
         variance = second - mean**2
         sd = np.sqrt(np.maximum(variance, 0))
@@ -105,13 +105,13 @@ class Design:
     def varies(self) -> Bools:
         return self.sd > 0
 
-    def frame(self, centred: bool) -> tuple[Floats, Floats]:
+    def origin_and_unit(self, centred: bool) -> tuple[Floats, Floats]:
         """The origin and unit that give each column a mean square of 1."""
         unit = self.sd if centred else np.hypot(self.sd, self.mean)
         return self.mean if centred else np.zeros(self.p), np.where(unit > 0, unit, 1.0)
 
     def scaled(self, columns: Ints, centred: bool = True) -> Floats:
-        """These columns in that frame."""
+        """These columns from that origin, in that unit."""
         mean, sd, values = self.mean[columns], self.sd[columns], self.x.columns(columns)
         unit = sd if centred else np.hypot(sd, mean)
         values -= mean if centred else 0

@@ -42,7 +42,7 @@ def _as_matrix(frame: pd.DataFrame, dtypes: list[Any]) -> Matrix:
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
+class TypedColumns:
     """A table split by kind. `numbers` has a column for each name that is not in `categories`."""
 
     names: pd.Index
@@ -53,11 +53,11 @@ class Columns:
     def number_names(self) -> pd.Index:
         return self.names.drop(list(self.categories)) if self.categories else self.names
 
-    def take(self, rows: Ints) -> "Columns":
+    def take(self, rows: Ints) -> "TypedColumns":
         categories = {name: column[rows] for name, column in self.categories.items()}
-        return Columns(self.names, self.numbers.take_rows(rows), categories)
+        return TypedColumns(self.names, self.numbers.take_rows(rows), categories)
 
-    def followed_by(self, other: "Columns") -> "Columns":
+    def followed_by(self, other: "TypedColumns") -> "TypedColumns":
         """`other` holds numbers alone."""
         if not len(self.names):
             return other
@@ -65,10 +65,10 @@ class Columns:
         check_unique(names)
         is_plain = np.arange(self.numbers.shape[1] + len(other.names)) < self.numbers.shape[1]
         numbers = joined(Dense(self.numbers.dense("A covariate")), other.numbers, is_plain)
-        return Columns(names, numbers, self.categories)
+        return TypedColumns(names, numbers, self.categories)
 
 
-def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[Columns, list[Hashable]]:
+def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[TypedColumns, list[Hashable]]:
     """Sort a table's columns into numbers and categories. Those that identify rows are returned apart.
 
     A column that is `wanted` by name is fitted, as categories, even if it looks like labels.
@@ -96,7 +96,7 @@ def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[Co
         numeric = pd.concat([numeric.drop(columns=list(parsed)), as_numbers], axis=1)[numeric.columns]
     categories = {name: categories_of(frame[name]) for name in categorical}
     dtypes = numeric.dtypes.tolist() if identifiers or categorical or parsed else dtypes
-    return Columns(frame.columns, _as_matrix(numeric, dtypes), categories), identifiers
+    return TypedColumns(frame.columns, _as_matrix(numeric, dtypes), categories), identifiers
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,7 @@ class Encoding:
     named: bool
 
     @classmethod
-    def learn(cls, table: Columns, named: bool) -> "Encoding":
+    def learn(cls, table: TypedColumns, named: bool) -> "Encoding":
         levels = {name: list(c.remove_unused_categories().categories) for name, c in table.categories.items()}
         encoding = cls(table.names, levels, named)
         if levels:
@@ -155,7 +155,7 @@ class Encoding:
         fitted = np.arange(len(self.levels[name]))[len(self.levels[name]) == 2 :]
         return np.where(codes < 0, np.nan, codes == fitted)
 
-    def matrix(self, table: Columns) -> Matrix:
+    def matrix(self, table: TypedColumns) -> Matrix:
         if not self.levels:
             return table.numbers
         width = len(self.terms) if isinstance(table.numbers, Dense) else int(self.is_level.sum())

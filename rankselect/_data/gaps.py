@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from rankselect._data.encoding import Columns
+from rankselect._data.encoding import TypedColumns
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._types import Bools
 
@@ -20,7 +20,7 @@ def refuse_infinite(values: np.ndarray, what: str, rows: pd.Index) -> None:
         raise RankSelectError(f"{what} has an infinite value in row {quoted(rows[bad[0]])}. Mend or remove it.")
 
 
-def gaps_by_column(table: Columns, rows: pd.Index) -> dict[str, Bools]:
+def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[str, Bools]:
     """An infinite value is an error whatever `missing` says."""
     gaps: dict[str, Bools] = {}
     suspects = np.flatnonzero(table.numbers.suspects())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._data.encoding import Columns
+from rankselect._data.encoding import TypedColumns
 from rankselect._data.frames import as_frame, checked_array, has_names, is_sparse
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.limits import check_size
@@ -29,7 +29,7 @@ class Predictors:
     """`labelled` is whether the rows have labels of their own, to match other pandas objects by."""
 
     frame: pd.DataFrame
-    bulk: Columns | None
+    bulk: TypedColumns | None
     named: bool
     labelled: bool
     genotypes: Genotypes | None = None
@@ -39,14 +39,14 @@ class Predictors:
         if isinstance(X, Predictors):
             return X
         if isinstance(X, Genotypes):
-            return cls(X.table, Columns(X.variants.index, X._packed), True, True, X)
+            return cls(X.table, TypedColumns(X.variants.index, X._packed), True, True, X)
         if is_sparse(X) and X.ndim == 2 and X.dtype.kind in "biuf":
             check_size(0, X.shape[1], copies=0)
-            bulk = Columns(default_names(X.shape[1]), Sparse(X))
+            bulk = TypedColumns(default_names(X.shape[1]), Sparse(X))
             return cls(_no_columns(X.shape[0]), bulk, False, False)
         if isinstance(X, np.ndarray) and X.dtype.kind in "biuf":  # nothing to classify
             x = checked_array(X)
-            return cls(_no_columns(len(x)), Columns(default_names(x.shape[1]), Dense(x)), False, False)
+            return cls(_no_columns(len(x)), TypedColumns(default_names(x.shape[1]), Dense(x)), False, False)
         return cls(as_frame(X), None, has_names(X), isinstance(X, pd.DataFrame | pd.Series))
 
     @property
@@ -70,5 +70,5 @@ class Predictors:
         frame, bulk = self.frame.drop(columns=names, errors="ignore"), self.bulk
         if bulk is not None and self.frame.shape[1] - frame.shape[1] < len(set(names)):
             left = np.flatnonzero(~bulk.names.isin(names))
-            bulk = Columns(bulk.names[left], bulk.numbers.take_columns(left))
+            bulk = TypedColumns(bulk.names[left], bulk.numbers.take_columns(left))
         return Predictors(frame, bulk, self.named, self.labelled, self.genotypes)

@@ -1,4 +1,4 @@
-"""A checked problem: what everything after the door works on."""
+"""A checked problem: what the methods, the engines and the studies work on."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property

@@ -20,7 +20,7 @@ def renumbered(labels: Ints | None) -> Ints | None:
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`groups` and `fold_labels` number their labels from 0. A unit is a group, or a row if there are none."""
+    """`groups` and `fold_labels` number their labels from 0. A cluster is a group, or a row if there are none."""
 
     n: int
     weights: Floats | None = None
@@ -63,37 +63,36 @@ class Rows:
         return 1 / float(self.variance_share.sum()) if self.sampled else self.total
 
     @cached_property
-    def unit(self) -> Ints:
+    def cluster(self) -> Ints:
         return np.arange(self.n) if self.groups is None else self.groups
 
     @cached_property
-    def units(self) -> int:
-        return int(self.unit.max()) + 1
+    def cluster_count(self) -> int:
+        return int(self.cluster.max()) + 1
 
     @property
-    def unit_word(self) -> str:
+    def cluster_word(self) -> str:
         return "row" if self.groups is None else "group"
 
-    def unit_sums(self, values: Floats) -> Floats:
+    def cluster_sums(self, values: Floats) -> Floats:
         if self.groups is None:
             return values
         order = np.argsort(self.groups, kind="stable")
-        return np.add.reduceat(values[order], self.groups[order].searchsorted(np.arange(self.units)))
+        return np.add.reduceat(values[order], self.groups[order].searchsorted(np.arange(self.cluster_count)))
 
-    def require_units(self, least: int, purpose: str) -> None:
-        if self.units < least:
-            raise RankSelectError(
-                f"{purpose} needs at least {counted(least, self.unit_word)}, and there are only {self.units:,}."
-            )
+    def require_clusters(self, least: int, purpose: str) -> None:
+        if self.cluster_count < least:
+            needed = counted(least, self.cluster_word)
+            raise RankSelectError(f"{purpose} needs at least {needed}, and there are only {self.cluster_count:,}.")
 
     def take(self, rows: Ints) -> "Rows":
         weights, groups, labels = (v if v is None else v[rows] for v in (self.weights, self.groups, self.fold_labels))
         return Rows(len(rows), weights, self.weight_type, renumbered(groups), renumbered(labels))  # type: ignore[arg-type]
 
     def split(self, rng: np.random.Generator, first: int, second: int) -> tuple[Ints, Ints]:
-        """The rows of two random sets of units, of these sizes."""
-        drawn = rng.permutation(self.units)
-        one, other = (np.flatnonzero(np.isin(self.unit, part)) for part in (drawn[:first], drawn[first:][:second]))
+        """The rows of two random sets of clusters, of these sizes."""
+        drawn = rng.permutation(self.cluster_count)
+        one, other = (np.flatnonzero(np.isin(self.cluster, part)) for part in (drawn[:first], drawn[first:][:second]))
         return one, other
 
     def folds(self, settings: Settings) -> Ints:
@@ -104,17 +103,19 @@ class Rows:
                     f"folds has {self.fold_labels.max() + 1} different labels; at least 3 are needed."
                 )
             return self.fold_labels
-        self.require_units(3, "Cross-validation")
-        count = min(_DEFAULT_FOLDS, self.units) if settings.folds is None else int(settings.folds)  # type: ignore[arg-type]
-        if count > self.units:
-            raise RankSelectError(f"folds is {count}, but there are only {counted(self.units, self.unit_word)}.")
+        self.require_clusters(3, "Cross-validation")
+        count = min(_DEFAULT_FOLDS, self.cluster_count) if settings.folds is None else int(settings.folds)  # type: ignore[arg-type]
+        if count > self.cluster_count:
+            raise RankSelectError(
+                f"folds is {count}, but there are only {counted(self.cluster_count, self.cluster_word)}."
+            )
         if settings.r_seed is not None:
-            return r_folds(self.units, settings.r_seed, count, sampler=settings.r_sampler)[self.unit] - 1
-        return np.random.default_rng(settings.seed).permutation(np.arange(self.units) % count)[self.unit]
+            return r_folds(self.cluster_count, settings.r_seed, count, sampler=settings.r_sampler)[self.cluster] - 1
+        return np.random.default_rng(settings.seed).permutation(np.arange(self.cluster_count) % count)[self.cluster]
 
     def divided_labels_note(self, divider: str) -> str | None:
         """For work that splits the rows, if that can separate rows with one fold label."""
-        if self.fold_labels is None or self.fold_labels.max() + 1 == self.units:
+        if self.fold_labels is None or self.fold_labels.max() + 1 == self.cluster_count:
             return None
         advice = "pass them as groups (--groups)" if self.groups is None else "make them the groups"
         return f"{divider} divide rows that share a label in folds. If those rows belong together, {advice}."

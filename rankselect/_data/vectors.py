@@ -78,7 +78,7 @@ class RowArguments:
         )
         groups = None if groups is None or groups.max() + 1 == n else groups  # groups of one are rows
         rows = Rows(n, None if self.weights is None else self.weights[used], self.weight_type, groups, folds)
-        rows.require_units(MIN_ROWS, "A fit")
+        rows.require_clusters(MIN_ROWS, "A fit")
         if groups is not None and folds is not None:
             first_fold = folds[np.unique(groups, return_index=True)[1]]
             if len(divided := self.given["groups"][used][first_fold[groups] != folds].unique()):

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rankselect._kernels.bank import Bank, four_row_products, load_weighted, row_products, subtract_rows
+from rankselect._kernels.bank import BankArrays, four_row_products, load_weighted, row_products, subtract_rows
 from rankselect._kernels.cholesky import remove_row, row_start, solve_lower, solve_lower_for_four, solve_upper
 from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.linalg import dot, eight_dots
@@ -81,7 +81,7 @@ def _descend(active: Active, search: Search, scratch: Scratch, fit: int, lam: fl
 
 
 @helper
-def _update_residual(bank: Bank, data: Data, active: Active, search: Search, fit: int) -> None:
+def _update_residual(bank: BankArrays, data: Data, active: Active, search: Search, fit: int) -> None:
     residual, weighted, weights = search.residual[fit], search.weighted[fit], data.weights[fit]
     y = data.y[fit % len(data.y)]
     for row in range(len(residual)):
@@ -95,7 +95,7 @@ def _update_residual(bank: Bank, data: Data, active: Active, search: Search, fit
 
 
 @helper
-def _project(bank: Bank, active: Active, scratch: Scratch, fit: int, member: int, known: Any) -> float:
+def _project(bank: BankArrays, active: Active, scratch: Scratch, fit: int, member: int, known: Any) -> float:
     """Turn a batch member's products with the active columns into its row of L; return their square sum.
 
     The first `known` entries are in place already.
@@ -156,7 +156,7 @@ def _worst(search: Search, excess: Floats, fit: int, count: int) -> int:
 
 
 @helper
-def _pick_batch(bank: Bank, data: Data, search: Search, scratch: Scratch, fit: int) -> int:
+def _pick_batch(bank: BankArrays, data: Data, search: Search, scratch: Scratch, fit: int) -> int:
     """Take the worst offenders, and leave each one's centred, weighted values in scratch."""
     weights = data.weights[fit]
     for member in range(BATCH):
@@ -191,7 +191,7 @@ def _shared_products(shared: Shared, slots: Ints, scratch: Scratch, fit: int, me
 
 @helper
 def _enter(
-    bank: Bank,
+    bank: BankArrays,
     shared: Shared,
     data: Data,
     active: Active,
@@ -237,7 +237,7 @@ def _enter(
 
 @helper
 def _admit(
-    bank: Bank, shared: Shared, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float
+    bank: BankArrays, shared: Shared, data: Data, active: Active, search: Search, scratch: Scratch, fit: int, lam: float
 ) -> int:
     """Let in candidates that break the optimality conditions, or are forecast to, and say how many entered."""
     sure, search.has_forecast[fit] = not search.has_forecast[fit], False
@@ -275,7 +275,14 @@ def _objective(data: Data, active: Active, search: Search, fit: int, lam: float)
 
 @kernel
 def solve(
-    bank: Bank, shared: Shared, data: Data, active: Active, search: Search, scratch: Scratch, fits: Ints, lam: float
+    bank: BankArrays,
+    shared: Shared,
+    data: Data,
+    active: Active,
+    search: Search,
+    scratch: Scratch,
+    fits: Ints,
+    lam: float,
 ) -> int:
     """Solve these fits on the columns that they watch, and say how many were solved, or STALLED.
 

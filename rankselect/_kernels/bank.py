@@ -9,7 +9,7 @@ from rankselect._kernels.linalg import dot, eight_dots, four_dots
 from rankselect._kernels.state import SparseBank
 from rankselect._types import Floats, Ints
 
-Bank: TypeAlias = Any  # an array of slot x n, or a SparseBank
+BankArrays: TypeAlias = Any  # an array of slot x n, or a SparseBank
 
 
 @kernel
@@ -60,7 +60,7 @@ def _dense_four_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats
         out[0, j], out[1, j], out[2, j], out[3, j] = with_j
 
 
-def _sparse_four_products(bank: Bank, slots: Ints, vectors: Floats, out: Floats) -> None:
+def _sparse_four_products(bank: BankArrays, slots: Ints, vectors: Floats, out: Floats) -> None:
     for k in range(4):
         row_products(bank, slots, vectors[k], out[k])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rankselect._kernels.bank import Bank, load_weighted, row_products
+from rankselect._kernels.bank import BankArrays, load_weighted, row_products
 from rankselect._kernels.cholesky import row_start, solve_lower, solve_lower_for_four
 from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.linalg import dot
@@ -25,7 +25,9 @@ def _keep_survivors(active: Active, gram: Gram, places: Ints, fit: int) -> int:
 
 
 @kernel
-def refactor(bank: Bank, data: Data, active: Active, gram: Gram, scratch: Scratch, fits: Ints, lam: float) -> None:
+def refactor(
+    bank: BankArrays, data: Data, active: Active, gram: Gram, scratch: Scratch, fits: Ints, lam: float
+) -> None:
     for fit in fits:
         size, products, factor = active.size[fit], gram.products[fit], active.factor[fit]
         for i in range(_keep_survivors(active, gram, scratch.slots, fit), size):

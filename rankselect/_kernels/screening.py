@@ -3,7 +3,7 @@
 import numpy as np
 
 from rankselect._kernels.jit import helper, kernel
-from rankselect._kernels.state import CANDIDATE, LISTED, NOT_BANKED, OUTSIDE, Rough, Search, Wanted
+from rankselect._kernels.state import CANDIDATE, LISTED, NOT_BANKED, OUTSIDE, ColumnsToBank, ScreeningArrays, Search
 from rankselect._types import Floats, Ints
 
 _WATCH_MARGIN = 0.98  # wider than the strong rule, since a miss costs a pass over X
@@ -13,7 +13,7 @@ _FIRST_CANDIDATES = 30
 
 
 @helper
-def _list_for_bank(wanted: Wanted, column: int) -> None:
+def _list_for_bank(wanted: ColumnsToBank, column: int) -> None:
     if wanted.slot[column] == NOT_BANKED:
         wanted.slot[column] = LISTED  # once, however many fits want it
         wanted.columns[wanted.size[0]] = column
@@ -33,7 +33,14 @@ def _cut_for(excess: Floats, most: int, low: float, high: float) -> float:
 
 @kernel
 def watch_offenders(
-    gradient: Floats, slack: Floats, penalty: Floats, lam: float, search: Search, wanted: Wanted, fit: int, size: int
+    gradient: Floats,
+    slack: Floats,
+    penalty: Floats,
+    lam: float,
+    search: Search,
+    wanted: ColumnsToBank,
+    fit: int,
+    size: int,
 ) -> bool:
     """If an outside column may break the conditions, watch the worst and the near misses. Uses up `gradient`.
 
@@ -60,19 +67,21 @@ def watch_offenders(
 
 
 @helper
-def _rewatch(rough: Rough, search: Search, wanted: Wanted, fit: int, lam: float, next_lam: float) -> bool:
+def _rewatch(
+    screening: ScreeningArrays, search: Search, wanted: ColumnsToBank, fit: int, lam: float, next_lam: float
+) -> bool:
     """Watch the columns that may enter at `next_lam`, and list those that the bank lacks.
 
     True if a column that the fit was not watching may break the conditions at `lam`. The slack bounds the
     rounding in the gradients, so no such column is missed.
     """
     gradient, bound, role, candidates = (
-        rough.gradients[fit],
-        rough.penalty[fit],
+        screening.gradients[fit],
+        screening.penalty[fit],
         search.role[fit],
         search.candidates[fit],
     )
-    slack = np.float32(rough.rounding * np.sqrt(search.rss[fit]))
+    slack = np.float32(screening.rounding * np.sqrt(search.rss[fit]))
     level = np.float32(_WATCH_MARGIN * max(2 * next_lam - lam, lam / 2))
     count, missed = 0, False
     for column in candidates[: search.watched[fit]]:
@@ -100,9 +109,9 @@ def _rewatch(rough: Rough, search: Search, wanted: Wanted, fit: int, lam: float,
 
 
 @helper
-def _forecast(rough: Rough, search: Search, fit: int, lam: float, next_lam: float) -> None:
+def _forecast(screening: ScreeningArrays, search: Search, fit: int, lam: float, next_lam: float) -> None:
     """Gradients are piecewise linear in lambda, so a fit's last two solutions point to the next."""
-    now, before, last_lam = rough.gradients[fit], rough.last_gradients[fit], rough.solved_at[fit]
+    now, before, last_lam = screening.gradients[fit], screening.last_gradients[fit], screening.solved_at[fit]
     search.has_forecast[fit] = next_lam < lam < last_lam < np.inf
     if search.has_forecast[fit]:
         stretch = (lam - next_lam) / (last_lam - lam)
@@ -114,14 +123,16 @@ def _forecast(rough: Rough, search: Search, fit: int, lam: float, next_lam: floa
 
 
 @kernel
-def screen(rough: Rough, search: Search, wanted: Wanted, fits: Ints, lam: float, next_lam: float) -> int:
+def screen(
+    screening: ScreeningArrays, search: Search, wanted: ColumnsToBank, fits: Ints, lam: float, next_lam: float
+) -> int:
     """Mark as solved at `lam` the fits that missed no column. The others move to the front of `fits`: how many?"""
     unsolved = 0
     for fit in fits:
-        if _rewatch(rough, search, wanted, fit, lam, next_lam):
+        if _rewatch(screening, search, wanted, fit, lam, next_lam):
             fits[unsolved] = fit
             unsolved += 1
         else:
-            _forecast(rough, search, fit, lam, next_lam)
-            rough.solved_at[fit] = lam
+            _forecast(screening, search, fit, lam, next_lam)
+            screening.solved_at[fit] = lam
     return unsolved

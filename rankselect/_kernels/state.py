@@ -106,7 +106,7 @@ class Scratch(NamedTuple):
     entries: Floats  # BATCH x p: their rows of L
 
 
-class Rough(NamedTuple):
+class ScreeningArrays(NamedTuple):
     """What screening along a path needs, in single precision. `width` is p rounded up to whole strips."""
 
     penalty: Singles  # fit x p
@@ -116,7 +116,7 @@ class Rough(NamedTuple):
     solved_at: Floats  # fit: the lambda of `last_gradients`
 
 
-class Wanted(NamedTuple):
+class ColumnsToBank(NamedTuple):
     """The watched columns that the bank lacks. Python copies them in before the next solve."""
 
     slot: Ints  # p: `Data.slot` itself
@@ -178,11 +178,11 @@ def new_scratch(n: int, p: int) -> Scratch:
     )
 
 
-def new_rough(penalty: Floats, rounding: float) -> Rough:
+def new_screening_arrays(penalty: Floats, rounding: float) -> ScreeningArrays:
     fits, p = penalty.shape
     with np.errstate(over="ignore"):
         rough_penalty = penalty.astype(np.float32)
-    return Rough(
+    return ScreeningArrays(
         penalty=rough_penalty,
         rounding=rounding,
         gradients=aligned_empty((fits, -(-p // STRIP) * STRIP), np.float32),

@@ -14,7 +14,7 @@ _EPS = float(np.finfo(float).eps)
 SMALLEST_YARDSTICK = 0.01  # of y's spread: a share of a vanishing lambda would only measure rounding
 _FAR_OUT = 10  # robust units of y, beyond which a residual does not count towards the yardstick
 
-Claim = tuple[Floats, Penalty, float, Floats, float]  # y, penalty, lambda, coefficients and intercept
+LassoSolution = tuple[Floats, Penalty, float, Floats, float]  # y, penalty, lambda, coefficients and intercept
 
 
 def _residual(task: Task, y: Floats, coef: Floats, intercept: float) -> tuple[Floats, float]:
@@ -29,7 +29,9 @@ def _residual(task: Task, y: Floats, coef: Floats, intercept: float) -> tuple[Fl
     return residual - level, max(0.0, abs(level) - float(storage))
 
 
-def _judged(task: Task, claim: Claim, residual: Floats, off_level: float, gradient: Floats) -> tuple[float, float]:
+def _judged(
+    task: Task, claim: LassoSolution, residual: Floats, off_level: float, gradient: Floats
+) -> tuple[float, float]:
     (y, penalty, lam, coef, _), design, l1_ratio = claim, task.design, task.settings.l1_ratio
     weighted, spread = design.share * residual, task.spread(y) or 1.0
     near = ((coef != 0) | (np.abs(gradient) > penalty.times(0.999 * lam * l1_ratio * task.scale))).nonzero()[0]
@@ -46,7 +48,7 @@ def _judged(task: Task, claim: Claim, residual: Floats, off_level: float, gradie
     return float(objective), float(miss.max(initial=off_level) / max(lam, SMALLEST_YARDSTICK * spread))
 
 
-def lasso_certificates(task: Task, claims: Sequence[Claim]) -> Iterator[tuple[float, float]]:
+def lasso_certificates(task: Task, claims: Sequence[LassoSolution]) -> Iterator[tuple[float, float]]:
     """For each, the objective and the worst violation of the optimality conditions as a share of lambda."""
     design, residuals = task.design, [_residual(task, y, coef, intercept) for y, _, _, coef, intercept in claims]
     weighted = np.array([design.share * residual for residual, _ in residuals]).squeeze()

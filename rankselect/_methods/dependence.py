@@ -17,8 +17,8 @@ _CLEARLY_ALIKE = 1e-4  # a p-value
 def within_group_correlation(rows: Rows, residual: Floats) -> float:
     """Of two rows of one group, by moments, from 0 to 1."""
     weighted, own = rows.share * residual, rows.variance_share
-    together = rows.unit_sums(weighted) @ rows.unit_sums(weighted) * rows.units / (rows.units - 1)
-    pairs = rows.unit_sums(rows.share) @ rows.unit_sums(rows.share) - own.sum()
+    together = rows.cluster_sums(weighted) @ rows.cluster_sums(weighted) * rows.cluster_count / (rows.cluster_count - 1)
+    pairs = rows.cluster_sums(rows.share) @ rows.cluster_sums(rows.share) - own.sum()
     variance = float(weighted @ residual)
     return float(np.clip((together - own @ residual**2) / (pairs * variance), 0, 1)) if pairs * variance > 0 else 0.0
 
@@ -39,7 +39,7 @@ def effective_n(design: Design, penalty: Penalty, adjustment: Adjustment, scores
     columns, between = columns[:: -(-len(columns) // _MOST_COLUMNS)], []
     for part, values in design.x.in_blocks(columns):
         adjusted = adjustment.residual(((values - design.mean[columns[part]]) / design.sd[columns[part]]).T)
-        between.append((rows.unit_sums((adjusted * rows.share).T) ** 2).sum(axis=0))
+        between.append((rows.cluster_sums((adjusted * rows.share).T) ** 2).sum(axis=0))
     inflation = np.maximum(1 - correlation + correlation * rows.effective * np.concatenate(between), 1e-12)
     reach = math.sqrt(math.log(max(design.p, 3)))  # about how many null SDs the default lambda is
 

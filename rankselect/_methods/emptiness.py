@@ -7,8 +7,8 @@ _FOR_TIES = 'rank_lasso with ties="average" and lam="permutation" (fit --method 
 
 
 def _of_select(estimate: Estimate) -> str:
-    assert estimate.belief is not None
-    if estimate.belief.sets:
+    assert estimate.posterior is not None
+    if estimate.posterior.sets:
         return "no single predictor is likely enough, because near-copies share the signal."
     if not estimate.details["signal"]:
         return "no predictor stands out more than one would in shuffled data, by a permutation test at 5%."

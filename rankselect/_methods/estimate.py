@@ -11,7 +11,7 @@ from rankselect._types import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Belief:
+class Posterior:
     """What `select` makes of each column. A set is some near-copies, the chance that one belongs, and its sign."""
 
     probability: Floats
@@ -32,7 +32,7 @@ class Estimate:
     cv: CrossValidation | None = None
     path: Path | None = None
     details: dict[str, Any] = field(default_factory=dict)
-    belief: Belief | None = None
+    posterior: Posterior | None = None
 
     @property
     def active(self) -> Ints:
@@ -51,7 +51,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False)
-class Stagework:
+class SolverCall:
     """One call of a solver, as `validate` needs it: what was asked for, and the answer."""
 
     task: Task

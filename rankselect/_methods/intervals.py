@@ -12,7 +12,7 @@ from rankselect._methods.adjustment import Adjustment, orthonormal
 from rankselect._methods.ranks import rank_scores, tie_groups
 from rankselect._types import Floats, Ints
 
-_FEWEST_UNITS = 4
+_FEWEST_CLUSTERS = 4
 _COLLINEAR = 1e-10
 
 
@@ -44,7 +44,7 @@ def _score_slope(ranks: Floats, scores: str) -> Floats:
 def _variance(rows: Rows, spread: Floats, count: int) -> Floats:
     if rows.exchangeable:
         return np.asarray(rows.share @ spread**2 / (rows.total - count - 1))
-    return np.asarray((rows.unit_sums(spread * rows.share[:, None]) ** 2).sum(axis=0))
+    return np.asarray((rows.cluster_sums(spread * rows.share[:, None]) ** 2).sum(axis=0))
 
 
 def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
@@ -53,8 +53,8 @@ def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
         return NormalDist().inv_cdf((1 + level) / 2)
     from scipy.special import stdtrit
 
-    carried = rows.unit_sums((direction * rows.share[:, None]) ** 2)
-    freedom = np.clip(carried.sum(axis=0) ** 2 / (carried**2).sum(axis=0), 2, rows.units - 1)
+    carried = rows.cluster_sums((direction * rows.share[:, None]) ** 2)
+    freedom = np.clip(carried.sum(axis=0) ** 2 / (carried**2).sum(axis=0), 2, rows.cluster_count - 1)
     return np.asarray(stdtrit(freedom, (1 + level) / 2))
 
 
@@ -89,7 +89,7 @@ def refit(problem: Problem, columns: Ints, ties: str, scores: str, level: float)
     design, rows, penalty = problem.design, problem.rows, problem.penalty
     if not 0 < len(columns) < design.n or len(columns := _without_reference_levels(problem, columns)) > design.n - 2:
         raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {design.n - 2}.")
-    rows.require_units(_FEWEST_UNITS if rows.groups is not None else 3, "An interval")
+    rows.require_clusters(_FEWEST_CLUSTERS if rows.groups is not None else 3, "An interval")
     z, share = design.scaled(columns), rows.share
     inverse = np.linalg.inv(z.T @ (z * share[:, None]))
     ranks = rank_scores(problem.y, rows.counts, ties, scores)

@@ -12,7 +12,7 @@ from rankselect._engines.protocol import CrossValidation, Curve, Engine, LadProb
 from rankselect._errors import check_choice
 from rankselect._methods.certificates import lad_certificate
 from rankselect._methods.default_lambdas import LAD_FACTOR, paper_lambda
-from rankselect._methods.estimate import Estimate, Stagework
+from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lassos import Lam, number_or_rule
 from rankselect._methods.workspace import CV_RULES, Workspace
 from rankselect._types import Floats, Ints
@@ -43,12 +43,12 @@ class Fitter:
         self._y_origin = weighted_median(y, design.share) if free_intercept else 0.0
         off = y != self._y_origin
         self.y_unit = weighted_median(np.abs(y[off] - self._y_origin), design.share[off]) if off.any() else 1.0
-        self._y, self._frame = (y - self._y_origin) / self.y_unit, design.frame(centred=free_intercept)
+        self._y, self._scaling = (y - self._y_origin) / self.y_unit, design.origin_and_unit(centred=free_intercept)
 
     def problem(self, lam: float) -> LadProblem:
         intercept_cost = lam * self._penalise_intercept if self._task.intercept else np.inf
         return LadProblem(
-            self._y, *self._frame, self._penalty.times(lam * self._task.scale / self._frame[1]), intercept_cost
+            self._y, *self._scaling, self._penalty.times(lam * self._task.scale / self._scaling[1]), intercept_cost
         )
 
     def solve(self, problem: LadProblem) -> LadSolution:
@@ -62,8 +62,8 @@ class Fitter:
         return replace(solution, coef=coef, intercept=solution.intercept if fitted else 0.0)
 
     def in_own_units(self, solution: LadSolution) -> tuple[Floats, float]:
-        coef = solution.coef * self.y_unit / self._frame[1]
-        return coef, self._y_origin + self.y_unit * solution.intercept - float(self._frame[0] @ coef)
+        coef = solution.coef * self.y_unit / self._scaling[1]
+        return coef, self._y_origin + self.y_unit * solution.intercept - float(self._scaling[0] @ coef)
 
     def largest_lambda(self) -> float:
         """One at which nothing enters. Rows that are fitted exactly share a slope, whatever a solver chose."""
@@ -139,5 +139,5 @@ def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_int
     estimate = Estimate(
         *fitter.in_own_units(solution), lam, solution.solver, objective * fitter.y_unit, gap, seconds, cv, path, details
     )
-    space.trace.append(Stagework(space.task, y, space.penalty, rule, estimate, absolute=True))
+    space.trace.append(SolverCall(space.task, y, space.penalty, rule, estimate, absolute=True))
     return estimate

@@ -22,8 +22,8 @@ def _null_responses(space: Workspace, ties: str, scores: str, draws: int) -> Ite
     if not rows.exchangeable:
         # Flipping each unit's sign keeps its size, its weight and the dependence within it.
         residual = adjustment.inflated(adjustment.residual(observed), 0.5)
-        place = np.argsort(np.argsort(rows.unit_sums(rows.share * residual), kind="stable"))[rows.unit]
-        yield from (rng.choice([-1.0, 1.0], (size, rows.units))[:, place] * residual for size in sizes)
+        place = np.argsort(np.argsort(rows.cluster_sums(rows.share * residual), kind="stable"))[rows.cluster]
+        yield from (rng.choice([-1.0, 1.0], (size, rows.cluster_count))[:, place] * residual for size in sizes)
         return
     if has_kept := space.penalty.free.any():
         lost = adjustment.basis.shape[1]
@@ -49,7 +49,7 @@ def null_threshold(
 ) -> float:
     """The largest gradient that noise passes with probability `alpha`."""
     if not space.rows.exchangeable:  # each pattern of signs has a mirror image
-        space.rows.require_units(math.ceil(1 - math.log2(alpha)), f"A permutation test at a level of {alpha:g}")
+        space.rows.require_clusters(math.ceil(1 - math.log2(alpha)), f"A permutation test at a level of {alpha:g}")
     largest = np.concatenate(
         [largest_gradients(space, stack, scale) for stack in _null_responses(space, ties, scores, draws)]
     )

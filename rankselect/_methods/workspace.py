@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rankselect import _clock
-from rankselect._data.door import LARGEST_SPREAD
+from rankselect._data.checked_input import LARGEST_SPREAD
 from rankselect._data.penalty import Penalty
 from rankselect._data.problem import Problem
 from rankselect._engines.choice import open_engine
@@ -15,8 +15,8 @@ from rankselect._engines.protocol import CrossValidation, Engine, Path, Task
 from rankselect._errors import RankSelectError, collecting_notices, notify, quoted
 from rankselect._methods import dependence
 from rankselect._methods.adjustment import Adjustment
-from rankselect._methods.certificates import Claim, lasso_certificates
-from rankselect._methods.estimate import Estimate, Stagework
+from rankselect._methods.certificates import LassoSolution, lasso_certificates
+from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.ranks import TieGroups, heavy_ties_note, tie_groups
 from rankselect._options import Settings, Stage
 from rankselect._types import Floats, Ints
@@ -45,7 +45,7 @@ class Workspace:
         self.notes, self.remarks = list(problem.notes), list[str]()
         self.stages: set[Stage] = {"always"} if self.rows.weights is None else {"always", "weights"}
         self.p = self.design.p  # how many columns the default lambdas allow for
-        self.trace: list[Stagework] = []  # each fit that a method asked for
+        self.trace: list[SolverCall] = []  # each fit that a method asked for
         self._estimates: dict[tuple[bytes, bytes, float | str], Estimate] = {}
         self._cv: dict[tuple[bytes, bytes], tuple[CrossValidation, float]] = {}
 
@@ -157,12 +157,12 @@ class Workspace:
         level = self.design.share @ y if self.task.intercept else 0.0
         return Path(np.array([lam]), np.empty(0, np.intp), np.empty((1, 0)), np.array([level]))
 
-    def claim(self, y: Floats, penalty: Penalty, lam: float, path: Path, step: int = 0) -> Claim:
+    def claim(self, y: Floats, penalty: Penalty, lam: float, path: Path, step: int = 0) -> LassoSolution:
         return y, penalty, lam, path.coef(step, self.design.p), float(path.intercepts[step])
 
     def record(
         self,
-        claim: Claim,
+        claim: LassoSolution,
         rule: float | str,
         certificate: tuple[float, float],
         seconds: float,
@@ -184,7 +184,7 @@ class Workspace:
         """The lasso at a given lambda, or at the one that a cross-validation rule picks."""
         self.stages |= {"scaling", "ridge"}
         estimate = self._lasso(y, penalty, lam)
-        self.trace.append(Stagework(self.task, y, penalty, lam, estimate))
+        self.trace.append(SolverCall(self.task, y, penalty, lam, estimate))
         return estimate
 
     def _lasso(self, y: Floats, penalty: Penalty, lam: float | str) -> Estimate:

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from rankselect._data.door import prepare
+from rankselect._data.checked_input import prepare
 from rankselect._methods import lassos
 from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate

@@ -95,7 +95,7 @@ def _inside_r(data: SimulatedData) -> tuple[dict[str, Any], str]:
     check_whole_problem_time(*values.shape, warn=False)
     solver = "MTE" if bridge.package_version("MTE") else "quantreg"
     versions = bridge.start() | {name: bridge.require(name) for name in ("quantreg", solver)}
-    x, ranks = bridge.Matrix(values), rank_scores(y, np.ones(len(y)))
+    x, ranks = bridge.RMatrix(values), rank_scores(y, np.ones(len(y)))
     (glmnet,) = bridge.call("time_glmnet", x=x, ranks=ranks, lam=paper_lambda(*values.shape, RANK_FACTOR))
     (lad,) = bridge.call(
         "time_whole_lad", x=x, y=y, lam=paper_lambda(*values.shape, LAD_FACTOR), use_mte=solver == "MTE"

@@ -12,11 +12,11 @@ from rankselect._data.names import as_names, find_column
 from rankselect._reading.files import read_files, with_second_file
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.plink import open_genotypes
-from rankselect._types import PathLike, Source
+from rankselect._types import FileSource, PathLike
 
 
 def read_table(
-    source: Source | Sequence[Source],
+    source: FileSource | Sequence[FileSource],
     *,
     id: str | bool | None = None,
     drop: Iterable[str] | str | None = None,
@@ -32,7 +32,7 @@ def read_table(
     keep_all_rows: bool = False,
     drop_rows: Iterable[str] | str | None = None,
     annotations: Iterable[str] | str | Literal[False] | None = None,
-    metadata: Source | None = None,
+    metadata: FileSource | None = None,
     covariates: Iterable[str] | str | None = None,
     metadata_id: str | None = None,
     by_position: bool = False,
@@ -106,7 +106,7 @@ def read_table(
 def read_plink(
     prefix: PathLike,
     *,
-    metadata: Source | Sequence[Source] | None = None,
+    metadata: FileSource | Sequence[FileSource] | None = None,
     covariates: Iterable[str] | str | None = None,
 ) -> Genotypes:
     """Open PLINK 1 binary genotypes. They stay packed and on disk, and are accepted wherever X is.

@@ -15,7 +15,7 @@ from rankselect._reading.decoding import to_utf8
 from rankselect._reading.delimited import delimited_grid
 from rankselect._reading.grid import find_body
 from rankselect._reading.h5ad import EXTRAS
-from rankselect._reading.joining import Rows, join
+from rankselect._reading.joining import SampleTable, join
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.roles import to_frame
 from rankselect._reading.sheet import Sheet, read_sheet
@@ -101,7 +101,9 @@ def read_files(files: Any, form: Format, roles: Roles) -> pd.DataFrame:
     return table
 
 
-def with_second_file(table: Rows, source: Any, form: Format, roles: Roles, *, by_position: bool = False) -> Rows:
+def with_second_file(
+    table: SampleTable, source: Any, form: Format, roles: Roles, *, by_position: bool = False
+) -> SampleTable:
     """The table, with the columns of another file that `roles` asks for."""
     form = Format(decimal=form.decimal, encoding=form.encoding, na=form.na)
     other = read_files(source, form, roles)

@@ -9,7 +9,7 @@ from rankselect._data.genotypes import Genotypes
 from rankselect._data.predictors import JOINED, NOTES, READING
 from rankselect._errors import RankSelectError, counted, listing, notify, quoted
 
-Rows = TypeVar("Rows", pd.DataFrame, Genotypes)
+SampleTable = TypeVar("SampleTable", pd.DataFrame, Genotypes)
 
 _BY_POSITION = "If the rows are in the same order, join them with by_position=True (--by-position)."
 
@@ -38,7 +38,7 @@ def _matched(rows: pd.Index, other: pd.DataFrame, notes: list[str]) -> pd.DataFr
     return other.reindex(rows)
 
 
-def join(table: Rows, other: pd.DataFrame, *, by_position: bool = False) -> Rows:
+def join(table: SampleTable, other: pd.DataFrame, *, by_position: bool = False) -> SampleTable:
     """The table with the columns of `other`. Rows that `other` lacks get missing values."""
     own: pd.DataFrame = table.table if isinstance(table, Genotypes) else table
     notes: list[str] = []

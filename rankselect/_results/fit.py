@@ -92,7 +92,7 @@ class Fit(Exportable):
     _origin: Origin = field(default_factory=Origin)
     _alleles: dict[Hashable, list[str]] = field(default_factory=dict)
     _remarks: tuple[str, ...] = ()  # the notes that were not given as warnings
-    _source: r_export.Source | None = None  # the data, for `to_r`; never saved
+    _source: r_export.TrainingData | None = None  # the data, for `to_r`; never saved
 
     @property
     def source_columns(self) -> pd.Series:

@@ -15,7 +15,7 @@ from rankselect._methods.registry import RAW_SCALE_METHODS
 from rankselect._methods.workspace import Workspace
 from rankselect._results import wording
 from rankselect._results.fit import Fit
-from rankselect._results.r_export import Source
+from rankselect._results.r_export import TrainingData
 from rankselect._version import __version__
 
 _ALWAYS_RECORDED = ("standardize", "intercept", "ties", "scores", "seed", "thresh")
@@ -53,7 +53,7 @@ def _settings(space: Workspace, method: str, estimate: Estimate) -> dict[str, An
         record["penalty_weights"] = dict(zip(terms[special].tolist(), weights[special].tolist(), strict=True))
     if rows.weights is not None:
         record |= {"sample_weight_total": rows.total, "weight_type": rows.weight_type}
-    record |= {} if rows.groups is None else {"group_count": rows.units}
+    record |= {} if rows.groups is None else {"group_count": rows.cluster_count}
     record |= {} if rows.exchangeable else {"effective_n": space.effective_n}
     return {name: _plain(value) for name, value in (record | estimate.details).items()}
 
@@ -88,10 +88,11 @@ def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
     if estimate.path is not None:
         lambdas = pd.Index(estimate.path.lambdas, name="lam")
         path = pd.DataFrame(estimate.path.coefs, index=lambdas, columns=terms[estimate.path.columns])
-    if estimate.belief is not None:
-        probability = pd.Series(estimate.belief.probability, terms, name="probability")
+    if estimate.posterior is not None:
+        probability = pd.Series(estimate.posterior.probability, terms, name="probability")
         rows = [
-            (terms[columns].tolist(), chance, wording.direction(sign)) for columns, chance, sign in estimate.belief.sets
+            (terms[columns].tolist(), chance, wording.direction(sign))
+            for columns, chance, sign in estimate.posterior.sets
         ]
         sets = pd.DataFrame(rows, columns=["terms", "probability", "direction"])
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
@@ -124,5 +125,5 @@ def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
         _origin=replace(problem.origin, variants=None),
         _alleles=_alleles(space, selected),
         _remarks=(*remarks, *space.remarks),
-        _source=Source(problem, space.settings),
+        _source=TrainingData(problem, space.settings),
     )

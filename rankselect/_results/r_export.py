@@ -19,7 +19,7 @@ from rankselect._types import PathLike
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class TrainingData:
     problem: Problem
     settings: Settings
 
@@ -40,7 +40,7 @@ def _recipe(label: str, fit: Any) -> dict[str, Any]:
     return recipe | {"grid": first_grid, "second_grid": grid}
 
 
-def _check_redoable(fits: Mapping[str, Any], source: Source | None) -> Source:
+def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> TrainingData:
     if "select" in fits:
         raise RankSelectError(
             "Plain R cannot redo select, whose sampler is our own. Export the other methods without it."

@@ -8,7 +8,7 @@ from typing import Unpack
 
 import pandas as pd
 
-from rankselect._data.door import prepare
+from rankselect._data.checked_input import prepare
 from rankselect._errors import RankSelectError, check_choice, check_flag
 from rankselect._methods.lad import SOLVERS
 from rankselect._methods.permutation import anything_stands_out
@@ -21,7 +21,7 @@ from rankselect._results.naming import named_fit
 from rankselect._signatures import with_shared_options
 from rankselect._studies.runner import Runner
 from rankselect._studies.stability import CUTOFF, PAIRS, check_protocol, stability_of
-from rankselect._types import Column, RankRule, Solver, Table
+from rankselect._types import Column, LadSolver, RankRule, Table
 
 
 def _stands_out(space: Workspace) -> bool | None:
@@ -41,7 +41,7 @@ def compare(
     fdr: float | None = None,
     lam: float | RankRule | Mapping[str, float | RankRule] | None = None,
     alpha: float | None = None,
-    solver: Solver = "auto",
+    solver: LadSolver = "auto",
     stability: bool = False,
     pairs: int = PAIRS,
     cutoff: float = CUTOFF,

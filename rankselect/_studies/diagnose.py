@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from rankselect._data.door import Door, prepare
+from rankselect._data.checked_input import CheckedInput, prepare
 from rankselect._data.names import as_names
 from rankselect._data.predictors import Predictors
 from rankselect._data.problem import Problem
@@ -23,7 +23,7 @@ from rankselect._results.fit import Fit
 from rankselect._signatures import with_shared_options
 from rankselect._types import Column, Ints, Method, Names, Table
 
-_FEWEST_UNITS = 12
+_FEWEST_CLUSTERS = 12
 _READ_BY_A_REFIT = ("always", "ranks", "weights")
 
 
@@ -51,8 +51,8 @@ def _problem_as_fitted(X: Table, y: Column, fit: Fit, given: Mapping[str, Any]) 
     options |= {role: _per_row(stored[role], fit, len(table.frame), 0) for role in lent}
     settings = Settings.of(options | dict(given))
     with collecting_notices() as notices:
-        door = Door(X, [y], settings, wanted=list(fit._encoding.levels))
-        problem = door.problem(door.responses[0])
+        checked = CheckedInput(X, [y], settings, wanted=list(fit._encoding.levels))
+        problem = checked.problem(checked.responses[0])
     if lent and not (all(options[role] is not None for role in lent) and np.array_equal(problem.y, fit._calibration.y)):
         raise RankSelectError(
             f"The fit was made with {' and '.join(lent)}, but not on these rows. Give {' and '.join(lent)} for them."
@@ -94,11 +94,11 @@ def _on_halves(
     problem: Problem, settings: Settings, label: str, arguments: dict[str, Any], level: float
 ) -> Diagnostics:
     rows = problem.rows
-    rows.require_units(_FEWEST_UNITS, "split=True")
+    rows.require_clusters(_FEWEST_CLUSTERS, "split=True")
     if note := rows.divided_labels_note("The halves"):
         notify(note)
-    first, second = rows.split(np.random.default_rng([settings.seed, 3]), rows.units // 2, rows.units)
-    space = Workspace(problem.take(first), settings.for_part(rows.units // 2, settings.seed), choice_only=True)
+    first, second = rows.split(np.random.default_rng([settings.seed, 3]), rows.cluster_count // 2, rows.cluster_count)
+    space = Workspace(problem.take(first), settings.for_part(rows.cluster_count // 2, settings.seed), choice_only=True)
     estimate, other = run_methods(space, {label: arguments})[label], problem.take(second)
     chosen = estimate.strongest_first(space.task.scale)
     chosen = np.concatenate([np.flatnonzero(other.penalty.free), chosen[~problem.penalty.kept[chosen]]])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._data.door import Door
+from rankselect._data.checked_input import CheckedInput
 from rankselect._data.encoding import Encoding
 from rankselect._data.matrix import Matrix
 from rankselect._data.penalty import penalty_weights
@@ -40,16 +40,16 @@ def recorded_options(settings: Settings) -> dict[str, Any]:
     return record | {"folds": settings.folds if settings.fold_labels is None else "labels"}
 
 
-def of_door(door: Door, settings: Settings) -> str:
+def of_door(checked: CheckedInput, settings: Settings) -> str:
     """Of everything that the door was given, names included."""
-    table, rows = door.table, door.row_arguments
+    table, rows = checked.table, checked.row_arguments
     columns = [
-        *door.responses,
+        *checked.responses,
         *map(pd.Series, table.categories.values()),
         *rows.given.values(),
         table.names.to_series(),
     ]
     hashed = [pd.util.hash_pandas_object(column, index=False).to_numpy().view(np.uint32) for column in columns]
-    weights = penalty_weights(settings, Encoding.learn(table, door.named))
-    names = pd.util.hash_array(np.array([str(y.name) for y in door.responses], object)).view(np.uint32)
+    weights = penalty_weights(settings, Encoding.learn(table, checked.named))
+    names = pd.util.hash_array(np.array([str(y.name) for y in checked.responses], object)).view(np.uint32)
     return fingerprint(table.numbers, [*hashed, names, weights])

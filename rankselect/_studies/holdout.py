@@ -9,7 +9,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from rankselect._data.door import prepare, response_list
+from rankselect._data.checked_input import prepare, response_list
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._engines.choice import ready_engine
@@ -27,15 +27,15 @@ from rankselect._studies import fingerprint
 from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
 from rankselect._studies.runner.outcome import Key
 from rankselect._studies.screening import Filters, Screened
-from rankselect._types import Columns, Floats, PathLike, RankRule, Solver, Table
+from rankselect._types import Floats, LadSolver, PathLike, RankRule, Responses, Table
 
 
-def _test_units(problem: Problem, share: float) -> int:
+def _test_clusters(problem: Problem, share: float) -> int:
     rows = problem.rows
-    count = round(rows.units * share) if rows.groups is None else max(2, round(rows.units * share))
-    if count < 2 or rows.units - count < MIN_ROWS:
+    count = round(rows.cluster_count * share) if rows.groups is None else max(2, round(rows.cluster_count * share))
+    if count < 2 or rows.cluster_count - count < MIN_ROWS:
         raise RankSelectError(
-            f"test_share leaves {count} of {rows.units} {rows.unit_word}s for testing. "
+            f"test_share leaves {count} of {rows.cluster_count} {rows.cluster_word}s for testing. "
             f"At least 2 are needed, and {MIN_ROWS} for training."
         )
     return count
@@ -52,11 +52,13 @@ class _Split:
     def __call__(self, key: Key) -> dict[str, Any]:
         problem = self.problems[str(key[0])]
         rng = np.random.default_rng(task_seed(self.settings.seed, key[1:]))  # responses share their splits
-        test, train = problem.rows.split(rng, _test_units(problem, self.test_share), problem.rows.units)
+        test, train = problem.rows.split(rng, _test_clusters(problem, self.test_share), problem.rows.cluster_count)
         if self.filters:
             problem = problem.narrowed(self.filters.apply(problem.take(train)).columns)
         seen, weights = problem.take(train), problem.rows.weights
-        space = Workspace(seen, self.settings.for_part(seen.rows.units, int(rng.integers(2**32))), choice_only=True)
+        space = Workspace(
+            seen, self.settings.for_part(seen.rows.cluster_count, int(rng.integers(2**32))), choice_only=True
+        )
         estimates = run_methods(space, self.plan)
 
         def shares(coef: Floats) -> tuple[float, float | None]:
@@ -107,7 +109,7 @@ def _sizes(
             problem.design.x.shape,
             [v.get("kept_alone") for key, v in results.values.items() if key[0] == name],
         )
-        test = round(n * _test_units(problem, test_share) / problem.rows.units)
+        test = round(n * _test_clusters(problem, test_share) / problem.rows.cluster_count)
         rows.append(
             (
                 name,
@@ -138,7 +140,7 @@ def _corrected_since_format_1(problem: Problem, screened: Screened, plan: Plan) 
 @with_shared_options
 def holdout(
     X: Table,
-    y: Columns,
+    y: Responses,
     *,
     methods: Iterable[str] = PAPER_METHODS,
     splits: int = 200,
@@ -150,7 +152,7 @@ def holdout(
     lam: float | RankRule | Mapping[str, float | RankRule] | None = None,
     alpha: float | None = None,
     fdr: float | None = None,
-    solver: Solver = "auto",
+    solver: LadSolver = "auto",
     out: PathLike | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -163,7 +165,7 @@ def holdout(
     ----------
     X : Table
         As in `rank_lasso`.
-    y : Columns
+    y : Responses
         One response, a list of column names, or a DataFrame of responses.
     methods, lam, alpha, fdr, solver
         As in `compare`.
@@ -205,7 +207,7 @@ def holdout(
     problems = {problem.response: problem for problem in (prepare(X, each, settings) for each in response_list(y))}
     first = next(iter(problems.values()))
     for problem in problems.values():
-        _test_units(problem, test_share)
+        _test_clusters(problem, test_share)
     settings = replace(
         settings, engine=ready_engine(settings.engine, here=scheduler is None, on_disk=first.design.x.on_disk)
     )

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from rankselect._data.door import Door, response_list
+from rankselect._data.checked_input import CheckedInput, response_list
 from rankselect._data.names import names_at
 from rankselect._engines.choice import ready_engine, resolve_engine
 from rankselect._errors import RankSelectError, check_flag, collecting_notices, counted, notify
@@ -26,7 +26,7 @@ from rankselect._signatures import with_shared_options
 from rankselect._studies import fingerprint
 from rankselect._studies.runner import Results, Runner
 from rankselect._studies.runner.outcome import Key
-from rankselect._types import Columns, Method, PathLike, RankRule, Table
+from rankselect._types import Method, PathLike, RankRule, Responses, Table
 
 _MOST_TOGETHER, _MOST_CELLS_TOGETHER = 64, 8_000_000  # responses in a task, and their columns in all
 _WORTH_WORKERS = 5e9  # cells times fits; starting workers takes seconds
@@ -45,14 +45,14 @@ def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
         "term": [_plain(name) for name in names_at(space.problem.encoding.terms, order)],
         "coef": estimate.coef[order].tolist(),
         "kept": space.penalty.kept[order].tolist(),
-        "probability": estimate.belief and estimate.belief.probability[order].tolist(),
+        "probability": estimate.posterior and estimate.posterior.probability[order].tolist(),
         "notes": space.notes,
     }
 
 
 @dataclass(frozen=True)
 class _Batch:
-    door: Door
+    checked: CheckedInput
     settings: Settings
     label: str
     arguments: dict[str, Any]
@@ -60,8 +60,8 @@ class _Batch:
     shared: bool
 
     def _workspace(self, y: pd.Series, earlier: list[Workspace]) -> Workspace:
-        problem = self.door.problem(y)
-        if own := self.shared and y.name in self.door.in_x:
+        problem = self.checked.problem(y)
+        if own := self.shared and y.name in self.checked.in_x:
             weights = problem.penalty_weights.copy()
             weights[columns := problem.encoding.terms_of(y.name, "response")] = np.inf
             problem = replace(problem, penalty_weights=weights)
@@ -76,7 +76,7 @@ class _Batch:
         with collecting_notices():  # each is in its response's notes
             for number in self.batches[int(key[0])]:
                 try:
-                    spaces.append(self._workspace(self.door.responses[number], spaces))
+                    spaces.append(self._workspace(self.checked.responses[number], spaces))
                     numbers.append(number)
                 except RankSelectError as error:
                     fits[str(number)] = {"error": str(error)}
@@ -91,10 +91,10 @@ class _Batch:
         return {"fits": fits, "software": software_line(ran[:1])}
 
 
-def _batches(door: Door, most: int) -> list[list[int]]:
+def _batches(checked: CheckedInput, most: int) -> list[list[int]]:
     """Responses with the same missing rows go together, since only they can share a pass over X."""
     alike: dict[bytes, list[int]] = {}
-    for number, y in enumerate(door.responses):
+    for number, y in enumerate(checked.responses):
         alike.setdefault(pd.isna(y.to_numpy()).tobytes(), []).append(number)
     return [numbers[start : start + most] for numbers in alike.values() for start in range(0, len(numbers), most)]
 
@@ -102,7 +102,7 @@ def _batches(door: Door, most: int) -> list[list[int]]:
 def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: list[str]) -> Scan:
     found = {int(number): fit for value in results.values.values() for number, fit in value["fits"].items()}
     found |= {number: {"error": error} for key, error in results.errors.items() for number in work.batches[int(key[0])]}
-    names = ["y" if y.name is None else y.name for y in work.door.responses]
+    names = ["y" if y.name is None else y.name for y in work.checked.responses]
     fits = {names[number]: found[number] for number in sorted(found) if "error" not in found[number]}
     failures = pd.DataFrame(
         [(names[n], found[n]["error"]) for n in sorted(found) if "error" in found[n]], columns=["response", "error"]
@@ -119,7 +119,7 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: lis
         pd.Index(list(fits), name="response"),
         ["n", "selected", "lam", "intercept", "violation", "notes"],
     )
-    said, reading = Counter(note for fit in fits.values() for note in fit["notes"]), work.door.origin.reading_notes
+    said, reading = Counter(note for fit in fits.values() for note in fit["notes"]), work.checked.origin.reading_notes
     notes = [
         n if k == len(fits) else f"For {counted(k, 'response')}: {n}" for n, k in said.most_common(len(reading) + 6)
     ]
@@ -129,7 +129,7 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: lis
             f"and are left out. {failures['error'][0]}"
         )
     for note in notes:
-        if note not in work.door.earlier_notes:
+        if note not in work.checked.earlier_notes:
             notify(note)
     return Scan(
         work.label,
@@ -147,7 +147,7 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: lis
 @with_shared_options
 def scan(
     X: Table,
-    Y: Columns,
+    Y: Responses,
     *,
     method: Method = "rL",
     lam: float | RankRule | None = None,
@@ -165,7 +165,7 @@ def scan(
     ----------
     X : Table
         As in `rank_lasso`.
-    Y : Columns
+    Y : Responses
         A frame of responses, or a list of X's columns. Each is fitted on the rows where it has a value.
     method : str, default "rL"
         A label, as in `compare`.
@@ -195,32 +195,32 @@ def scan(
     check_flag("predict_each_other", predict_each_other)
     label, settings = method_label(method), Settings.of(options)
     arguments = checked_arguments(label, {**(method_options or {}), **({} if lam is None else {"lam": lam})})
-    door = Door(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
-    (n, p), x = (len(door.index), len(door.table.names)), door.table.numbers
+    checked = CheckedInput(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
+    (n, p), x = (len(checked.index), len(checked.table.names)), checked.table.numbers
     searching = label not in ("rL", "arL") if arguments.get("lam") is None else isinstance(arguments["lam"], str)
-    batches = _batches(door, 4 if searching else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
+    batches = _batches(checked, 4 if searching else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
     engine = resolve_engine(settings.engine, on_disk=x.on_disk)
-    cost = n * p * len(door.responses) * (_FITS_IN_A_SEARCH if searching else 10 if engine == "r" else 1)
+    cost = n * p * len(checked.responses) * (_FITS_IN_A_SEARCH if searching else 10 if engine == "r" else 1)
     runner = Runner(1 if jobs is None and cost < _WORTH_WORKERS else jobs, scheduler, progress, out)
     settings = replace(settings, engine=ready_engine(engine, here=scheduler is None and runner.jobs != 1))
     record = {
         "method": label,
         **arguments,
-        "responses": len(door.responses),
+        "responses": len(checked.responses),
         "predict_each_other": bool(predict_each_other),
     }
     record |= fingerprint.recorded_options(settings) | {"missing": settings.missing}
     if out is not None:
-        record["data"] = fingerprint.of_door(door, settings)
+        record["data"] = fingerprint.of_door(checked, settings)
     remarks = []
-    if len(door.in_x) > 1:
+    if len(checked.in_x) > 1:
         stay = (
             "may predict each other"
             if predict_each_other
             else "do not predict each other; predict_each_other=True (--predict-each-other) lets them"
         )
         remarks.append(f"The responses that are columns of X {stay}.")
-    work = _Batch(door, settings, label, arguments, batches, bool(predict_each_other))
+    work = _Batch(checked, settings, label, arguments, batches, bool(predict_each_other))
     return _result(
         work, runner.run("scan", record, work, [(number,) for number in range(len(batches))]), record, remarks
     )

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from rankselect._data.door import prepare
+from rankselect._data.checked_input import prepare
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._engines.choice import ready_engine
@@ -34,7 +34,7 @@ class _Pair:
     plan: Plan
 
     def __call__(self, key: Key) -> dict[str, Any]:
-        rng, half = np.random.default_rng(task_seed(self.settings.seed, key)), self.problem.rows.units // 2
+        rng, half = np.random.default_rng(task_seed(self.settings.seed, key)), self.problem.rows.cluster_count // 2
         selected: dict[str, list[int]] = {label: [] for label in self.plan}
         ran = []
         for rows in self.problem.rows.split(rng, half, half):
@@ -53,7 +53,7 @@ def check_protocol(pairs: int, cutoff: float) -> None:
 
 
 def stability_of(space: Workspace, plan: Plan, pairs: int, cutoff: float, runner: Runner) -> dict[str, Stability]:
-    space.rows.require_units(2 * MIN_ROWS, "Stability selection")
+    space.rows.require_clusters(2 * MIN_ROWS, "Stability selection")
     space.note(divided := space.rows.divided_labels_note("Half-samples"))
     work = _Pair(space.problem, replace(space.settings, engine=ready_engine(space.engine.name)), plan)
     results = runner.run("stability", {}, work, [(pair,) for pair in range(pairs)])

@@ -9,10 +9,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from rankselect._data.door import prepare
+from rankselect._data.checked_input import prepare
 from rankselect._engines.r import bridge
 from rankselect._errors import RankSelectError, check_choice
-from rankselect._methods.estimate import Estimate, Stagework
+from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lad import SOLVERS
 from rankselect._methods.registry import METHODS, PAPER_METHODS, Plan, arguments_for, method_labels, run_methods
 from rankselect._methods.workspace import Workspace
@@ -22,7 +22,7 @@ from rankselect._results.naming import named_fit
 from rankselect._results.validation import Validation
 from rankselect._signatures import with_shared_options
 from rankselect._studies.verdicts import Judge, Verdict
-from rankselect._types import Column, RankRule, Solver, Table
+from rankselect._types import Column, LadSolver, RankRule, Table
 
 TIGHT_THRESH = 1e-14
 
@@ -51,7 +51,7 @@ def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _traced(space: Workspace, plan: Plan) -> tuple[dict[str, Estimate], dict[str, list[Stagework]]]:
+def _traced(space: Workspace, plan: Plan) -> tuple[dict[str, Estimate], dict[str, list[SolverCall]]]:
     estimates, stages = {}, {}
     for label, arguments in plan.items():
         space.trace.clear()
@@ -68,7 +68,7 @@ def validate(
     lam: float | RankRule | Mapping[str, float | RankRule] | None = None,
     alpha: float | None = None,
     fdr: float | None = None,
-    solver: Solver = "auto",
+    solver: LadSolver = "auto",
     **options: Unpack[Options],
 ) -> Validation:
     """Fit each method in R and in Python with the same folds, and judge any difference.

@@ -13,7 +13,7 @@ import numpy as np
 from rankselect._engines.protocol import CrossValidation, Task
 from rankselect._methods import lad
 from rankselect._methods.certificates import SMALLEST_YARDSTICK
-from rankselect._methods.estimate import Estimate, Stagework
+from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.workspace import Workspace
 from rankselect._results.validation import AGREE, EQUALLY_GOOD, MISMATCH, TOLERANCE
 from rankselect._types import Floats
@@ -36,15 +36,17 @@ class Judge:
     def __init__(self, python: Workspace, thresh: float) -> None:
         self._python, self._precision = python, math.sqrt(thresh)
 
-    def _allowed_in_r(self, work: Stagework) -> float:
+    def _allowed_in_r(self, work: SolverCall) -> float:
         if work.absolute:
             return _EXACT
         task, spread = work.task, work.task.spread(work.y)
-        size = (task.design.frame(task.intercept)[1][task.design.varies] / task.scale[task.design.varies]).max()
+        size = (
+            task.design.origin_and_unit(task.intercept)[1][task.design.varies] / task.scale[task.design.varies]
+        ).max()
         yardstick = max(work.estimate.lam, SMALLEST_YARDSTICK * spread)
         return min(float(_EXACT + _GRADIENT_FACTOR * self._precision * spread * size / yardstick), _MOST_VIOLATION)
 
-    def _with_other_tie_breaks(self, work: Stagework) -> CrossValidation:
+    def _with_other_tie_breaks(self, work: SolverCall) -> CrossValidation:
         """Python's curve with rows and columns reversed. It moves only where a fold's optimum is not unique."""
         design, problem = work.task.design, self._python.problem
         rows, columns = np.arange(design.n)[::-1], np.arange(design.p)[::-1]
@@ -61,7 +63,7 @@ class Judge:
             else space.cross_validate(work.y[rows], space.penalty)[0]
         )
 
-    def _curve_fault(self, r: CrossValidation, python: CrossValidation, work: Stagework) -> tuple[str | None, bool]:
+    def _curve_fault(self, r: CrossValidation, python: CrossValidation, work: SolverCall) -> tuple[str | None, bool]:
         """What is wrong with the curves, and whether it took optima that are not unique to explain them."""
         steps, asked = min(len(r.error), len(python.error)), work.task.settings.grid
         allowed = min(_SAME + (0 if work.absolute else _CV_FACTOR * self._precision), _MOST_CURVE_GAP)
@@ -92,10 +94,10 @@ class Judge:
             return "The cross-validation error curves differ.", False
         return None, slack > 0
 
-    def _fit_gap(self, work: Stagework, change: Floats) -> float:
+    def _fit_gap(self, work: SolverCall, change: Floats) -> float:
         return math.sqrt(work.task.design.share @ work.task.design.centred_scores(change) ** 2)
 
-    def _stage(self, r: Stagework, python: Stagework, comparable: bool) -> Verdict:
+    def _stage(self, r: SolverCall, python: SolverCall, comparable: bool) -> Verdict:
         """`comparable` is false if an earlier stage, rightly different on the two sides, set this one's penalties."""
         ours, theirs, tied = python.estimate, r.estimate, False
         for side, work, allowed in (("Python", python, _EXACT), ("R", r, self._allowed_in_r(r))):
@@ -143,7 +145,7 @@ class Judge:
             return Verdict(EQUALLY_GOOD, "The optimum is not unique, as with repeated columns or tied responses.")
         return Verdict(TOLERANCE, "R meets the optimality conditions as closely as its thresh asks.")
 
-    def verdict(self, stages: Sequence[tuple[Stagework, Stagework]], r: Estimate, python: Estimate) -> Verdict:
+    def verdict(self, stages: Sequence[tuple[SolverCall, SolverCall]], r: Estimate, python: Estimate) -> Verdict:
         """Of one method, from each of its solver calls on the two sides, and its two results."""
         not_unique, tipped, comparable = False, None, True
         for one, other in stages:

@@ -8,8 +8,8 @@ from sklearn.linear_model import QuantileRegressor, lars_path
 from support import BOTH_SETTINGS, KINDS, assert_same_model, draw, lasso_violation, paper_ranks
 
 import rankselect as rs
+from rankselect._data.checked_input import prepare
 from rankselect._data.design import Design
-from rankselect._data.door import prepare
 from rankselect._engines.protocol import Task
 from rankselect._engines.python.sharing import SharedProducts
 from rankselect._engines.python.tall import is_tall

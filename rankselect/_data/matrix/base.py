@@ -53,7 +53,7 @@ class Matrix(ABC):
         """The arrays that hold the data, for a fingerprint."""
 
     def suspects(self) -> Bools:
-        """The columns that may hold a gap or an infinity for the door to deal with."""
+        """The columns that may hold a gap or an infinity for CheckedInput to deal with."""
         with np.errstate(all="ignore"):
             return ~np.isfinite(self.products(np.ones(self.shape[0])))
 

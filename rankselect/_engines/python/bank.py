@@ -8,7 +8,7 @@ from rankselect._data.limits import check_memory
 from rankselect._data.matrix import Dense
 from rankselect._engines.python.scaling import Scaled
 from rankselect._kernels.bank import copy_scaled
-from rankselect._kernels.state import NOT_BANKED, SparseBank, Wanted, aligned_empty
+from rankselect._kernels.state import NOT_BANKED, ColumnsToBank, SparseBank, aligned_empty
 from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints
 
@@ -30,7 +30,7 @@ def _sparse_bank(problem: Scaled) -> SparseBank:
     return SparseBank(x.indptr.astype(np.intp), x.indices.astype(np.int32), entries, shift)
 
 
-class Bank:
+class ColumnBank:
     """Of dense or packed X, only the columns that some fit has watched are copied. `slot` finds each."""
 
     def __init__(self, problem: Scaled, room: int) -> None:
@@ -38,7 +38,7 @@ class Bank:
         whole = problem.x.sparse() is not None
         self.slot: Ints = np.arange(p) if whole else np.full(p, NOT_BANKED, np.intp)
         self.rows: Any = _sparse_bank(problem) if whole else aligned_empty((min(p, room), n))
-        self.wanted = Wanted(self.slot, np.empty(p, np.intp), np.zeros(1, np.intp))
+        self.wanted = ColumnsToBank(self.slot, np.empty(p, np.intp), np.zeros(1, np.intp))
 
     @property
     def filled(self) -> Floats:

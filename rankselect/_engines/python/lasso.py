@@ -12,14 +12,14 @@ from rankselect._engines.protocol import Path, Task
 from rankselect._engines.python.passes import StoredPass, pass_over
 from rankselect._engines.python.scaling import Scaled, Solution, Units
 from rankselect._engines.python.sharing import SharedProducts
-from rankselect._engines.python.solver import PathSolver, Solver
+from rankselect._engines.python.solver import ActiveSetSolver, PathSolver
 from rankselect._engines.python.tall import NEAR_RIDGE, Condensed, TallData, is_tall
 from rankselect._types import Bools, Floats
 
 if TYPE_CHECKING:
     from rankselect._engines.python.newton import NewtonSolver
 
-Follower: TypeAlias = "PathSolver | NewtonSolver"
+AnyPathSolver: TypeAlias = "PathSolver | NewtonSolver"
 
 # glmnet's grid and its rules for ending a path early.
 _WIDE_RATIO, _TALL_RATIO, _LEAST_L1_RATIO = 1e-2, 1e-4, 1e-3
@@ -42,7 +42,7 @@ def follower(
     least_share: float,
     over_x: StoredPass | None = None,
     sharing: SharedProducts | None = None,
-) -> Follower:
+) -> AnyPathSolver:
     if task.settings.l1_ratio < NEAR_RIDGE and not _is_small_and_stiff(task, problem):
         from rankselect._engines.python.newton import NewtonSolver
 
@@ -60,26 +60,26 @@ def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
         (solver := follower(units.task, problem, 1.0)).step_to(lam / units.y_unit, 0)
         solution = solver.solution(0)
     else:
-        (exact := Solver(problem)).jump_to(lam / units.y_unit)
+        (exact := ActiveSetSolver(problem)).jump_to(lam / units.y_unit)
         solution = exact.solution(0)
     return units.as_path(np.array([lam]), [tall.with_intercept(solution) if tall else solution])
 
 
 def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
     """Each response's lambda goes into its prices, so that all are solved at 1, with one pass over X a round."""
-    frame, l1_ratio = task.design.frame(task.intercept), task.settings.l1_ratio
-    units = [Units.of(task, y, frame) for y in ys]
+    scaling, l1_ratio = task.design.origin_and_unit(task.intercept), task.settings.l1_ratio
+    units = [Units.of(task, y, scaling) for y in ys]
     if l1_ratio < NEAR_RIDGE or not all(lams):
         return list(map(fit_one, units, penalties, lams))
     relative = np.array([lam / each.y_unit for each, lam in zip(units, lams, strict=True)])
     weights = np.tile(task.design.share, (len(ys), 1))
     problem = units[0].scaled(np.array(penalties) * relative[:, None], task.design.sd[None], weights[:1], l1_ratio)
-    solver = Solver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
+    solver = ActiveSetSolver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
     solver.jump_to(1.0)
     return [each.as_path(np.array([lams[fit]]), [solver.solution(fit)]) for fit, each in enumerate(units)]
 
 
-def _largest_lambda(units: Units, solver: Follower, penalty: Floats) -> float:
+def _largest_lambda(units: Units, solver: AnyPathSolver, penalty: Floats) -> float:
     """Where the first fit's first penalised column enters. Ask before solving at any lambda."""
     problem, weighted, design = solver.problem, solver.weighted[0], units.task.design
     columns = Penalty(penalty, design.varies)
@@ -91,7 +91,7 @@ def _largest_lambda(units: Units, solver: Follower, penalty: Floats) -> float:
     return max(largest, 1e-12) / max(units.task.settings.l1_ratio, _LEAST_L1_RATIO)
 
 
-def lambda_grid(units: Units, solver: Follower, penalty: Floats) -> Floats:
+def lambda_grid(units: Units, solver: AnyPathSolver, penalty: Floats) -> Floats:
     """In the task's units."""
     wide = units.task.design.n < Penalty(penalty, units.task.design.varies).offered.sum()
     return units.task.grid(_largest_lambda(units, solver, penalty) * units.y_unit, _WIDE_RATIO if wide else _TALL_RATIO)
@@ -103,7 +103,7 @@ def steps(units: Units, grid: Floats) -> Iterator[tuple[float, float]]:
 
 
 def follow(
-    units: Units, solver: Follower, grid: Floats, *, leads: bool, due: Bools | None = None
+    units: Units, solver: AnyPathSolver, grid: Floats, *, leads: bool, due: Bools | None = None
 ) -> Iterator[Solution]:
     """The first fit's solution at each lambda. If it `leads`, it ends the path where glmnet would."""
     explained, may_end = 0.0, leads and units.task.settings.grid is None

@@ -35,7 +35,7 @@ class StoredPass:
 class StripPass(StoredPass):
     """Through a single-precision copy of dense X, which is half the memory to read."""
 
-    def __init__(self, x: Dense, frame: Floats, folds: Ints, share: Floats) -> None:
+    def __init__(self, x: Dense, scaling: Floats, folds: Ints, share: Floats) -> None:
         n, p = x.shape
         count = -(-p // STRIP)
         check_memory(4.0 * n * p, "A path")
@@ -43,7 +43,7 @@ class StripPass(StoredPass):
         self._strips[-1] = 0
         self._spans = spans(0, count, thread_count(n * p))
         sums, (flat, *layout) = np.zeros((count, folds.max() + 1, 2, STRIP)), flattened(x)
-        arguments = (flat, tuple(layout), frame, folds, share, self._strips, sums)
+        arguments = (flat, tuple(layout), scaling, folds, share, self._strips, sums)
         run_together(lambda span: fill_strips(*arguments, *span), self._spans)  # type: ignore[arg-type]
         self._sums = sums.transpose(2, 1, 0, 3).reshape(2, -1, count * STRIP)[:, :, :p]
         self._fold_share = np.bincount(folds, share)

@@ -60,9 +60,11 @@ class Units:
     y: Floats
 
     @classmethod
-    def of(cls, task: Task, y: Floats, frame: tuple[Floats, Floats] | None = None) -> "Units":
+    def of(cls, task: Task, y: Floats, scaling: tuple[Floats, Floats] | None = None) -> "Units":
         y_origin, y_unit = float(task.design.share @ y) if task.intercept else 0.0, task.spread(y) or 1.0
-        return cls(task, *(frame or task.design.frame(task.intercept)), y_origin, y_unit, (y - y_origin) / y_unit)
+        return cls(
+            task, *(scaling or task.design.origin_and_unit(task.intercept)), y_origin, y_unit, (y - y_origin) / y_unit
+        )
 
     def prices(self, penalty: Floats, sd: Floats, weights: Floats, l1_ratio: float) -> tuple[Floats, Floats]:
         """The l1 and ridge prices of fits with these column SDs and row weights.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rankselect._data.limits import check_memory
-from rankselect._engines.python.bank import Bank
+from rankselect._engines.python.bank import ColumnBank
 from rankselect._engines.python.passes import StoredPass
 from rankselect._engines.python.scaling import Scaled, Solution
 from rankselect._engines.python.sharing import NOT_SHARED, SharedProducts
@@ -21,12 +21,12 @@ _LIKELY_SIZE = 480  # a path mostly fills up, so up to this size its room is mad
 _CELLS_A_ROUND = 8  # solving reads a fit's columns about this often, which decides whether threads pay
 
 
-class Solver:
+class ActiveSetSolver:
     """X is never copied in double precision: only watched columns are, into a bank shared by the fits."""
 
     def __init__(self, problem: Scaled, room: int = _FIRST_ROOM) -> None:
         (n, p), fits = problem.x.shape, len(problem.weights)
-        self.problem, self._bank = problem, Bank(problem, 4 * room)
+        self.problem, self._bank = problem, ColumnBank(problem, 4 * room)
         self.data = state.Data(
             problem.y, problem.weights, problem.penalty, problem.ridge, self._bank.slot, problem.centred
         )
@@ -108,7 +108,7 @@ class Solver:
         return Solution(columns.copy(), beta.copy(), float(self.search.offset[fit]))
 
 
-class PathSolver(Solver):
+class PathSolver(ActiveSetSolver):
     """Follows a falling lambda. One pass over X screens all the fits at each step.
 
     `least_share` is the smallest share of the data that a fit keeps, which bounds its columns' size.
@@ -120,17 +120,20 @@ class PathSolver(Solver):
         super().__init__(problem, min(*problem.x.shape, _LIKELY_SIZE) + 32)
         self._solve, self._screen = for_fixed_types(active_set.solve), for_fixed_types(screening.screen)
         self._sharing = sharing
-        self._over_x, self._rough = over_x, state.new_rough(problem.penalty, over_x.rounding(least_share))
+        self._over_x, self._screening = (
+            over_x,
+            state.new_screening_arrays(problem.penalty, over_x.rounding(least_share)),
+        )
 
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
         """Solve at `lam`. Fits that are not `due` keep their place, and can catch up later."""
-        rough, search, bank = self._rough, self.search, self._bank
-        unsolved = rough.solved_at != lam
+        arrays, search, bank = self._screening, self.search, self._bank
+        unsolved = arrays.solved_at != lam
         fits = (unsolved if due is None else unsolved & due).nonzero()[0]
         while len(fits):
             if self._sharing:
                 self._shared = self._sharing.covering(bank.filled, self.active.size)
             self._solve_watched(fits, lam)
-            self._over_x.gradients(self.problem, search.weighted, fits, rough.gradients)
-            fits = fits[: self._screen(rough, search, bank.wanted, fits, lam, next_lam)]
+            self._over_x.gradients(self.problem, search.weighted, fits, arrays.gradients)
+            fits = fits[: self._screen(arrays, search, bank.wanted, fits, lam, next_lam)]
             bank.deposit_wanted()

@@ -96,7 +96,7 @@ def _by_columns(values: Floats) -> Floats:
 
 
 def _to_r(rinterface: Any, value: Any) -> Any:
-    if isinstance(value, Matrix):
+    if isinstance(value, RMatrix):
         return value.handle
     if isinstance(value, bool | np.bool_):
         return rinterface.BoolSexpVector([bool(value)])
@@ -139,7 +139,7 @@ def call(function: str, **arguments: Any) -> list[Floats]:
     return _invoke(function, arguments, _copied)
 
 
-class Matrix:
+class RMatrix:
     """X, held on the R side for as long as this object lives."""
 
     def __init__(self, x: Any) -> None:

@@ -51,14 +51,14 @@ class REngine:
         return self._versions
 
     @cached_property
-    def _x(self) -> bridge.Matrix:
+    def _x(self) -> bridge.RMatrix:
         design, x = self._task.design, self._task.design.x
         if x.sparse() is not None:
             # Sparse glmnet can fit a constant column, which dense glmnet never does, unless it is all zeros.
             flat = np.flatnonzero(~design.varies & (design.mean != 0))
-            return bridge.Matrix((x.with_constant(flat, np.zeros(len(flat))) if len(flat) else x).sparse())
+            return bridge.RMatrix((x.with_constant(flat, np.zeros(len(flat))) if len(flat) else x).sparse())
         check_size(*x.shape, _COPIES_OF_X_IN_R, "The R engine needs X as floats, and that")
-        return bridge.Matrix(x.dense("The R engine"))
+        return bridge.RMatrix(x.dense("The R engine"))
 
     def _glmnet(self, function: str, y: Floats, penalty: Floats, **extra: Any) -> list[Floats]:
         settings = self._task.settings

@@ -53,7 +53,7 @@ def _noise(space: Workspace, pool: Pool, scores: Floats, fitted: Floats) -> Nois
     edges = ndtri(np.clip(np.append(0, np.cumsum(sizes)), 0, 1))
     edges[-1], tied, score = np.inf, (np.bincount(tie) > 1)[tie][order], scores[order]
     counts = np.maximum(rows.share * rows.effective, 1e-12)[order] if rows.weights is not None else np.ones(rows.n)
-    starts = np.flatnonzero(np.diff(rows.unit[order], prepend=-1, append=-1))[: 0 if rows.groups is None else None]
+    starts = np.flatnonzero(np.diff(rows.cluster[order], prepend=-1, append=-1))[: 0 if rows.groups is None else None]
     two_values = len(sizes) == 2
     tails = _tails(_FREEDOMS[-1:] if two_values else _FREEDOMS)
     return Noise(

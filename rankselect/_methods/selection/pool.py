@@ -77,7 +77,7 @@ def _canonical_order(space: Workspace, scores: Floats, columns: Ints) -> Ints:
         distance += (((values - design.mean[columns[part]]) / design.sd[columns[part]]) ** 2).sum(axis=1)
     keys: list[np.ndarray] = [distance.astype(np.float32), scores]
     if rows.groups is not None:
-        keys += [rows.groups, rows.unit_sums(rows.share * scores).astype(np.float32)[rows.groups]]
+        keys += [rows.groups, rows.cluster_sums(rows.share * scores).astype(np.float32)[rows.groups]]
     return np.lexsort(keys)
 
 

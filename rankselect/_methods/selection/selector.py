@@ -9,7 +9,7 @@ import numpy as np
 from rankselect import _clock
 from rankselect._errors import check_number
 from rankselect._methods import permutation
-from rankselect._methods.estimate import Belief, Estimate
+from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.ranks import rank_scores
 from rankselect._methods.selection.pool import Pool, pool_of, strengths
 from rankselect._methods.workspace import Workspace
@@ -44,7 +44,7 @@ def companion_lasso(space: Workspace, columns: Ints | None = None) -> Estimate:
 
 def _has_signal(space: Workspace, probability: Floats) -> bool:
     """Many equal signals can each look ordinary alone, so several that are beyond doubt together pass too."""
-    several = (probability > _BEYOND_DOUBT).sum() >= _SEVERAL and space.rows.units > 10 * _SEVERAL
+    several = (probability > _BEYOND_DOUBT).sum() >= _SEVERAL and space.rows.cluster_count > 10 * _SEVERAL
     return several or permutation.anything_stands_out(space)
 
 
@@ -72,7 +72,7 @@ def robust_refit(space: Workspace, scores: Floats, columns: Ints) -> tuple[Float
         residual = scores - z @ beta
         variance = max(float(weights @ residual**2 / weights.sum()), least_variance)
         weights = design.share / (_DEGREES_OF_FREEDOM + residual**2 / variance)
-    origin, unit = design.frame(intercept)
+    origin, unit = design.origin_and_unit(intercept)
     coef = np.zeros(design.p)
     coef[columns] = beta[: len(columns)] / unit[columns]
     return coef, float(beta[-1] - origin @ coef) if intercept else 0.0, residual
@@ -123,7 +123,7 @@ def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
     details["best_probability"] = float(probability.max())
     probability[space.penalty.free] = 1
     numbers = (math.nan, "spike-and-slab", math.nan, math.nan, 0.0)
-    return Estimate(coef, intercept, *numbers, details=details, belief=Belief(probability, sets)), pool
+    return Estimate(coef, intercept, *numbers, details=details, posterior=Posterior(probability, sets)), pool
 
 
 def select(space: Workspace, fdr: float | None = None) -> Estimate:
@@ -138,6 +138,6 @@ def select(space: Workspace, fdr: float | None = None) -> Estimate:
         )
     if not space.task.choice_only:
         columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept)) if pool.screened else None
-        own: dict[str, Any] = {name: getattr(estimate, name) for name in ("coef", "intercept", "details", "belief")}
+        own: dict[str, Any] = {name: getattr(estimate, name) for name in ("coef", "intercept", "details", "posterior")}
         estimate = replace(companion_lasso(space, columns), **own)
     return replace(estimate, seconds=_clock.now() - start)

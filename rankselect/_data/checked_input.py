@@ -1,4 +1,4 @@
-"""The door: whatever the caller gave is checked once, and becomes a Problem for each response."""
+"""Whatever the caller gave is checked once, and becomes a Problem for each response."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -11,7 +11,7 @@ import pandas as pd
 from rankselect._data import gaps
 from rankselect._data.columns import lookalike_notes
 from rankselect._data.design import Design, is_constant
-from rankselect._data.encoding import Columns, Encoding, classify
+from rankselect._data.encoding import Encoding, TypedColumns, classify
 from rankselect._data.frames import as_frame, has_names, per_row
 from rankselect._data.names import find_column, folded
 from rankselect._data.penalty import named_columns, penalty_weights
@@ -58,7 +58,7 @@ def _check_design(problem: Problem, intercept: bool) -> None:
         )
 
 
-class Door:
+class CheckedInput:
     """X and the per-row options, checked. `responses` each hold a value per row or name a column of X.
 
     With `shared`, the responses that are columns of X stay among the predictors. The `wanted` columns are
@@ -118,7 +118,7 @@ class Door:
             self._notes.append(f"Column {quoted(y.name)} is the response itself, so it is not used as a predictor.")
         return bool(repeated)
 
-    def _predictors(self, given: Predictors, wanted: list[Hashable]) -> Columns:
+    def _predictors(self, given: Predictors, wanted: list[Hashable]) -> TypedColumns:
         if given.bulk is not None and not given.frame.shape[1]:
             table, identifiers = given.bulk, list[Hashable]()
         else:
@@ -211,8 +211,8 @@ class Door:
 
 
 def prepare(X: Any, y: Any, settings: Settings) -> Problem:
-    door = Door(X, [y], settings)
-    return door.problem(door.responses[0])
+    checked = CheckedInput(X, [y], settings)
+    return checked.problem(checked.responses[0])
 
 
 def response_list(y: Any) -> list[Any]:
