@@ -3,12 +3,8 @@
 import difflib
 import importlib
 import numbers
-import sys
-import warnings
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from types import FrameType, ModuleType
+from collections.abc import Collection, Iterable
+from types import ModuleType
 from typing import Any
 
 
@@ -60,32 +56,6 @@ class RankSelectWarning(UserWarning):
     >>> print(caught[0].message)
     The option ties has no effect on LAD, and was not used.
     """
-
-
-# In a task of a study, notices go to the task's record. Catching warnings would mix up those of threads.
-collected_notices: ContextVar[list[str] | None] = ContextVar("collected_notices", default=None)
-
-
-@contextmanager
-def collecting_notices() -> Iterator[list[str]]:
-    notices: list[str] = []
-    token = collected_notices.set(notices)
-    try:
-        yield notices
-    finally:
-        collected_notices.reset(token)
-
-
-def notify(message: str) -> None:
-    """Warn, pointing at the first caller outside this package."""
-    if (notices := collected_notices.get()) is not None:
-        notices.append(message)
-        return
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("rankselect."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, RankSelectWarning, stacklevel=level)
 
 
 def quoted(value: object) -> str:

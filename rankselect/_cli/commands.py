@@ -15,8 +15,9 @@ from rankselect._cli.reproduce import reproduce
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import folded
 from rankselect._data.predictors import JOINED
-from rankselect._errors import RankSelectError, collecting_notices
+from rankselect._errors import RankSelectError
 from rankselect._methods.registry import RAW_SCALE_METHODS, method_label, own_options
+from rankselect._notes import collecting_notices
 from rankselect._render import tables
 from rankselect._results.fit import load
 from rankselect._studies import compare as comparing

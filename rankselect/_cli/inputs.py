@@ -11,7 +11,8 @@ import pandas as pd
 from rankselect._data.columns import categories_of, level_text
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
-from rankselect._errors import RankSelectError, collecting_notices, listing, notify, quoted
+from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import collecting_notices, notify
 from rankselect._options import DECLARED
 from rankselect._reading.files import read_files, with_second_file
 from rankselect._reading.layout import Format, Roles

@@ -19,7 +19,8 @@ from rankselect._data.predictors import NOTES, READING, Predictors
 from rankselect._data.problem import Origin, Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._data.vectors import RowArguments, response_values
-from rankselect._errors import RankSelectError, counted, listing, notify, quoted
+from rankselect._errors import RankSelectError, counted, listing, quoted
+from rankselect._notes import notify
 from rankselect._options import Settings
 from rankselect._types import Bools
 

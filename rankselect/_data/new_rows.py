@@ -10,7 +10,8 @@ from rankselect._data import gaps
 from rankselect._data.columns import categories_of, number_or_none, numbers_of
 from rankselect._data.encoding import Encoding
 from rankselect._data.predictors import Predictors
-from rankselect._errors import RankSelectError, counted, listing, notify, quoted
+from rankselect._errors import RankSelectError, counted, listing, quoted
+from rankselect._notes import notify
 from rankselect._types import Floats, Ints
 
 Alleles = Mapping[Hashable, list[str]]  # a variant's counted allele and its other one

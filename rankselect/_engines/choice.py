@@ -8,7 +8,8 @@ import numpy as np
 
 from rankselect._data.design import Design
 from rankselect._engines.protocol import Engine, Task
-from rankselect._errors import EngineError, check_choice, notify
+from rankselect._errors import EngineError, check_choice
+from rankselect._notes import notify
 from rankselect._options import EngineName
 
 

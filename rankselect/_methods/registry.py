@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from rankselect._errors import RankSelectError, listing, notify, quoted
+from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._methods import lassos
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.lad import lad
 from rankselect._methods.selection.selector import select
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import notify
 
 PAPER_METHODS = ("rL", "arL", "thrL", "LAD", "cv")
 RAW_SCALE_METHODS = ("LAD", "cv")

@@ -12,12 +12,13 @@ from rankselect._data.penalty import Penalty
 from rankselect._data.problem import Problem
 from rankselect._engines.choice import open_engine
 from rankselect._engines.protocol import CrossValidation, Engine, Path, Task
-from rankselect._errors import RankSelectError, collecting_notices, notify, quoted
+from rankselect._errors import RankSelectError, quoted
 from rankselect._methods import dependence
 from rankselect._methods.adjustment import Adjustment
 from rankselect._methods.certificates import LassoSolution, lasso_certificates
 from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.ranks import TieGroups, heavy_ties_note, tie_groups
+from rankselect._notes import collecting_notices, notify
 from rankselect._options import Settings, Stage
 from rankselect._types import Floats, Ints
 

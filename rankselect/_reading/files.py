@@ -7,7 +7,8 @@ import pandas as pd
 
 from rankselect._data.names import as_names, find_column, folded, made_distinct
 from rankselect._data.predictors import NOTES, READING
-from rankselect._errors import RankSelectError, listing, notify
+from rankselect._errors import RankSelectError, listing
+from rankselect._notes import notify
 from rankselect._reading import frames, pruning, sources
 from rankselect._reading.cells import Notation
 from rankselect._reading.column_types import with_extras

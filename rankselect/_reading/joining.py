@@ -7,7 +7,8 @@ import pandas as pd
 
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.predictors import JOINED, NOTES, READING
-from rankselect._errors import RankSelectError, counted, listing, notify, quoted
+from rankselect._errors import RankSelectError, counted, listing, quoted
+from rankselect._notes import notify
 
 SampleTable = TypeVar("SampleTable", pd.DataFrame, Genotypes)
 

@@ -11,7 +11,8 @@ from rankselect._data.genotypes import Genotypes
 from rankselect._data.limits import check_size
 from rankselect._data.matrix.packed import HEADER_BYTES, BedFile, Packed
 from rankselect._data.names import made_distinct
-from rankselect._errors import RankSelectError, counted, notify
+from rankselect._errors import RankSelectError, counted
+from rankselect._notes import notify
 from rankselect._types import Floats, PathLike
 
 PEDIGREE = ("FID", "#FID", "IID", "#IID", "SID", "PAT", "MAT")

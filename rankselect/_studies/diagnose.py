@@ -13,10 +13,11 @@ from rankselect._data.checked_input import CheckedInput, prepare
 from rankselect._data.names import as_names
 from rankselect._data.predictors import Predictors
 from rankselect._data.problem import Problem
-from rankselect._errors import RankSelectError, check_flag, check_number, collecting_notices, listing, notify
+from rankselect._errors import RankSelectError, check_flag, check_number, listing
 from rankselect._methods import intervals
 from rankselect._methods.registry import METHODS, arguments_of, checked_arguments, method_label, run_methods
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import collecting_notices, notify
 from rankselect._options import DECLARED, Options, Settings
 from rankselect._results.diagnostics import CAVEAT, Diagnostics
 from rankselect._results.fit import Fit

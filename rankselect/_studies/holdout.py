@@ -13,12 +13,13 @@ from rankselect._data.checked_input import prepare, response_list
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._engines.choice import ready_engine
-from rankselect._errors import RankSelectError, check_choice, check_number, notify
+from rankselect._errors import RankSelectError, check_choice, check_number
 from rankselect._methods.concordance import ordered_shares
 from rankselect._methods.lad import SOLVERS
 from rankselect._methods.registry import PAPER_METHODS, Plan, arguments_for, method_labels, run_methods
 from rankselect._methods.selection.selector import robust_refit
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import notify
 from rankselect._options import Options, Settings
 from rankselect._results.holdout import SCREENS, Holdout
 from rankselect._results.naming import software_line

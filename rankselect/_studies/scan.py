@@ -14,11 +14,12 @@ import pandas as pd
 from rankselect._data.checked_input import CheckedInput, response_list
 from rankselect._data.names import names_at
 from rankselect._engines.choice import ready_engine, resolve_engine
-from rankselect._errors import RankSelectError, check_flag, collecting_notices, counted, notify
+from rankselect._errors import RankSelectError, check_flag, counted
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.registry import checked_arguments, method_label, run_methods
 from rankselect._methods.together import solve_ahead
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import collecting_notices, notify
 from rankselect._options import Options, Settings
 from rankselect._results.naming import software_line
 from rankselect._results.scan import Scan

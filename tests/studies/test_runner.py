@@ -17,7 +17,7 @@ from distributed import LocalCluster
 from support import COMMAND, wait_until
 
 import rankselect as rs
-from rankselect._errors import notify
+from rankselect._notes import notify
 from rankselect._studies.runner import Runner
 from rankselect._studies.runner.store import open_store
 

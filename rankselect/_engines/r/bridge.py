@@ -16,7 +16,8 @@ import numpy as np
 
 from rankselect._engines.r import installation
 from rankselect._engines.r.interrupts import handler_kept, interrupt_deferred
-from rankselect._errors import EngineError, notify
+from rankselect._errors import EngineError
+from rankselect._notes import notify
 from rankselect._types import Floats
 
 _LOCK = threading.RLock()  # R has one thread

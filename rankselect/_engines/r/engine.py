@@ -10,7 +10,8 @@ import numpy as np
 from rankselect._data.limits import check_size
 from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
 from rankselect._engines.r import bridge
-from rankselect._errors import EngineError, notify
+from rankselect._errors import EngineError
+from rankselect._notes import notify
 from rankselect._types import Floats, Ints
 
 MTE_MOST_COLUMNS = 500  # for solver="auto"

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._errors import RankSelectError, check_whole, notify
+from rankselect._errors import RankSelectError, check_whole
+from rankselect._notes import notify
 from rankselect._studies.runner.outcome import Key, Outcome, Work
 from rankselect._types import PathLike
 

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
-from rankselect._errors import collecting_notices
+from rankselect._notes import collecting_notices
 
 Key = tuple[int | str, ...]
 Work = Callable[[Key], Any]

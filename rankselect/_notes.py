@@ -1,0 +1,136 @@
+"""What the analyst should know about a result.
+
+A note is a record of its kind, its weight and its facts, and becomes prose only when it is shown. It travels one
+way: `notify` hands it to the `NoteLog` that is collecting, or warns if none is.
+"""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import wraps
+from types import FrameType
+from typing import Any, Literal, ParamSpec
+
+from rankselect._errors import RankSelectWarning
+
+Facts = ParamSpec("Facts")
+
+# A remark is only shown with the result. A warning is also raised as one. A caveat is a warning that puts the
+# findings in doubt, so it stands beside them in printouts and leads a report.
+Weight = Literal["remark", "warning", "caveat"]
+
+
+@dataclass(frozen=True)
+class Note:
+    """`facts` hold built-in types only, so that they can be stored."""
+
+    kind: str
+    weight: Weight
+    facts: Mapping[str, Any]
+    _prose: Callable[..., str] | str = field(compare=False, repr=False)
+
+    def __str__(self) -> str:
+        if isinstance(self._prose, str):
+            return self._prose
+        return self._prose(**self.facts)
+
+    def is_a(self, kind: Callable[..., Note]) -> bool:
+        return self.kind == kind.__name__
+
+    def stored(self) -> dict[str, Any]:
+        """With its prose, so that a later release can show a kind that it no longer gives."""
+        return {"kind": self.kind, "weight": self.weight, "facts": dict(self.facts), "text": str(self)}
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any] | str, weight: Weight = "warning") -> Note:
+        """Formats 1 and 2 hold the prose alone, which then gets this `weight`."""
+        if isinstance(stored, str):
+            return cls("text", weight, {"text": stored}, stored)
+        return cls(stored["kind"], stored["weight"], stored["facts"], str(stored["text"]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Note.from_stored, (self.stored(),)
+
+
+def note_kind(weight: Weight = "warning") -> Callable[[Callable[Facts, str]], Callable[Facts, Note]]:
+    """Declare a kind of note by a function from its facts to its prose. The function's name is the kind."""
+
+    def declare(prose: Callable[Facts, str]) -> Callable[Facts, Note]:
+        @wraps(prose)
+        def make(*values: Facts.args, **named: Facts.kwargs) -> Note:
+            facts = inspect.signature(prose).bind(*values, **named).arguments
+            return Note(prose.__name__, weight, facts, prose)
+
+        return make
+
+    return declare
+
+
+class NoteLog:
+    """The notes of one result, each once. Unless it is `quiet`, a new one also goes on to whoever listened before."""
+
+    def __init__(self, earlier: Iterable[Note] = (), *, quiet: bool = False) -> None:
+        self.notes = list(earlier)
+        self._quiet = quiet
+
+    @contextmanager
+    def collecting(self) -> Iterator[list[Note]]:
+        token = _collecting.set((self, *_collecting.get()))
+        try:
+            yield self.notes
+        finally:
+            _collecting.reset(token)
+
+    def take(self, note: Note) -> bool:
+        """Keep the note, and say whether it goes further."""
+        if note in self.notes:
+            return False
+        self.notes.append(note)
+        return not self._quiet
+
+
+# The innermost first. Catching Python's warnings instead would mix up those of threads.
+_collecting: ContextVar[tuple[NoteLog, ...]] = ContextVar("collecting", default=())
+
+
+def notify(note: Note | str | None) -> None:
+    """Give a note. None is no note, so that a check can be passed as it is."""
+    if note is None:
+        return
+    if isinstance(note, str):
+        note = Note.from_stored(note)
+    for log in dict.fromkeys(_collecting.get()):
+        if not log.take(note):
+            return
+    if note.weight != "remark":
+        warnings.warn(str(note), RankSelectWarning, stacklevel=_first_level_outside())
+
+
+def _first_level_outside() -> int:
+    """The stack level of the user's own call, as seen from `notify`."""
+    level = 1
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("rankselect."):
+        frame = frame.f_back
+        level += 1
+    return level
+
+
+def in_prose(notes: Iterable[Note]) -> list[str]:
+    return list(dict.fromkeys(map(str, notes)))
+
+
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    notices: list[str] = []
+    with NoteLog(quiet=True).collecting() as notes:
+        try:
+            yield notices
+        finally:
+            notices += in_prose(notes)
