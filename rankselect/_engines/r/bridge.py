@@ -16,6 +16,7 @@ import numpy as np
 
 from rankselect._engines.r import installation
 from rankselect._engines.r.interrupts import handler_kept, interrupt_deferred
+from rankselect._engines.r.startup import initialize
 from rankselect._errors import EngineError
 from rankselect._notes import notify
 from rankselect._types import Floats
@@ -72,8 +73,7 @@ def _session() -> tuple[Any, Any] | str:
 
             if ours := not embedded.isinitialized():
                 embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
-                # initr would copy the environment back from Rscript's output, and damage it on the way.
-                rinterface.initr_simple()
+                initialize(rinterface)
         base = rinterface.baseenv
         namespace = base["new.env"](parent=base)
         for name in _SOURCES:  # read here, since R cannot open a path that its locale cannot spell
