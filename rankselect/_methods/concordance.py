@@ -1,8 +1,21 @@
-"""Ordering prediction quality: the share of pairs of rows that scores put in the response's order."""
+"""How well scores order the rows, as shares of the pairs of rows. A pair weighs the product of its rows' weights."""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rankselect._types import Floats, Ints
+
+
+class _Pairs(NamedTuple):
+    """Total weights. A pair is comparable if its responses differ, and right if its scores differ the same way."""
+
+    every: float
+    comparable: float
+    right: float
+    tied_in_score: float  # among the comparable
+    tied_in_both: float
 
 
 def _pairs_within(classes: Ints, weights: Floats) -> float:
@@ -14,18 +27,49 @@ def _rising_pairs(ranks: Ints, weights: Floats) -> float:
     total = 0.0
     for bit in range(int(ranks.max()).bit_length()):
         order = np.argsort(ranks >> (bit + 1), kind="stable")
-        prefix, high, ordered = ranks[order] >> (bit + 1), ranks[order] >> bit & 1, weights[order]
+        prefix = ranks[order] >> (bit + 1)
+        high = ranks[order] >> bit & 1
+        ordered = weights[order]
         low_before = np.append(0.0, np.cumsum(ordered * (1 - high)))
         total += float((ordered * high) @ (low_before[:-1] - low_before[prefix.searchsorted(prefix)]))
     return total
 
 
-def ordered_shares(y: Floats, scores: Floats, weights: Floats | None = None) -> tuple[float, float]:
-    """Over all pairs, as in the paper, and over those whose y differs (NaN if none does). A pair weighs w_i w_j."""
+def _dense_ranks(values: Floats | Ints) -> Ints:
+    return np.unique(values, return_inverse=True)[1]
+
+
+def _count_pairs(y: Floats, scores: Floats, weights: Floats | None) -> _Pairs:
     weights = np.ones(len(y)) if weights is None else weights / weights.max()
-    by_y, by_score = (np.unique(values, return_inverse=True)[1] for values in (y, scores))
-    by_both = np.unique(by_y * len(y) + by_score, return_inverse=True)[1]
+    by_y = _dense_ranks(y)
+    by_score = _dense_ranks(scores)
     order = np.lexsort((-by_score, by_y))  # falling scores within a tie, so that its pairs never rise
-    right, pairs = _rising_pairs(by_score[order], weights[order]), _rising_pairs(np.arange(len(y)), weights)
-    untied = _rising_pairs(by_y[order], weights[order])
-    return (right + _pairs_within(by_both, weights)) / pairs, right / untied if untied else float("nan")
+    comparable = _rising_pairs(by_y[order], weights[order])
+    right = _rising_pairs(by_score[order], weights[order])
+    order = np.lexsort((by_score, by_y))  # and now rising, so that they never fall
+    wrong = _rising_pairs(by_score.max() - by_score[order], weights[order])
+    return _Pairs(
+        every=_rising_pairs(np.arange(len(y)), weights),
+        comparable=comparable,
+        right=right,
+        tied_in_score=comparable - right - wrong,
+        tied_in_both=_pairs_within(_dense_ranks(by_y * len(y) + by_score), weights),
+    )
+
+
+def ordered_shares(y: Floats, scores: Floats, weights: Floats | None = None) -> tuple[float, float]:
+    """Ordering prediction quality over all pairs, as in the paper, and over the comparable ones (NaN if none is)."""
+    pairs = _count_pairs(y, scores, weights)
+    untied = pairs.right / pairs.comparable if pairs.comparable else math.nan
+    return (pairs.right + pairs.tied_in_both) / pairs.every, untied
+
+
+def concordance(y: Floats, scores: Floats, weights: Floats | None = None) -> float:
+    """The share of comparable pairs that are right, where a pair with equal scores gets a half. NaN if there is none.
+
+    This is Harrell's C, and for a 0/1 response the area under the ROC curve. Constant scores get 0.5.
+    """
+    pairs = _count_pairs(y, scores, weights)
+    if not pairs.comparable:
+        return math.nan
+    return (pairs.right + pairs.tied_in_score / 2) / pairs.comparable
