@@ -9,7 +9,8 @@ import pandas as pd
 
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.limits import check_size
-from rankselect._data.matrix.packed import HEADER_BYTES, BedFile, Packed
+from rankselect._data.matrix.bed_file import HEADER_BYTES, BedFile
+from rankselect._data.matrix.packed import Packed
 from rankselect._data.names import made_distinct
 from rankselect._errors import RankSelectError, counted
 from rankselect._notes import notify

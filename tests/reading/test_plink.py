@@ -82,3 +82,31 @@ def test_by_command_with_a_phenotype_file(run):
     assert status == 0 and "snp7" in out and "Adjusted for age" in out
     scores = pd.read_csv(io.StringIO(run(f"predict model.json {files}")[1]), index_col="IID")["rank_score"]
     assert rs.opq(pd.read_csv(f"{study}.pheno", sep=r"\s+", index_col="IID")["height"].dropna(), scores) > 0.7
+
+
+@pytest.mark.parametrize("change", ["cut short", "rewritten", "replaced"])
+def test_a_bed_that_changes_after_it_was_opened_is_an_error_here_and_in_workers(change, tmp_path):
+    calls, bed = random_calls(800, 300), tmp_path / "study.bed"
+    genotypes = rs.read_plink(write_plink(tmp_path / "study", calls))
+    sent = pickle.dumps(genotypes)
+    other = write_plink(tmp_path / "other", 2 - calls).with_suffix(".bed")
+    if change == "replaced":
+        other.replace(bed)
+    else:
+        bed.write_bytes(other.read_bytes()[: 100 if change == "cut short" else None])
+    uses = [
+        genotypes.to_numpy,
+        lambda: rs.rank_lasso(genotypes, np.arange(800)),
+        lambda: pickle.dumps(genotypes),
+        lambda: pickle.loads(sent).to_numpy(),
+    ]
+    for use in uses:
+        with pytest.raises(rs.RankSelectError, match="has changed since read_plink opened it"):
+            use()
+
+
+def test_a_worker_may_have_its_own_copy_of_the_bed(tmp_path):
+    calls = random_calls(40)
+    sent = pickle.dumps(rs.read_plink(write_plink(tmp_path / "study", calls)))
+    write_plink(tmp_path / "copy", calls).with_suffix(".bed").replace(tmp_path / "study.bed")
+    np.testing.assert_array_equal(pickle.loads(sent).to_numpy(), calls)

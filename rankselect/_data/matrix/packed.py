@@ -1,43 +1,21 @@
 """Genotypes as PLINK packs them, four people to a byte, read through a memory map."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rankselect._data.matrix.base import Matrix, blocks
-from rankselect._errors import RankSelectError
+from rankselect._data.matrix.bed_file import BedFile  # pickles of release 0.2 look for it here
 from rankselect._threads import run_together, spans, thread_count
-from rankselect._types import Bytes, Floats, Ints
+from rankselect._types import Floats, Ints
 
-HEADER_BYTES = 3
 # By byte, the four people's copies of the counted allele. The codes 0 to 3 mean two, missing, one and none.
 _COPIES = np.array([2.0, np.nan, 1.0, 0.0])[np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3]
 _GENOTYPES_A_STEP = 2**28
 _SECONDS_BEFORE_PROGRESS = 2
 _MOST_VECTORS_PACKED = 4  # for more, unpacking once and using BLAS is quicker
-
-
-@dataclass(frozen=True)
-class BedFile:
-    """Pickles as its path, so that workers map the file and are not sent it."""
-
-    path: str
-    people: int
-    variants: int
-
-    @cached_property
-    def codes(self) -> Bytes:
-        width = -(-self.people // 4)
-        if not os.path.isfile(self.path) or os.path.getsize(self.path) != HEADER_BYTES + width * self.variants:
-            raise RankSelectError(f"{self.path} has changed or is out of reach. Workers need it at the same path.")
-        return np.asarray(np.memmap(self.path, np.uint8, "r", HEADER_BYTES, (self.variants, width)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return BedFile, (self.path, self.people, self.variants)
 
 
 @dataclass(eq=False)
