@@ -12,7 +12,7 @@ from rankselect._data.columns import categories_of, level_text
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
 from rankselect._errors import RankSelectError, listing, quoted
-from rankselect._notes import collecting_notices, notify
+from rankselect._notes import NoteLog, notify
 from rankselect._options import DECLARED
 from rankselect._reading.files import read_files, with_second_file
 from rankselect._reading.layout import Format, Roles
@@ -125,11 +125,11 @@ def load_new_rows(arguments: Namespace, model: Fit) -> Loaded:
     form = _format(arguments, na=reading.get("na"))
     if reading.get("transpose") and not form.transpose:
         try:
-            with collecting_notices() as notices:
+            with NoteLog(quiet=True).collecting() as notes:
                 table = _read(arguments, replace(form, transpose=True), roles, [])
             if table.columns.isin(needed).any() or not needed:
-                for notice in notices:
-                    notify(notice)
+                for note in notes:
+                    notify(note)
                 return table
         except RankSelectError:
             pass  # the new file has samples in rows

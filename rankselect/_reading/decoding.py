@@ -5,6 +5,7 @@ import re
 from itertools import islice
 
 from rankselect._errors import RankSelectError, quoted
+from rankselect._notes import note_kind, notify
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +29,19 @@ _OTHER_SCRIPTS = [
     "euc_jp",
     "koi8_r",
 ]
+
+
+@note_kind()
+def damaged_utf8(line: int) -> str:
+    return f"Line {line} has a byte that is not UTF-8. Such bytes are read as \ufffd."
+
+
+@note_kind()
+def encoding_guessed(encoding: str, example: str) -> str:
+    return (
+        f"The file is not UTF-8, and was read as {encoding}, giving {quoted(example)}. "
+        "If that is wrong, give its encoding (--encoding)."
+    )
 
 
 def _declared(data: bytes) -> str | None:
@@ -58,7 +72,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return sum(not letter.isascii() for letter in text) >= 3 * text.count("\ufffd")
 
 
-def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def to_utf8(data: bytes, encoding: str | None) -> bytes:
     encoding = encoding or _declared(data)
     if encoding is None and data[:65536].count(0) > 1 + min(len(data), 65536) // 1000:
         raise RankSelectError(
@@ -70,14 +84,10 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         except UnicodeDecodeError as error:
             if _is_mostly_utf8(data):
                 line = data.count(b"\n", 0, error.start) + 1
-                notes.append(f"Line {line} has a byte that is not UTF-8. Such bytes are read as \ufffd.")
+                notify(damaged_utf8(line))
                 return data.decode("utf-8-sig", "replace").encode()
             encoding, word = _guess_code_page(data)
-            example = quoted(word.decode(encoding, "replace"))
-            notes.append(
-                f"The file is not UTF-8, and was read as {encoding}, giving {example}. "
-                "If that is wrong, give its encoding (--encoding)."
-            )
+            notify(encoding_guessed(encoding, word.decode(encoding, "replace")))
     if encoding is not None:
         try:
             data = data.decode(encoding).encode()

@@ -8,6 +8,7 @@ from statistics import median
 
 from rankselect._data.names import default_names
 from rankselect._errors import RankSelectError, counted, listing
+from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import MISSING, looks_like_number, tidy
 from rankselect._reading.layout import Format
 
@@ -16,6 +17,24 @@ Row = tuple[int, list[str]]  # a line number and its cells
 BYTES_PER_TEXT_CELL = 80
 _LOOKED_AT = 200  # cells of a row
 _MOST_UNIT_ROWS = 3
+
+
+@note_kind()
+def footnote_skipped(line: int, texts: list[str]) -> str:
+    return f"From line {line}, {listing(texts, 2)} is not read: it looks like a note (--keep-all-rows reads it)."
+
+
+@note_kind()
+def preamble_skipped(line: int) -> str:
+    return f"The table starts on line {line}; what stands above it is not read (--skip changes that)."
+
+
+@note_kind()
+def units_row_skipped(line: int, cells: list[str]) -> str:
+    return (
+        f"Line {line} ({listing(cells, 3)}) is not read: it looks like units or types. "
+        "--header-rows 1 reads it as data."
+    )
 
 
 @dataclass(frozen=True)
@@ -131,7 +150,7 @@ def _is_remark(cells: list[str], width: int, among_numbers: bool) -> bool:
     )
 
 
-def _without_footer(rows: Iterator[Row], width: int, among_numbers: bool, notes: list[str]) -> Iterator[Row]:
+def _without_footer(rows: Iterator[Row], width: int, among_numbers: bool) -> Iterator[Row]:
     """Hold back lines that look like a footnote, and drop them if no data follow."""
     held: list[Row] = []
     for row in rows:
@@ -144,9 +163,7 @@ def _without_footer(rows: Iterator[Row], width: int, among_numbers: bool, notes:
     if texts := [
         next(cell.strip() for cell in cells if cell.strip()) for _, cells in held if not cells[0].endswith("_table_end")
     ]:
-        notes.append(
-            f"From line {held[0][0]}, {listing(texts, 2)} is not read: it looks like a note (--keep-all-rows reads it)."
-        )
+        notify(footnote_skipped(held[0][0], texts))
 
 
 def _first_rows(rows: Iterator[Row], typical: float) -> tuple[list[Row], list[Row]]:
@@ -181,7 +198,7 @@ def _gct_counts(start: list[Row]) -> tuple[int, int] | None:
     return (int(lines[1][2]), int(lines[1][3])) if len(lines[1]) == 4 else (1, 0)
 
 
-def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
+def find_body(grid: Grid, form: Format) -> Body:
     def content(after: int) -> Iterator[Row]:
         return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
 
@@ -197,7 +214,7 @@ def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
     position = _header_position([cells for _, cells in sample]) if form.skip is None else 0
     (header_line, header), above, sample = sample[position], above + sample[:position], sample[position + 1 :]
     if above:
-        notes.append(f"The table starts on line {header_line}; what stands above it is not read (--skip changes that).")
+        notify(preamble_skipped(header_line))
     names, last_unread = _names_in(header, grid.separator), header_line
     if form.header_rows == 0:
         names, last_unread = default_names(len(header)).tolist(), header_line - 1
@@ -212,17 +229,14 @@ def find_body(grid: Grid, form: Format, notes: list[str]) -> Body:
         while extra < min(_MOST_UNIT_ROWS, len(below) - 1) and _describes_columns(below[extra], tail):
             line, cells = sample[extra]
             extra += 1
-            notes.append(
-                f"Line {line} ({listing(filter(None, cells), 3)}) is not read: it looks like units or types. "
-                "--header-rows 1 reads it as data."
-            )
+            notify(units_row_skipped(line, list(filter(None, cells))))
     last_unread = max([last_unread, *(line for line, _ in islice(content(header_line), extra))])
     needed = max((i + 1 for i, name in enumerate(names) if name), default=0) if grid.separator else 0
     among_numbers = sum(map(_has_number, below[:20])) > len(below[:20]) / 2
 
     def rows() -> Iterator[Row]:
         width, lines = len(names), content(last_unread)
-        for line, cells in lines if form.keep_all_rows else _without_footer(lines, width, among_numbers, notes):
+        for line, cells in lines if form.keep_all_rows else _without_footer(lines, width, among_numbers):
             if len(cells) != width:
                 if len(cells) < needed or filled(cells[width:]):
                     raise RankSelectError(

@@ -73,13 +73,13 @@ class _File:
         return x.toarray() if shape[0] * shape[1] <= _MOST_DENSE_CELLS else x.astype(np.float64).tocsc()
 
 
-def read_h5ad(data: bytes, layer: str | None, notes: list[str]) -> pd.DataFrame:
+def read_h5ad(data: bytes, layer: str | None) -> pd.DataFrame:
     file = _File(data)
     with file.root:
         obs, var = file.frame("obs", with_columns=True), file.frame("var", with_columns=False)
         check_size(0, len(var), copies=0)
         layers = [*(["X"] if "X" in file.root else []), *file.root.get("layers", ())]
-        name = chosen_part(layers, layers, layer, "layer", notes)
+        name = chosen_part(layers, layers, layer, "layer")
         x = file.matrix(file.part(file.root if name == "X" else file.part(file.root, "layers"), name))
     if isinstance(x, np.ndarray):
         frame = pd.DataFrame(x, obs.index, var.index)

@@ -13,12 +13,17 @@ from rankselect._data.matrix.bed_file import HEADER_BYTES, BedFile
 from rankselect._data.matrix.packed import Packed
 from rankselect._data.names import made_distinct
 from rankselect._errors import RankSelectError, counted
-from rankselect._notes import notify
+from rankselect._notes import note_kind, notify
 from rankselect._types import Floats, PathLike
 
 PEDIGREE = ("FID", "#FID", "IID", "#IID", "SID", "PAT", "MAT")
 _MAGIC = b"\x6c\x1b\x01"
 _VARIANTS_LOOKED_AT = 2000
+
+
+@note_kind()
+def variants_numbered(count: int, path: str) -> str:
+    return f"{counted(count, 'variant')} in {path} share an id, and were numbered, as in rs1#1."
 
 
 def is_plink_table(names: list[str]) -> bool:
@@ -69,10 +74,7 @@ def _variants(path: Path) -> pd.DataFrame:
     table = _side_file(path, ["chromosome", "id", "distance", "position", "counted", "other"])
     check_size(0, len(table), copies=0)
     if table["id"].duplicated().any():
-        notify(
-            f"{counted(table['id'].duplicated(keep=False).sum(), 'variant')} "
-            f"in {path} share an id, and were numbered, as in rs1#1."
-        )
+        notify(variants_numbered(int(table["id"].duplicated(keep=False).sum()), str(path)))
         table["id"] = made_distinct(table["id"].tolist())
     table["position"] = pd.to_numeric(table["position"], errors="coerce")
     return (

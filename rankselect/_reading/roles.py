@@ -8,6 +8,7 @@ import pandas as pd
 
 from rankselect._data.names import find_column, folded, is_id_name
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._reading import plink
 from rankselect._reading.column_types import text_columns
 from rankselect._reading.layout import Roles
@@ -16,6 +17,25 @@ from rankselect._reading.sheet import Sheet
 _FIRST_COLUMN_ID = re.compile(r"X|(?i:index|sample|subject|patient|case|record|row|obs|no\.?|nr\.?|#)")
 _SAVED_INDEX = re.compile(r"X(\.\d)?|index|level_\d")  # what R and pandas call row numbers that were saved twice
 _ROWS_FOR_ANY_COUNTER = 10
+
+
+@note_kind()
+def pedigree_not_fitted(names: list[str]) -> str:
+    return f"Read as a PLINK table. Not fitted: {listing(names)} (--categorical fits one)."
+
+
+@note_kind()
+def plink_codes_missing(names: list[str]) -> str:
+    return (
+        f"PLINK's codes for a missing value, such as -9, are gaps in {listing(names)}. --na NA reads them as numbers."
+    )
+
+
+@note_kind()
+def ids_not_fitted(names: list[str]) -> str:
+    described = [quoted(name) if name else "the row names" for name in names[:5]]
+    more = " and more" if len(names) > 5 else ""
+    return f"Taken as row ids and not fitted: {', '.join(described)}{more}."
 
 
 def _counts_rows(sheet: Sheet) -> list[int]:
@@ -91,7 +111,7 @@ def _blank_columns(sheet: Sheet) -> set[int]:
     return blank
 
 
-def _apply_plink_rules(sheet: Sheet, roles: Roles, notes: list[str]) -> set[int]:
+def _apply_plink_rules(sheet: Sheet, roles: Roles) -> set[int]:
     """Its codes for a missing phenotype become gaps. Returns the columns that are no predictors."""
     is_raw, coded = "PHENOTYPE" in sheet.names[:7] and "SEX" in sheet.names[:7], list[str]()
     phenotypes = [sheet.names.index("PHENOTYPE")] if is_raw else range(len(sheet.names))
@@ -103,13 +123,9 @@ def _apply_plink_rules(sheet: Sheet, roles: Roles, notes: list[str]) -> set[int]
     unused |= {i for i in phenotypes if is_raw and (roles.needed or np.isnan(sheet.numbers[:, i]).all())}
     unused = {i for i in unused if not roles.needs(sheet.names[i]) and sheet.names[i] not in roles.categorical}
     if unused and not roles.only_needed:
-        left_out = listing(sheet.names[i] for i in sorted(unused))
-        notes.append(f"Read as a PLINK table. Not fitted: {left_out} (--categorical fits one).")
+        notify(pedigree_not_fitted([sheet.names[i] for i in sorted(unused)]))
     if coded := [name for name in coded if sheet.names.index(name) not in unused]:
-        notes.append(
-            "PLINK's codes for a missing value, such as -9, "
-            f"are gaps in {listing(coded)}. --na NA reads them as numbers."
-        )
+        notify(plink_codes_missing(coded))
     return unused
 
 
@@ -125,7 +141,7 @@ def _positions(wanted: list[Any], names: pd.Index, role: str, optional: bool) ->
     return {int(np.flatnonzero(names == find_column(name, named, role))[0]) for name in wanted}
 
 
-def to_frame(sheet: Sheet, roles: Roles, notes: list[str]) -> pd.DataFrame:
+def to_frame(sheet: Sheet, roles: Roles) -> pd.DataFrame:
     names = pd.Index(sheet.names)
     dropped = _positions(roles.drop, names, "column to drop", roles.optional) | _blank_columns(sheet)
     categorical = _positions(
@@ -134,18 +150,17 @@ def to_frame(sheet: Sheet, roles: Roles, notes: list[str]) -> pd.DataFrame:
     roles.dropped.update(folded(names[column]) for column in dropped)
     index: pd.Index = pd.RangeIndex(1, len(sheet.numbers) + 1, name="row")
     if is_plink := plink.is_plink_table(sheet.names):
-        dropped |= _apply_plink_rules(sheet, roles, notes)
+        dropped |= _apply_plink_rules(sheet, roles)
     if is_plink and (roles.id is None or roles.id == "IID"):
         index = plink.person_ids(_labels(sheet, 0), _labels(sheet, int(sheet.names[0] != "#IID")))
     elif identifiers := _identifiers(sheet, roles, dropped | categorical):
         index = pd.Index(_labels(sheet, identifiers[0]), name=sheet.names[identifiers[0]] or "id")
-        described = ", ".join(quoted(sheet.names[c]) if sheet.names[c] else "the row names" for c in identifiers[:5])
-        notes.append(f"Taken as row ids and not fitted: {described}{' and more' if len(identifiers) > 5 else ''}.")
+        notify(ids_not_fitted([sheet.names[column] for column in identifiers]))
         dropped |= set(identifiers)
     kept = sorted(set(range(len(names))) - dropped)
     if roles.only_needed:
         kept = sorted(_positions(roles.needed, names, "column", roles.optional) - dropped)
-    others = text_columns(sheet, sorted(sheet.text.keys() & set(kept)), categorical, roles, notes)
+    others = text_columns(sheet, sorted(sheet.text.keys() & set(kept)), categorical, roles)
     numeric = [column for column in kept if sheet.names[column] not in others]
     frame = pd.DataFrame(sheet.numbers[:, numeric], index=index, columns=names[numeric], copy=False)
     return pd.concat([frame, pd.DataFrame(others).set_axis(index)], axis=1)[names[kept]] if others else frame

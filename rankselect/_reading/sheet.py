@@ -12,6 +12,7 @@ import pandas as pd
 from rankselect._data.columns import is_mostly_numbers
 from rankselect._data.limits import check_memory, check_size
 from rankselect._errors import RankSelectError, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import Notation, detect_decimal, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body
 from rankselect._reading.words import without_unit
@@ -23,6 +24,16 @@ _CELLS_FOR_DECIMAL = 300_000
 Parsed = dict[
     str, tuple[float, str] | None
 ]  # each spelling that is not missing: its value and unit, or None for a word
+
+
+@note_kind()
+def unit_removed(column: str, unit: str) -> str:
+    return f"Column {quoted(column)} is read as numbers, in {unit}. --categorical reads it as text."
+
+
+@note_kind()
+def thousands_mark(column: str, mark: str, cell: str) -> str:
+    return f"In column {quoted(column)}, the {quoted(mark)} of {quoted(cell)} is read as marking thousands."
 
 
 @dataclass(eq=False)
@@ -60,7 +71,7 @@ class Sheet:
         self.typed = {column: values[rows] for column, values in self.typed.items()}
         self.extras = {name: pd.Series(values).iloc[rows].array for name, values in self.extras.items()}
 
-    def settle(self, column: int, notes: list[str]) -> bool:
+    def settle(self, column: int) -> bool:
         """Turn a text column into numbers if that is what it holds, and say whether it did."""
         cells, name, parsed = self.text[column], quoted(self.names[column]), self.parsed(column)
         words = [cell for cell in cells if parsed.get(cell, ()) is None]
@@ -81,12 +92,10 @@ class Sheet:
         for unit in units.keys() - {""}:
             self.units[self.names[column]] = unit
             if unit.strip("%$€£¥"):
-                notes.append(f"Column {name} is read as numbers, in {unit}. --categorical reads it as text.")
+                notify(unit_removed(self.names[column], unit))
         other_mark = "," if self.notation.decimal == "." else "."
         if grouped := next((cell for cell in numbers if other_mark in cell.rstrip(".")), None):
-            notes.append(
-                f"In column {name}, the {quoted(other_mark)} of {quoted(grouped)} is read as marking thousands."
-            )
+            notify(thousands_mark(self.names[column], other_mark, grouped))
         self.numbers[:, column] = [value[0] if (value := parsed.get(cell)) else np.nan for cell in cells]
         return True
 

@@ -9,6 +9,7 @@ import pandas as pd
 from rankselect._data.limits import check_memory
 from rankselect._data.names import as_names, find_column, is_id_name
 from rankselect._errors import listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import looks_like_number, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body, filled, is_word
 from rankselect._reading.layout import Format, Roles
@@ -20,6 +21,19 @@ _ANNOTATION_NAME = re.compile(
 )
 _VARIABLE_NAME = re.compile(r"(?i)#?(gene|probe|feature|otu|entrez)[\s._-]?(id|name|symbol)?")
 _ROWS_LOOKED_AT = 300
+
+
+@note_kind()
+def names_taken_from_last_column(name: str) -> str:
+    return f"The variables' names are taken from the last column, {quoted(name)}."
+
+
+@note_kind()
+def annotations_skipped(names: list[str]) -> str:
+    return (
+        f"Not read as samples, since they describe the rows: {listing(names)}. "
+        "--annotations names the right ones, and --no-annotations takes none."
+    )
 
 
 def _likely_annotations(names: list[str], rows: list[list[str]]) -> list[int]:
@@ -60,7 +74,7 @@ def _geo_characteristics(body: Body) -> dict[str, list[str]]:
     return found
 
 
-def _with_names_first(body: Body, notes: list[str]) -> Body:
+def _with_names_first(body: Body) -> Body:
     """The variables' names can stand in the last column instead, as when they were added to a matrix."""
 
     def names_variables(column: int) -> bool:
@@ -70,14 +84,14 @@ def _with_names_first(body: Body, notes: list[str]) -> Body:
     first_is_sample = body.names[0] and not names_variables(0) and not any(is_word(cells[0]) for cells in sample)
     if not (first_is_sample and names_variables(-1) and all(is_word(cells[-1]) for cells in sample)):
         return body
-    notes.append(f"The variables' names are taken from the last column, {quoted(body.names[-1])}.")
+    notify(names_taken_from_last_column(body.names[-1]))
     names = [body.names[-1], *body.names[:-1]]
     return replace(body, names=names, rows=lambda: ((line, [cells[-1], *cells[:-1]]) for line, cells in body.rows()))
 
 
-def transposed(body: Body, form: Format, roles: Roles, notes: list[str]) -> tuple[Body, set[str]]:
+def transposed(body: Body, form: Format, roles: Roles) -> tuple[Body, set[str]]:
     """Variables were in rows, with their names first. Also returns the names in `drop` that were the file's columns."""
-    body = _with_names_first(body, notes)
+    body = _with_names_first(body)
     check_memory(BYTES_PER_TEXT_CELL * len(body.names) * sum(1 for _ in body.rows()), "Transposing it")
     rows, declared, extras = [cells for _, cells in body.rows()], body.declared, _geo_characteristics(body)
     if declared:
@@ -92,10 +106,7 @@ def transposed(body: Body, form: Format, roles: Roles, notes: list[str]) -> tupl
             else []
         )
         if left_out:
-            notes.append(
-                f"Not read as samples, since they describe the rows: {listing(body.names[i] for i in left_out)}. "
-                "--annotations names the right ones, and --no-annotations takes none."
-            )
+            notify(annotations_skipped([body.names[i] for i in left_out]))
     else:
         wanted = as_names(form.annotations or None)
         left_out = [body.names.index(str(find_column(name, pd.Index(body.names), "annotation"))) for name in wanted]

@@ -20,7 +20,7 @@ from rankselect._errors import RankSelectError, import_extra, listing
 from rankselect._reading.h5ad import read_h5ad
 from rankselect._reading.workbooks import chosen_part
 
-Reader = Callable[[bytes, str | None, list[str]], pd.DataFrame]
+Reader = Callable[[bytes, str | None], pd.DataFrame]
 
 
 def _parquet(data: bytes, *_: Any) -> pd.DataFrame:
@@ -99,7 +99,7 @@ def _r_objects(data: bytes) -> dict[str, Any]:
     return {str(name): value for name, value in content.items()} if isinstance(content, Mapping) else {"": content}
 
 
-def _r_data(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
+def _r_data(data: bytes, wanted: str | None) -> pd.DataFrame:
     objects = _r_objects(data)
     tables = {name: table for name, value in objects.items() if (table := _r_table(value)) is not None}
     if not tables:
@@ -107,9 +107,7 @@ def _r_data(data: bytes, wanted: str | None, notes: list[str]) -> pd.DataFrame:
         raise RankSelectError(
             f"It holds no data frame or matrix.{found} In R, convert with as.data.frame or as.matrix."
         )
-    return tables[
-        chosen_part(list(tables), sorted(tables, key=lambda name: -tables[name].size), wanted, "object", notes)
-    ]
+    return tables[chosen_part(list(tables), sorted(tables, key=lambda name: -tables[name].size), wanted, "object")]
 
 
 def _with_labels(frame: pd.DataFrame, labels: Mapping[str, Mapping[Any, str]]) -> pd.DataFrame:
@@ -166,13 +164,13 @@ _READERS: dict[str, tuple[re.Pattern[bytes], Reader]] = {
 }
 
 
-def typed_frame(data: bytes, part: str | None, notes: list[str]) -> pd.DataFrame | None:
+def typed_frame(data: bytes, part: str | None) -> pd.DataFrame | None:
     """The table, if the content is in one of these formats."""
     for kind, (signature, reader) in _READERS.items():
         if signature.match(data):
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    return reader(data, part, notes)
+                    return reader(data, part)
             except RankSelectError:
                 raise
             except Exception as error:  # each library has errors of its own

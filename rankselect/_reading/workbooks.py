@@ -11,6 +11,7 @@ from typing import Any
 
 from rankselect._data.limits import check_size
 from rankselect._errors import RankSelectError, import_extra, listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import UNSAVED_FORMULA, detect_decimal
 from rankselect._reading.frames import cell_text
 from rankselect._reading.grid import Grid, Row
@@ -21,6 +22,11 @@ _FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
 
 Values = tuple[int, Sequence[Any]]  # a row's number and its cells, up to the last that has a value
 Sheets = dict[str, tuple[bool, Callable[[], Iterable[Sequence[Any]]]]]  # by name: whether it is visible, and its rows
+
+
+@note_kind()
+def part_chosen(kind: str, tables: list[str]) -> str:
+    return f"Read {kind} {quoted(tables[0])}; --sheet picks another of {listing(tables, 10)}."
 
 
 def _with_values(rows: Iterable[Sequence[Any]]) -> Iterator[Values]:
@@ -80,16 +86,16 @@ def _xls_sheets(data: bytes) -> Sheets:
     return {sheet.name: (sheet.visibility == 0, rows(sheet)) for sheet in book.sheets()}
 
 
-def chosen_part(names: list[str], tables: list[str], wanted: str | None, kind: str, notes: list[str]) -> str:
+def chosen_part(names: list[str], tables: list[str], wanted: str | None, kind: str) -> str:
     """Which sheet or object to read: the one asked for, or else the first of those that hold a table."""
     if wanted is not None and wanted not in names:
         raise RankSelectError(f"It has no {kind} {quoted(wanted)}; its {kind}s are {listing(names, 10)}.")
     if wanted is None and len(tables) > 1:
-        notes.append(f"Read {kind} {quoted(tables[0])}; --sheet picks another of {listing(tables, 10)}.")
+        notify(part_chosen(kind, tables))
     return wanted or (tables or names)[0]
 
 
-def _sheet_values(data: bytes, wanted: str | None, notes: list[str]) -> list[Values]:
+def _sheet_values(data: bytes, wanted: str | None) -> list[Values]:
     sheets = _xls_sheets(data) if data.startswith(OLD_EXCEL) else _xlsx_sheets(data)
 
     def holds_table(name: str) -> bool:
@@ -97,7 +103,7 @@ def _sheet_values(data: bytes, wanted: str | None, notes: list[str]) -> list[Val
         return sheets[name][0] and len(list(islice(wide_rows, 4))) == 4
 
     tables, rows, cells = [] if wanted else list(filter(holds_table, sheets)), [], 0
-    for row in _with_values(sheets[chosen_part(list(sheets), tables, wanted, "sheet", notes)][1]()):
+    for row in _with_values(sheets[chosen_part(list(sheets), tables, wanted, "sheet")][1]()):
         rows.append(row)
         if (cells := cells + len(row[1])) > 2**20:
             check_size(len(rows), len(row[1]), copies=4)
@@ -105,12 +111,12 @@ def _sheet_values(data: bytes, wanted: str | None, notes: list[str]) -> list[Val
     return rows
 
 
-def workbook_grid(data: bytes, form: Format, notes: list[str]) -> tuple[Grid, str]:
+def workbook_grid(data: bytes, form: Format) -> tuple[Grid, str]:
     """The cells as text, and their decimal mark. Only numbers that were typed as text can call for a comma."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not affect values
-            rows = _sheet_values(data, form.sheet, notes)
+            rows = _sheet_values(data, form.sheet)
     except RankSelectError:
         raise
     except Exception as error:  # the readers pass on whatever their XML and zip parsers raise
