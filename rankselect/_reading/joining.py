@@ -58,7 +58,7 @@ def _matched(rows: pd.Index, other: pd.DataFrame) -> pd.DataFrame:
 def join(table: SampleTable, other: pd.DataFrame, *, by_position: bool = False) -> SampleTable:
     """The table with the columns of `other`. Rows that `other` lacks get missing values."""
     own: pd.DataFrame = table.table if isinstance(table, Genotypes) else table
-    log = NoteLog()
+    log: NoteLog = NoteLog()
     with log.collecting():
         if not by_position:
             added = _matched(own.index, other)
