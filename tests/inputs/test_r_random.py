@@ -1,0 +1,177 @@
+import copy
+import pickle
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import rscript
+
+import rankselect as rs
+from rankselect._data.r_levels import as_character, in_text_order
+from rankselect._data.r_random import RRandom
+
+ENGLISH = "invisible(Sys.setlocale('LC_ALL', 'C.UTF-8')); icuSetCollate(locale = 'en_US')"
+TIED = np.resize([3, 1, 1, 2, 0, 2, 1], 40)
+UNEVEN = np.arange(1, 501) % 13 + 0.5
+
+DRAWS = {
+    "sample(263, 263 / 2) - 1": lambda rng: rng.sample(263, 263 / 2),
+    "sample(64) - 1": lambda rng: rng.sample(64),
+    "sample(1) - 1": lambda rng: rng.sample(1),
+    "sample(9, 0)": lambda rng: rng.sample(9, 0),
+    "sample(70000, 50) - 1": lambda rng: rng.sample(70_000, 50),
+    "sample(65536, 50, TRUE) - 1": lambda rng: rng.sample(65_536, 50, True),
+    "sample(40000, 50, TRUE) - 1": lambda rng: rng.sample(40_000, 50, True),
+    "sample(1e7, 5) - 1": lambda rng: rng.sample(10**7, 5),
+    "sample(1e7 + 1, 9000) - 1": lambda rng: rng.sample(10**7 + 1, 9000),
+    "sample(2^31 - 1, 9) - 1": lambda rng: rng.sample(2**31 - 1, 9),
+    "sample(rep(1:10, length = 47))": lambda rng: rng.sample(np.resize(np.arange(1, 11), 47)),
+    "sample(c(TRUE, FALSE), 99, TRUE)": lambda rng: rng.sample([True, False], 99, replace=True),
+    "sample(0:1, 99, TRUE, c(.5, .5))": lambda rng: rng.sample([0, 1], 99, True, [0.5, 0.5]),
+    "sample(1:3, 99, TRUE, c(.2, .6, .2))": lambda rng: rng.sample(range(1, 4), 99, True, [0.2, 0.6, 0.2]),
+    "sample(40, 99, TRUE, tied) - 1": lambda rng: rng.sample(40, 99, True, TIED),
+    "sample(40, 34, FALSE, tied) - 1": lambda rng: rng.sample(40, 34, False, TIED),
+    "sample(200, 99, TRUE, uneven[1:200]) - 1": lambda rng: rng.sample(200, 99, True, UNEVEN[:200]),
+    "sample(500, 999, TRUE, uneven) - 1": lambda rng: rng.sample(500, 999, True, UNEVEN),
+    "sample(500, 99, TRUE, rep(1, 500)) - 1": lambda rng: rng.sample(500, 99, True, np.ones(500)),
+    "sample(500, 1, FALSE, uneven) - 1": lambda rng: rng.sample(500, 1, False, UNEVEN),
+    "sample(500, 300, FALSE, uneven) - 1": lambda rng: rng.sample(500, 300, False, UNEVEN),
+    "runif(700)": lambda rng: rng.runif(700),
+    "runif(9, c(-1, 2), 2)": lambda rng: rng.runif(9, [-1, 2], 2),
+    "rnorm(700)": lambda rng: rng.rnorm(700),
+    "rnorm(9, 11:12, c(2, 0, 1))": lambda rng: rng.rnorm(9, [11, 12], [2, 0, 1]),
+    "rbinom(99, 1, 0:10 / 10)": lambda rng: rng.rbinom(99, 1, np.arange(11) / 10),
+    "rbinom(99, c(2, 0, 59), c(.5, .9))": lambda rng: rng.rbinom(99, [2, 0, 59], [0.5, 0.9]),
+}
+
+
+def run_in_r(setup, calls, folder):
+    lines = [f"cat(sprintf('%.17g', as.numeric({call})), '\\n', file = 'out.txt', append = TRUE)" for call in calls]
+    (folder / "draws.R").write_text("\n".join([ENGLISH, setup, *lines]))
+    rscript("source('draws.R')", folder)
+    return [np.array(line.split(), float) for line in (folder / "out.txt").read_text().splitlines()]
+
+
+@pytest.mark.r
+@pytest.mark.parametrize(("seed", "sampler"), [(1, "rejection"), (-77, "rounding")])
+def test_successive_draws_are_those_of_live_r(seed, sampler, tmp_path):
+    setup = (
+        f"set.seed({seed}, sample.kind = '{sampler.title()}');"
+        "tied <- rep(c(3, 1, 1, 2, 0, 2, 1), length = 40); uneven <- 1:500 %% 13 + 0.5"
+    )
+    rng = RRandom(seed, sampler)
+    for (call, draw), expected in zip(DRAWS.items(), run_in_r(setup, DRAWS, tmp_path), strict=True):
+        np.testing.assert_allclose(draw(rng), expected, rtol=1e-14, atol=0, err_msg=call)
+
+
+def responses():
+    rng = np.random.default_rng(0)
+    n = 157
+    return pd.DataFrame(
+        {
+            "smooth": rng.standard_normal(n).round(6),
+            "skewed": rng.lognormal(6, 2, n).round(1),
+            "tied": rng.poisson(3, n),
+            "binary": rng.integers(0, 2, n),
+            "flag": rng.random(n) < 0.3,
+            "text": rng.choice(["b", "A", "a", "C", "rare"], n, p=[0.3, 0.3, 0.2, 0.15, 0.05]),
+            "single": ["z"] + ["m", "n"] * (n // 2),
+            "factor": pd.Categorical(rng.choice(["low", "mid", "high"], n), ["low", "none", "mid", "high"]),
+        }
+    )
+
+
+def split_cases(table):
+    """R's call, and ours."""
+    for rows in (len(table), 45, 24):
+        part = table[:rows]
+        yield (
+            f"training(initial_split(d[1:{rows}, ], 0.7))$row",
+            lambda rng, part=part: rng.initial_split(part, 0.7)[0],
+        )
+        for name, y in part.items():
+            column = f"d${name}[1:{rows}]"
+            yield (
+                f"createDataPartition({column}, p = 0.7, list = FALSE) - 1",
+                lambda rng, y=y: rng.create_data_partition(y, p=0.7),
+            )
+            yield f"createFolds({column}, 10, list = FALSE)", lambda rng, y=y: rng.create_folds(y, 10)
+            yield (
+                f"{{s <- initial_split(d[1:{rows}, ], strata = {name}); c(training(s)$row, testing(s)$row)}}",
+                lambda rng, part=part, name=name: np.concatenate(rng.initial_split(part, strata=name)),
+            )
+
+
+@pytest.mark.r
+def test_splits_are_those_of_caret_and_rsample(tmp_path):
+    table = responses()
+    table.to_csv(tmp_path / "d.csv", index_label="row")
+    cases = list(split_cases(table))
+    calls = []
+    for sampler in ("Rejection", "Rounding"):
+        calls += [f"set.seed(5, sample.kind = '{sampler}')", *dict(cases)]
+    setup = (
+        "library(caret); library(rsample); d <- read.csv('d.csv'); d$flag <- as.logical(d$flag);"
+        "d$factor <- factor(d$factor, c('low', 'none', 'mid', 'high'))"
+    )
+    expected = iter(run_in_r(setup, calls, tmp_path))
+    for sampler in ("rejection", "rounding"):
+        next(expected)
+        rng = RRandom(5, sampler)
+        for call, draw in cases:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "There are too few rows in each stratum")
+                np.testing.assert_array_equal(draw(rng), next(expected), err_msg=call)
+
+
+@pytest.mark.r
+def test_levels_are_ordered_and_named_as_in_r(tmp_path):
+    rng = np.random.default_rng(1)
+    alphabet = [*"aAbBeEzZéÉèüÜñøåç019 _-,;:!?.'()[]/&#%+<=>$"]
+    words = list({"".join(rng.choice(alphabet, rng.integers(1, 4))) for _ in range(3000)})
+    numbers = [0.1, 1 / 3, 2.0, -0.0, 1e5, 123456.0, 1e-4, 0.00012, 1e15, -2.5e-7, 0.1 + 0.2]
+    (tmp_path / "words.txt").write_text("\n".join(words) + "\n", encoding="utf-8")
+    rscript(
+        f"{ENGLISH}; writeLines(levels(factor(readLines('words.txt', encoding = 'UTF-8'))), 'sorted.txt');"
+        f"writeLines(as.character(c({', '.join(map(repr, numbers))})), 'numbers.txt')",
+        tmp_path,
+    )
+    assert in_text_order(words) == (tmp_path / "sorted.txt").read_text(encoding="utf-8").splitlines()
+    assert list(map(as_character, numbers)) == (tmp_path / "numbers.txt").read_text().split()
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda rng: pickle.loads(pickle.dumps(rng))])
+def test_a_copy_goes_on_from_the_same_place_by_itself(duplicate):
+    rng = RRandom(1)
+    rng.runif(3)
+    other = duplicate(rng)
+    assert other.runif(1) == rng.runif(1) == pytest.approx(0.9082077900)  # the fourth of set.seed(1); runif(4)
+
+
+@pytest.mark.parametrize(
+    ("draw", "named"),
+    [
+        (lambda rng: RRandom(1.5), "seed"),
+        (lambda rng: RRandom(1, "Rounding"), "sampler"),
+        (lambda rng: rng.sample(5, 6), "replace=True"),
+        (lambda rng: rng.sample(5, -1), "size"),
+        (lambda rng: rng.sample(np.ones((3, 2))), "shape"),
+        (lambda rng: rng.sample(3, 2, prob=[1, 1]), "prob needs 3"),
+        (lambda rng: rng.sample(3, 2, prob=[1, 0, 0]), "too few"),
+        (lambda rng: rng.sample(2, 1, prob=[1, np.nan]), "prob holds nan"),
+        (lambda rng: rng.runif(2, 1, 0), "max is below min"),
+        (lambda rng: rng.rnorm(2, sd=-1), "sd"),
+        (lambda rng: rng.rbinom(2, 100, 0.5), "under 30"),
+        (lambda rng: rng.create_data_partition([1, np.nan, 3]), "1 missing value"),
+        (lambda rng: rng.create_data_partition([1, 2, 3], p=80), "p is 80"),
+        (lambda rng: rng.create_data_partition([1, 1, 1]), "all equal"),
+        (lambda rng: rng.initial_split(responses(), strata="y"), "no such column"),
+        (lambda rng: rng.initial_split(9, strata=[1, 2]), "9 rows"),
+    ],
+)
+def test_a_bad_draw_is_named_and_leaves_the_stream_alone(draw, named):
+    rng = RRandom(1)
+    with pytest.raises(rs.RankSelectError, match=named):
+        draw(rng)
+    assert rng.runif(1) == RRandom(1).runif(1)
