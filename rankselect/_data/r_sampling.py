@@ -43,7 +43,8 @@ def weighted(stream: Stream, weights: Floats, size: int, replace: bool) -> Ints:
         return _by_aliases(stream, shares, size)
     order = _decreasing_order(shares.tolist())
     if replace:
-        return order.take(shares[order].cumsum()[:-1].searchsorted(stream.uniforms(size)))
+        places: Ints = shares[order].cumsum()[:-1].searchsorted(stream.uniforms(size))
+        return order[places]
     drawn = np.empty(size, np.intp)
     mass_left = 1.0
     for turn, uniform in enumerate(stream.uniforms(size)):
