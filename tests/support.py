@@ -12,6 +12,7 @@ import rankselect as rs
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 COMMAND = [sys.executable, "-m", "rankselect"]
+ENGLISH_R = "invisible(Sys.setlocale('LC_ALL', 'C.UTF-8')); icuSetCollate(locale = 'en_US')"  # how text is sorted
 BOTH_SETTINGS = [{"standardize": s, "intercept": i} for s in (True, False) for i in (True, False)]
 
 FITTERS = {

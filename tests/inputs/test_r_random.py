@@ -5,13 +5,12 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from support import rscript
+from support import ENGLISH_R, rscript
 
 import rankselect as rs
 from rankselect._data.r_levels import as_character, in_text_order
 from rankselect._data.r_random import RRandom
 
-ENGLISH = "invisible(Sys.setlocale('LC_ALL', 'C.UTF-8')); icuSetCollate(locale = 'en_US')"
 TIED = np.resize([3, 1, 1, 2, 0, 2, 1], 40)
 UNEVEN = np.arange(1, 501) % 13 + 0.5
 
@@ -48,7 +47,7 @@ DRAWS = {
 
 def run_in_r(setup, calls, folder):
     lines = [f"cat(sprintf('%.17g', as.numeric({call})), '\\n', file = 'out.txt', append = TRUE)" for call in calls]
-    (folder / "draws.R").write_text("\n".join([ENGLISH, setup, *lines]))
+    (folder / "draws.R").write_text("\n".join([ENGLISH_R, setup, *lines]))
     rscript("source('draws.R')", folder)
     return [np.array(line.split(), float) for line in (folder / "out.txt").read_text().splitlines()]
 
@@ -133,7 +132,7 @@ def test_levels_are_ordered_and_named_as_in_r(tmp_path):
     numbers = [0.1, 1 / 3, 2.0, -0.0, 1e5, 123456.0, 1e-4, 0.00012, 1e15, -2.5e-7, 0.1 + 0.2]
     (tmp_path / "words.txt").write_text("\n".join(words) + "\n", encoding="utf-8")
     rscript(
-        f"{ENGLISH}; writeLines(levels(factor(readLines('words.txt', encoding = 'UTF-8'))), 'sorted.txt');"
+        f"{ENGLISH_R}; writeLines(levels(factor(readLines('words.txt', encoding = 'UTF-8'))), 'sorted.txt');"
         f"writeLines(as.character(c({', '.join(map(repr, numbers))})), 'numbers.txt')",
         tmp_path,
     )
