@@ -1,0 +1,173 @@
+"""Sweeps of coordinate descent. The size of a sweep is its largest curvature x change^2."""
+
+from rankselect._kernels.jit import helper
+from rankselect._kernels.linalg import dot
+from rankselect._kernels.stock_columns import curvature_of, gradient_of, measure_pulls, move, subtract
+from rankselect._kernels.stock_state import (
+    ELIGIBLE,
+    ENTERED,
+    EXPLAINED,
+    GRAM,
+    HAS_CYCLED,
+    IN_BLOCK,
+    INTERCEPT,
+    PASSES,
+    RESIDUAL,
+    SHIFT,
+    SPARSE,
+    WEIGHT,
+    Columns,
+    Descent,
+    Terms,
+)
+from rankselect._types import Ints
+
+
+@helper
+def _best_value(target: float, curvature: float, lasso: float, ridge: float, lower: float, upper: float) -> float:
+    excess = abs(target) - lasso
+    if excess <= 0:
+        return 0.0
+    if target > 0:
+        return min(upper, excess / (curvature + ridge))
+    return max(lower, -excess / (curvature + ridge))
+
+
+@helper
+def _move_intercept(x: Columns, state: Descent) -> float:
+    totals = state.totals
+    if x.form == SPARSE:
+        change = totals[RESIDUAL] / totals[WEIGHT]
+        totals[SHIFT] -= change
+        totals[RESIDUAL] = 0.0
+    else:
+        total = 0.0
+        for i in range(len(state.residual)):
+            total += state.residual[i]
+        change = total / totals[WEIGHT]
+        subtract(state.residual, change, state.weights)
+    totals[INTERCEPT] += change
+    return float(totals[WEIGHT] * change * change)
+
+
+@helper
+def sweep(x: Columns, terms: Terms, state: Descent, order: Ints, lam: float) -> float:
+    state.counts[PASSES] += 1
+    size = 0.0
+    for j in order:
+        gradient = gradient_of(x, j, state.residual, state.weights, state.totals)
+        lasso = lam * terms.alpha * terms.penalty[j]
+        old = state.coefs[j]
+        if old == 0 and abs(gradient) <= lasso:
+            continue
+        if state.curvature[j] < 0:
+            state.curvature[j] = curvature_of(x, j, state.weights, state.totals)
+        curvature = state.curvature[j]
+        ridge = lam * (1 - terms.alpha) * terms.penalty[j]
+        new = _best_value(gradient + curvature * old, curvature, lasso, ridge, terms.lower[j], terms.upper[j])
+        if new == old:
+            continue
+        if not state.has_entered[j]:
+            state.has_entered[j] = True
+            state.entered[state.counts[ENTERED]] = j
+            state.counts[ENTERED] += 1
+        change = new - old
+        state.coefs[j] = new
+        state.totals[EXPLAINED] += change * (2 * gradient - change * curvature)
+        size = max(size, curvature * change * change)
+        move(x, j, change, state.residual, state.weights, state.totals)
+    if terms.logistic and terms.intercept:
+        size = max(size, _move_intercept(x, state))
+    return size
+
+
+@helper
+def _open_block(x: Columns, state: Descent, active: Ints) -> None:
+    for a in range(state.counts[IN_BLOCK], len(active)):
+        column = x.dense[active[a]]
+        for b in range(a + 1):
+            if x.form == GRAM:
+                state.block[a, b] = column[active[b]]
+            else:
+                state.block[a, b] = dot(column, x.dense[active[b]])
+            state.block[b, a] = state.block[a, b]
+    state.counts[IN_BLOCK] = len(active)
+    for a in range(len(active)):
+        state.before[a] = state.coefs[active[a]]
+        state.block_gradient[a] = gradient_of(x, active[a], state.residual, state.weights, state.totals)
+
+
+@helper
+def _sweep_block(terms: Terms, state: Descent, active: Ints, lam: float) -> float:
+    """The same updates as `sweep`, from the columns' products. The residual waits until the block is closed."""
+    state.counts[PASSES] += 1
+    gradients = state.block_gradient[: len(active)]
+    size = 0.0
+    gain = 0.0
+    for a in range(len(active)):
+        j = active[a]
+        old = state.coefs[j]
+        curvature = state.curvature[j]
+        lasso = lam * terms.alpha * terms.penalty[j]
+        ridge = lam * (1 - terms.alpha) * terms.penalty[j]
+        new = _best_value(gradients[a] + curvature * old, curvature, lasso, ridge, terms.lower[j], terms.upper[j])
+        if new == old:
+            continue
+        change = new - old
+        state.coefs[j] = new
+        gain += change * (2 * gradients[a] - change * curvature)
+        size = max(size, curvature * change * change)
+        subtract(gradients, change, state.block[a])
+    state.totals[EXPLAINED] += gain
+    return size
+
+
+@helper
+def _close_block(x: Columns, state: Descent, active: Ints) -> None:
+    for a in range(len(active)):
+        change = state.coefs[active[a]] - state.before[a]
+        if change != 0:
+            move(x, active[a], change, state.residual, state.weights, state.totals)
+
+
+@helper
+def settle_active(x: Columns, terms: Terms, state: Descent, lam: float) -> bool:
+    """Sweep the columns that were ever nonzero until a sweep is small. False if the passes run out first."""
+    state.counts[HAS_CYCLED] = 1
+    active = state.entered[: state.counts[ENTERED]]
+    in_block = 0 < len(active) <= len(state.block)
+    if in_block:
+        _open_block(x, state, active)
+    while True:
+        if in_block:  # noqa: SIM108
+            size = _sweep_block(terms, state, active, lam)
+        else:
+            size = sweep(x, terms, state, active, lam)
+        if size < terms.tolerance:
+            break
+        if state.counts[PASSES] > terms.most_passes:
+            return False
+    if in_block:
+        _close_block(x, state, active)
+    return True
+
+
+@helper
+def admit(terms: Terms, state: Descent, threshold: float) -> bool:
+    """Make eligible each column whose pull is over `threshold` times its penalty, and say whether there was one."""
+    count = 0
+    for j in range(len(state.pull)):
+        if terms.usable[j] and state.pull[j] > threshold * terms.penalty[j]:
+            state.is_eligible[j] = True
+        if state.is_eligible[j]:
+            state.eligible[count] = j
+            count += 1
+    grew = bool(count > state.counts[ELIGIBLE])
+    state.counts[ELIGIBLE] = count
+    return grew
+
+
+@helper
+def admit_violators(x: Columns, terms: Terms, state: Descent, lam: float, floor: float) -> bool:
+    measure_pulls(x, terms, state, floor)
+    return admit(terms, state, lam * terms.alpha)
