@@ -6,7 +6,11 @@ from collections.abc import Mapping
 from typing import Any, Unpack
 
 from rankselect._data.checked_input import prepare
-from rankselect._methods.registry import run_methods
+from rankselect._methods import lassos
+from rankselect._methods.lad import LAD_LASSO
+from rankselect._methods.record import MethodCall, MethodRecord
+from rankselect._methods.registry import run_method
+from rankselect._methods.selection.selector import SELECT
 from rankselect._methods.workspace import CV_RULES, Workspace
 from rankselect._options import Options, Settings
 from rankselect._results.fit import Fit
@@ -15,12 +19,12 @@ from rankselect._signatures import with_shared_options
 from rankselect._types import Column, Criterion, CvRule, LadSolver, RankRule, Table, Weighting
 
 
-def _fitted(label: str, X: Table, y: Column, options: Mapping[str, Any], **arguments: Any) -> Fit:
+def _fitted(method: MethodRecord, X: Table, y: Column, options: Mapping[str, Any], **arguments: Any) -> Fit:
     if arguments.get("path") and options.get("whole_curve") is None:
         options = {**options, "whole_curve": True}
     settings = Settings.of(options)
     space = Workspace(prepare(X, y, settings), settings)
-    return named_fit(space, label, run_methods(space, {label: arguments})[label])
+    return named_fit(space, method, run_method(space, MethodCall(method, arguments)))
 
 
 @with_shared_options
@@ -62,8 +66,10 @@ def rank_lasso(
     >>> rs.rank_lasso(data.X, data.y, lam="permutation").selected
     ['x1', 'x2', 'x3']
     """
-    label = "cvrL" if isinstance(lam, str) and lam in CV_RULES else "rL"
-    return _fitted(label, X, y, options, lam=lam, alpha=alpha, criterion=criterion, path=path)
+    method = lassos.RANK_LASSO
+    if isinstance(lam, str) and lam in CV_RULES:
+        method = lassos.CV_RANK_LASSO
+    return _fitted(method, X, y, options, lam=lam, alpha=alpha, criterion=criterion, path=path)
 
 
 @with_shared_options
@@ -106,7 +112,7 @@ def adaptive_rank_lasso(
     ['x1', 'x2', 'x3']
     """
     own = {"lam_adaptive": lam_adaptive, "weighting": weighting, "alpha": alpha, "criterion": criterion, "path": path}
-    return _fitted("arL", X, y, options, lam=lam, **own)
+    return _fitted(lassos.ADAPTIVE_RANK_LASSO, X, y, options, lam=lam, **own)
 
 
 @with_shared_options
@@ -146,9 +152,8 @@ def thresholded_rank_lasso(
     >>> len(rs.thresholded_rank_lasso(data.X, data.y, size=2).selected)
     2
     """
-    return _fitted(
-        "thrL", X, y, options, lam=lam, threshold=threshold, size=size, alpha=alpha, criterion=criterion, path=path
-    )
+    own = {"threshold": threshold, "size": size, "alpha": alpha, "criterion": criterion, "path": path}
+    return _fitted(lassos.THRESHOLDED_RANK_LASSO, X, y, options, lam=lam, **own)
 
 
 @with_shared_options
@@ -177,7 +182,7 @@ def lad_lasso(
     >>> sorted(rs.lad_lasso(data.X, data.y).selected)
     ['x1', 'x2', 'x3']
     """
-    return _fitted("LAD", X, y, options, lam=lam, solver=solver)
+    return _fitted(LAD_LASSO, X, y, options, lam=lam, solver=solver)
 
 
 @with_shared_options
@@ -203,7 +208,7 @@ def lasso(X: Table, y: Column, *, lam: float | CvRule = "cv", path: bool = False
     >>> list(fit.cv.columns)
     ['lam', 'error', 'se', 'size']
     """
-    return _fitted("cv", X, y, options, lam=lam, path=path)
+    return _fitted(lassos.LASSO, X, y, options, lam=lam, path=path)
 
 
 @with_shared_options
@@ -233,4 +238,4 @@ def select(X: Table, y: Column, *, fdr: float | None = None, **options: Unpack[O
     >>> best.probability[["x1", "x9"]].round(1).tolist()
     [1.0, 0.0]
     """
-    return _fitted("select", X, y, options, fdr=fdr)
+    return _fitted(SELECT, X, y, options, fdr=fdr)

@@ -6,7 +6,7 @@ from typing import Any
 
 from rankselect._errors import RankSelectError, quoted
 
-FIT_FORMAT = STUDY_FORMAT = 2
+FIT_FORMAT = STUDY_FORMAT = 3
 MANIFEST = "study.json"
 
 

@@ -32,6 +32,6 @@ FileSource: TypeAlias = PathLike | IO[bytes] | IO[str]
 CvRule: TypeAlias = Literal["cv", "cv1se"]
 RankRule: TypeAlias = Literal["cv", "cv1se", "permutation"]
 Criterion: TypeAlias = Literal["mbic2", "ebic", "bic"]
-Method: TypeAlias = Literal["rL", "arL", "cvrL", "thrL", "LAD", "cv", "select"]
+Method: TypeAlias = str  # a label, such as "rL"
 LadSolver: TypeAlias = Literal["auto", "mte", "quantreg", "highs"]
 Weighting: TypeAlias = Literal["paper", "inverse"]

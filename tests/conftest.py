@@ -1,3 +1,4 @@
+import dataclasses
 import functools
 import os
 
@@ -77,12 +78,12 @@ def run(capsys, monkeypatch, tmp_path, small):
 @pytest.fixture
 def fitted_on(monkeypatch):
     """The problems that rL is given from now on."""
-    seen, real = [], registry.METHODS["rL"]
+    seen, record = [], registry.METHODS["rL"]
 
-    @functools.wraps(real)
+    @functools.wraps(record.estimate)
     def spy(space, **arguments):
         seen.append(space)
-        return real(space, **arguments)
+        return record.estimate(space, **arguments)
 
-    monkeypatch.setitem(registry.METHODS, "rL", spy)
+    monkeypatch.setitem(registry.METHODS, "rL", dataclasses.replace(record, estimate=spy))
     return seen

@@ -16,7 +16,8 @@ from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import folded
 from rankselect._data.predictors import JOINED
 from rankselect._errors import RankSelectError
-from rankselect._methods.registry import RAW_SCALE_METHODS, method_label, own_options
+from rankselect._methods.record import MethodRecord
+from rankselect._methods.registry import find_method
 from rankselect._notes import collecting_notices
 from rankselect._render import tables
 from rankselect._results.fit import load
@@ -26,35 +27,25 @@ from rankselect._studies import scan as scanning
 from rankselect._studies import validate as validating
 from rankselect._studies.diagnose import diagnose
 
-_FUNCTIONS = {
-    "rL": "rank_lasso",
-    "cvrL": "rank_lasso",
-    "arL": "adaptive_rank_lasso",
-    "thrL": "thresholded_rank_lasso",
-    "LAD": "lad_lasso",
-    "cv": "lasso",
-    "select": "select",
-}
 _METHOD_FLAGS = ("lam", "alpha", "lam_adaptive", "weighting", "threshold", "size", "criterion", "solver", "fdr")
 
 
-def _method_and_arguments(arguments: Namespace) -> tuple[str, dict[str, Any]]:
-    label = method_label(arguments.method)
-    own = given(arguments, own_options(label))
-    refuse_unused(arguments, _METHOD_FLAGS, own, f"--method {label}")
-    return label, own
+def _method_and_arguments(arguments: Namespace) -> tuple[MethodRecord, dict[str, Any]]:
+    method = find_method(arguments.method)
+    own = given(arguments, method.arguments)
+    refuse_unused(arguments, _METHOD_FLAGS, own, f"--method {method.label}")
+    return method, own
 
 
 def fit(arguments: Namespace) -> int:
-    label, function = _method_and_arguments(arguments)[0], getattr(_api, _FUNCTIONS[method_label(arguments.method)])
+    method, _ = _method_and_arguments(arguments)
+    function = getattr(_api, str(method.function))
     with_intervals = "diagnose" in arguments or "split" in arguments
     if with_intervals and arguments.format == "csv":
         raise RankSelectError("Intervals do not fit in --format csv; use json.")
-    table, keywords = (
-        load_table(arguments),
-        ({"lam": "cv"} if label == "cvrL" else {}) | keywords_for(function, arguments),
-    )
-    result, diagnostics = function(table, arguments.response, **keywords), None
+    table = load_table(arguments)
+    result = function(table, arguments.response, **{**method.presets, **keywords_for(function, arguments)})
+    diagnostics = None
     if "save" in arguments:
         print(f"Model: {result.save(arguments.save).resolve()}", file=sys.stderr)
     if with_intervals and (result.selected or "split" in arguments):
@@ -85,9 +76,9 @@ def _export(arguments: Namespace, result: Any) -> None:
 def predict(arguments: Namespace) -> int:
     model = load(arguments.model)
     table = load_new_rows(arguments, model)
-    scales: Any = (
-        [arguments.scale] if arguments.scale != "both" else ["score", "response"][model.method in RAW_SCALE_METHODS :]
-    )
+    scales: list[Any] = [arguments.scale]
+    if arguments.scale == "both":
+        scales = ["score", "response"] if model._record.fits_ranks else ["response"]
     columns = [model.predict(table, scale, **given(arguments, ["missing"])) for scale in scales]
     ids = pd.Series(table.index, table.index, name=table.index.name or "row")
     print(tables.to_csv(pd.concat([ids, *columns], axis=1)), end="")
@@ -137,14 +128,15 @@ def scan(arguments: Namespace) -> int:
         raise RankSelectError(
             "Name the responses with --response, or give them, and any covariates, in one --response-file."
         )
-    (label, own), table = _method_and_arguments(arguments), load_table(arguments)
+    method, own = _method_and_arguments(arguments)
+    table = load_table(arguments)
     taken = set(map(folded, named_columns(arguments)))
     joined = (table.table if isinstance(table, Genotypes) else table).attrs.get(JOINED, ())
     responses = getattr(arguments, "response", None) or [name for name in joined if folded(name) not in taken]
     if not responses:
         raise RankSelectError("The second file has no column left to be a response.")
     keywords = keywords_for(scanning.scan, arguments)
-    keywords.update(method=label, method_options=own)
+    keywords.update(method=method.label, method_options=own)
     result = scanning.scan(table, responses, **keywords)
     if arguments.format == "csv":
         print(tables.to_csv(result.table()), end="")

@@ -1,6 +1,10 @@
 """Why a method found nothing, and what to try."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from rankselect._methods.estimate import Estimate
+from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES, Workspace
 
 _FOR_TIES = 'rank_lasso with ties="average" and lam="permutation" (fit --method rL --ties average --lam permutation)'
@@ -18,30 +22,36 @@ def _of_select(estimate: Estimate) -> str:
     return f"no predictor is more likely than not; the likeliest has a probability of {best:.2f}."
 
 
-def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
-    details, rule = estimate.details, estimate.details.get("lam")
-    tied = space.ties.heavy_share()
-    if not space.penalty.paying.any():
-        return "every predictor is kept, ruled out or constant."
-    if method == "select":
-        return _of_select(estimate)
+def _of_a_cut(details: Mapping[str, Any]) -> str | None:
     if details.get("size") == 0 and "size_from" not in details:
         return "size is 0."
-    if "threshold" in details or "criterion" in details:
-        cut = (
-            f"the threshold {details['threshold']:g}"
-            if "threshold" in details
-            else f"the criterion {details['criterion']}"
-        )
-        return f"no predictor that the lasso offered passes {cut}. Fit without it to see the candidates."
-    at_default = rule == "paper" or details.get("size") == 0
-    if tied and method == "LAD":
+    if "threshold" in details:
+        cut = f"the threshold {details['threshold']:g}"
+    elif "criterion" in details:
+        cut = f"the criterion {details['criterion']}"
+    else:
+        return None
+    return f"no predictor that the lasso offered passes {cut}. Fit without it to see the candidates."
+
+
+def _of_ties(space: Workspace, method: MethodRecord, details: Mapping[str, Any]) -> str | None:
+    tied = space.ties.heavy_share()
+    if not tied:
+        return None
+    if method.absolute_loss:
         return f"{tied:.0%} of the responses are equal, so their median hardly moves. Use select, or {_FOR_TIES}."
-    if tied and method != "cv" and (at_default or space.settings.ties == "max"):
+    at_default = details.get("lam") == "paper" or details.get("size") == 0
+    if method.fits_ranks and (at_default or space.settings.ties == "max"):
         return (
             f"{tied:.0%} of the responses are equal, so the ranks vary less "
             f"than the paper's lambda expects. Use select, or {_FOR_TIES}."
         )
+    return None
+
+
+def _of_the_penalty(method: MethodRecord, estimate: Estimate) -> str:
+    details = estimate.details
+    rule = details.get("lam")
     if details.get("size") == 0:
         return (
             "it keeps as many as arL does, which is none. "
@@ -49,21 +59,26 @@ def _cause(space: Workspace, method: str, estimate: Estimate) -> str:
         )
     if rule == "permutation":
         return f"no predictor stands out more than one would in shuffled data, at a level of {details['alpha']:g}."
-    if rule in CV_RULES and method != "arL":
-        outliers = " Outliers in y can cause this, and the rank methods resist them." if method == "cv" else ""
-        return f"no model predicted held-out rows {'clearly ' if rule == 'cv1se' else ''}better than none.{outliers}"
-    advice = (
-        'lam="cv" with lam_adaptive="cv" (fit --method arL --lam cv --lam-adaptive cv)'
-        if method == "arL"
-        else 'lam="cv" (--lam cv)'
-    )
+    if rule in CV_RULES and not method.is_adaptive:
+        better = "clearly better" if rule == "cv1se" else "better"
+        reason = f"no model predicted held-out rows {better} than none."
+        if not method.fits_ranks and not method.absolute_loss:
+            reason += " Outliers in y can cause this, and the rank methods resist them."
+        return reason
+    advice = 'lam="cv" (--lam cv)'
+    if method.is_adaptive:
+        advice = 'lam="cv" with lam_adaptive="cv" (fit --method arL --lam cv --lam-adaptive cv)'
     return (
         f"no predictor is strong enough for lambda = {estimate.lam:.3g}. "
         f"{advice} lets the data choose a weaker penalty."
     )
 
 
-def why_empty(space: Workspace, method: str, estimate: Estimate) -> str | None:
+def why_empty(space: Workspace, method: MethodRecord, estimate: Estimate) -> str | None:
     if not space.penalty.kept[estimate.active].all():
         return None
-    return _cause(space, method, estimate)
+    if not space.penalty.paying.any():
+        return "every predictor is kept, ruled out or constant."
+    if method.has_probabilities:
+        return _of_select(estimate)
+    return _of_a_cut(estimate.details) or _of_ties(space, method, estimate.details) or _of_the_penalty(method, estimate)

@@ -14,6 +14,7 @@ from rankselect._methods.certificates import lad_certificate
 from rankselect._methods.default_lambdas import LAD_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lassos import Lam, number_or_rule
+from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES, Workspace
 from rankselect._types import Floats, Ints
 
@@ -141,3 +142,6 @@ def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_int
     )
     space.trace.append(SolverCall(space.task, y, space.penalty, rule, estimate, absolute=True))
     return estimate
+
+
+LAD_LASSO = MethodRecord("LAD", "LADLasso", lad, "lad_lasso", fits_ranks=False, absolute_loss=True)

@@ -11,6 +11,7 @@ from rankselect._methods.criteria import CRITERIA, best_prefix
 from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.permutation import permutation_lambda
+from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES, Workspace
 from rankselect._types import Floats, Ints
 
@@ -146,3 +147,12 @@ def lasso(space: Workspace, lam: Lam = "cv", path: bool = False) -> Estimate:
     lam = number_or_rule("lam", "cv" if lam is None else lam, CV_RULES)
     estimate = replace(space.lasso(space.raw_response, space.penalty, lam), details={"lam": lam})
     return _with_path(space, estimate, space.raw_response, space.penalty, path)
+
+
+RANK_LASSO = MethodRecord("rL", "RankLasso", rank_lasso, "rank_lasso", slow_by_default=False)
+CV_RANK_LASSO = MethodRecord("cvrL", "cross-validated RankLasso", rank_lasso, "rank_lasso", presets={"lam": "cv"})
+ADAPTIVE_RANK_LASSO = MethodRecord(
+    "arL", "adaptive RankLasso", adaptive_rank_lasso, "adaptive_rank_lasso", slow_by_default=False
+)
+THRESHOLDED_RANK_LASSO = MethodRecord("thrL", "thresholded RankLasso", thresholded_rank_lasso, "thresholded_rank_lasso")
+LASSO = MethodRecord("cv", "ordinary lasso, cross-validated", lasso, "lasso", fits_ranks=False)

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 from rankselect import _clock
 from rankselect._data.penalty import Penalty
 from rankselect._errors import RankSelectError
 from rankselect._methods import lassos
 from rankselect._methods.certificates import lasso_certificates
+from rankselect._methods.record import MethodCall
 from rankselect._methods.workspace import Workspace
 from rankselect._types import Floats
 
@@ -30,8 +30,9 @@ def _solve(requests: Sequence[Request]) -> None:
         space.record(claim, claim[2], certificate, seconds)
 
 
-def solve_ahead(spaces: Sequence[Workspace], label: str, arguments: dict[str, Any]) -> None:
+def solve_ahead(spaces: Sequence[Workspace], call: MethodCall) -> None:
     """The workspaces share a design. A fault is left for the response that has it to meet alone."""
+    label, arguments = call.record.label, call.arguments
     lam = arguments.get("lam", "cv" if label in ("cv", "cvrL", "thrL") else None)
     if label in ("LAD", "select") or isinstance(lam, str) or (label == "cv" and lam is None):
         return

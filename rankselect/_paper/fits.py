@@ -7,6 +7,7 @@ from rankselect._methods import lassos
 from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.lad import lad
+from rankselect._methods.record import MethodCall
 from rankselect._methods.registry import METHODS
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
@@ -41,15 +42,19 @@ class PaperFits:
     def _defaults(self) -> Workspace:
         return self._space(standardize=True, intercept=True)
 
-    def fit(self, method: str, solver: str = "auto") -> tuple[Workspace, Estimate]:
-        if method == "LAD":
+    def fit(self, label: str, solver: str = "auto") -> tuple[Workspace, Estimate]:
+        method = METHODS[label]
+        if method.absolute_loss:
             space = self._space(standardize=False, intercept=True)
             return space, lad(space, solver=solver, penalise_intercept=True)
-        if method in ("cv", "select"):
-            return self._defaults, METHODS[method](self._defaults)
+        if not (method.fits_ranks and method.has_lambda):
+            return self._defaults, MethodCall(method).run(self._defaults)
         space = self._literal
-        if method == "arL":
-            return space, lassos.adaptive_rank_lasso(space, lam_adaptive=self._adaptive_lam)
-        if method == "thrL":
-            return space, lassos.cut_to_match(space, lassos.rank_lasso(space, "cv"), self.fit("arL")[1])
-        return space, METHODS[method](space)
+        if method.is_adaptive:
+            return space, self._adaptive()
+        if method.is_thresholded:
+            return space, lassos.cut_to_match(space, lassos.rank_lasso(space, "cv"), self._adaptive())
+        return space, MethodCall(method).run(space)
+
+    def _adaptive(self) -> Estimate:
+        return lassos.adaptive_rank_lasso(self._literal, lam_adaptive=self._adaptive_lam)

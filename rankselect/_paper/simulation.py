@@ -13,7 +13,7 @@ from rankselect._data.limits import check_size
 from rankselect._data.names import as_names, names_at
 from rankselect._engines.choice import ready_engine
 from rankselect._errors import RankSelectError, check_whole, listing
-from rankselect._methods.registry import PAPER_METHODS, method_label
+from rankselect._methods.registry import METHODS, PAPER_METHODS, find_method
 from rankselect._options import EngineName
 from rankselect._paper import published as paper
 from rankselect._paper.fits import PaperFits
@@ -167,7 +167,7 @@ def reproduce_simulation(
     10
     """
     generators = _named(scenarios, lambda number: check_whole("scenario", number, 1, 4), "scenarios")
-    selectors = _named(methods, method_label, "methods")
+    selectors = _named(methods, lambda name: find_method(name).label, "methods")
     sizes = checked_sizes(n)
     sparsities = sorted({check_whole("p0", count, 0, min(p for _, p in sizes)) for count in as_names(p0)})
     if not sparsities:
@@ -187,9 +187,12 @@ def reproduce_simulation(
     work = _Replicate(generators, selectors, settings["engine"], settings["seed"], bool(as_written))
     # Cells take turns, so that the time left is estimated from all sizes.
     keys = [(*cell, replicate) for replicate in range(replicates) for cell in cells]
-    corrected = [
-        "your own methods' 0/1 masks" if own else label for label, own in selectors.items() if own or label == "select"
-    ]
+    corrected = []
+    for label, own in selectors.items():
+        if own:
+            corrected.append("your own methods' 0/1 masks")
+        elif METHODS[label].has_probabilities:
+            corrected.append(label)
     results = Runner(jobs, scheduler, progress, out).run("simulation", settings, work, keys, corrected)
     summary, each = _tabulate(results, cells)
     published = paper.beside_published(summary[summary["method"].isin([m for m, f in selectors.items() if not f])])

@@ -33,7 +33,7 @@ def selection_grid(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def r_against_python(method: str, sides: pd.DataFrame) -> Figure:
+def r_against_python(method: str, sides: pd.DataFrame, *, with_stock: bool) -> Figure:
     """`sides` has standardised coefficients in the columns python, r and stock."""
     figure, ((top,), (bottom,)) = grid_of_axes(2, 1, (5.4, 4.8))
     ours, theirs, plain = sides.loc[sides.any(axis=1), ["python", "r", "stock"]].to_numpy().T
@@ -43,7 +43,7 @@ def r_against_python(method: str, sides: pd.DataFrame) -> Figure:
     top.set_title(f"{method}: coefficients per standard deviation", loc="left")
     bottom.axhline(0, color=GREY, linewidth=1)
     bottom.scatter(ours, theirs - ours, s=16, color=BLUE, label="R", zorder=2)
-    if method != "LAD":
+    if with_stock:
         bottom.scatter(ours, plain - ours, s=16, marker="x", linewidths=1, color=PALETTE[4], label="stock glmnet")
     bottom.sharex(top)
     bottom.set(xlabel="Python", ylabel="R minus Python")

@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from rankselect._methods.registry import DESCRIPTIONS
 from rankselect._options import DECLARED
 from rankselect._render import study_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
@@ -121,7 +120,7 @@ class Comparison(Reportable):
     def _main_table(self) -> pd.DataFrame:
         table = self.table()
         table = table.mask(table == 0)
-        if (best := self.fits.get("select")) and best.probability is not None:
+        if (best := self._findings.selector) and best.probability is not None:
             table["probability"] = best.probability[table.index].round(2)
         return wording.with_roles(table, self._first.adjusted).reset_index()
 
@@ -131,13 +130,13 @@ class Comparison(Reportable):
 
     def _method_sections(self) -> list[Section]:
         fits, found = list(self.fits.values()), self.table().drop(self._first.adjusted, errors="ignore")
-        overview = [(label, len(fit.findings), DESCRIPTIONS[label]) for label, fit in self.fits.items()]
+        overview = [(label, len(fit.findings), fit._record.title) for label, fit in self.fits.items()]
         grid = "Triangles point up for a positive effect and down for a negative one. The most agreed on come first"
         grid += f"; these are the first {_GRID_ROWS} of {len(found):,}." if len(found) > _GRID_ROWS else "."
         pictures = (
             [Picture(study_plots.selection_grid(found.head(_GRID_ROWS)), "Selections by method")] if len(found) else []
         )
-        if (best := self.fits.get("select")) and best.probability is not None:
+        if (best := self._findings.selector) and best.probability is not None:
             pictures.append(
                 Picture.drawn(best.plot_probability, "Probabilities", int((best.probability > 0.005).sum()))
             )
@@ -186,7 +185,7 @@ class Comparison(Reportable):
             files["folds.csv"] = pd.DataFrame({"id": self.folds.index.to_flat_index(), "fold": self.folds.to_numpy()})
         if self.stability:
             files["stability.csv"] = pd.concat([s.frequencies for s in self.stability.values()], axis=1).reset_index()
-        if (best := self.fits.get("select")) and best.probability is not None:
+        if (best := self._findings.selector) and best.probability is not None:
             files["probability.csv"] = best.probability.reset_index()
         warnings = [note for note in self.notes if note not in self._reading_notes]
         first_screen = findings.sections(self.stability, self._response, self._top_values)

@@ -26,6 +26,11 @@ class Findings:
     def _first(self) -> Fit:
         return next(iter(self.fits.values()))
 
+    @property
+    def selector(self) -> Fit | None:
+        """The first fit with probabilities, which then leads."""
+        return next((fit for fit in self.fits.values() if fit._record.has_probabilities), None)
+
     def votes(self) -> dict[Hashable, list[str]]:
         """The methods that found each term: most agreed on first, then strongest."""
         places: dict[Hashable, dict[str, int]] = {}
@@ -38,7 +43,7 @@ class Findings:
     def leading(self) -> pd.Series:
         """The sign of each term to lead with: select's if it ran, and else those that most methods agree on."""
         votes = self.votes()
-        if best := self.fits.get("select"):
+        if best := self.selector:
             assert best.probability is not None
             terms = (
                 best.probability.loc[pd.Index(best.findings)]
@@ -53,20 +58,16 @@ class Findings:
         return pd.Series([self.fits[votes[term][0]].coef[term] for term in terms], terms, float)
 
     def drawn_terms(self) -> list[Hashable]:
-        sets = self.fits["select"].sets if "select" in self.fits else None
+        sets = self.selector.sets if self.selector else None
         terms = [*self.leading().index, *([] if sets is None else (each[0] for each in sets["terms"]))]
         return list(dict.fromkeys(terms))[:MOST_DRAWN]
 
     def lead(self) -> str:
-        leading, best, response = self.leading(), self.fits.get("select"), self._first.response
+        leading, best, response = self.leading(), self.selector, self._first.response
         if len(leading):
-            who = (
-                "select finds"
-                if best
-                else "Most methods agree on"
-                if len(self.fits) > 1
-                else f"{self._first.method} finds"
-            )
+            who = f"{(best or self._first).method} finds"
+            if best is None and len(self.fits) > 1:
+                who = "Most methods agree on"
             return f"{who} {counted(len(leading), 'predictor')}: {wording.trend(response, leading)}"
         if best and best.sets is not None and len(best.sets):
             return (
@@ -94,18 +95,18 @@ class Findings:
         ]
 
     def lines(self) -> list[str]:
-        sets = self.fits["select"].sets if "select" in self.fits else None
+        sets = self.selector.sets if self.selector else None
         return [*wording.set_lines(sets), *wording.adjusted_line(self._first._adjusted_columns())]
 
     def table(self, stability: Mapping[str, Stability]) -> pd.DataFrame:
-        votes, leading, best = self.votes(), self.leading(), self.fits.get("select")
+        votes, leading, best = self.votes(), self.leading(), self.selector
         rows = pd.DataFrame({"predictor": leading.index, "the response": leading.map(wording.direction).to_numpy()})
         if best is not None and best.probability is not None:
             rows["probability"] = [
                 f"{chance:.2f}" if chance < 0.995 else "over 0.99" for chance in best.probability[leading.index]
             ]
         if stability:
-            label = "select" if best else next(iter(stability))
+            label = best.method if best else next(iter(stability))
             rows[f"half-samples ({label})"] = [f"{share:.0%}" for share in stability[label].frequencies[leading.index]]
         return rows.assign(**{"found by": [", ".join(votes[term]) for term in leading.index]})
 
@@ -115,7 +116,7 @@ class Findings:
         table, first = self.table(stability), self._first
         engine = "R" if first.engine == "r" else "Python"
         text = [f"The table has the first {MOST_SHOWN} of {len(table):,}."] if len(table) > MOST_SHOWN else []
-        if len(table) and "select" not in self.fits:
+        if len(table) and self.selector is None:
             text.append(
                 "Agreement is no probability, since these methods share their errors. "
                 "--select adds one for each predictor."

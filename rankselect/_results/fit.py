@@ -16,7 +16,7 @@ from rankselect._data.new_rows import new_rows
 from rankselect._data.problem import Origin
 from rankselect._errors import RankSelectError, check_choice, counted
 from rankselect._methods.calibration import Calibration
-from rankselect._methods.registry import RAW_SCALE_METHODS
+from rankselect._methods.record import MethodRecord
 from rankselect._options import DECLARED, Missing
 from rankselect._render import fit_plots
 from rankselect._results import r_export, saving, wording
@@ -85,6 +85,7 @@ class Fit(Exportable):
     _encoding: Encoding
     _sd: Floats
     _calibration: Calibration
+    _record: MethodRecord
     probability: pd.Series | None = None
     sets: pd.DataFrame | None = None
     _mean: Floats | None = None
@@ -164,7 +165,7 @@ class Fit(Exportable):
             X, self._encoding, terms, None if self._mean is None else self._mean[terms], self._alleles, missing
         )
         scores = x @ self.coef.to_numpy()[terms] + self.intercept
-        if self.method in RAW_SCALE_METHODS:
+        if not self._record.fits_ranks:
             return pd.Series(scores, index=rows, name=self.response)
         if scale == "score":
             return pd.Series(scores, index=rows, name="rank_score")
@@ -193,7 +194,7 @@ class Fit(Exportable):
     def plot_path(self, ax: Axes | None = None) -> Axes:
         """Needs a cross-validated fit, or one made with `path=True`."""
         if self.path is None:
-            advice = 'lam="cv"' if self.method == "LAD" else "path=True"
+            advice = 'lam="cv"' if self._record.absolute_loss else "path=True"
             raise RankSelectError(f"This fit has no path. Fit again with {advice}.")
         return fit_plots.path(
             self.path * self._sd[self._positions(self.path.columns)], self.findings, self.lam, self.method, ax
@@ -218,7 +219,7 @@ class Fit(Exportable):
         ]
         lines += [wording.trend(self.response, self.coef.iloc[self._positions(findings)])] if findings else []
         lines += [*wording.set_lines(self.sets), *wording.adjusted_line(self._adjusted_columns()), *self._remarks]
-        penalty = "" if self.method == "select" else f"lambda {self.lam:.4g}, "
+        penalty = f"lambda {self.lam:.4g}, " if self._record.has_lambda else ""
         return "\n".join([*lines, f"{penalty}intercept {self.intercept:.4g}, engine {self.engine} ({self.solver})"])
 
     def _main_table(self) -> pd.DataFrame:

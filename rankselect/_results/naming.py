@@ -11,7 +11,7 @@ from rankselect._data.names import names_at
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.emptiness import why_empty
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.registry import RAW_SCALE_METHODS
+from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import Workspace
 from rankselect._results import wording
 from rankselect._results.fit import Fit
@@ -38,33 +38,48 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _settings(space: Workspace, method: str, estimate: Estimate) -> dict[str, Any]:
-    settings, rows, terms, weights = space.settings, space.rows, space.problem.encoding.terms, space.penalty.weights
-    shown = {*_ALWAYS_RECORDED, *settings.changed} - {
-        "engine",
-        *(("ties", "scores") if method in RAW_SCALE_METHODS else ()),
-    }
-    record = {name: value for name, value in settings.stored().items() if name in shown}
-    record["thresh"] = settings.thresh if space.engine.name == "r" else None
-    if estimate.cv is not None:
-        record["folds"] = space.rows.folds(settings).max() + 1
-        record |= {"cv_stopped_at": estimate.cv.path.lambdas[-1]} if estimate.cv.stopped else {}
-    if len(special := np.flatnonzero(weights != 1)):
-        record["penalty_weights"] = dict(zip(terms[special].tolist(), weights[special].tolist(), strict=True))
+def _about_the_rows(space: Workspace) -> dict[str, Any]:
+    rows = space.rows
+    facts: dict[str, Any] = {}
     if rows.weights is not None:
-        record |= {"sample_weight_total": rows.total, "weight_type": rows.weight_type}
-    record |= {} if rows.groups is None else {"group_count": rows.cluster_count}
-    record |= {} if rows.exchangeable else {"effective_n": space.effective_n}
-    return {name: _plain(value) for name, value in (record | estimate.details).items()}
+        facts["sample_weight_total"] = rows.total
+        facts["weight_type"] = rows.weight_type
+    if rows.groups is not None:
+        facts["group_count"] = rows.cluster_count
+    if not rows.exchangeable:
+        facts["effective_n"] = space.effective_n
+    return facts
 
 
-def _remarks(space: Workspace, method: str, estimate: Estimate) -> list[str]:
-    remarks = [wording.nothing_selected(method, reason)] if (reason := why_empty(space, method, estimate)) else []
-    if estimate.cv is not None and estimate.cv.stopped and method != "select":
+def _settings(space: Workspace, method: MethodRecord, estimate: Estimate) -> dict[str, Any]:
+    settings = space.settings
+    shown = {*_ALWAYS_RECORDED, *settings.changed} - {"engine"}
+    if not method.fits_ranks:
+        shown -= {"ties", "scores"}
+    recorded = {name: value for name, value in settings.stored().items() if name in shown}
+    if space.engine.name != "r":
+        recorded["thresh"] = None
+    if estimate.cv is not None:
+        recorded["folds"] = space.rows.folds(settings).max() + 1
+        if estimate.cv.stopped:
+            recorded["cv_stopped_at"] = estimate.cv.path.lambdas[-1]
+    weights = space.penalty.weights
+    special = np.flatnonzero(weights != 1)
+    if len(special):
+        terms = space.problem.encoding.terms[special]
+        recorded["penalty_weights"] = dict(zip(terms.tolist(), weights[special].tolist(), strict=True))
+    recorded |= _about_the_rows(space)
+    recorded |= estimate.details
+    return {name: _plain(value) for name, value in recorded.items()}
+
+
+def _remarks(space: Workspace, method: MethodRecord, estimate: Estimate) -> list[str]:
+    remarks = [wording.nothing_selected(method.label, reason)] if (reason := why_empty(space, method, estimate)) else []
+    if estimate.cv is not None and estimate.cv.stopped and method.has_lambda:
         lambdas = estimate.cv.path.lambdas
         remarks.append(
-            f"Cross-validation of {method} stopped at lambda {lambdas[-1]:.3g}, step {len(lambdas)}, clearly past its "
-            "least error. whole_curve=True (--whole-curve) goes on."
+            f"Cross-validation of {method.label} stopped at lambda {lambdas[-1]:.3g}, step {len(lambdas)}, "
+            "clearly past its least error. whole_curve=True (--whole-curve) goes on."
         )
     return remarks
 
@@ -79,7 +94,7 @@ def _alleles(space: Workspace, selected: list[Hashable]) -> dict[Hashable, list[
     }
 
 
-def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
+def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate) -> Fit:
     problem, design = space.problem, space.design
     terms, cv, path, probability, sets = problem.encoding.terms.rename("term"), None, None, None, None
     if (curve := estimate.cv) is not None:
@@ -98,8 +113,8 @@ def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
     selected, remarks = names_at(terms, estimate.strongest_first(space.task.scale)), _remarks(space, method, estimate)
     return Fit(
-        method=method,
-        coef=pd.Series(estimate.coef.copy(), terms, name=method, copy=False),
+        method=method.label,
+        coef=pd.Series(estimate.coef.copy(), terms, name=method.label, copy=False),
         intercept=float(estimate.intercept),
         selected=selected,
         lam=float(estimate.lam),
@@ -117,6 +132,7 @@ def named_fit(space: Workspace, method: str, estimate: Estimate) -> Fit:
         notes=[*space.notes, *remarks],
         probability=probability,
         sets=sets,
+        _record=method,
         _encoding=problem.encoding,
         _sd=design.sd,
         _mean=design.mean,

@@ -26,14 +26,19 @@ class TrainingData:
 
 def _recipe(label: str, fit: Any) -> dict[str, Any]:
     """The method's own choices, with the grid of each cross-validation as its ends and its length."""
+    record = fit._record
     recipe = {
         "label": label,
+        "fits_ranks": record.fits_ranks,
+        "absolute_loss": record.absolute_loss,
+        "is_adaptive": record.is_adaptive,
+        "is_thresholded": record.is_thresholded,
         "solver": fit.solver,
         "chosen": fit.settings.get("first_stage_lam", fit.lam),
         **fit.settings,
     }
     grid = None if fit.cv is None else [*fit.cv["lam"].iloc[[0, -1]].tolist(), len(fit.cv)]
-    first_grid = fit.settings.get("first_stage_grid") if label == "arL" else grid
+    first_grid = fit.settings.get("first_stage_grid") if record.is_adaptive else grid
     # Where lambda made no difference, nothing was cross-validated.
     for name, its_grid, value in (("lam", first_grid, recipe["chosen"]), ("lam_adaptive", grid, fit.lam)):
         recipe[name] = value if recipe.get(name) in CV_RULES and its_grid is None else recipe.get(name)
@@ -41,10 +46,12 @@ def _recipe(label: str, fit: Any) -> dict[str, Any]:
 
 
 def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> TrainingData:
-    if "select" in fits:
-        raise RankSelectError(
-            "Plain R cannot redo select, whose sampler is our own. Export the other methods without it."
-        )
+    for label, fit in fits.items():
+        if not fit._record.has_lambda:
+            raise RankSelectError(
+                f"Plain R cannot redo {label}, which is not glmnet's or quantreg's. "
+                "Export the other methods without it."
+            )
     if source is None:
         raise RankSelectError("to_r needs the data, which a saved or pickled fit does not hold. Fit it again.")
     design = source.problem.design
@@ -79,7 +86,7 @@ def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
     }
     files = r_script.files(x, table, terms, expected, facts | {"sampled": rows.sampled}, recipes)
     path = make_folder(folder)
-    if "LAD" in fits:
+    if any(recipe["absolute_loss"] for recipe in recipes):
         write_atomically(path / "lad.R", (scripts_folder() / "lad.R").read_text("utf-8"))
     for name, content in files.items():
         write_atomically(path / name, content)

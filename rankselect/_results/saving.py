@@ -17,6 +17,7 @@ from rankselect._errors import RankSelectError
 from rankselect._files import write_atomically
 from rankselect._formats import FIT_FORMAT, check_format
 from rankselect._methods.calibration import Calibration
+from rankselect._methods.registry import METHODS, record_from, stored_record
 from rankselect._types import PathLike
 
 KIND = "rankselect fit"
@@ -63,6 +64,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "kind": KIND,
         "format": FIT_FORMAT,
         **{name: fields[name] for name in _PLAIN},
+        "method_record": stored_record(fields["_record"]),
         "remarks": list(fields["_remarks"]),
         "terms": {
             "position": terms.tolist(),
@@ -101,9 +103,16 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     return state | added | {"terms": terms, "training": training}
 
 
+def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
+    return state | {"method_record": stored_record(METHODS[state["method"]])}
+
+
 def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str, Any]:
-    if check_format(state.get("format"), FIT_FORMAT, what) == 1:
+    number = check_format(state.get("format"), FIT_FORMAT, what)
+    if number <= 1:
         state = _from_format_1(state)
+    if number <= 2:
+        state = _from_format_2(state)
     encoding, training = Encoding(pd.Index(state["columns"]), state["levels"], state["named"]), state["training"]
     index = encoding.terms.rename("term")
 
@@ -125,6 +134,7 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         if state["probability"] is None
         else pd.Series(state["probability"], index, float, "probability"),
         **{name: frame_from(state[name]) for name in ("sets", "cv", "path")},
+        "_record": record_from(state["method_record"]),
         "_encoding": encoding,
         "_sd": spread(state["terms"]["sd"]),
         "_mean": spread(state["terms"]["mean"]),

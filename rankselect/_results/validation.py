@@ -63,7 +63,9 @@ class Validation(Reportable):
 
     def _picture(self, label: str) -> Picture:
         sides = {side: getattr(self, side)[label].table()["standardized"] for side in ("python", "r", "stock")}
-        return Picture(study_plots.r_against_python(label, pd.DataFrame(sides).fillna(0)), f"{label}: R against Python")
+        by_glmnet = not self.r[label]._record.absolute_loss
+        figure = study_plots.r_against_python(label, pd.DataFrame(sides).fillna(0), with_stock=by_glmnet)
+        return Picture(figure, f"{label}: R against Python")
 
     def _chapter(self) -> Chapter:
         table, first = self.table.reset_index(), next(iter(self.r.values()))

@@ -11,8 +11,10 @@ import pandas as pd
 from rankselect._data.checked_input import prepare
 from rankselect._errors import RankSelectError, check_choice, check_flag
 from rankselect._methods.lad import SOLVERS
+from rankselect._methods.lassos import RANK_LASSO
 from rankselect._methods.permutation import anything_stands_out
-from rankselect._methods.registry import METHODS, PAPER_METHODS, arguments_for, method_labels
+from rankselect._methods.registry import PAPER_METHODS, find_methods, plan_for
+from rankselect._methods.selection.selector import SELECT
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Options, Settings
 from rankselect._results.comparison import Comparison
@@ -86,32 +88,35 @@ def compare(
     check_choice("solver", solver, SOLVERS)
     check_flag("select", select)
     check_protocol(pairs, cutoff)
-    labels, runner = (
-        method_labels([*method_labels(methods), *["select"] * bool(select)]),
-        Runner(jobs, scheduler, progress),
-    )
+    records = find_methods(methods)
+    if select and SELECT not in records:
+        records.append(SELECT)
+    runner = Runner(jobs, scheduler, progress)
     settings = Settings.of(options)
     space = Workspace(prepare(X, y, settings), settings)
     with space.noting():
-        plan = arguments_for(labels, lam, alpha=alpha, fdr=fdr, solver=solver)
+        plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
     for name, is_set in {
         "pairs": pairs != PAIRS,
         "cutoff": cutoff != CUTOFF,
         "scheduler": scheduler is not None,
     }.items():
         space.note(f"The option {name} has no effect without stability=True." if is_set and not stability else None)
-    estimates = {label: METHODS[label](space, **arguments) for label, arguments in plan.items()}
-    if "rL" in estimates and not space.design.x.on_disk:
-        estimates["rL"] = replace(estimates["rL"], path=space.path(space.ranks, space.penalty))
+    estimates = {label: call.run(space) for label, call in plan.items()}
+    if RANK_LASSO in records and not space.design.x.on_disk:  # the report draws its path
+        path = space.path(space.ranks, space.penalty)
+        estimates[RANK_LASSO.label] = replace(estimates[RANK_LASSO.label], path=path)
+    labels = list(plan)
     space.note_unused_options(labels)
-    fits = {label: named_fit(space, label, estimate) for label, estimate in estimates.items()}
+    fits = {label: named_fit(space, plan[label].record, estimate) for label, estimate in estimates.items()}
     problem, used_folds = space.problem, any(fit.cv is not None for fit in fits.values())
     folds = pd.Series(space.folds + 1, index=problem.labels, name="fold") if used_folds else None
     stabilities = stability_of(space, plan, pairs, cutoff, runner) if stability else {}
     notes = [note for note in space.notes if note not in space.remarks] + (
         stabilities[labels[0]].notes if stability else []
     )
-    stands_out = fits["select"].settings["signal"] if "select" in fits else _stands_out(space)
+    selector = Findings(fits, None).selector
+    stands_out = selector.settings["signal"] if selector else _stands_out(space)
     drawn = pd.Index(Findings(fits, stands_out).drawn_terms())
     values = pd.DataFrame(space.design.x.columns(problem.encoding.terms.get_indexer(drawn)), columns=drawn)
     response = pd.Series(problem.y, name=problem.response)

@@ -15,7 +15,8 @@ from rankselect._data.predictors import Predictors
 from rankselect._data.problem import Problem
 from rankselect._errors import RankSelectError, check_flag, check_number, listing
 from rankselect._methods import intervals
-from rankselect._methods.registry import METHODS, arguments_of, checked_arguments, method_label, run_methods
+from rankselect._methods.record import MethodCall
+from rankselect._methods.registry import METHODS, arguments_of, checked_call, find_method, run_method
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import collecting_notices, notify
 from rankselect._options import DECLARED, Options, Settings
@@ -91,16 +92,21 @@ def _diagnostics(
     )
 
 
-def _on_halves(
-    problem: Problem, settings: Settings, label: str, arguments: dict[str, Any], level: float
-) -> Diagnostics:
+def _with_kept_columns(problem: Problem, names: list[Hashable]) -> Ints:
+    found = [term for name in names for term in problem.encoding.terms_of(name, "selected predictor")]
+    return np.array(list(dict.fromkeys([*found, *np.flatnonzero(problem.penalty.free)])), np.intp)
+
+
+def _on_halves(problem: Problem, settings: Settings, call: MethodCall, level: float) -> Diagnostics:
     rows = problem.rows
+    label = call.record.label
     rows.require_clusters(_FEWEST_CLUSTERS, "split=True")
     if note := rows.divided_labels_note("The halves"):
         notify(note)
     first, second = rows.split(np.random.default_rng([settings.seed, 3]), rows.cluster_count // 2, rows.cluster_count)
     space = Workspace(problem.take(first), settings.for_part(rows.cluster_count // 2, settings.seed), choice_only=True)
-    estimate, other = run_methods(space, {label: arguments})[label], problem.take(second)
+    estimate = run_method(space, call)
+    other = problem.take(second)
     chosen = estimate.strongest_first(space.task.scale)
     chosen = np.concatenate([np.flatnonzero(other.penalty.free), chosen[~problem.penalty.kept[chosen]]])
     usable = intervals.estimable(other, chosen)
@@ -118,7 +124,7 @@ def _on_halves(
             usable[:0],
             f"{label} found nothing in its half of the rows, so there is no interval. Half the data has less power.",
         )
-    scores = replace(settings, ties="average", scores="normal") if label == "select" else settings
+    scores = replace(settings, **call.record.rank_options)
     return _diagnostics(other, scores, usable, level, caveat, other.labels)
 
 
@@ -160,33 +166,35 @@ def diagnose(
     >>> sorted(rs.diagnose(data.X, data.y, "select", split=True).table.index)
     ['x1', 'x2', 'x3']
     """
-    level, label = check_number("level", level, high=1), None
+    level = check_number("level", level, high=1)
     check_flag("split", split)
+    record = None
+    arguments: dict[str, Any] = {}
     if isinstance(selected, Fit):
         problem, settings = _problem_as_fitted(X, y, selected, options)
-        label, arguments = selected.method, arguments_of(selected.method, selected.settings)
-        settings = replace(settings, ties="max", scores="uniform") if split and label == "select" else settings
+        record = selected._record
+        arguments = arguments_of(record, selected.settings)
     else:
         settings = Settings.of(options)
-        problem, arguments = prepare(X, y, settings), {}
+        problem = prepare(X, y, settings)
         if isinstance(selected, str) and (split or (selected in METHODS and selected not in problem.encoding.columns)):
-            label = method_label(selected)
-    if label is None and (split or method_options):
+            record = find_method(selected)
+    must_run = split or bool(method_options)
+    if record is None and must_run:
         raise RankSelectError(
             'split=True and method_options need a method to run: give a Fit, or a label such as "select".'
         )
-    if label is not None:
-        arguments |= checked_arguments(label, method_options)
-    if label is not None and split:
-        return _on_halves(problem, settings, label, arguments, level)
-    if label is not None and (method_options or not isinstance(selected, Fit)):
-        space = Workspace(problem, settings, choice_only=True)
-        columns = run_methods(space, {label: arguments})[label].strongest_first(space.task.scale)
-        settings = replace(settings, ties="average", scores="normal") if label == "select" else settings
-    else:
+    if record is None or (isinstance(selected, Fit) and not must_run):
         for notice in Settings.of(options).unused(_READ_BY_A_REFIT, "diagnose").values():
             notify(notice)
-        names: list[Hashable] = selected.selected if isinstance(selected, Fit) else as_names(selected)
-        found = [term for name in names for term in problem.encoding.terms_of(name, "selected predictor")]
-        columns = np.array(list(dict.fromkeys([*found, *np.flatnonzero(problem.penalty.free)])), np.intp)
-    return _diagnostics(problem, settings, columns, level, CAVEAT, None)
+        names = selected.selected if isinstance(selected, Fit) else as_names(selected)
+        return _diagnostics(problem, settings, _with_kept_columns(problem, names), level, CAVEAT, None)
+    if record.estimate is None:
+        raise RankSelectError(f"{record.label} cannot be run again from a saved fit. Leave out split=True.")
+    call = checked_call(record, arguments | dict(method_options or {}))
+    if split:
+        return _on_halves(problem, settings, call, level)
+    space = Workspace(problem, settings, choice_only=True)
+    columns = run_method(space, call).strongest_first(space.task.scale)
+    scores = replace(settings, **record.rank_options)
+    return _diagnostics(problem, scores, columns, level, CAVEAT, None)

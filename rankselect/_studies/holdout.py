@@ -16,7 +16,7 @@ from rankselect._engines.choice import ready_engine
 from rankselect._errors import RankSelectError, check_choice, check_number
 from rankselect._methods.concordance import ordered_shares
 from rankselect._methods.lad import SOLVERS
-from rankselect._methods.registry import PAPER_METHODS, Plan, arguments_for, method_labels, run_methods
+from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for, run_methods
 from rankselect._methods.selection.selector import robust_refit
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import notify
@@ -133,7 +133,7 @@ def _corrected_since_format_1(problem: Problem, screened: Screened, plan: Plan) 
         "0/1 and category terms": screened.spared.any(),
         "tied responses": len(np.unique(problem.y)) < len(problem.y),
         "columns that are constant up to rounding": problem.design.as_given is not None,
-        "select": "select" in plan,
+        "select": any(call.record.has_probabilities for call in plan.values()),
     }
     return [name for name, found in applies.items() if found]
 
@@ -200,11 +200,11 @@ def holdout(
     check_choice("screen", screen, SCREENS)
     check_choice("solver", solver, SOLVERS)
     check_number("test_share", test_share, high=1)
-    labels, filters, settings = method_labels(methods), Filters(min_percentile, min_range, top), Settings.of(options)
-    runner, plan = (
-        Runner(jobs, scheduler, progress, out),
-        arguments_for(labels, lam, alpha=alpha, fdr=fdr, solver=solver),
-    )
+    records = find_methods(methods)
+    filters = Filters(min_percentile, min_range, top)
+    settings = Settings.of(options)
+    runner = Runner(jobs, scheduler, progress, out)
+    plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
     problems = {problem.response: problem for problem in (prepare(X, each, settings) for each in response_list(y))}
     first = next(iter(problems.values()))
     for problem in problems.values():
@@ -214,7 +214,7 @@ def holdout(
     )
     record = {
         "data": {name: fingerprint.of_problem(problem) for name, problem in problems.items()},
-        "methods": labels,
+        "methods": list(plan),
         "splits": check_repeats("splits", splits, len(problems)),
         "test_share": test_share,
         "screen": screen,

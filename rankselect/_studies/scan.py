@@ -16,7 +16,8 @@ from rankselect._data.names import names_at
 from rankselect._engines.choice import ready_engine, resolve_engine
 from rankselect._errors import RankSelectError, check_flag, counted
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.registry import checked_arguments, method_label, run_methods
+from rankselect._methods.record import MethodCall
+from rankselect._methods.registry import checked_call, find_method, run_method
 from rankselect._methods.together import solve_ahead
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import collecting_notices, notify
@@ -55,8 +56,7 @@ def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
 class _Batch:
     checked: CheckedInput
     settings: Settings
-    label: str
-    arguments: dict[str, Any]
+    call: MethodCall
     batches: list[list[int]]
     shared: bool
 
@@ -82,10 +82,10 @@ class _Batch:
                 except RankSelectError as error:
                     fits[str(number)] = {"error": str(error)}
             for _, alike in groupby(spaces, lambda space: id(space.design)):
-                solve_ahead(list(alike), self.label, self.arguments)
+                solve_ahead(list(alike), self.call)
             for number, space in zip(numbers, spaces, strict=True):
                 try:
-                    ran.append((space, run_methods(space, {self.label: self.arguments})[self.label]))
+                    ran.append((space, run_method(space, self.call)))
                     fits[str(number)] = _record(*ran[-1])
                 except RankSelectError as error:
                     fits[str(number)] = {"error": str(error)}
@@ -110,7 +110,9 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: lis
     )
     if not fits:
         raise RankSelectError(f"No response could be fitted. {failures['error'][0]}")
-    columns = ["term", "coef", *["probability"] * (work.label == "select"), "kept"]
+    columns = ["term", "coef", "kept"]
+    if work.call.record.has_probabilities:
+        columns.insert(2, "probability")
     rows = [(name, *row) for name, fit in fits.items() for row in zip(*map(fit.get, columns), strict=True)]
     terms = pd.DataFrame(rows, columns=["response", *columns])
     if (kept := terms.pop("kept")).any():
@@ -133,7 +135,7 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: lis
         if note not in work.checked.earlier_notes:
             notify(note)
     return Scan(
-        work.label,
+        work.call.record.label,
         summary,
         failures,
         record,
@@ -194,18 +196,20 @@ def scan(
     [3, 3]
     """
     check_flag("predict_each_other", predict_each_other)
-    label, settings = method_label(method), Settings.of(options)
-    arguments = checked_arguments(label, {**(method_options or {}), **({} if lam is None else {"lam": lam})})
+    settings = Settings.of(options)
+    arguments = dict(method_options or {})
+    if lam is not None:
+        arguments["lam"] = lam
+    call = checked_call(find_method(method), arguments)
     checked = CheckedInput(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
     (n, p), x = (len(checked.index), len(checked.table.names)), checked.table.numbers
-    searching = label not in ("rL", "arL") if arguments.get("lam") is None else isinstance(arguments["lam"], str)
-    batches = _batches(checked, 4 if searching else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
+    batches = _batches(checked, 4 if call.is_slow else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
     engine = resolve_engine(settings.engine, on_disk=x.on_disk)
-    cost = n * p * len(checked.responses) * (_FITS_IN_A_SEARCH if searching else 10 if engine == "r" else 1)
+    cost = n * p * len(checked.responses) * (_FITS_IN_A_SEARCH if call.is_slow else 10 if engine == "r" else 1)
     runner = Runner(1 if jobs is None and cost < _WORTH_WORKERS else jobs, scheduler, progress, out)
     settings = replace(settings, engine=ready_engine(engine, here=scheduler is None and runner.jobs != 1))
     record = {
-        "method": label,
+        "method": call.record.label,
         **arguments,
         "responses": len(checked.responses),
         "predict_each_other": bool(predict_each_other),
@@ -221,7 +225,7 @@ def scan(
             else "do not predict each other; predict_each_other=True (--predict-each-other) lets them"
         )
         remarks.append(f"The responses that are columns of X {stay}.")
-    work = _Batch(checked, settings, label, arguments, batches, bool(predict_each_other))
+    work = _Batch(checked, settings, call, batches, bool(predict_each_other))
     return _result(
         work, runner.run("scan", record, work, [(number,) for number in range(len(batches))]), record, remarks
     )

@@ -14,7 +14,7 @@ from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._engines.choice import ready_engine
 from rankselect._errors import check_share
-from rankselect._methods.registry import Plan, checked_arguments, method_label, run_methods
+from rankselect._methods.registry import Plan, checked_call, find_method, run_methods
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Options, Settings
 from rankselect._results.naming import software_line
@@ -126,7 +126,10 @@ def stability(
     >>> float(rs.stability(data.X, data.y, method="rL", pairs=5, jobs=1).frequencies["x1"])
     1.0
     """
-    label, runner, settings = method_label(method), Runner(jobs, scheduler, progress), Settings.of(options)
-    plan = {label: checked_arguments(label, method_options)}
+    record = find_method(method)
+    label = record.label
+    runner = Runner(jobs, scheduler, progress)
+    settings = Settings.of(options)
+    plan = {label: checked_call(record, method_options)}
     check_protocol(pairs, cutoff)
     return stability_of(Workspace(prepare(X, y, settings), settings), plan, pairs, cutoff, runner)[label]

@@ -14,7 +14,8 @@ from rankselect._engines.r import bridge
 from rankselect._errors import RankSelectError, check_choice
 from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lad import SOLVERS
-from rankselect._methods.registry import METHODS, PAPER_METHODS, Plan, arguments_for, method_labels, run_methods
+from rankselect._methods.record import MethodCall
+from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for, run_methods
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Options, Settings
 from rankselect._results.fit import Fit
@@ -51,11 +52,17 @@ def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
     }
 
 
+def _without_solver(call: MethodCall) -> MethodCall:
+    return replace(call, arguments={name: value for name, value in call.arguments.items() if name != "solver"})
+
+
 def _traced(space: Workspace, plan: Plan) -> tuple[dict[str, Estimate], dict[str, list[SolverCall]]]:
-    estimates, stages = {}, {}
-    for label, arguments in plan.items():
-        space.trace.clear()
-        estimates[label], stages[label] = METHODS[label](space, **arguments), list(space.trace)
+    estimates = {}
+    stages = {}
+    for label, call in plan.items():
+        earlier = len(space.trace)
+        estimates[label] = call.run(space)
+        stages[label] = space.trace[earlier:]
     return estimates, stages
 
 
@@ -96,7 +103,9 @@ def validate(
     >>> rs.validate(data.X, data.y, methods="cv", lam="cv1se", l1_ratio=0.5, r_seed=1).ok
     True
     """
-    labels, settings = method_labels(methods), Settings.of(options)
+    records = find_methods(methods)
+    labels = [record.label for record in records]
+    settings = Settings.of(options)
     check_choice("solver", solver, SOLVERS)
     if settings.engine != "auto":
         raise RankSelectError("validate always runs both engines, so it takes no engine.")
@@ -108,14 +117,13 @@ def validate(
     stock = Workspace(problem, replace(settings, engine="r", thresh=None), quiet=True)
     python = Workspace(problem, replace(settings, engine="python"), quiet=True)
     with r.noting():
-        plan = arguments_for(labels, lam, alpha=alpha, fdr=fdr, solver=solver)
+        plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
+    by_glmnet = {label: call for label, call in plan.items() if not call.record.absolute_loss}
     with bridge.factory_controls(), np.errstate(all="ignore"):  # a faulty answer may hold anything
         in_r, r_stages = _traced(r, plan)
-        in_python, python_stages = _traced(
-            python, {label: {k: v for k, v in own.items() if k != "solver"} for label, own in plan.items()}
-        )
+        in_python, python_stages = _traced(python, {label: _without_solver(call) for label, call in plan.items()})
         r.note_unused_options(labels)
-        in_stock = in_r | run_methods(stock, {label: plan[label] for label in labels if label != "LAD"})
+        in_stock = in_r | run_methods(stock, by_glmnet)
         judge = Judge(python, thresh)
         verdicts = {
             label: judge.verdict(
@@ -124,7 +132,7 @@ def validate(
             for label in labels
         }
         r_fits, python_fits, stock_fits = (
-            {label: named_fit(space, label, estimates[label]) for label in labels}
+            {label: named_fit(space, plan[label].record, estimates[label]) for label in labels}
             for space, estimates in ((r, in_r), (python, in_python), (stock, in_stock))
         )
     rows = [_row(r_fits[label], python_fits[label], stock_fits[label], verdicts[label]) for label in labels]

@@ -50,10 +50,10 @@ def test_a_study_saved_in_format_1_opens_without_running_again(study, case, tmp_
 
 
 def test_a_later_format_asks_for_an_upgrade(tmp_path):
-    with pytest.raises(rs.RankSelectError, match=r"format 3.*Upgrade"):
-        rs.Fit.__new__(rs.Fit).__setstate__({"format": 3})
-    (tmp_path / "study.json").write_text(json.dumps({"format": 3}))
-    with pytest.raises(rs.RankSelectError, match=r"format 3.*Upgrade"):
+    with pytest.raises(rs.RankSelectError, match=r"format 4.*Upgrade"):
+        rs.Fit.__new__(rs.Fit).__setstate__({"format": 4})
+    (tmp_path / "study.json").write_text(json.dumps({"format": 4}))
+    with pytest.raises(rs.RankSelectError, match=r"format 4.*Upgrade"):
         rs.reproduce_simulation(engine="python", out=tmp_path)
 
 

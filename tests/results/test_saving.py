@@ -32,7 +32,7 @@ def test_using_a_model_loads_neither_r_nor_numba(small, tmp_path):
     ("damage", "message"),
     [
         (lambda text: text[:-200], "damaged or cut short"),
-        (lambda text: text.replace('"format": 2', '"format": 3'), "format 3.*Upgrade"),
+        (lambda text: text.replace('"format": 3', '"format": 4'), "format 4.*Upgrade"),
         (lambda text: json.dumps(json.loads(text) | {"columns": ["a"]}), "damaged"),
         (lambda text: "[]", "not a model"),
     ],

@@ -11,6 +11,7 @@ from rankselect._errors import check_number
 from rankselect._methods import permutation
 from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.ranks import rank_scores
+from rankselect._methods.record import MethodRecord
 from rankselect._methods.selection.pool import Pool, pool_of, strengths
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
@@ -141,3 +142,14 @@ def select(space: Workspace, fdr: float | None = None) -> Estimate:
         own: dict[str, Any] = {name: getattr(estimate, name) for name in ("coef", "intercept", "details", "posterior")}
         estimate = replace(companion_lasso(space, columns), **own)
     return replace(estimate, seconds=_clock.now() - start)
+
+
+SELECT = MethodRecord(
+    "select",
+    "rankselect's own selector (not in the paper)",
+    select,
+    "select",
+    rank_options={"ties": "average", "scores": "normal"},
+    has_lambda=False,
+    has_probabilities=True,
+)

@@ -1,0 +1,67 @@
+"""What a method is and needs. Code asks a method's record, and never tests its label."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from rankselect._methods.estimate import Estimate
+from rankselect._methods.workspace import Workspace
+
+_NOT_FOR_STUDIES = ("space", "path", "penalise_intercept")
+
+
+@dataclass(frozen=True, eq=False)
+class MethodRecord:
+    """One of our methods, or a user's own under the user's name."""
+
+    label: str
+    title: str
+    # From a workspace and the method's own arguments to its result. A saved fit of a user's method has none.
+    estimate: Callable[..., Estimate] | None = None
+    function: str | None = None  # the public function that fits it, if it is ours
+    presets: Mapping[str, Any] = field(default_factory=dict)  # the arguments that make that function this method
+    fits_ranks: bool = True  # and so its coefficients are not in the response's units
+    rank_options: Mapping[str, Any] = field(default_factory=dict)  # the ties and scores that it always uses
+    absolute_loss: bool = False
+    has_lambda: bool = True  # and so a path and, when cross-validated, an error curve
+    has_probabilities: bool = False
+    slow_by_default: bool = True  # with no lam given, it costs far more than one lasso
+
+    @cached_property
+    def arguments(self) -> tuple[str, ...]:
+        """The options that it alone reads. Which shared ones it read, a workspace learns as it runs."""
+        if self.estimate is None:
+            return ()
+        return tuple(name for name in inspect.signature(self.estimate).parameters if name not in _NOT_FOR_STUDIES)
+
+    @property
+    def is_adaptive(self) -> bool:
+        return "lam_adaptive" in self.arguments
+
+    @property
+    def is_thresholded(self) -> bool:
+        return "threshold" in self.arguments
+
+
+@dataclass(frozen=True, eq=False)
+class MethodCall:
+    """A method with its own arguments."""
+
+    record: MethodRecord
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+
+    def run(self, space: Workspace) -> Estimate:
+        assert self.record.estimate is not None
+        return self.record.estimate(space, **{**self.record.presets, **self.arguments})
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it searches for its lambda, or otherwise costs far more than one lasso."""
+        lam = self.arguments.get("lam")
+        if lam is None:
+            return self.record.slow_by_default
+        return isinstance(lam, str)
