@@ -1,5 +1,6 @@
 """A method's result before it gets names."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,19 +21,24 @@ class Posterior:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`seconds` includes the stages that it was built on. `details` go into the fit's settings."""
+    """`seconds` includes the stages that it was built on. `details` go into the fit's settings.
+
+    A method that has no lambda leaves it, the objective and the violation as NaN. It may have a `companion`: a lasso
+    that is drawn beside it, and that its choice does not rest on.
+    """
 
     coef: Floats
     intercept: float
-    lam: float
     solver: str
-    objective: float
-    violation: float
-    seconds: float
+    lam: float = math.nan
+    objective: float = math.nan
+    violation: float = math.nan
+    seconds: float = 0.0
     cv: CrossValidation | None = None
     path: Path | None = None
     details: dict[str, Any] = field(default_factory=dict)
     posterior: Posterior | None = None
+    companion: "Estimate | None" = None
 
     @property
     def active(self) -> Ints:

@@ -138,7 +138,7 @@ def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_int
     objective, gap = lad_certificate(space.design, problem, solution)
     seconds, path = _clock.now() - start, cv.path if cv else None
     estimate = Estimate(
-        *fitter.in_own_units(solution), lam, solution.solver, objective * fitter.y_unit, gap, seconds, cv, path, details
+        *fitter.in_own_units(solution), solution.solver, lam, objective * fitter.y_unit, gap, seconds, cv, path, details
     )
     space.trace.append(SolverCall(space.task, y, space.penalty, rule, estimate, absolute=True))
     return estimate

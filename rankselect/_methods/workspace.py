@@ -177,7 +177,7 @@ class Workspace:
                 "very unequal scales can cause this; on the R engine, a smaller thresh helps."
             )
         solver = self.engine.lasso_solver
-        estimate = Estimate(coef, intercept, lam, solver, objective, violation, seconds, cv, cv.path if cv else None)
+        estimate = Estimate(coef, intercept, solver, lam, objective, violation, seconds, cv, cv.path if cv else None)
         self._estimates[y.tobytes(), penalty.weights.tobytes(), rule] = estimate
         return estimate
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 
 MOST_BARS = 20
 _NAMED_PATHS, _MOST_PATHS = 6, 1000
+
+
+class DrawnLambda(NamedTuple):
+    """The lambda that a plot marks, whose lasso it is, and what the method made of it."""
+
+    value: float
+    owner: str
+    role: str
 
 
 def bars(values: pd.Series, title: str, colours: list[str] | str, ax: Axes | None) -> Axes:
@@ -45,20 +53,20 @@ def shares(values: pd.Series, cutoff: float, method: str, meaning: str, ax: Axes
     return ax
 
 
-def _lambda_axis(lam: float, title: str, ax: Axes | None) -> Axes:
+def _lambda_axis(lam: DrawnLambda, title: str, ax: Axes | None) -> Axes:
     ax = tidy_axes(ax)
     ax.set_xscale("log")
     ax.xaxis.set_inverted(True)
-    if lam > 0:
-        ax.axvline(lam, color="black", linestyle="--", linewidth=1)
-    ax.set_xlabel(f"lambda (dashed: {lam:.3g}, the one used)")
+    if lam.value > 0:
+        ax.axvline(lam.value, color="black", linestyle="--", linewidth=1)
+    ax.set_xlabel(f"lambda (dashed: {lam.value:.3g}, {lam.role})")
     ax.set_title(title, loc="left")
     return ax
 
 
-def path(scaled: pd.DataFrame, selected: list[Hashable], lam: float, method: str, ax: Axes | None) -> Axes:
+def path(scaled: pd.DataFrame, selected: list[Hashable], lam: DrawnLambda, ax: Axes | None) -> Axes:
     """`scaled` has standardised coefficients, a row for each lambda."""
-    ax = _lambda_axis(lam, f"{method}: path", ax)
+    ax = _lambda_axis(lam, f"{lam.owner}: path", ax)
     named = [name for name in selected if name in scaled.columns][:_NAMED_PATHS]
     others = scaled.drop(columns=named).to_numpy()
     others = others[:, np.sort(np.argsort(-np.abs(others).max(axis=0))[:_MOST_PATHS])]
@@ -74,11 +82,11 @@ def path(scaled: pd.DataFrame, selected: list[Hashable], lam: float, method: str
     return ax
 
 
-def cv_curve(cv: pd.DataFrame, lam: float, method: str, measure: str, stopped: bool, ax: Axes | None) -> Axes:
-    ax = _lambda_axis(lam, f"{method}: cross-validation", ax)
+def cv_curve(cv: pd.DataFrame, lam: DrawnLambda, measure: str, stopped: bool, ax: Axes | None) -> Axes:
+    ax = _lambda_axis(lam, f"{lam.owner}: cross-validation", ax)
     if stopped:
         text = f"Stopped at lambda {cv['lam'].iloc[-1]:.3g}, clearly past the least error"
-        ax.set_title(f"{method}: cross-validation\n", loc="left")
+        ax.set_title(f"{lam.owner}: cross-validation\n", loc="left")
         ax.text(0, 1.02, text, transform=ax.transAxes, fontsize=9)
     ax.fill_between(cv["lam"], cv["error"] - cv["se"], cv["error"] + cv["se"], color=BLUE, alpha=0.2, linewidth=0)
     ax.plot(cv["lam"], cv["error"], color=BLUE)

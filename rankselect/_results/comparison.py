@@ -149,12 +149,12 @@ class Comparison(Reportable):
             for f in fits
             if f.findings
         ]
-        paths = [Picture.drawn(fit.plot_path, f"Path of {fit.method}") for fit in fits if fit.path is not None]
-        curves = [Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}") for fit in fits if fit.cv is not None]
-        lassos = (
-            "Coefficients as the penalty falls. For thrL, "
-            "this is the lasso that it cuts; for select, one on the same scores."
-        )
+        with_lambda = [fit for fit in fits if fit._record.has_lambda]
+        paths = [Picture.drawn(fit.plot_path, f"Path of {fit.method}") for fit in with_lambda if fit.path is not None]
+        curves = [
+            Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}") for fit in with_lambda if fit.cv is not None
+        ]
+        lassos = "Coefficients as the penalty falls. For thrL, this is the lasso that it cuts."
         return [
             Section(
                 "Who selected what",

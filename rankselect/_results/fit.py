@@ -38,7 +38,7 @@ class Fit(Exportable):
     coef : pandas.Series
         Every predictor's coefficient, in X's own units.
     intercept, lam : float
-        For `select`, `lam` is that of the lasso which `plot_cv` and `plot_path` show.
+        `select` has no lambda, so its `lam`, `objective` and `violation` are NaN.
     selected : list
         The terms whose coefficient is not zero, strongest first. `findings` leaves out the kept ones.
     probability : pandas.Series or None
@@ -47,7 +47,8 @@ class Fit(Exportable):
         From `select`, near-copies that share a signal: `terms`, the `probability` that at least one
         belongs, and the `direction` of the first.
     cv, path : pandas.DataFrame or None
-        The error curve (`lam`, `error`, `se`, `size`), and the coefficients by lambda.
+        The error curve (`lam`, `error`, `se`, `size`), and the coefficients by lambda. For `select`, they are
+        those of a lasso on the same scores, shown for comparison; its choice does not rest on them.
     objective, violation : float
         The value reached, and the worst breach of the optimality conditions as a share of lambda; for
         LAD, the relative duality gap. A fit that was cut carries those of the lasso that it started from.
@@ -196,16 +197,21 @@ class Fit(Exportable):
         if self.path is None:
             advice = 'lam="cv"' if self._record.absolute_loss else "path=True"
             raise RankSelectError(f"This fit has no path. Fit again with {advice}.")
-        return fit_plots.path(
-            self.path * self._sd[self._positions(self.path.columns)], self.findings, self.lam, self.method, ax
-        )
+        standardized = self.path * self._sd[self._positions(self.path.columns)]
+        return fit_plots.path(standardized, self.findings, self._drawn_lambda(), ax)
 
     def plot_cv(self, ax: Axes | None = None) -> Axes:
         """The cross-validation error by lambda, and where it stopped if it did."""
         if self.cv is None:
             raise RankSelectError('This fit was not cross-validated. Fit again with lam="cv".')
-        measure, stopped = self.settings.get("measure", "mse"), "cv_stopped_at" in self.settings
-        return fit_plots.cv_curve(self.cv, self.lam, self.method, measure, stopped, ax)
+        measure = self.settings.get("measure", "mse")
+        return fit_plots.cv_curve(self.cv, self._drawn_lambda(), measure, "cv_stopped_at" in self.settings, ax)
+
+    def _drawn_lambda(self) -> fit_plots.DrawnLambda:
+        if self._record.has_lambda:
+            return fit_plots.DrawnLambda(self.lam, self.method, "the one used")
+        lam = self.settings.get("companion_lam", self.lam)  # formats 1 and 2 hold it as lam
+        return fit_plots.DrawnLambda(lam, f"A lasso beside {self.method}", f"which {self.method} does not use")
 
     def _size_line(self) -> str:
         groups = f" in {counted(self.settings['group_count'], 'group')}" if "group_count" in self.settings else ""

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.names import names_at
+from rankselect._engines.protocol import CrossValidation, Path
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.emptiness import why_empty
-from rankselect._methods.estimate import Estimate
+from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import Workspace
 from rankselect._results import wording
@@ -59,10 +60,13 @@ def _settings(space: Workspace, method: MethodRecord, estimate: Estimate) -> dic
     recorded = {name: value for name, value in settings.stored().items() if name in shown}
     if space.engine.name != "r":
         recorded["thresh"] = None
-    if estimate.cv is not None:
+    curve = (estimate.companion or estimate).cv
+    if curve is not None:
         recorded["folds"] = space.rows.folds(settings).max() + 1
-        if estimate.cv.stopped:
-            recorded["cv_stopped_at"] = estimate.cv.path.lambdas[-1]
+        if curve.stopped:
+            recorded["cv_stopped_at"] = curve.path.lambdas[-1]
+    if estimate.companion is not None:
+        recorded["companion_lam"] = estimate.companion.lam
     weights = space.penalty.weights
     special = np.flatnonzero(weights != 1)
     if len(special):
@@ -75,7 +79,7 @@ def _settings(space: Workspace, method: MethodRecord, estimate: Estimate) -> dic
 
 def _remarks(space: Workspace, method: MethodRecord, estimate: Estimate) -> list[str]:
     remarks = [wording.nothing_selected(method.label, reason)] if (reason := why_empty(space, method, estimate)) else []
-    if estimate.cv is not None and estimate.cv.stopped and method.has_lambda:
+    if estimate.cv is not None and estimate.cv.stopped:
         lambdas = estimate.cv.path.lambdas
         remarks.append(
             f"Cross-validation of {method.label} stopped at lambda {lambdas[-1]:.3g}, step {len(lambdas)}, "
@@ -94,22 +98,37 @@ def _alleles(space: Workspace, selected: list[Hashable]) -> dict[Hashable, list[
     }
 
 
+def _curve_table(curve: CrossValidation | None) -> pd.DataFrame | None:
+    if curve is None:
+        return None
+    sizes = np.count_nonzero(curve.path.coefs, axis=1)
+    return pd.DataFrame({"lam": curve.path.lambdas, "error": curve.error, "se": curve.error_se, "size": sizes})
+
+
+def _path_table(path: Path | None, terms: pd.Index) -> pd.DataFrame | None:
+    if path is None:
+        return None
+    return pd.DataFrame(path.coefs, index=pd.Index(path.lambdas, name="lam"), columns=terms[path.columns])
+
+
+def _probabilities(posterior: Posterior | None, terms: pd.Index) -> pd.Series | None:
+    if posterior is None:
+        return None
+    return pd.Series(posterior.probability, terms, name="probability")
+
+
+def _sets_table(posterior: Posterior | None, terms: pd.Index) -> pd.DataFrame | None:
+    if posterior is None:
+        return None
+    rows = [(terms[columns].tolist(), chance, wording.direction(sign)) for columns, chance, sign in posterior.sets]
+    return pd.DataFrame(rows, columns=["terms", "probability", "direction"])
+
+
 def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate) -> Fit:
-    problem, design = space.problem, space.design
-    terms, cv, path, probability, sets = problem.encoding.terms.rename("term"), None, None, None, None
-    if (curve := estimate.cv) is not None:
-        sizes = np.count_nonzero(curve.path.coefs, axis=1)
-        cv = pd.DataFrame({"lam": curve.path.lambdas, "error": curve.error, "se": curve.error_se, "size": sizes})
-    if estimate.path is not None:
-        lambdas = pd.Index(estimate.path.lambdas, name="lam")
-        path = pd.DataFrame(estimate.path.coefs, index=lambdas, columns=terms[estimate.path.columns])
-    if estimate.posterior is not None:
-        probability = pd.Series(estimate.posterior.probability, terms, name="probability")
-        rows = [
-            (terms[columns].tolist(), chance, wording.direction(sign))
-            for columns, chance, sign in estimate.posterior.sets
-        ]
-        sets = pd.DataFrame(rows, columns=["terms", "probability", "direction"])
+    problem = space.problem
+    design = space.design
+    terms = problem.encoding.terms.rename("term")
+    drawn = estimate.companion or estimate
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
     selected, remarks = names_at(terms, estimate.strongest_first(space.task.scale)), _remarks(space, method, estimate)
     return Fit(
@@ -122,16 +141,16 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate) -> Fit
         solver=estimate.solver,
         objective=estimate.objective,
         violation=estimate.violation,
-        cv=cv,
-        path=path,
+        cv=_curve_table(drawn.cv),
+        path=_path_table(drawn.path, terms),
         response=problem.response,
         n=design.n,
         seconds=estimate.seconds,
         settings=_settings(space, method, estimate),
         versions=software_versions(space),
         notes=[*space.notes, *remarks],
-        probability=probability,
-        sets=sets,
+        probability=_probabilities(estimate.posterior, terms),
+        sets=_sets_table(estimate.posterior, terms),
         _record=method,
         _encoding=problem.encoding,
         _sd=design.sd,

@@ -95,3 +95,13 @@ def test_select_with_heavy_ties(share):
     data = rs.make_data(400, 50, 2, noise="normal")
     fit = rs.select(data.X, data.y > data.y.quantile(share), engine="python")
     assert set(fit.selected) == set(data.support)
+
+
+def test_select_claims_no_lambda_and_its_plots_say_whose_they_show(small, engine):
+    fit = rs.select(*small, engine=engine)
+    beside = rs.rank_lasso(*small, lam="cv", ties="average", scores="normal", engine=engine)
+    assert fit.solver == "spike-and-slab"
+    assert np.isnan([fit.lam, fit.objective, fit.violation]).all()
+    assert fit.settings["companion_lam"] == pytest.approx(beside.lam)
+    for axes in (fit.plot_cv(), fit.plot_path()):
+        assert f"{beside.lam:.3g}, which select does not use" in axes.get_xlabel()

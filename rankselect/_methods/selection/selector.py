@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -34,8 +33,8 @@ def companion_lasso(space: Workspace, columns: Ints | None = None) -> Estimate:
     plain = Settings(space.engine.name, **{name: getattr(settings, name) for name in names})  # type: ignore[arg-type]
     problem = space.problem if columns is None else space.problem.narrowed(columns)
     beside = Workspace(problem, plain, quiet=True)
-    beside.trace = space.trace
     lasso = beside.lasso(scores, beside.penalty, "cv")
+    space.trace += beside.trace
     space.stages |= beside.stages & {"folds", "stopping"}
     if columns is None or lasso.cv is None:
         return lasso
@@ -123,8 +122,7 @@ def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
     details = {"ties": "average", "scores": "normal", "fdr": fdr, "signal": signal, "chain_difference": disagreement}
     details["best_probability"] = float(probability.max())
     probability[space.penalty.free] = 1
-    numbers = (math.nan, "spike-and-slab", math.nan, math.nan, 0.0)
-    return Estimate(coef, intercept, *numbers, details=details, posterior=Posterior(probability, sets)), pool
+    return Estimate(coef, intercept, "spike-and-slab", details=details, posterior=Posterior(probability, sets)), pool
 
 
 def select(space: Workspace, fdr: float | None = None) -> Estimate:
@@ -139,8 +137,7 @@ def select(space: Workspace, fdr: float | None = None) -> Estimate:
         )
     if not space.task.choice_only:
         columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept)) if pool.screened else None
-        own: dict[str, Any] = {name: getattr(estimate, name) for name in ("coef", "intercept", "details", "posterior")}
-        estimate = replace(companion_lasso(space, columns), **own)
+        estimate = replace(estimate, companion=companion_lasso(space, columns))
     return replace(estimate, seconds=_clock.now() - start)
 
 
