@@ -12,6 +12,7 @@ from rankselect._methods.record import MethodCall, MethodRecord
 from rankselect._methods.registry import run_method
 from rankselect._methods.selection.selector import SELECT
 from rankselect._methods.workspace import CV_RULES, Workspace
+from rankselect._notes import NoteLog
 from rankselect._options import Options, Settings
 from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
@@ -23,8 +24,10 @@ def _fitted(method: MethodRecord, X: Table, y: Column, options: Mapping[str, Any
     if arguments.get("path") and options.get("whole_curve") is None:
         options = {**options, "whole_curve": True}
     settings = Settings.of(options)
-    space = Workspace(prepare(X, y, settings), settings)
-    return named_fit(space, method, run_method(space, MethodCall(method, arguments)))
+    with NoteLog().collecting() as notes:
+        space = Workspace(prepare(X, y, settings), settings)
+        estimate = run_method(space, MethodCall(method, arguments))
+        return named_fit(space, method, estimate, notes)
 
 
 @with_shared_options

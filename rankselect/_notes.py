@@ -21,9 +21,9 @@ from rankselect._errors import RankSelectWarning
 
 Facts = ParamSpec("Facts")
 
-# A remark is only shown with the result. A warning is also raised as one. A caveat is a warning that puts the
-# findings in doubt, so it stands beside them in printouts and leads a report.
-Weight = Literal["remark", "warning", "caveat"]
+# A remark is only shown with the result; the others are also raised as warnings. A caveat puts the findings in doubt,
+# so it stands beside them. A note on how the data were read has a section of its own in a report.
+Weight = Literal["remark", "reading", "warning", "caveat"]
 
 
 @dataclass(frozen=True)
@@ -99,8 +99,11 @@ class NoteLog:
 _collecting: ContextVar[tuple[NoteLog, ...]] = ContextVar("collecting", default=())
 
 
-def notify(note: Note | str | None) -> None:
-    """Give a note. None is no note, so that a check can be passed as it is."""
+def notify(note: Note | str | None, *, again: bool = False) -> None:
+    """Give a note. None is no note, so that a check can be passed as it is.
+
+    A note that the user has already been warned of is given `again`, and is then only logged.
+    """
     if note is None:
         return
     if isinstance(note, str):
@@ -108,7 +111,7 @@ def notify(note: Note | str | None) -> None:
     for log in dict.fromkeys(_collecting.get()):
         if not log.take(note):
             return
-    if note.weight != "remark":
+    if note.weight != "remark" and not again:
         warnings.warn(str(note), RankSelectWarning, stacklevel=_first_level_outside())
 
 
@@ -122,8 +125,32 @@ def _first_level_outside() -> int:
     return level
 
 
-def in_prose(notes: Iterable[Note]) -> list[str]:
+def in_prose(notes: Iterable[Note], *weights: Weight) -> list[str]:
+    """All of these notes, or those of some weights in that order."""
+    notes = list(notes)
+    if weights:
+        notes = [note for weight in weights for note in notes if note.weight == weight]
     return list(dict.fromkeys(map(str, notes)))
+
+
+def notes_from_prose(texts: Iterable[str], remarks: Iterable[str], reading: Iterable[str] = ()) -> tuple[Note, ...]:
+    """Notes as formats 1 and 2 hold them: all of the texts, and those that were remarks or about reading."""
+    weights: dict[str, Weight] = dict.fromkeys(remarks, "remark")
+    weights.update(dict.fromkeys(reading, "reading"))
+    return tuple(Note.from_stored(text, weights.get(text, "warning")) for text in texts)
+
+
+def tallied(notes: Iterable[Note]) -> list[tuple[Note, int]]:
+    """Each different note and how often it was given, the commonest first."""
+    alike: dict[str, list[Note]] = {}
+    for note in notes:
+        alike.setdefault(str(note), []).append(note)
+    return sorted(((each[0], len(each)) for each in alike.values()), key=lambda pair: -pair[1])
+
+
+@note_kind()
+def unused_option(option: str, user: str) -> str:
+    return f"The option {option} has no effect on {user}, and was not used."
 
 
 @contextmanager

@@ -200,13 +200,15 @@ class Settings:
         pairs = ((name, getattr(self, name), default) for name, default in DEFAULTS.items())
         return {name: value for name, value, default in pairs if type(value) is not type(default) or value != default}
 
-    def unused(self, stages: Collection[str], user: str) -> dict[str, str]:
-        """A notice for each option that is set, though none of these stages reads it."""
-        names = [name for name in self.changed if DECLARED[name].stage not in stages]
-        met = ["whole_curve"] if self.whole_curve else []  # nothing was cut short
-        return {
-            name: f"The option {name} has no effect on {user}, and was not used." for name in names if name not in met
-        }
+    def unused(self, stages: Collection[str]) -> list[str]:
+        """The options that ask for something, though none of these stages reads them."""
+        names = []
+        for name, value in self.changed.items():
+            as_default = isinstance(value, numbers.Number) and value == DEFAULTS[name]
+            nothing_cut_short = name == "whole_curve" and bool(value)
+            if DECLARED[name].stage not in stages and not as_default and not nothing_cut_short:
+                names.append(name)
+        return names
 
     def stored(self) -> dict[str, Any]:
         """What a result records of the options: all but those that are data, a value per row or column."""

@@ -18,7 +18,7 @@ from rankselect._data.predictors import JOINED
 from rankselect._errors import RankSelectError
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.registry import find_method
-from rankselect._notes import collecting_notices
+from rankselect._notes import NoteLog
 from rankselect._render import tables
 from rankselect._results.fit import load
 from rankselect._studies import compare as comparing
@@ -49,12 +49,11 @@ def fit(arguments: Namespace) -> int:
     if "save" in arguments:
         print(f"Model: {result.save(arguments.save).resolve()}", file=sys.stderr)
     if with_intervals and (result.selected or "split" in arguments):
-        with collecting_notices() as notices:
+        with NoteLog(result._notes).collecting():  # so that the fit's own are not given twice
             diagnostics = diagnose(table, arguments.response, result, split="split" in arguments)
-        for notice in [notice for notice in notices if notice not in result.notes]:
-            print(f"Note: {notice}", file=sys.stderr)
-    for remark in result._remarks if arguments.format != "table" else ():
-        print(f"Note: {remark}", file=sys.stderr)
+    if arguments.format != "table":
+        for remark in result._said("remark"):
+            print(f"Note: {remark}", file=sys.stderr)
     if arguments.format == "csv":
         print(tables.to_csv(result.table()[["coef"]].reset_index()), end="")
     elif arguments.format == "json":

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data import gaps
-from rankselect._data.columns import lookalike_notes
+from rankselect._data.columns import lookalike_note
 from rankselect._data.design import Design, is_constant
 from rankselect._data.encoding import Encoding, TypedColumns, classify
 from rankselect._data.frames import as_frame, has_names, per_row
@@ -20,11 +20,27 @@ from rankselect._data.problem import Origin, Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._data.vectors import RowArguments, response_values
 from rankselect._errors import RankSelectError, counted, listing, quoted
-from rankselect._notes import notify
+from rankselect._notes import Note, NoteLog, note_kind, notify
 from rankselect._options import Settings
 from rankselect._types import Bools
 
 LARGEST_SPREAD = 1e100  # beyond this, sums of squares leave the range of doubles
+
+
+@note_kind("reading")
+def response_among_predictors(column: str) -> str:
+    return f"Column {column} is the response itself, so it is not used as a predictor."
+
+
+@note_kind("reading")
+def labels_not_fitted(columns: str) -> str:
+    return f"Not fitted, as ids or labels of rows: {columns}. To fit one, give it the category dtype (--categorical)."
+
+
+@note_kind()
+def rows_dropped(dropped: int, rows: int, where: str, imputing_keeps_more: bool = False) -> str:
+    advice = f" {gaps.IMPUTE} would keep more." if imputing_keeps_more else ""
+    return f"Dropped {dropped:,} of {rows:,} rows for missing values in {where}.{advice}"
 
 
 class ByPosition(NamedTuple):
@@ -32,6 +48,14 @@ class ByPosition(NamedTuple):
 
     name: Any
     values: Any
+
+
+class _SameRows(NamedTuple):
+    """What responses share, when they follow each other with the same rows."""
+
+    used: bytes
+    problem: Problem
+    notes: list[Note]
 
 
 def _with_sample_columns(given: Predictors, wanted: Iterable[Any]) -> Predictors:
@@ -77,12 +101,16 @@ class CheckedInput:
         partial_responses: bool = False,
         wanted: Iterable[Hashable] = (),
     ) -> None:
-        self._settings, self._notes, self._partial_responses = settings, list[str](), partial_responses
+        self._settings = settings
+        self._partial_responses = partial_responses
         roles = {"sample_weight": settings.sample_weight, "folds": settings.fold_labels, "groups": settings.groups}
         roles = {role: values for role, values in roles.items() if values is not None}
         wanted = [*wanted, *named_columns(settings)]
         given = _with_sample_columns(Predictors.of(X), [*responses, *roles.values(), *wanted])
-        self.index, self.named = given.frame.index.view(), given.named
+        for stored in given.frame.attrs.get(NOTES, ()):
+            notify(replace(Note.from_stored(stored), weight="reading"), again=True)
+        self.index = given.frame.index.view()
+        self.named = given.named
         vectors = {role: self._vector(given, values, role) for role, values in roles.items()}
         self.responses = [self._vector(given, values, "y") for values in responses]
         if len(self.index) < MIN_ROWS:
@@ -96,12 +124,9 @@ class CheckedInput:
         ]
         self.table = self._predictors(given.without(taken + ([] if shared else self.in_x)), wanted)
         self.row_arguments = RowArguments(vectors, settings.weight_type)
-        attrs, variants = given.frame.attrs, None if given.genotypes is None else given.genotypes.variants
-        self.earlier_notes = tuple(attrs.get(NOTES, ()))
-        self.origin = Origin(
-            None, role_names, dict(attrs.get(READING, {})), variants, (*self.earlier_notes, *self._notes)
-        )
-        self._last: tuple[bytes, Problem] | None = None
+        variants = None if given.genotypes is None else given.genotypes.variants
+        self.origin = Origin(None, role_names, dict(given.frame.attrs.get(READING, {})), variants)
+        self._last: _SameRows | None = None
 
     def _vector(self, given: Predictors, values: Any, role: str) -> pd.Series:
         if isinstance(values, ByPosition):
@@ -116,7 +141,7 @@ class CheckedInput:
         if isinstance(values, str):
             return True
         if repeated := y.name is not None and y.name in given.frame.columns and given.frame[y.name].equals(y):
-            self._notes.append(f"Column {quoted(y.name)} is the response itself, so it is not used as a predictor.")
+            notify(response_among_predictors(quoted(y.name)))
         return bool(repeated)
 
     def _predictors(self, given: Predictors, wanted: list[Hashable]) -> TypedColumns:
@@ -125,13 +150,10 @@ class CheckedInput:
         else:
             table, identifiers = classify(given.frame, wanted)
             table = table if given.bulk is None else table.followed_by(given.bulk)
-        if identifiers:
-            self._notes.append(
-                f"Not fitted, as ids or labels of rows: {listing(identifiers)}. To fit one, give it the category "
-                "dtype (--categorical)."
-            )
+        left_out = labels_not_fitted(listing(identifiers)) if identifiers else None
         if len(table.names) == 0:
-            raise RankSelectError(" ".join(["X has no predictors.", *self._notes]))
+            raise RankSelectError(f"X has no predictors. {left_out or ''}".strip())
+        notify(left_out)
         return table
 
     @cached_property
@@ -148,22 +170,32 @@ class CheckedInput:
         return design if np.isfinite(design.mean).all() else None
 
     @cached_property
-    def _gaps(self) -> gaps.Gaps:
+    def _gaps(self) -> dict[Hashable, Bools]:
         return {} if self._whole else gaps.gaps_by_column(self.table, self.index)
 
-    def _usable_rows(self, unanswered: gaps.Gaps, notes: list[str]) -> Bools:
-        missing, n = self._settings.missing, len(self.index)
-        absent = {**unanswered, **self.row_arguments.gaps}
-        fatal = absent if missing == "impute" else {**absent, **self._gaps}
-        if missing == "error" and len(fatal) > self._partial_responses * len(unanswered):
-            gaps.refuse_gaps(fatal, self.index, gaps.choices(self._gaps, absent, n))
+    def _complete_rows(self, unanswered: gaps.Gaps) -> Bools:
+        missing = self._settings.missing
+        n = len(self.index)
+        in_x = gaps.described(self._gaps)
+        elsewhere = {**unanswered, **self.row_arguments.gaps}
+        fatal = elsewhere if missing == "impute" else {**elsewhere, **in_x}
+        if not fatal:
+            return np.ones(n, bool)
+        only_unanswered = self._partial_responses and len(fatal) == len(unanswered)
+        if missing == "error" and not only_unanswered:
+            gaps.refuse_gaps(fatal, self.index, gaps.choices(in_x, elsewhere, n))
         used = ~gaps.incomplete_rows(fatal, n)
-        if fatal:
-            notes.append(f"Dropped {n - used.sum():,} of {n:,} rows for missing values in {gaps.worst_columns(fatal)}.")
-            advice = gaps.choices(self._gaps, absent, n) if missing == "drop" and self._gaps else ""
-            if used.sum() < MIN_ROWS:
-                raise RankSelectError(f"{notes[-1]} That leaves too few. {advice}".strip())
-            notes[-1] += f" {gaps.IMPUTE} would keep more." if advice and used.mean() < 0.5 else ""
+        left = int(used.sum())
+        where = gaps.worst_columns(fatal)
+        could_impute = missing == "drop" and bool(in_x)
+        if left < MIN_ROWS:
+            advice = gaps.choices(in_x, elsewhere, n) if could_impute else ""
+            raise RankSelectError(f"{rows_dropped(n - left, n, where)} That leaves too few. {advice}".strip())
+        notify(rows_dropped(n - left, n, where, could_impute and 2 * left < n))
+        return used
+
+    def _usable_rows(self, unanswered: gaps.Gaps) -> Bools:
+        used = self._complete_rows(unanswered)
         if self.row_arguments.weights is not None:
             used &= self.row_arguments.weights > 0
             if used.sum() < MIN_ROWS:
@@ -171,44 +203,38 @@ class CheckedInput:
         return used
 
     def _on_rows(self, used: Bools) -> Problem:
-        """All of a problem but its response. Responses that follow each other with the same rows share it."""
-        if self._last is None or self._last[0] != used.tobytes():
-            notes = gaps.filling_notes(self._gaps, used, len(self.table.names))
-            rows, fill = self.row_arguments.rows(used, notes), bool(self._gaps) and self._settings.missing == "impute"
-            table = self.table if used.all() else self.table.take(np.flatnonzero(used))
-            encoding = Encoding.learn(table, self.named)
-            if self._whole and used.all():
-                design = replace(self._whole, rows=rows)
-            else:
-                design = Design.of(encoding.matrix(table), rows, fill=fill)
-            weights, origin = penalty_weights(self._settings, encoding), replace(self.origin, used=used)
-            notes += lookalike_notes(encoding.levels)
-            problem = Problem(
-                design,
-                np.empty(0),
-                weights,
-                encoding,
-                self.index if used.all() else self.index[used],
-                notes=tuple(notes),
-                origin=origin,
-            )
-            _check_design(problem, self._settings.intercept)
-            self._last = used.tobytes(), problem
-        return self._last[1]
+        """All of a problem but its response."""
+        gaps.note_filling(self._gaps, used, len(self.table.names))
+        rows = self.row_arguments.rows(used)
+        all_used = used.all()
+        table = self.table if all_used else self.table.take(np.flatnonzero(used))
+        labels = self.index if all_used else self.index[used]
+        encoding = Encoding.learn(table, self.named)
+        if self._whole and all_used:
+            design = replace(self._whole, rows=rows)
+        else:
+            fill = bool(self._gaps) and self._settings.missing == "impute"
+            design = Design.of(encoding.matrix(table), rows, fill=fill)
+        weights = penalty_weights(self._settings, encoding)
+        notify(lookalike_note(encoding.levels))
+        problem = Problem(design, np.empty(0), weights, encoding, labels, origin=replace(self.origin, used=used))
+        _check_design(problem, self._settings.intercept)
+        return problem
 
     def problem(self, y: pd.Series) -> Problem:
-        name, notes = "y" if y.name is None else y.name, list(self._notes)
+        name = "y" if y.name is None else y.name
         values, levels = response_values(y, name)
         gaps.refuse_infinite(values, f"The response {quoted(name)}", self.index)
-        used = self._usable_rows(gaps.only_incomplete({f"the response {quoted(name)}": np.isnan(values)}), notes)
+        used = self._usable_rows(gaps.only_incomplete({f"the response {quoted(name)}": np.isnan(values)}))
         values = values[used]
         if is_constant(values):
             raise RankSelectError(f"The response {quoted(name)} is constant, so nothing can explain it.")
-        problem = self._on_rows(used)
-        for note in (notes := notes + list(problem.notes)):
+        if self._last is None or self._last.used != used.tobytes():
+            with NoteLog(quiet=True).collecting() as notes:
+                self._last = _SameRows(used.tobytes(), self._on_rows(used), notes)
+        for note in self._last.notes:
             notify(note)
-        notes = [*self.earlier_notes, *notes]
-        return replace(problem, y=values, response=str(name), response_levels=levels, notes=tuple(notes))
+        return replace(self._last.problem, y=values, response=str(name), response_levels=levels)
 
 
 def prepare(X: Any, y: Any, settings: Settings) -> Problem:

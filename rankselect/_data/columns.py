@@ -9,6 +9,7 @@ import pandas as pd
 
 from rankselect._data.names import folded
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import Note, note_kind
 from rankselect._types import Floats
 
 _FEW_LEVELS = 10
@@ -93,16 +94,21 @@ def _lookalikes(levels: list[str]) -> list[str]:
     return []
 
 
-def lookalike_notes(levels: Mapping[Hashable, list[str]]) -> list[str]:
+@note_kind()
+def lookalike_levels(first: str, second: str, columns: str) -> str:
+    return (
+        f"Levels that look alike, such as {quoted(first)} and {quoted(second)}, are fitted as different categories in "
+        f"{columns}. If they mean the same, spell them the same."
+    )
+
+
+def lookalike_note(levels: Mapping[Hashable, list[str]]) -> Note | None:
     """Such levels are not merged, since the genotypes Aa and aa do differ."""
     pairs = {name: pair for name, texts in levels.items() if (pair := _lookalikes(texts))}
     if not pairs:
-        return []
-    first, second = map(quoted, next(iter(pairs.values())))
-    return [
-        f"Levels that look alike, such as {first} and {second}, are fitted as different categories in "
-        f"{listing(pairs)}. If they mean the same, spell them the same."
-    ]
+        return None
+    first, second = next(iter(pairs.values()))
+    return lookalike_levels(first, second, listing(pairs))
 
 
 def is_label(column: pd.Series) -> bool:

@@ -1,12 +1,13 @@
 """Missing and infinite values: finding them, and saying what was or can be done about them."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from rankselect._data.encoding import TypedColumns
 from rankselect._errors import RankSelectError, counted, listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._types import Bools
 
 Gaps = Mapping[str, Bools]  # the rows that each incomplete column lacks, by the column's description
@@ -20,17 +21,26 @@ def refuse_infinite(values: np.ndarray, what: str, rows: pd.Index) -> None:
         raise RankSelectError(f"{what} has an infinite value in row {quoted(rows[bad[0]])}. Mend or remove it.")
 
 
-def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[str, Bools]:
+def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[Hashable, Bools]:
     """An infinite value is an error whatever `missing` says."""
-    gaps: dict[str, Bools] = {}
+    gaps: dict[Hashable, Bools] = {}
     suspects = np.flatnonzero(table.numbers.suspects())
     names = table.number_names[suspects] if len(suspects) else suspects
     for part, block in table.numbers.in_blocks(suspects):
         for name, values in zip(names[part], block.T, strict=True):
             refuse_infinite(values, f"Column {quoted(name)}", rows)
-            gaps[f"column {quoted(name)}"] = np.isnan(values)
-    gaps.update({f"column {quoted(name)}": column.codes < 0 for name, column in table.categories.items()})
-    return only_incomplete(gaps)
+            gaps[name] = np.isnan(values)
+    gaps.update({name: column.codes < 0 for name, column in table.categories.items()})
+    return {name: gap for name, gap in gaps.items() if gap.any()}
+
+
+def described(gaps: Mapping[Hashable, Bools]) -> dict[str, Bools]:
+    """Long names are cut short for messages, so two columns can share a description."""
+    by_description: dict[str, Bools] = {}
+    for name, gap in gaps.items():
+        description = f"column {quoted(name)}"
+        by_description[description] = gap | by_description.get(description, False)
+    return by_description
 
 
 def only_incomplete(gaps: Gaps) -> dict[str, Bools]:
@@ -75,14 +85,23 @@ def choices(in_x: Gaps, elsewhere: Gaps, n: int) -> str:
     )
 
 
-def filling_notes(gaps: Gaps, used: Bools, columns: int) -> list[str]:
-    if not (gaps := only_incomplete({name: gap[used] for name, gap in gaps.items()})):
-        return []
+@note_kind()
+def gaps_filled(cells: int, share_of_x: float, worst: str) -> str:
+    return f"Filled {counted(cells, 'gap')}, {share_of_x:.1%} of X, with the column's mean: {worst}."
+
+
+@note_kind()
+def mostly_gaps(columns: list[str]) -> str:
+    return f"These columns are mostly gaps, so they say little: {listing(columns)}. --drop leaves them out."
+
+
+def note_filling(gaps: Mapping[Hashable, Bools], used: Bools, columns: int) -> None:
+    """`gaps` is by the columns' own names."""
+    gaps = {name: gap[used] for name, gap in gaps.items() if gap[used].any()}
+    if not gaps:
+        return
     cells = sum(int(gap.sum()) for gap in gaps.values())
-    notes = [
-        f"Filled {counted(cells, 'gap')}, {cells / (used.sum() * columns):.1%} of X, with the column's mean: "
-        f"{worst_columns(gaps)}."
-    ]
-    if sparse := [name.removeprefix("column ").strip("'") for name, gap in gaps.items() if gap.mean() > 0.5]:
-        notes.append(f"These columns are mostly gaps, so they say little: {listing(sparse)}. --drop leaves them out.")
-    return notes
+    notify(gaps_filled(cells, cells / (int(used.sum()) * columns), worst_columns(described(gaps))))
+    nearly_empty = [str(name) for name, gap in gaps.items() if gap.mean() > 0.5]
+    if nearly_empty:
+        notify(mostly_gaps(nearly_empty))

@@ -11,10 +11,33 @@ from rankselect._data.columns import categories_of, number_or_none, numbers_of
 from rankselect._data.encoding import Encoding
 from rankselect._data.predictors import Predictors
 from rankselect._errors import RankSelectError, counted, listing, quoted
-from rankselect._notes import notify
+from rankselect._notes import note_kind, notify
 from rankselect._types import Floats, Ints
 
 Alleles = Mapping[Hashable, list[str]]  # a variant's counted allele and its other one
+
+
+@note_kind()
+def other_allele_counted(variants: str) -> str:
+    return f"This file counts the other allele of {variants}, so those counts were turned round."
+
+
+@note_kind()
+def unseen_levels(column: str, rows: int, levels: str, as_average: bool) -> str:
+    return (
+        f"Column {column} has levels that the fit has not seen, in {counted(rows, 'row')}: {levels}. "
+        f"They are scored as {'the average' if as_average else 'no'} level."
+    )
+
+
+@note_kind()
+def rows_not_scored(rows: int, where: str) -> str:
+    return f"No prediction for {counted(rows, 'row')} with gaps in {where}. {gaps.IMPUTE} scores them."
+
+
+@note_kind()
+def new_rows_filled(rows: int, where: str) -> str:
+    return f"Filled gaps in {counted(rows, 'row')} with the training means: {where}."
 
 
 def _needed_columns(given: Predictors, encoding: Encoding, needed: list[Hashable]) -> pd.DataFrame:
@@ -48,7 +71,7 @@ def _swapped_variants(given: Predictors, alleles: Alleles) -> list[Hashable]:
         if counted_here == alleles[name][1] or other_here == alleles[name][0]:
             swapped.append(name)
     if swapped:
-        notify(f"This file counts the other allele of {listing(swapped)}, so those counts were turned round.")
+        notify(other_allele_counted(listing(swapped)))
     return swapped
 
 
@@ -79,10 +102,7 @@ def new_rows(
             x[:, places] = encoding.indicators(name, levels)[:, terms[places] - encoding.terms_of(name, "column")[0]]
             absent[f"column {quoted(name)}"] = levels.codes < 0
             if len(unseen := levels[~levels.isin(encoding.levels[name]) & (levels.codes >= 0)]):
-                notify(
-                    f"Column {quoted(name)} has levels that the fit has not seen, in {counted(len(unseen), 'row')}: "
-                    f"{listing(unseen.unique())}. They are scored as {'no' if means is None else 'the average'} level."
-                )
+                notify(unseen_levels(quoted(name), len(unseen), listing(unseen.unique()), means is not None))
         else:
             values = numbers_of(column, name, required=True)
             assert values is not None
@@ -97,7 +117,7 @@ def new_rows(
         rows, where = gaps.incomplete_rows(absent, len(x)), gaps.worst_columns(absent)
         if missing == "drop":
             x[rows] = np.nan
-            notify(f"No prediction for {counted(rows.sum(), 'row')} with gaps in {where}. {gaps.IMPUTE} scores them.")
+            notify(rows_not_scored(int(rows.sum()), where))
         else:
-            notify(f"Filled gaps in {counted(rows.sum(), 'row')} with the training means: {where}.")
+            notify(new_rows_filled(int(rows.sum()), where))
     return x, frame.index

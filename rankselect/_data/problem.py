@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rankselect._data.design import Design
@@ -24,7 +25,6 @@ class Origin:
     roles: dict[str, Any] = field(default_factory=dict)
     reading: dict[str, Any] = field(default_factory=dict)
     variants: pd.DataFrame | None = None
-    reading_notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +36,8 @@ class Problem:
     labels: pd.Index
     response: str = "y"
     response_levels: list[Any] | None = None
-    notes: tuple[str, ...] = ()
     origin: Origin = field(default_factory=Origin)
+    barred: int = 0  # how many terms count as absent, though X holds them
 
     @property
     def rows(self) -> Rows:
@@ -47,9 +47,21 @@ class Problem:
     def penalty(self) -> Penalty:
         return Penalty(self.penalty_weights, self.design.varies)
 
+    @property
+    def p(self) -> int:
+        """How many terms the default lambdas allow for."""
+        return self.design.p - self.barred
+
+    def barring(self, terms: Ints) -> "Problem":
+        """As if X lacked these terms, but with the same design, which problems can then share."""
+        weights = self.penalty_weights.copy()
+        weights[terms] = np.inf
+        return replace(self, penalty_weights=weights, barred=self.barred + len(terms))
+
     def take(self, rows: Ints) -> "Problem":
         return replace(self, design=self.design.take(rows), y=self.y[rows], labels=self.labels[rows])
 
     def narrowed(self, columns: Ints) -> "Problem":
-        encoding, weights = Encoding(self.encoding.terms[columns], {}, True), self.penalty_weights[columns]
-        return replace(self, design=self.design.narrowed(columns), encoding=encoding, penalty_weights=weights)
+        design = self.design.narrowed(columns)
+        encoding = Encoding(self.encoding.terms[columns], {}, True)
+        return replace(self, design=design, encoding=encoding, penalty_weights=self.penalty_weights[columns], barred=0)

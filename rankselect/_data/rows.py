@@ -7,6 +7,7 @@ import numpy as np
 
 from rankselect._data.r_random import r_folds
 from rankselect._errors import RankSelectError, counted
+from rankselect._notes import Note, note_kind
 from rankselect._options import Settings, WeightType
 from rankselect._types import Floats, Ints
 
@@ -16,6 +17,12 @@ _DEFAULT_FOLDS = 10
 
 def renumbered(labels: Ints | None) -> Ints | None:
     return None if labels is None else np.unique(labels, return_inverse=True)[1]
+
+
+@note_kind()
+def fold_labels_divided(divider: str, has_groups: bool) -> str:
+    advice = "make them the groups" if has_groups else "pass them as groups (--groups)"
+    return f"{divider} divide rows that share a label in folds. If those rows belong together, {advice}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +120,8 @@ class Rows:
             return r_folds(self.cluster_count, settings.r_seed, count, sampler=settings.r_sampler)[self.cluster] - 1
         return np.random.default_rng(settings.seed).permutation(np.arange(self.cluster_count) % count)[self.cluster]
 
-    def divided_labels_note(self, divider: str) -> str | None:
+    def divided_labels_note(self, divider: str) -> Note | None:
         """For work that splits the rows, if that can separate rows with one fold label."""
         if self.fold_labels is None or self.fold_labels.max() + 1 == self.cluster_count:
             return None
-        advice = "pass them as groups (--groups)" if self.groups is None else "make them the groups"
-        return f"{divider} divide rows that share a label in folds. If those rows belong together, {advice}."
+        return fold_labels_divided(divider, has_groups=self.groups is not None)

@@ -11,6 +11,7 @@ from rankselect._data.columns import numbers_of
 from rankselect._data.frames import as_series
 from rankselect._data.rows import MIN_ROWS, Rows, renumbered
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._options import WeightType
 from rankselect._types import Bools, Floats
 
@@ -57,6 +58,15 @@ def _codes(labels: pd.Series) -> Any:
         return pd.factorize(labels)[0]
 
 
+@note_kind()
+def weights_taken_as_counts(observations: float, rows: int) -> str:
+    return (
+        f"The weights are whole numbers, so they are taken as counts: n = {observations:,.0f} observations from "
+        f"{rows:,} rows. If they are survey or sampling weights, far too much is selected; "
+        'use weight_type="sampling" (--weight-type sampling).'
+    )
+
+
 class RowArguments:
     """Weights, groups and fold labels of all the given rows, before any is dropped."""
 
@@ -71,7 +81,7 @@ class RowArguments:
         whole = self.weights is None or not (self.weights % 1 > 0).any()
         self.weight_type: WeightType = weight_type or ("counts" if whole else "sampling")
 
-    def rows(self, used: Bools, notes: list[str]) -> Rows:
+    def rows(self, used: Bools) -> Rows:
         n = int(used.sum())
         groups, folds = (
             renumbered(self._codes[role][used]) if role in self._codes else None for role in ("groups", "folds")
@@ -89,10 +99,5 @@ class RowArguments:
         if rows.weight_type == "counts" and rows.total < MIN_ROWS:
             raise RankSelectError(f'The counts add up to {rows.total:.3g}. For shares, use weight_type="sampling".')
         if self._asked is None and rows.total >= _MANY_TIMES_THE_ROWS * n:
-            notes.append(
-                f"The weights are whole numbers, so they are taken as counts: n = {rows.total:,.0f} observations from "
-                f"{n:,} rows. If they are survey or sampling weights, "
-                'far too much is selected; use weight_type="sampling" '
-                "(--weight-type sampling)."
-            )
+            notify(weights_taken_as_counts(rows.total, n))
         return rows

@@ -9,8 +9,16 @@ import numpy as np
 from rankselect._data.design import Design
 from rankselect._engines.protocol import Engine, Task
 from rankselect._errors import EngineError, check_choice
-from rankselect._notes import notify
+from rankselect._notes import note_kind, notify
 from rankselect._options import EngineName
+
+
+@note_kind()
+def r_not_available(fault: str) -> str:
+    return (
+        f"Using the Python engine, since the R engine is not available: {fault} "
+        'Pass engine="python" (--engine python) to skip this notice, or run `rankselect doctor`.'
+    )
 
 
 @cache
@@ -20,10 +28,7 @@ def _working_engine() -> EngineName:
     try:
         bridge.start()
     except EngineError as error:
-        notify(
-            f"Using the Python engine, since the R engine is not available: {str(error).splitlines()[0]} "
-            'Pass engine="python" (--engine python) to skip this notice, or run `rankselect doctor`.'
-        )
+        notify(r_not_available(str(error).splitlines()[0]))
         return "python"
     return "r"
 

@@ -1,59 +1,95 @@
 """Objectives and optimality conditions, worked out from the reported coefficients and no solver's state."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from rankselect._data.design import Design
 from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import LadProblem, LadSolution, Task
-from rankselect._types import Floats
+from rankselect._types import Floats, Ints
 
 _EPS = float(np.finfo(float).eps)
 SMALLEST_YARDSTICK = 0.01  # of y's spread: a share of a vanishing lambda would only measure rounding
 _FAR_OUT = 10  # robust units of y, beyond which a residual does not count towards the yardstick
 
-LassoSolution = tuple[Floats, Penalty, float, Floats, float]  # y, penalty, lambda, coefficients and intercept
+
+class LassoSolution(NamedTuple):
+    """A lasso problem, and what a solver gave as its answer."""
+
+    y: Floats
+    penalty: Penalty
+    lam: float
+    coef: Floats
+    intercept: float
 
 
-def _residual(task: Task, y: Floats, coef: Floats, intercept: float) -> tuple[Floats, float]:
+class Certificate(NamedTuple):
+    """`violation` is the worst breach of the optimality conditions, as a share of lambda."""
+
+    objective: float
+    violation: float
+
+
+def _residual(task: Task, solution: LassoSolution) -> tuple[Floats, float]:
     """The residuals, and how far their mean is from zero beyond what storing the intercept explains."""
-    design, active = task.design, (coef != 0).nonzero()[0]
-    mean, values = design.mean[active], coef[active]
-    residual = y - (intercept + mean @ values) - design.x.times(active, values, mean)
+    design = task.design
+    active = (solution.coef != 0).nonzero()[0]
+    mean = design.mean[active]
+    values = solution.coef[active]
+    residual = solution.y - (solution.intercept + mean @ values) - design.x.times(active, values, mean)
     if not task.intercept:
         return residual, 0.0
     level = float(design.share @ residual)
-    storage = 8 * _EPS * (abs(intercept) + np.abs(mean) @ np.abs(values)) * math.log2(design.n)
+    storage = 8 * _EPS * (abs(solution.intercept) + np.abs(mean) @ np.abs(values)) * math.log2(design.n)
     return residual - level, max(0.0, abs(level) - float(storage))
 
 
-def _judged(
-    task: Task, claim: LassoSolution, residual: Floats, off_level: float, gradient: Floats
-) -> tuple[float, float]:
-    (y, penalty, lam, coef, _), design, l1_ratio = claim, task.design, task.settings.l1_ratio
-    weighted, spread = design.share * residual, task.spread(y) or 1.0
-    near = ((coef != 0) | (np.abs(gradient) > penalty.times(0.999 * lam * l1_ratio * task.scale))).nonzero()[0]
-    if not math.isfinite(squares := weighted @ residual) or not penalty.allowed[near].all():
-        return math.inf, math.inf
-    mean, scale = design.mean[near], task.scale[near]
-    exact = np.zeros(len(near)) if task.intercept else mean * weighted.sum()
-    for part, values in design.x.in_blocks(near):
-        exact[part] += weighted @ (values - mean[part])
-    size, price = coef[near] * scale, lam * penalty.weights[near]
-    l1, ridge = price * l1_ratio, price * ((1 - l1_ratio) / spread) * size
-    miss = np.abs(exact / scale - ridge - np.sign(size) * l1) - l1 * (size == 0)
+def _exact_gradient(task: Task, columns: Ints, weighted: Floats) -> Floats:
+    """From centred columns, which keep the digits that one pass over X can lose."""
+    mean = task.design.mean[columns]
+    gradient = np.zeros(len(columns)) if task.intercept else mean * weighted.sum()
+    for part, values in task.design.x.in_blocks(columns):
+        gradient[part] += weighted @ (values - mean[part])
+    return gradient
+
+
+def _certificate(
+    task: Task, solution: LassoSolution, residual: Floats, off_level: float, gradient: Floats
+) -> Certificate:
+    y, penalty, lam, coef, _ = solution
+    l1_ratio = task.settings.l1_ratio
+    weighted = task.design.share * residual
+    squares = weighted @ residual
+    nearly_enters = np.abs(gradient) > penalty.times(0.999 * lam * l1_ratio * task.scale)
+    near = ((coef != 0) | nearly_enters).nonzero()[0]
+    if not math.isfinite(squares) or not penalty.allowed[near].all():
+        return Certificate(math.inf, math.inf)
+    spread = task.spread(y) or 1.0
+    scale = task.scale[near]
+    size = coef[near] * scale
+    price = lam * penalty.weights[near]
+    l1 = price * l1_ratio
+    ridge = price * ((1 - l1_ratio) / spread) * size
+    pull = _exact_gradient(task, near, weighted) / scale - ridge
+    miss = np.abs(pull - np.sign(size) * l1) - l1 * (size == 0)
     objective = (squares + ridge @ size) / 2 + l1 @ np.abs(size)
-    return float(objective), float(miss.max(initial=off_level) / max(lam, SMALLEST_YARDSTICK * spread))
+    return Certificate(float(objective), float(miss.max(initial=off_level) / max(lam, SMALLEST_YARDSTICK * spread)))
 
 
-def lasso_certificates(task: Task, claims: Sequence[LassoSolution]) -> Iterator[tuple[float, float]]:
-    """For each, the objective and the worst violation of the optimality conditions as a share of lambda."""
-    design, residuals = task.design, [_residual(task, y, coef, intercept) for y, _, _, coef, intercept in claims]
+def lasso_certificates(task: Task, solutions: Sequence[LassoSolution]) -> list[Certificate]:
+    """The solutions share one pass over X."""
+    design = task.design
+    residuals = [_residual(task, solution) for solution in solutions]
     weighted = np.array([design.share * residual for residual, _ in residuals]).squeeze()
-    gradients = (design.centred_products if task.intercept else design.x.products)(weighted).reshape(len(claims), -1)
-    return (_judged(task, claim, *residuals[place], gradients[place]) for place, claim in enumerate(claims))
+    products = design.centred_products if task.intercept else design.x.products
+    gradients = products(weighted).reshape(len(solutions), -1)
+    return [
+        _certificate(task, solution, residual, off_level, gradient)
+        for solution, (residual, off_level), gradient in zip(solutions, residuals, gradients, strict=True)
+    ]
 
 
 def lad_certificate(design: Design, problem: LadProblem, solution: LadSolution) -> tuple[float, float]:

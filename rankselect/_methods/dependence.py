@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rankselect._data.design import Design
-from rankselect._data.penalty import Penalty
+from rankselect._data.problem import Problem
 from rankselect._data.rows import Rows
 from rankselect._methods.adjustment import Adjustment
+from rankselect._notes import Note, note_kind
 from rankselect._types import Floats
 
 _MOST_COLUMNS = 3000  # an even sample of this many stands for the rest
@@ -23,25 +23,28 @@ def within_group_correlation(rows: Rows, residual: Floats) -> float:
     return float(np.clip((together - own @ residual**2) / (pairs * variance), 0, 1)) if pairs * variance > 0 else 0.0
 
 
-def effective_n(design: Design, penalty: Penalty, adjustment: Adjustment, scores: Floats) -> float:
+def effective_n(problem: Problem, adjustment: Adjustment, scores: Floats) -> float:
     """The n at which independent rows would let as many irrelevant columns past the default lambda.
 
     Each column's product with the residual has its own variance, which is larger the more alike the column is
     within groups.
     """
-    rows, columns = design.rows, np.flatnonzero(penalty.paying)
+    design = problem.design
+    rows = problem.rows
+    columns = np.flatnonzero(problem.penalty.paying)
     if rows.groups is None or not len(columns):
         return rows.effective
     from scipy.optimize import brentq
     from scipy.special import ndtr
 
     correlation = within_group_correlation(rows, adjustment.residual(scores))
-    columns, between = columns[:: -(-len(columns) // _MOST_COLUMNS)], []
+    columns = columns[:: math.ceil(len(columns) / _MOST_COLUMNS)]
+    between = []
     for part, values in design.x.in_blocks(columns):
         adjusted = adjustment.residual(((values - design.mean[columns[part]]) / design.sd[columns[part]]).T)
         between.append((rows.cluster_sums((adjusted * rows.share).T) ** 2).sum(axis=0))
     inflation = np.maximum(1 - correlation + correlation * rows.effective * np.concatenate(between), 1e-12)
-    reach = math.sqrt(math.log(max(design.p, 3)))  # about how many null SDs the default lambda is
+    reach = math.sqrt(math.log(max(problem.p, 3)))  # about how many null SDs the default lambda is
 
     def surplus(factor: float) -> float:
         return float(ndtr(-reach * np.sqrt(factor / inflation)).mean() - ndtr(-reach))
@@ -49,7 +52,7 @@ def effective_n(design: Design, penalty: Penalty, adjustment: Adjustment, scores
     return rows.effective / (brentq(surplus, 1, 1.01 * inflation.max()) if surplus(1) > 1e-12 else 1.0)
 
 
-def alike_within_folds_note(rows: Rows, scores: Floats) -> str | None:
+def alike_within_folds_note(rows: Rows, scores: Floats) -> Note | None:
     """Fold labels often name subjects, and then everything but cross-validation needs them as groups too."""
     if rows.fold_labels is None or rows.groups is not None or not 1 < (count := rows.fold_labels.max() + 1) < rows.n:
         return None
@@ -59,6 +62,11 @@ def alike_within_folds_note(rows: Rows, scores: Floats) -> str | None:
     between, within = np.var(means) / (count - 1), max(float(np.var(scores - means)), 1e-300) / (rows.n - count)
     if fdtrc(count - 1, rows.n - count, between / within) > _CLEARLY_ALIKE:
         return None
+    return alike_within_folds()
+
+
+@note_kind()
+def alike_within_folds() -> str:
     return (
         "Rows that share a label in folds have alike responses, but only cross-validation keeps them together. "
         "Penalties, tests and probabilities take them as independent unless you pass them as groups (--groups)."

@@ -6,6 +6,7 @@ from typing import Any
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES, Workspace
+from rankselect._notes import Note, note_kind
 
 _FOR_TIES = 'rank_lasso with ties="average" and lam="permutation" (fit --method rL --ties average --lam permutation)'
 
@@ -74,11 +75,20 @@ def _of_the_penalty(method: MethodRecord, estimate: Estimate) -> str:
     )
 
 
-def why_empty(space: Workspace, method: MethodRecord, estimate: Estimate) -> str | None:
-    if not space.penalty.kept[estimate.active].all():
-        return None
+def _reason(space: Workspace, method: MethodRecord, estimate: Estimate) -> str:
     if not space.penalty.paying.any():
         return "every predictor is kept, ruled out or constant."
     if method.has_probabilities:
         return _of_select(estimate)
     return _of_a_cut(estimate.details) or _of_ties(space, method, estimate.details) or _of_the_penalty(method, estimate)
+
+
+@note_kind("remark")
+def nothing_selected(method: str, reason: str) -> str:
+    return f"{method} selected nothing: {reason}"
+
+
+def why_empty(space: Workspace, method: MethodRecord, estimate: Estimate) -> Note | None:
+    if not space.penalty.kept[estimate.active].all():
+        return None
+    return nothing_selected(method.label, _reason(space, method, estimate))

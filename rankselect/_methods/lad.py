@@ -117,28 +117,46 @@ def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
     return curve.summary(Path.of(grid, models))
 
 
+def _chosen_lambda(space: Workspace, y: Floats, rule: float | str, solver: str) -> tuple[float, CrossValidation | None]:
+    if not isinstance(rule, str):
+        return rule, None
+    space.stages |= {"folds", "grid", "stopping"}
+    if not space.penalty.paying.any():
+        return 0.0, None
+    cv = cross_validate(space, y, solver)
+    return float(cv.path.lambdas[cv.step_for(rule)]), cv
+
+
 def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_intercept: bool = False) -> Estimate:
     """`penalise_intercept` makes the intercept pay like a predictor, as in the paper's figures."""
     check_choice("solver", solver, SOLVERS)
-    start, y, cv = _clock.now(), space.raw_response, None
+    start = _clock.now()
+    y = space.raw_response
     details = {"lam": "paper" if lam is None else lam}
-    lam = rule = number_or_rule(
-        "lam", paper_lambda(space.effective_n, space.p, LAD_FACTOR) if lam is None else lam, CV_RULES
-    )
+    if lam is None:
+        lam = paper_lambda(space.effective_n, space.problem.p, LAD_FACTOR)
+    rule = number_or_rule("lam", lam, CV_RULES)
     space.stages.add("scaling")
-    space.check_not_saturated(space.penalty, lam)
-    with space.noting():
-        if isinstance(lam, str):
-            space.stages |= {"folds", "grid", "stopping"}
-            cv = cross_validate(space, y, solver) if space.penalty.paying.any() else None
-            lam, details["measure"] = float(cv.path.lambdas[cv.step_for(lam)]) if cv else 0.0, "mae"
-        fitter = Fitter(space.task, space.engine, y, space.penalty.weights, solver, penalise_intercept)
-        problem = fitter.problem(lam)
-        solution = fitter.solve(problem)
+    space.check_not_saturated(space.penalty, rule)
+    if isinstance(rule, str):
+        details["measure"] = "mae"
+    chosen, cv = _chosen_lambda(space, y, rule, solver)
+    fitter = Fitter(space.task, space.engine, y, space.penalty.weights, solver, penalise_intercept)
+    problem = fitter.problem(chosen)
+    solution = fitter.solve(problem)
     objective, gap = lad_certificate(space.design, problem, solution)
-    seconds, path = _clock.now() - start, cv.path if cv else None
+    coef, intercept = fitter.in_own_units(solution)
     estimate = Estimate(
-        *fitter.in_own_units(solution), solution.solver, lam, objective * fitter.y_unit, gap, seconds, cv, path, details
+        coef=coef,
+        intercept=intercept,
+        solver=solution.solver,
+        lam=chosen,
+        objective=objective * fitter.y_unit,
+        violation=gap,
+        seconds=_clock.now() - start,
+        cv=cv,
+        path=cv.path if cv else None,
+        details=details,
     )
     space.trace.append(SolverCall(space.task, y, space.penalty, rule, estimate, absolute=True))
     return estimate

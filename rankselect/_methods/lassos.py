@@ -1,5 +1,6 @@
 """The paper's methods that rest on the lasso."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +13,8 @@ from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.permutation import permutation_lambda
 from rankselect._methods.record import MethodRecord
-from rankselect._methods.workspace import CV_RULES, Workspace
-from rankselect._types import Floats, Ints
+from rankselect._methods.workspace import CV_RULES, LassoRequest, Workspace
+from rankselect._types import Ints
 
 Lam = float | str | None
 DEFAULT_ALPHA = 0.05
@@ -28,18 +29,26 @@ def number_or_rule(name: str, lam: Lam, rules: tuple[str, ...]) -> float | str:
 
 def default_lambda(space: Workspace) -> float:
     """The paper's, for the effective n and for the share of the ranks' SD that the kept columns leave."""
-    lam = paper_lambda(space.effective_n, space.p, RANK_FACTOR)
-    if not space.penalty.free.any() or not (spread := space.task.spread(space.ranks)):
+    lam = paper_lambda(space.effective_n, space.problem.p, RANK_FACTOR)
+    if not space.penalty.free.any():
         return lam
-    return lam * max(space.task.spread(space.adjustment.residual(space.ranks)) / spread, 1e-6)
+    spread = space.task.spread(space.ranks)
+    if not spread:
+        return lam
+    left = space.task.spread(space.adjustment.residual(space.ranks))
+    return lam * max(left / spread, 1e-6)
 
 
 def adaptive_penalty(space: Workspace, first: Estimate, weighting: str) -> Penalty:
     """Weights from the first stage's standardised coefficients. Its zeros are dropped, unless kept."""
-    size, base = np.abs(first.coef) * space.task.scale, space.penalty
-    weights, staying = np.where(base.kept, 0.0, np.inf), (size > 0) & ~base.kept
-    large = size[staying] > 0.1 * first.lam if weighting == "paper" else False
-    weights[staying] = 1 / size[staying] * np.where(large, 0.1 * first.lam, 1.0) * base.weights[staying]
+    base = space.penalty
+    size = np.abs(first.coef) * space.task.scale
+    staying = (size > 0) & ~base.kept
+    own = 1 / size[staying]
+    if weighting == "paper":
+        own[size[staying] > 0.1 * first.lam] *= 0.1 * first.lam
+    weights = np.where(base.kept, 0.0, np.inf)
+    weights[staying] = own * base.weights[staying]
     return replace(base, weights=weights)
 
 
@@ -66,29 +75,58 @@ def _cut_by_criterion(space: Workspace, estimate: Estimate, criterion: str | Non
     return _cut(space, estimate, size, criterion=criterion)
 
 
-def _with_path(space: Workspace, estimate: Estimate, y: Floats, penalty: Penalty, wanted: bool) -> Estimate:
-    return replace(estimate, path=space.path(y, penalty)) if wanted and estimate.path is None else estimate
+def _with_path(space: Workspace, estimate: Estimate, request: LassoRequest, wanted: bool) -> Estimate:
+    if not wanted or estimate.path is not None:
+        return estimate
+    return replace(estimate, path=space.path(request.y, request.penalty))
 
 
-def rank_lasso(
-    space: Workspace, lam: Lam = None, alpha: float | None = None, criterion: str | None = None, path: bool = False
-) -> Estimate:
-    details: dict[str, Any] = {"lam": "paper" if lam is None else lam}
-    lam = number_or_rule("lam", default_lambda(space) if lam is None else lam, (*CV_RULES, "permutation"))
+def _permutation_level(alpha: float | None) -> float:
+    return check_number("alpha", DEFAULT_ALPHA if alpha is None else alpha, 1e-4, 1, include_low=True)
+
+
+def _on_ranks(space: Workspace, lam: Lam, alpha: float | None) -> LassoRequest:
+    if lam is None:
+        lam = default_lambda(space)
+    lam = number_or_rule("lam", lam, (*CV_RULES, "permutation"))
     if lam == "permutation":
-        details["alpha"] = check_number("alpha", DEFAULT_ALPHA if alpha is None else alpha, 1e-4, 1, include_low=True)
+        level = _permutation_level(alpha)
         if space.settings.l1_ratio == 0:
             raise RankSelectError(
                 'With l1_ratio=0 every predictor is selected, so lam="permutation" has no level to hold.'
             )
         space.check_rows_are_independent()
-        lam = permutation_lambda(space, details["alpha"])
+        lam = permutation_lambda(space, level)
     elif alpha is not None:
         raise RankSelectError(
             'alpha is the level of lam="permutation". To set the penalty, use lam; glmnet\'s alpha is l1_ratio.'
         )
-    estimate = replace(space.lasso(space.ranks, space.penalty, lam), details=details)
-    return _cut_by_criterion(space, _with_path(space, estimate, space.ranks, space.penalty, path), criterion)
+    return LassoRequest(space.ranks, space.penalty, lam)
+
+
+def _second_stage(space: Workspace, first: Estimate, lam: Lam, weighting: str) -> LassoRequest:
+    if lam is None:
+        lam = 2 * first.lam
+        if weighting != "paper":  # weights of 1/t lack the paper's factor, and under 2 lam would select nothing
+            lam *= 0.1 * first.lam
+    penalty = adaptive_penalty(space, first, weighting)
+    return LassoRequest(space.ranks, penalty, number_or_rule("lam_adaptive", lam, CV_RULES))
+
+
+def _on_response(space: Workspace, lam: Lam) -> LassoRequest:
+    rule = number_or_rule("lam", "cv" if lam is None else lam, CV_RULES)
+    return LassoRequest(space.raw_response, space.penalty, rule)
+
+
+def rank_lasso(
+    space: Workspace, lam: Lam = None, alpha: float | None = None, criterion: str | None = None, path: bool = False
+) -> Estimate:
+    request = _on_ranks(space, lam, alpha)
+    details: dict[str, Any] = {"lam": "paper" if lam is None else lam}
+    if lam == "permutation":
+        details["alpha"] = _permutation_level(alpha)
+    estimate = replace(space.lasso(*request), details=details)
+    return _cut_by_criterion(space, _with_path(space, estimate, request, path), criterion)
 
 
 def adaptive_rank_lasso(
@@ -104,16 +142,14 @@ def adaptive_rank_lasso(
     first = rank_lasso(space, lam, alpha)
     details = first.details | {"first_stage_lam": first.lam, "weighting": weighting}
     if first.cv is not None:
-        details["first_stage_grid"] = [*first.cv.path.lambdas[[0, -1]].tolist(), len(first.cv.path.lambdas)]
-    if lam_adaptive is None:
-        # Weights of 1/t lack the paper's factor of 0.1 lam, and under 2 lam would select nothing.
-        lam_adaptive = 2 * first.lam * (1 if weighting == "paper" else 0.1 * first.lam)
-    else:
+        grid = first.cv.path.lambdas
+        details["first_stage_grid"] = [float(grid[0]), float(grid[-1]), len(grid)]
+    if lam_adaptive is not None:
         details["lam_adaptive"] = lam_adaptive
-    penalty = adaptive_penalty(space, first, weighting)
-    second = space.lasso(space.ranks, penalty, number_or_rule("lam_adaptive", lam_adaptive, CV_RULES))
+    request = _second_stage(space, first, lam_adaptive, weighting)
+    second = space.lasso(*request)
     estimate = replace(second, seconds=first.seconds + second.seconds, details=details)
-    return _cut_by_criterion(space, _with_path(space, estimate, space.ranks, penalty, path), criterion)
+    return _cut_by_criterion(space, _with_path(space, estimate, request, path), criterion)
 
 
 def cut_to_match(space: Workspace, estimate: Estimate, adaptive: Estimate) -> Estimate:
@@ -132,27 +168,51 @@ def thresholded_rank_lasso(
 ) -> Estimate:
     if sum(rule is not None for rule in (threshold, size, criterion)) > 1:
         raise RankSelectError("Give only one of threshold, size and criterion: each of them sets the cut.")
-    threshold = None if threshold is None else check_number("threshold", threshold, include_low=True)
-    size = None if size is None else check_whole("size", size, 0)
+    if threshold is not None:
+        threshold = check_number("threshold", threshold, include_low=True)
+    if size is not None:
+        size = check_whole("size", size, 0)
     estimate = rank_lasso(space, lam, alpha, criterion, path)
     if threshold is not None:
         large = (np.abs(estimate.coef) * space.task.scale >= threshold) & ~space.penalty.kept
         return _cut(space, estimate, int(large.sum()), threshold=threshold)
     if size is not None:
         return _cut(space, estimate, size, size=size)
-    return estimate if criterion else cut_to_match(space, estimate, adaptive_rank_lasso(space))
+    if criterion is not None:
+        return estimate
+    return cut_to_match(space, estimate, adaptive_rank_lasso(space))
 
 
 def lasso(space: Workspace, lam: Lam = "cv", path: bool = False) -> Estimate:
-    lam = number_or_rule("lam", "cv" if lam is None else lam, CV_RULES)
-    estimate = replace(space.lasso(space.raw_response, space.penalty, lam), details={"lam": lam})
-    return _with_path(space, estimate, space.raw_response, space.penalty, path)
+    request = _on_response(space, lam)
+    estimate = replace(space.lasso(*request), details={"lam": request.lam})
+    return _with_path(space, estimate, request, path)
 
 
-RANK_LASSO = MethodRecord("rL", "RankLasso", rank_lasso, "rank_lasso", slow_by_default=False)
-CV_RANK_LASSO = MethodRecord("cvrL", "cross-validated RankLasso", rank_lasso, "rank_lasso", presets={"lam": "cv"})
-ADAPTIVE_RANK_LASSO = MethodRecord(
-    "arL", "adaptive RankLasso", adaptive_rank_lasso, "adaptive_rank_lasso", slow_by_default=False
+def _one_on_ranks(space: Workspace, lam: Lam = None, alpha: float | None = None, **_: Any) -> Iterator[LassoRequest]:
+    yield _on_ranks(space, lam, alpha)
+
+
+def _both_stages(
+    space: Workspace, lam: Lam = None, lam_adaptive: Lam = None, weighting: str = "paper", **others: Any
+) -> Iterator[LassoRequest]:
+    first = _on_ranks(space, lam, others.get("alpha"))
+    yield first
+    yield _second_stage(space, space.lasso(*first), lam_adaptive, weighting)
+
+
+def _one_on_response(space: Workspace, lam: Lam = "cv") -> Iterator[LassoRequest]:
+    yield _on_response(space, lam)
+
+
+RANK_LASSO = MethodRecord("rL", "RankLasso", rank_lasso, "rank_lasso", lassos=_one_on_ranks, slow_by_default=False)
+CV_RANK_LASSO = replace(
+    RANK_LASSO, label="cvrL", title="cross-validated RankLasso", presets={"lam": "cv"}, slow_by_default=True
 )
-THRESHOLDED_RANK_LASSO = MethodRecord("thrL", "thresholded RankLasso", thresholded_rank_lasso, "thresholded_rank_lasso")
-LASSO = MethodRecord("cv", "ordinary lasso, cross-validated", lasso, "lasso", fits_ranks=False)
+ADAPTIVE_RANK_LASSO = MethodRecord(
+    "arL", "adaptive RankLasso", adaptive_rank_lasso, "adaptive_rank_lasso", lassos=_both_stages, slow_by_default=False
+)
+THRESHOLDED_RANK_LASSO = MethodRecord(
+    "thrL", "thresholded RankLasso", thresholded_rank_lasso, "thresholded_rank_lasso", lassos=_one_on_ranks
+)
+LASSO = MethodRecord("cv", "ordinary lasso, cross-validated", lasso, "lasso", fits_ranks=False, lassos=_one_on_response)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rankselect._notes import note_kind
 from rankselect._types import Floats, Ints
 
 _UNIFORM_SD = 12**-0.5
@@ -45,9 +46,8 @@ def rank_scores(y: Floats, counts: Floats, ties: str = "max", scores: str = "uni
     return tie_groups(y, counts).scores(ties, scores)
 
 
-def heavy_ties_note(ties: TieGroups) -> str | None:
-    if not (share := ties.heavy_share()):
-        return None
+@note_kind()
+def heavy_ties(share: float) -> str:
     return (
         f"{share:.0%} of the response's values are equal. The paper's ranks give them all the highest rank of "
         'the group, which can shrink or distort the signal. Use ties="average" with lam="permutation", which allows '

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.workspace import Workspace
+from rankselect._methods.workspace import LassoRequest, Workspace
 
 _NOT_FOR_STUDIES = ("space", "path", "penalise_intercept")
 
@@ -29,6 +29,8 @@ class MethodRecord:
     absolute_loss: bool = False
     has_lambda: bool = True  # and so a path and, when cross-validated, an error curve
     has_probabilities: bool = False
+    # From the same arguments to the lassos that it will ask for, so that many responses can solve theirs at once.
+    lassos: Callable[..., Iterator[LassoRequest]] | None = None
     slow_by_default: bool = True  # with no lam given, it costs far more than one lasso
 
     @cached_property

@@ -10,7 +10,7 @@ from rankselect._methods.estimate import Estimate
 from rankselect._methods.record import MethodCall, MethodRecord
 from rankselect._methods.selection import selector
 from rankselect._methods.workspace import Workspace
-from rankselect._notes import notify
+from rankselect._notes import notify, unused_option
 
 Plan = dict[str, MethodCall]  # by label
 
@@ -92,7 +92,7 @@ def plan_for(records: list[MethodRecord], lam: Any = None, **given: Any) -> Plan
         given["lam"] = lam
     for name in given:
         if not any(name in call.arguments for call in plan.values()):
-            notify(f"The option {name} has no effect on {', '.join(plan)}, and was not used.")
+            notify(unused_option(name, ", ".join(plan)))
     return plan
 
 

@@ -1,8 +1,9 @@
 """One problem on one engine. Methods that run in the same workspace share X and their common fits."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +16,42 @@ from rankselect._engines.protocol import CrossValidation, Engine, Path, Task
 from rankselect._errors import RankSelectError, quoted
 from rankselect._methods import dependence
 from rankselect._methods.adjustment import Adjustment
-from rankselect._methods.certificates import LassoSolution, lasso_certificates
+from rankselect._methods.certificates import Certificate, LassoSolution, lasso_certificates
 from rankselect._methods.estimate import Estimate, SolverCall
-from rankselect._methods.ranks import TieGroups, heavy_ties_note, tie_groups
-from rankselect._notes import collecting_notices, notify
+from rankselect._methods.ranks import TieGroups, heavy_ties, tie_groups
+from rankselect._notes import NoteLog, note_kind, notify, unused_option
 from rankselect._options import Settings, Stage
 from rankselect._types import Floats, Ints
 
 CV_RULES = ("cv", "cv1se")
 _FAR_FROM_OPTIMAL = {"python": 1e-4, "r": 0.5}  # violations, as shares of lambda
 _NO_GRADIENT = 1e-12  # of y's spread
+_FEW_COLUMNS = 16
+
+
+@note_kind()
+def levels_as_numbers() -> str:
+    return "LAD and the ordinary lasso treat the response's ordered levels as the numbers 0, 1, 2, ..."
+
+
+@note_kind()
+def far_from_optimal() -> str:
+    return (
+        "The solver stopped far from the optimum (see the fit's `violation`). Nearly identical columns or "
+        "very unequal scales can cause this; on the R engine, a smaller thresh helps."
+    )
+
+
+class LassoRequest(NamedTuple):
+    """`lam` is a number, or the rule by which cross-validation picks one."""
+
+    y: Floats
+    penalty: Penalty
+    lam: float | str
+
+    @property
+    def key(self) -> tuple[bytes, bytes, float | str]:
+        return self.y.tobytes(), self.penalty.weights.tobytes(), self.lam
 
 
 class Workspace:
@@ -35,42 +62,30 @@ class Workspace:
         problem: Problem,
         settings: Settings,
         *,
-        quiet: bool = False,
         choice_only: bool = False,
         engine: Engine | None = None,
     ) -> None:
-        self.problem, self.settings, self._quiet = problem, settings, quiet
-        self.design, self.rows, self.penalty = problem.design, problem.rows, problem.penalty
+        self.problem = problem
+        self.settings = settings
+        self.design = problem.design
+        self.rows = problem.rows
+        self.penalty = problem.penalty
         self.task = Task(self.design, settings, choice_only)
         self.engine = engine or open_engine(settings.engine, self.task)
-        self.notes, self.remarks = list(problem.notes), list[str]()
-        self.stages: set[Stage] = {"always"} if self.rows.weights is None else {"always", "weights"}
-        self.p = self.design.p  # how many columns the default lambdas allow for
+        self.stages: set[Stage] = {"always"}  # the parts of a fit that have run, and so have read their options
+        if self.rows.weights is not None:
+            self.stages.add("weights")
         self.trace: list[SolverCall] = []  # each fit that a method asked for
         self._estimates: dict[tuple[bytes, bytes, float | str], Estimate] = {}
         self._cv: dict[tuple[bytes, bytes], tuple[CrossValidation, float]] = {}
 
-    def note(self, message: str | None, *, warn: bool = True) -> None:
-        """Without `warn` it is a remark: shown with the result, but no cause for a warning."""
-        if message is not None and message not in self.notes:
-            self.notes.append(message)
-            if not warn:
-                self.remarks.append(message)
-            elif not self._quiet:
-                notify(message)
-
-    @contextmanager
-    def noting(self) -> Iterator[None]:
-        """What an engine says meanwhile joins the notes."""
-        with collecting_notices() as notices:
-            yield
-        for notice in notices:
-            self.note(notice)
-
     def note_unused_options(self, labels: Sequence[str]) -> None:
-        for name, message in self.settings.unused(self.stages, ", ".join(labels)).items():
-            # Fold labels describe the rows, so one table of them is passed to every method alike.
-            self.note(message, warn=name != "folds" or self.rows.fold_labels is None)
+        for name in self.settings.unused(self.stages):
+            note = unused_option(name, ", ".join(labels))
+            if name == "folds" and self.rows.fold_labels is not None:
+                # Fold labels describe the rows, so one table of them is passed to every method alike.
+                note = replace(note, weight="remark")
+            notify(note)
 
     @cached_property
     def ties(self) -> TieGroups:
@@ -79,8 +94,8 @@ class Workspace:
     @cached_property
     def ranks(self) -> Floats:
         self.stages.add("ranks")
-        if self.settings.ties == "max":
-            self.note(heavy_ties_note(self.ties))
+        if self.settings.ties == "max" and (share := self.ties.heavy_share()):
+            notify(heavy_ties(share))
         return self.ties.scores(self.settings.ties, self.settings.scores)
 
     @cached_property
@@ -91,7 +106,7 @@ class Workspace:
                 "Change its units, or use a rank method."
             )
         if self.problem.response_levels is not None:
-            self.note("LAD and the ordinary lasso treat the response's ordered levels as the numbers 0, 1, 2, ...")
+            notify(levels_as_numbers())
         return self.problem.y
 
     @cached_property
@@ -106,7 +121,7 @@ class Workspace:
 
     def check_rows_are_independent(self) -> None:
         if self.rows.fold_labels is not None:
-            self.note(dependence.alike_within_folds_note(self.rows, self.middle_ranks))
+            notify(dependence.alike_within_folds_note(self.rows, self.middle_ranks))
 
     @cached_property
     def middle_ranks(self) -> Floats:
@@ -118,7 +133,7 @@ class Workspace:
         self.check_rows_are_independent()
         if self.rows.groups is None:
             return self.rows.effective
-        return dependence.effective_n(self.design, self.penalty, self.adjustment, self.middle_ranks)
+        return dependence.effective_n(self.problem, self.adjustment, self.middle_ranks)
 
     def check_not_saturated(self, penalty: Penalty, lam: float | str) -> None:
         free = np.count_nonzero(penalty.allowed if lam == 0 else penalty.free)
@@ -134,82 +149,120 @@ class Workspace:
         if not len(paying) or np.ptp(y) == 0:
             return False
         centred = y - self.design.share @ y if self.task.intercept else y
-        weighted, floor = self.design.share * self.adjustment.residual(centred), _NO_GRADIENT * self.task.spread(y)
-        # The first few columns nearly always settle it.
-        some = (paying[start : start + 16] for start in range(0, len(paying), 16))
-        return any(
-            np.abs(np.einsum("i,ij->j", weighted, self.design.scaled(columns, self.task.intercept))).max() > floor
-            for columns in some
-        )
+        weighted = self.design.share * self.adjustment.residual(centred)
+        floor = _NO_GRADIENT * self.task.spread(y)
+        for start in range(0, len(paying), _FEW_COLUMNS):  # the first few nearly always settle it
+            values = self.design.scaled(paying[start : start + _FEW_COLUMNS], self.task.intercept)
+            if np.abs(np.einsum("i,ij->j", weighted, values)).max() > floor:
+                return True
+        return False
 
     def cross_validate(self, y: Floats, penalty: Penalty) -> tuple[CrossValidation, float]:
-        if (key := (y.tobytes(), penalty.weights.tobytes())) not in self._cv:
-            folds, start = self.folds, _clock.now()
-            with self.noting():
-                self._cv[key] = self.engine.cross_validate(y, penalty.weights, folds), _clock.now() - start
+        """The curve, and the seconds that it took."""
+        key = y.tobytes(), penalty.weights.tobytes()
+        if key not in self._cv:
+            folds = self.folds
+            start = _clock.now()
+            curve = self.engine.cross_validate(y, penalty.weights, folds)
+            self._cv[key] = curve, _clock.now() - start
             if self.engine.name == "python":
                 self.stages.add("stopping")
         return self._cv[key]
 
-    def _solve_at(self, y: Floats, penalty: Penalty, lam: float) -> Path:
-        if penalty.allowed.any() and (y != y[0]).any():
-            with self.noting():
-                return self.engine.lasso(y, penalty.weights, lam)
-        level = self.design.share @ y if self.task.intercept else 0.0
-        return Path(np.array([lam]), np.empty(0, np.intp), np.empty((1, 0)), np.array([level]))
-
-    def claim(self, y: Floats, penalty: Penalty, lam: float, path: Path, step: int = 0) -> LassoSolution:
-        return y, penalty, lam, path.coef(step, self.design.p), float(path.intercepts[step])
-
-    def record(
-        self,
-        claim: LassoSolution,
-        rule: float | str,
-        certificate: tuple[float, float],
-        seconds: float,
-        cv: CrossValidation | None = None,
-    ) -> Estimate:
-        """Keep a certified solution as this workspace's answer for that response, penalty and rule."""
-        (y, penalty, lam, coef, intercept), (objective, violation) = claim, certificate
-        if not violation <= _FAR_FROM_OPTIMAL[self.engine.name]:
-            self.note(
-                "The solver stopped far from the optimum (see the fit's `violation`). Nearly identical columns or "
-                "very unequal scales can cause this; on the R engine, a smaller thresh helps."
-            )
-        solver = self.engine.lasso_solver
-        estimate = Estimate(coef, intercept, solver, lam, objective, violation, seconds, cv, cv.path if cv else None)
-        self._estimates[y.tobytes(), penalty.weights.tobytes(), rule] = estimate
-        return estimate
+    def path(self, y: Floats, penalty: Penalty) -> Path | None:
+        self.stages.add("grid")
+        key = y.tobytes(), penalty.weights.tobytes()
+        if key in self._cv:
+            return self._cv[key][0].path
+        if not self.can_choose(y, penalty):
+            return None
+        return self.engine.path(y, penalty.weights)
 
     def lasso(self, y: Floats, penalty: Penalty, lam: float | str) -> Estimate:
         """The lasso at a given lambda, or at the one that a cross-validation rule picks."""
         self.stages |= {"scaling", "ridge"}
-        estimate = self._lasso(y, penalty, lam)
+        request = LassoRequest(y, penalty, lam)
+        key = request.key
+        if key not in self._estimates:
+            self._estimates[key] = self._solve(request)
+        estimate = self._estimates[key]
+        if not estimate.violation <= _FAR_FROM_OPTIMAL[self.engine.name]:
+            notify(far_from_optimal())
         self.trace.append(SolverCall(self.task, y, penalty, lam, estimate))
         return estimate
 
-    def _lasso(self, y: Floats, penalty: Penalty, lam: float | str) -> Estimate:
-        if (key := (y.tobytes(), penalty.weights.tobytes(), lam)) in self._estimates:
-            return self._estimates[key]
-        self.check_not_saturated(penalty, lam)
-        cv, seconds = None, 0.0
-        if isinstance(lam, str) and self.can_choose(y, penalty):
+    @staticmethod
+    def solve_together(asked: Sequence[tuple["Workspace", LassoRequest]]) -> None:
+        """Solve fixed-lambda lassos of workspaces that share an engine, and keep the answers for their `lasso`.
+
+        Nothing is kept if the engine gives a note or an error, since only solving alone shows whose it is.
+        """
+        asked = [(space, each) for space, each in asked if not isinstance(each.lam, str) and each.penalty.allowed.any()]
+        if len(asked) < 2:
+            return
+        first = asked[0][0]
+        requests = [request for _, request in asked]
+        start = _clock.now()
+        try:
+            for space, request in asked:
+                space.check_not_saturated(request.penalty, request.lam)
+            with NoteLog(quiet=True).collecting() as notes:
+                weights = [each.penalty.weights for each in requests]
+                lambdas = [float(each.lam) for each in requests]
+                paths = first.engine.lassos([each.y for each in requests], weights, lambdas)
+        except RankSelectError:
+            return
+        if notes:
+            return
+        solutions = list(map(first._solution, requests, lambdas, paths))
+        certificates = lasso_certificates(first.task, solutions)
+        seconds = (_clock.now() - start) / len(asked)
+        for (space, request), solution, certificate in zip(asked, solutions, certificates, strict=True):
+            space._estimates[request.key] = space._estimate(solution, certificate, seconds, None)
+
+    def _solve(self, request: LassoRequest) -> Estimate:
+        y, penalty, rule = request
+        self.check_not_saturated(penalty, rule)
+        cv = None
+        seconds = 0.0
+        if isinstance(rule, str) and self.can_choose(y, penalty):
             cv, seconds = self.cross_validate(y, penalty)
         start = _clock.now()
         if cv is not None:
-            step = cv.step_for(str(lam))
-            claim = self.claim(y, penalty, float(cv.path.lambdas[step]), cv.path, step)
+            step = cv.step_for(str(rule))
+            solution = self._solution(request, float(cv.path.lambdas[step]), cv.path, step)
         else:
-            if isinstance(lam, str):  # any lambda gives this answer, so the options of cross-validation are met
-                self.stages |= {"folds", "grid", "stopping"}
-            chosen = self.task.spread(y) * penalty.paying.any() if isinstance(lam, str) else lam
-            claim = self.claim(y, penalty, float(chosen), self._solve_at(y, penalty, chosen))
-        (certificate,) = lasso_certificates(self.task, [claim])
-        return self.record(claim, lam, certificate, seconds + _clock.now() - start, cv)
+            lam = self._any_lambda(request) if isinstance(rule, str) else float(rule)
+            solution = self._solution(request, lam, self._solve_at(y, penalty, lam))
+        (certificate,) = lasso_certificates(self.task, [solution])
+        return self._estimate(solution, certificate, seconds + _clock.now() - start, cv)
 
-    def path(self, y: Floats, penalty: Penalty) -> Path | None:
-        self.stages.add("grid")
-        if (key := (y.tobytes(), penalty.weights.tobytes())) in self._cv:
-            return self._cv[key][0].path
-        with self.noting():
-            return self.engine.path(y, penalty.weights) if self.can_choose(y, penalty) else None
+    def _any_lambda(self, request: LassoRequest) -> float:
+        """Where every lambda gives the same answer, and so the options of cross-validation are met."""
+        self.stages |= {"folds", "grid", "stopping"}
+        return self.task.spread(request.y) if request.penalty.paying.any() else 0.0
+
+    def _solve_at(self, y: Floats, penalty: Penalty, lam: float) -> Path:
+        if penalty.allowed.any() and (y != y[0]).any():
+            return self.engine.lasso(y, penalty.weights, lam)
+        level = self.design.share @ y if self.task.intercept else 0.0
+        return Path(np.array([lam]), np.empty(0, np.intp), np.empty((1, 0)), np.array([level]))
+
+    def _solution(self, request: LassoRequest, lam: float, path: Path, step: int = 0) -> LassoSolution:
+        coef = path.coef(step, self.design.p)
+        return LassoSolution(request.y, request.penalty, lam, coef, float(path.intercepts[step]))
+
+    def _estimate(
+        self, solution: LassoSolution, certificate: Certificate, seconds: float, cv: CrossValidation | None
+    ) -> Estimate:
+        return Estimate(
+            coef=solution.coef,
+            intercept=solution.intercept,
+            solver=self.engine.lasso_solver,
+            lam=solution.lam,
+            objective=certificate.objective,
+            violation=certificate.violation,
+            seconds=seconds,
+            cv=cv,
+            path=cv.path if cv else None,
+        )

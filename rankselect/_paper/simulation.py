@@ -14,6 +14,7 @@ from rankselect._data.names import as_names, names_at
 from rankselect._engines.choice import ready_engine
 from rankselect._errors import RankSelectError, check_whole, listing
 from rankselect._methods.registry import METHODS, PAPER_METHODS, find_method
+from rankselect._notes import NoteLog, in_prose
 from rankselect._options import EngineName
 from rankselect._paper import published as paper
 from rankselect._paper.fits import PaperFits
@@ -193,7 +194,8 @@ def reproduce_simulation(
             corrected.append("your own methods' 0/1 masks")
         elif METHODS[label].has_probabilities:
             corrected.append(label)
-    results = Runner(jobs, scheduler, progress, out).run("simulation", settings, work, keys, corrected)
+    with NoteLog().collecting() as notes:
+        results = Runner(jobs, scheduler, progress, out).run("simulation", settings, work, keys, corrected)
     summary, each = _tabulate(results, cells)
     published = paper.beside_published(summary[summary["method"].isin([m for m, f in selectors.items() if not f])])
-    return Simulation(summary, each, published, results.failures(_KEY), settings, results.software, results.notes)
+    return Simulation(summary, each, published, results.failures(_KEY), settings, results.software, in_prose(notes))

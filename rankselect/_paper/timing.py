@@ -15,6 +15,7 @@ from rankselect._engines.choice import ready_engine
 from rankselect._errors import check_whole
 from rankselect._methods.default_lambdas import LAD_FACTOR, RANK_FACTOR, paper_lambda
 from rankselect._methods.ranks import rank_scores
+from rankselect._notes import NoteLog, in_prose
 from rankselect._options import EngineName
 from rankselect._paper import published as paper
 from rankselect._paper.fits import PaperFits
@@ -161,9 +162,9 @@ def reproduce_timing(
         "seed": check_whole("seed", seed, 0),
     }
     keys = [(*size, replicate) for replicate in range(replicates) for size in sizes]
-    results = Runner(1, None, progress, out).run(
-        "timing", settings, _Trial(settings["engine"], seed), keys, ["the solvers' speed"]
-    )
+    with NoteLog().collecting() as notes:
+        trial = _Trial(settings["engine"], seed)
+        results = Runner(1, None, progress, out).run("timing", settings, trial, keys, ["the solvers' speed"])
     each = pd.DataFrame([{"n": key[0], "p": key[1], **value["times"]} for key, value in results.values.items()])
     table = each.groupby([name for name in ("n", "p", "lad_solver") if name in each], as_index=False).mean()
     published = [
@@ -172,4 +173,4 @@ def reproduce_timing(
     table.insert(2, "published_ratio", pd.Series(published, dtype=float))
     if "lad" in table:
         table.insert(3, "ratio", table["lad"] / table["glmnet"])
-    return Timing(table, results.failures(["n", "p", "replicate"]), settings, results.software, results.notes)
+    return Timing(table, results.failures(["n", "p", "replicate"]), settings, results.software, in_prose(notes))

@@ -3,18 +3,27 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
 from rankselect._formats import read_manifest
+from rankselect._notes import Note, Weight, in_prose, notes_from_prose
 from rankselect._render import page, tables
 from rankselect._types import PathLike
 
 
 class Exportable(ABC):
+    _notes: tuple[Note, ...] = ()
+
+    def _said(self, *weights: Weight) -> list[str]:
+        return in_prose(self._notes, *weights)
+
+    def _headline_with_caveats(self) -> str:
+        return "\n".join([self._headline(), *(f"Caution: {caveat}" for caveat in self._said("caveat"))])
+
     @abstractmethod
     def _headline(self) -> str: ...
 
@@ -25,7 +34,7 @@ class Exportable(ABC):
         return self._main_table()
 
     def _printout(self, most: int | None) -> str:
-        return tables.to_terminal(self._headline(), self._printed_table(), most)
+        return tables.to_terminal(self._headline_with_caveats(), self._printed_table(), most)
 
     def to_markdown(self) -> str:
         """The main table in GitHub-flavoured Markdown."""
@@ -39,7 +48,7 @@ class Exportable(ABC):
         return self._printout(most=30)
 
     def _repr_html_(self) -> str:
-        return tables.to_notebook(self._headline(), self._printed_table(), most=30)
+        return tables.to_notebook(self._headline_with_caveats(), self._printed_table(), most=30)
 
 
 class Reportable(Exportable):
@@ -51,6 +60,12 @@ class Reportable(Exportable):
     def write(self, folder: PathLike) -> Path:
         """Write the CSV files and a self-contained report.html into `folder`; return the report's path."""
         return write_report([self], folder)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_notes" not in state:  # releases 0.1 and 0.2 pickled the prose alone
+            reading = state.pop("_reading_notes", ())
+            state["_notes"] = notes_from_prose(state.get("notes", ()), state.pop("_remarks", ()), reading)
+        self.__dict__.update(state)
 
 
 def check_folder(folder: PathLike, kinds: Sequence[str]) -> Path:

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from rankselect._notes import Note
 from rankselect._options import DECLARED
 from rankselect._render import study_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
@@ -63,7 +64,7 @@ class Comparison(Reportable):
     _stands_out: bool | None = None
     _response: pd.Series | None = None
     _top_values: pd.DataFrame | None = None  # of the leading findings, to draw the response against
-    _reading_notes: tuple[str, ...] = ()
+    _notes: tuple[Note, ...] = ()
     _kind = "comparison"
 
     def __getitem__(self, method: str) -> Fit:
@@ -104,7 +105,7 @@ class Comparison(Reportable):
         return r_export.export(self.fits, folder)
 
     def _remarks(self) -> list[str]:
-        remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._remarks)
+        remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._said("remark"))
         said = self._findings.empty_remarks(in_lead=True)
         return [remark for remark in remarks if remark not in said]
 
@@ -151,9 +152,8 @@ class Comparison(Reportable):
         ]
         with_lambda = [fit for fit in fits if fit._record.has_lambda]
         paths = [Picture.drawn(fit.plot_path, f"Path of {fit.method}") for fit in with_lambda if fit.path is not None]
-        curves = [
-            Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}") for fit in with_lambda if fit.cv is not None
-        ]
+        cross_validated = [fit for fit in with_lambda if fit.cv is not None]
+        curves = [Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}") for fit in cross_validated]
         lassos = "Coefficients as the penalty falls. For thrL, this is the lasso that it cuts."
         return [
             Section(
@@ -177,7 +177,7 @@ class Comparison(Reportable):
             *self._method_sections(),
             *([stability_section(self.stability)] if self.stability else []),
             Section("Timings and accuracy", [timing], summary.drop(columns="selected")),
-            *reading_section(list(self._reading_notes)),
+            *reading_section(self._said("reading")),
             what_ran(self.fits.values()),
         ]
         files = {"coefficients.csv": self.coef.reset_index(), "summary.csv": summary}
@@ -187,7 +187,7 @@ class Comparison(Reportable):
             files["stability.csv"] = pd.concat([s.frequencies for s in self.stability.values()], axis=1).reset_index()
         if (best := self._findings.selector) and best.probability is not None:
             files["probability.csv"] = best.probability.reset_index()
-        warnings = [note for note in self.notes if note not in self._reading_notes]
+        warnings = self._said("caveat", "warning")
         first_screen = findings.sections(self.stability, self._response, self._top_values)
         return Chapter(
             f"Predictors of {self._first.response}", findings.lead(), warnings, sections, files, first_screen

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rankselect._errors import counted
+from rankselect._notes import Note
 from rankselect._render import study_plots
 from rankselect._render.page import Picture, Section
 from rankselect._results import wording
@@ -75,8 +76,9 @@ class Findings:
                 "of near-copies, but no member is likely enough alone."
             )
         if not self.votes() or best:
-            reason = (best or self._first)._why_empty
-            return f"Nothing was found for {response}" + (f": {reason}" if reason else ".")
+            if empty := self._emptiness_in_lead():
+                return f"Nothing was found for {response}: {empty.facts['reason']}"
+            return f"Nothing was found for {response}."
         if self.stands_out is False:
             return (
                 f"Nothing stands out for {response}: by a permutation test at 5%, "
@@ -85,14 +87,21 @@ class Findings:
             )
         return f"No predictor of {response} is selected by most of the methods."
 
+    def _emptiness_in_lead(self) -> Note | None:
+        """Why the leading method selected nothing, if the lead has nothing else to say."""
+        best = self.selector
+        if best is None:
+            return None if self.votes() else self._first._why_empty
+        if best.sets is not None and len(best.sets):
+            return None
+        return best._why_empty
+
     def empty_remarks(self, *, in_lead: bool) -> list[str]:
         """Why each method selected nothing: the reasons that the lead gives, or the others."""
-        lead, reasons = self.lead(), {fit.method: fit._why_empty for fit in self.fits.values()}
-        return [
-            wording.nothing_selected(method, reason)
-            for method, reason in reasons.items()
-            if reason and lead.endswith(reason) == in_lead
-        ]
+        leading = self._emptiness_in_lead()
+        said = leading and leading.facts["reason"]
+        notes = [fit._why_empty for fit in self.fits.values()]
+        return [str(note) for note in notes if note and (note.facts["reason"] == said) == in_lead]
 
     def lines(self) -> list[str]:
         sets = self.selector.sets if self.selector else None

@@ -16,7 +16,9 @@ from rankselect._data.new_rows import new_rows
 from rankselect._data.problem import Origin
 from rankselect._errors import RankSelectError, check_choice, counted
 from rankselect._methods.calibration import Calibration
+from rankselect._methods.emptiness import nothing_selected
 from rankselect._methods.record import MethodRecord
+from rankselect._notes import Note
 from rankselect._options import DECLARED, Missing
 from rankselect._render import fit_plots
 from rankselect._results import r_export, saving, wording
@@ -93,7 +95,7 @@ class Fit(Exportable):
     _groups: Ints | None = None
     _origin: Origin = field(default_factory=Origin)
     _alleles: dict[Hashable, list[str]] = field(default_factory=dict)
-    _remarks: tuple[str, ...] = ()  # the notes that were not given as warnings
+    _notes: tuple[Note, ...] = ()
     _source: r_export.TrainingData | None = None  # the data, for `to_r`; never saved
 
     @property
@@ -118,10 +120,8 @@ class Fit(Exportable):
         return [name for name in self.selected if name not in adjusted]
 
     @property
-    def _why_empty(self) -> str | None:
-        """Saved fits hold it as one of their remarks."""
-        opening = wording.nothing_selected(self.method)
-        return next((remark.removeprefix(opening) for remark in self._remarks if remark.startswith(opening)), None)
+    def _why_empty(self) -> Note | None:
+        return next((note for note in self._notes if note.is_a(nothing_selected)), None)
 
     def _positions(self, terms: Any) -> Ints:
         return self.coef.index.get_indexer(pd.Index(terms))
@@ -224,7 +224,11 @@ class Fit(Exportable):
             f"{self.method} for {self.response}: {len(findings):,} of {searched} selected from {self._size_line()}"
         ]
         lines += [wording.trend(self.response, self.coef.iloc[self._positions(findings)])] if findings else []
-        lines += [*wording.set_lines(self.sets), *wording.adjusted_line(self._adjusted_columns()), *self._remarks]
+        lines += [
+            *wording.set_lines(self.sets),
+            *wording.adjusted_line(self._adjusted_columns()),
+            *self._said("remark"),
+        ]
         penalty = f"lambda {self.lam:.4g}, " if self._record.has_lambda else ""
         return "\n".join([*lines, f"{penalty}intercept {self.intercept:.4g}, engine {self.engine} ({self.solver})"])
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rankselect._errors import counted
+from rankselect._notes import Note
 from rankselect._render import study_plots
 from rankselect._render.page import Chapter, Picture, Section, failures_section, reading_section, settings_section
 from rankselect._results.base import Reportable
@@ -52,8 +53,7 @@ class Holdout(Reportable):
     settings: dict[str, Any]
     software: list[str]
     notes: list[str]
-    _reading_notes: tuple[str, ...] = ()
-    _remarks: tuple[str, ...] = ()
+    _notes: tuple[Note, ...] = ()
     _kind = "holdout"
 
     def _wide(self, column: str) -> pd.DataFrame:
@@ -94,7 +94,13 @@ class Holdout(Reportable):
     def _headline(self) -> str:
         ran = f"Holdout on the {self.settings['engine']} engine; failed splits: {len(self.failures)}"
         return "\n".join(
-            [*self._winners(), *([_TIES] if self._tied else []), SCREENS[self.settings["screen"]], *self._remarks, ran]
+            [
+                *self._winners(),
+                *([_TIES] if self._tied else []),
+                SCREENS[self.settings["screen"]],
+                *self._said("remark"),
+                ran,
+            ]
         )
 
     def _main_table(self) -> pd.DataFrame:
@@ -142,11 +148,9 @@ class Holdout(Reportable):
             ),
             Section("Responses", (), self.sizes, boxes),
             *failures_section(self.failures),
-            *reading_section(list(self._reading_notes)),
+            *reading_section(self._said("reading")),
             settings_section({name: value for name, value in self.settings.items() if name != "data"}, self.software),
         ]
-        warnings, files = (
-            [n for n in self.notes if n not in self._reading_notes],
-            {"summary.csv": self.summary, "splits.csv": self.splits},
-        )
+        warnings = self._said("caveat", "warning", "remark")
+        files = {"summary.csv": self.summary, "splits.csv": self.splits}
         return Chapter("Holdout study", " ".join(self._winners()), warnings, sections, files, [quality])

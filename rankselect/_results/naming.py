@@ -1,6 +1,6 @@
 """Giving an estimate its names and its record of what ran."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from rankselect._methods.emptiness import why_empty
 from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import Note, in_prose, note_kind
 from rankselect._results import wording
 from rankselect._results.fit import Fit
 from rankselect._results.r_export import TrainingData
@@ -77,15 +78,21 @@ def _settings(space: Workspace, method: MethodRecord, estimate: Estimate) -> dic
     return {name: _plain(value) for name, value in recorded.items()}
 
 
-def _remarks(space: Workspace, method: MethodRecord, estimate: Estimate) -> list[str]:
-    remarks = [wording.nothing_selected(method.label, reason)] if (reason := why_empty(space, method, estimate)) else []
+@note_kind("remark")
+def stopped_early(method: str, lam: float, step: int) -> str:
+    return (
+        f"Cross-validation of {method} stopped at lambda {lam:.3g}, step {step}, "
+        "clearly past its least error. whole_curve=True (--whole-curve) goes on."
+    )
+
+
+def _own_notes(space: Workspace, method: MethodRecord, estimate: Estimate) -> Iterator[Note]:
+    """Those about this fit alone, which other fits in the same workspace do not share."""
+    if empty := why_empty(space, method, estimate):
+        yield empty
     if estimate.cv is not None and estimate.cv.stopped:
         lambdas = estimate.cv.path.lambdas
-        remarks.append(
-            f"Cross-validation of {method.label} stopped at lambda {lambdas[-1]:.3g}, step {len(lambdas)}, "
-            "clearly past its least error. whole_curve=True (--whole-curve) goes on."
-        )
-    return remarks
+        yield stopped_early(method.label, float(lambdas[-1]), len(lambdas))
 
 
 def _alleles(space: Workspace, selected: list[Hashable]) -> dict[Hashable, list[str]]:
@@ -124,13 +131,16 @@ def _sets_table(posterior: Posterior | None, terms: pd.Index) -> pd.DataFrame | 
     return pd.DataFrame(rows, columns=["terms", "probability", "direction"])
 
 
-def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate) -> Fit:
+def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given: Sequence[Note]) -> Fit:
+    """`given` is the notes that have been collected for this workspace."""
     problem = space.problem
     design = space.design
     terms = problem.encoding.terms.rename("term")
     drawn = estimate.companion or estimate
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
-    selected, remarks = names_at(terms, estimate.strongest_first(space.task.scale)), _remarks(space, method, estimate)
+    selected = names_at(terms, estimate.strongest_first(space.task.scale))
+    settings = _settings(space, method, estimate)
+    notes = (*given, *_own_notes(space, method, estimate))
     return Fit(
         method=method.label,
         coef=pd.Series(estimate.coef.copy(), terms, name=method.label, copy=False),
@@ -146,9 +156,9 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate) -> Fit
         response=problem.response,
         n=design.n,
         seconds=estimate.seconds,
-        settings=_settings(space, method, estimate),
+        settings=settings,
         versions=software_versions(space),
-        notes=[*space.notes, *remarks],
+        notes=in_prose(notes),
         probability=_probabilities(estimate.posterior, terms),
         sets=_sets_table(estimate.posterior, terms),
         _record=method,
@@ -159,6 +169,6 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate) -> Fit
         _groups=design.rows.groups,
         _origin=replace(problem.origin, variants=None),
         _alleles=_alleles(space, selected),
-        _remarks=(*remarks, *space.remarks),
+        _notes=notes,
         _source=TrainingData(problem, space.settings),
     )

@@ -18,13 +18,14 @@ from rankselect._files import write_atomically
 from rankselect._formats import FIT_FORMAT, check_format
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.registry import METHODS, record_from, stored_record
+from rankselect._notes import Note, in_prose, notes_from_prose
 from rankselect._types import PathLike
 
 KIND = "rankselect fit"
 _PLAIN = {
     **dict.fromkeys(("method", "response", "engine", "solver"), str),
     **dict.fromkeys(("intercept", "lam", "objective", "violation", "n", "seconds"), (int, float)),
-    **dict.fromkeys(("selected", "notes"), list),
+    "selected": list,
     **dict.fromkeys(("settings", "versions"), dict),
 }
 
@@ -65,7 +66,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "format": FIT_FORMAT,
         **{name: fields[name] for name in _PLAIN},
         "method_record": stored_record(fields["_record"]),
-        "remarks": list(fields["_remarks"]),
+        "notes": [note.stored() for note in fields["_notes"]],
         "terms": {
             "position": terms.tolist(),
             "name": coef.index[terms].tolist(),
@@ -104,7 +105,9 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
-    return state | {"method_record": stored_record(METHODS[state["method"]])}
+    notes = notes_from_prose(state["notes"], state["remarks"])
+    record = METHODS[state["method"]]
+    return state | {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
 
 
 def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str, Any]:
@@ -126,6 +129,7 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         return whole
 
     scores, y, counts = np.array([training[name] for name in ("scores", "y", "counts")], dtype=np.float64)
+    notes = tuple(map(Note.from_stored, state["notes"]))
     groups, used = (None if training[name] is None else np.array(training[name]) for name in ("groups", "used"))
     return {
         **{name: state[name] for name in _PLAIN},
@@ -142,7 +146,8 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         "_groups": groups,
         "_origin": Origin(used, dict(state["roles"]), dict(state["reading"])),
         "_alleles": dict(state["alleles"]),
-        "_remarks": tuple(state["remarks"]),
+        "notes": in_prose(notes),
+        "_notes": notes,
         "_source": None,
     }
 

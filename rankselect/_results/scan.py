@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rankselect._errors import counted
+from rankselect._notes import Note
 from rankselect._render import fit_plots
 from rankselect._render.canvas import BLUE
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
@@ -40,8 +41,7 @@ class Scan(Reportable):
     software: list[str]
     notes: list[str]
     _terms: pd.DataFrame
-    _reading_notes: tuple[str, ...] = ()
-    _remarks: tuple[str, ...] = ()
+    _notes: tuple[Note, ...] = ()
     _kind = "scan"
 
     def table(self) -> pd.DataFrame:
@@ -64,7 +64,7 @@ class Scan(Reportable):
         table = self._terms
         adjusted = list(dict.fromkeys(table["term"][table["role"] != "finding"])) if "role" in table else []
         separate = "Each response is fitted on its own, and nothing corrects for how many there are."
-        return [*wording.adjusted_line(adjusted), *self._remarks, separate]
+        return [*wording.adjusted_line(adjusted), *self._said("remark"), separate]
 
     def _headline(self) -> str:
         return "\n".join([self._lead(), *self._lines()])
@@ -91,10 +91,10 @@ class Scan(Reportable):
             Section("The most selected terms", pictures=[picture]),
             Section("Coefficients", ["All of them are in scan.csv."], self.table()),
             *([Section("Failures", ["These responses are left out."], self.failures)] if len(self.failures) else []),
-            *reading_section(list(self._reading_notes)),
+            *reading_section(self._said("reading")),
             settings_section({name: value for name, value in self.settings.items() if name != "data"}, self.software),
         ]
-        warnings = [note for note in self.notes if note not in (*self._reading_notes, *self._remarks)]
+        warnings = self._said("caveat", "warning")
         files, first = (
             {"scan.csv": self.table(), "summary.csv": summary},
             Section("", self._lines(), overview.reset_index()),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rankselect._errors import counted
+from rankselect._notes import Note
 from rankselect._render import study_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section
 from rankselect._results.base import Reportable
@@ -43,6 +44,7 @@ class Validation(Reportable):
     python: dict[str, Fit]
     stock: dict[str, Fit]
     notes: list[str]
+    _notes: tuple[Note, ...] = ()
     _kind = "validation"
 
     @property
@@ -83,7 +85,6 @@ class Validation(Reportable):
             "numbers are from the exact ones. Where its lambda differs, "
             "cross-validation chose another point of the grid."
         )
-        reading = list(first._origin.reading_notes)
         sections = [
             Section("Differences", ["In X's own units."], part("selected", "max_difference", "only_r", "only_python")),
             Section("Objectives and times", (), objectives.assign(solver=[fit.solver for fit in self.r.values()])),
@@ -93,15 +94,13 @@ class Validation(Reportable):
                 part("stock_difference", "stock_violation", "stock_lam", "python_lam", "stock_extra", "stock_lacks"),
             ),
             Section("R against Python", pictures=[self._picture(label) for label in self.r]),
-            *reading_section(reading),
+            *reading_section(self._said("reading")),
             what_ran([*self.r.values(), *self.python.values()]),
         ]
         verdict = "R and Python match" if self.ok else "R and Python do NOT match"
         lead = f"{verdict} on {first.n:,} rows and {counted(len(first.coef), 'predictor')}, with the same folds."
-        warnings, verdicts = (
-            [note for note in self.notes if note not in reading],
-            Section("Verdicts", (), part("verdict", "reason")),
-        )
+        warnings = self._said("caveat", "warning", "remark")
+        verdicts = Section("Verdicts", (), part("verdict", "reason"))
         return Chapter(
             f"R beside Python for {first.response}", lead, warnings, sections, {"validation.csv": table}, [verdicts]
         )

@@ -27,10 +27,6 @@ def trend(response: str, coef: pd.Series) -> str:
     return f"{response} {', and '.join(parts)}."
 
 
-def nothing_selected(method: str, reason: str = "") -> str:
-    return f"{method} selected nothing: {reason}"
-
-
 def adjusted_line(columns: list[Hashable]) -> list[str]:
     return [f"Adjusted for {names(columns)}: always in the model, and so no finding."] if columns else []
 

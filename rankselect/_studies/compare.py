@@ -16,10 +16,13 @@ from rankselect._methods.permutation import anything_stands_out
 from rankselect._methods.registry import PAPER_METHODS, find_methods, plan_for
 from rankselect._methods.selection.selector import SELECT
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import Note, NoteLog, in_prose, note_kind, notify
 from rankselect._options import Options, Settings
 from rankselect._results.comparison import Comparison
 from rankselect._results.findings import Findings
+from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
+from rankselect._results.stability import Stability
 from rankselect._signatures import with_shared_options
 from rankselect._studies.runner import Runner
 from rankselect._studies.stability import CUTOFF, PAIRS, check_protocol, stability_of
@@ -31,6 +34,27 @@ def _stands_out(space: Workspace) -> bool | None:
         return anything_stands_out(space) if space.penalty.paying.any() else None
     except RankSelectError:  # too few groups for the test
         return None
+
+
+@note_kind()
+def needs_stability(option: str) -> str:
+    return f"The option {option} has no effect without stability=True."
+
+
+def _comparison(
+    space: Workspace, fits: dict[str, Fit], stabilities: dict[str, Stability], notes: list[Note]
+) -> Comparison:
+    problem = space.problem
+    folds = None
+    if any(fit.cv is not None for fit in fits.values()):
+        folds = pd.Series(space.folds + 1, index=problem.labels, name="fold")
+    selector = Findings(fits, None).selector
+    stands_out = selector.settings["signal"] if selector else _stands_out(space)
+    drawn = pd.Index(Findings(fits, stands_out).drawn_terms())
+    values = pd.DataFrame(space.design.x.columns(problem.encoding.terms.get_indexer(drawn)), columns=drawn)
+    response = pd.Series(problem.y, name=problem.response)
+    warnings = tuple(note for note in notes if note.weight != "remark")  # the fits hold the remarks
+    return Comparison(fits, folds, stabilities, in_prose(warnings), stands_out, response, values, warnings)
 
 
 @with_shared_options
@@ -93,33 +117,18 @@ def compare(
         records.append(SELECT)
     runner = Runner(jobs, scheduler, progress)
     settings = Settings.of(options)
-    space = Workspace(prepare(X, y, settings), settings)
-    with space.noting():
+    with NoteLog().collecting() as notes:
+        space = Workspace(prepare(X, y, settings), settings)
         plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
-    for name, is_set in {
-        "pairs": pairs != PAIRS,
-        "cutoff": cutoff != CUTOFF,
-        "scheduler": scheduler is not None,
-    }.items():
-        space.note(f"The option {name} has no effect without stability=True." if is_set and not stability else None)
-    estimates = {label: call.run(space) for label, call in plan.items()}
-    if RANK_LASSO in records and not space.design.x.on_disk:  # the report draws its path
-        path = space.path(space.ranks, space.penalty)
-        estimates[RANK_LASSO.label] = replace(estimates[RANK_LASSO.label], path=path)
-    labels = list(plan)
-    space.note_unused_options(labels)
-    fits = {label: named_fit(space, plan[label].record, estimate) for label, estimate in estimates.items()}
-    problem, used_folds = space.problem, any(fit.cv is not None for fit in fits.values())
-    folds = pd.Series(space.folds + 1, index=problem.labels, name="fold") if used_folds else None
-    stabilities = stability_of(space, plan, pairs, cutoff, runner) if stability else {}
-    notes = [note for note in space.notes if note not in space.remarks] + (
-        stabilities[labels[0]].notes if stability else []
-    )
-    selector = Findings(fits, None).selector
-    stands_out = selector.settings["signal"] if selector else _stands_out(space)
-    drawn = pd.Index(Findings(fits, stands_out).drawn_terms())
-    values = pd.DataFrame(space.design.x.columns(problem.encoding.terms.get_indexer(drawn)), columns=drawn)
-    response = pd.Series(problem.y, name=problem.response)
-    return Comparison(
-        fits, folds, stabilities, list(dict.fromkeys(notes)), stands_out, response, values, problem.origin.reading_notes
-    )
+        is_set = {"pairs": pairs != PAIRS, "cutoff": cutoff != CUTOFF, "scheduler": scheduler is not None}
+        for name in is_set:
+            if is_set[name] and not stability:
+                notify(needs_stability(name))
+        estimates = {label: call.run(space) for label, call in plan.items()}
+        if RANK_LASSO in records and not space.design.x.on_disk:  # the report draws its path
+            path = space.path(space.ranks, space.penalty)
+            estimates[RANK_LASSO.label] = replace(estimates[RANK_LASSO.label], path=path)
+        space.note_unused_options(list(plan))
+        fits = {label: named_fit(space, plan[label].record, estimate, notes) for label, estimate in estimates.items()}
+        stabilities = stability_of(space, plan, pairs, cutoff, runner, notes) if stability else {}
+        return _comparison(space, fits, stabilities, notes)

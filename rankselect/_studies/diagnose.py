@@ -18,7 +18,7 @@ from rankselect._methods import intervals
 from rankselect._methods.record import MethodCall
 from rankselect._methods.registry import METHODS, arguments_of, checked_call, find_method, run_method
 from rankselect._methods.workspace import Workspace
-from rankselect._notes import collecting_notices, notify
+from rankselect._notes import NoteLog, note_kind, notify, unused_option
 from rankselect._options import DECLARED, Options, Settings
 from rankselect._results.diagnostics import CAVEAT, Diagnostics
 from rankselect._results.fit import Fit
@@ -52,16 +52,15 @@ def _problem_as_fitted(X: Table, y: Column, fit: Fit, given: Mapping[str, Any]) 
     lent = [role for role, values in stored.items() if values is not None and role not in (*options, *given)]
     options |= {role: _per_row(stored[role], fit, len(table.frame), 0) for role in lent}
     settings = Settings.of(options | dict(given))
-    with collecting_notices() as notices:
+    with NoteLog(quiet=True).collecting() as notes:
         checked = CheckedInput(X, [y], settings, wanted=list(fit._encoding.levels))
         problem = checked.problem(checked.responses[0])
     if lent and not (all(options[role] is not None for role in lent) and np.array_equal(problem.y, fit._calibration.y)):
         raise RankSelectError(
             f"The fit was made with {' and '.join(lent)}, but not on these rows. Give {' and '.join(lent)} for them."
         )
-    for notice in notices:
-        if notice not in fit.notes:
-            notify(notice)
+    for note in notes:
+        notify(note, again=note.weight == "reading" or str(note) in fit.notes)
     return problem, settings
 
 
@@ -97,12 +96,16 @@ def _with_kept_columns(problem: Problem, names: list[Hashable]) -> Ints:
     return np.array(list(dict.fromkeys([*found, *np.flatnonzero(problem.penalty.free)])), np.intp)
 
 
+@note_kind()
+def no_interval(terms: str) -> str:
+    return f"No interval for {terms}: in the second half they add nothing to the others."
+
+
 def _on_halves(problem: Problem, settings: Settings, call: MethodCall, level: float) -> Diagnostics:
     rows = problem.rows
     label = call.record.label
     rows.require_clusters(_FEWEST_CLUSTERS, "split=True")
-    if note := rows.divided_labels_note("The halves"):
-        notify(note)
+    notify(rows.divided_labels_note("The halves"))
     first, second = rows.split(np.random.default_rng([settings.seed, 3]), rows.cluster_count // 2, rows.cluster_count)
     space = Workspace(problem.take(first), settings.for_part(rows.cluster_count // 2, settings.seed), choice_only=True)
     estimate = run_method(space, call)
@@ -111,10 +114,7 @@ def _on_halves(problem: Problem, settings: Settings, call: MethodCall, level: fl
     chosen = np.concatenate([np.flatnonzero(other.penalty.free), chosen[~problem.penalty.kept[chosen]]])
     usable = intervals.estimable(other, chosen)
     if len(lost := np.setdiff1d(chosen[~problem.penalty.kept[chosen]], usable)):
-        notify(
-            f"No interval for {listing(problem.encoding.terms[lost])}: "
-            "in the second half they add nothing to the others."
-        )
+        notify(no_interval(listing(problem.encoding.terms[lost])))
     caveat = (
         f"{label} chose on {len(first):,} rows, "
         f"and the other {len(second):,} gave the intervals, so they hold after selection."
@@ -185,8 +185,8 @@ def diagnose(
             'split=True and method_options need a method to run: give a Fit, or a label such as "select".'
         )
     if record is None or (isinstance(selected, Fit) and not must_run):
-        for notice in Settings.of(options).unused(_READ_BY_A_REFIT, "diagnose").values():
-            notify(notice)
+        for name in Settings.of(options).unused(_READ_BY_A_REFIT):
+            notify(unused_option(name, "diagnose"))
         names = selected.selected if isinstance(selected, Fit) else as_names(selected)
         return _diagnostics(problem, settings, _with_kept_columns(problem, names), level, CAVEAT, None)
     if record.estimate is None:

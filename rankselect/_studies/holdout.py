@@ -19,7 +19,7 @@ from rankselect._methods.lad import SOLVERS
 from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for, run_methods
 from rankselect._methods.selection.selector import robust_refit
 from rankselect._methods.workspace import Workspace
-from rankselect._notes import notify
+from rankselect._notes import NoteLog, in_prose, notify
 from rankselect._options import Options, Settings
 from rankselect._results.holdout import SCREENS, Holdout
 from rankselect._results.naming import software_line
@@ -204,37 +204,39 @@ def holdout(
     filters = Filters(min_percentile, min_range, top)
     settings = Settings.of(options)
     runner = Runner(jobs, scheduler, progress, out)
-    plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
-    problems = {problem.response: problem for problem in (prepare(X, each, settings) for each in response_list(y))}
-    first = next(iter(problems.values()))
-    for problem in problems.values():
-        _test_clusters(problem, test_share)
-    settings = replace(
-        settings, engine=ready_engine(settings.engine, here=scheduler is None, on_disk=first.design.x.on_disk)
-    )
-    record = {
-        "data": {name: fingerprint.of_problem(problem) for name, problem in problems.items()},
-        "methods": list(plan),
-        "splits": check_repeats("splits", splits, len(problems)),
-        "test_share": test_share,
-        "screen": screen,
-        **asdict(filters),
-        "solver": solver,
-        **{name: value for name, value in {"lam": lam, "alpha": alpha, "fdr": fdr}.items() if value is not None},
-        **fingerprint.recorded_options(settings),
-    }
-    screened = {name: filters.apply(problem) for name, problem in problems.items()}
-    warnings, remarks = filters.notes(first, screened[first.response])
-    for note in (warnings := warnings + list(filter(None, [first.rows.divided_labels_note("The splits")]))):
-        notify(note)
-    fitted = {
-        name: each.narrowed(screened[name].columns) if screen == "all" else each for name, each in problems.items()
-    }
-    work = _Split(fitted, settings, None if screen == "all" else filters, plan, test_share)
-    corrected = [each for name in problems for each in _corrected_since_format_1(problems[name], screened[name], plan)]
-    results = runner.run(
-        "holdout", record, work, [(name, split) for split in range(splits) for name in problems], corrected
-    )
+    with NoteLog().collecting() as notes:
+        plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
+        problems = {problem.response: problem for problem in (prepare(X, each, settings) for each in response_list(y))}
+        first = next(iter(problems.values()))
+        for problem in problems.values():
+            _test_clusters(problem, test_share)
+        settings = replace(
+            settings, engine=ready_engine(settings.engine, here=scheduler is None, on_disk=first.design.x.on_disk)
+        )
+        record = {
+            "data": {name: fingerprint.of_problem(problem) for name, problem in problems.items()},
+            "methods": list(plan),
+            "splits": check_repeats("splits", splits, len(problems)),
+            "test_share": test_share,
+            "screen": screen,
+            **asdict(filters),
+            "solver": solver,
+            **{name: value for name, value in {"lam": lam, "alpha": alpha, "fdr": fdr}.items() if value is not None},
+            **fingerprint.recorded_options(settings),
+        }
+        screened = {name: filters.apply(problem) for name, problem in problems.items()}
+        filters.note_what_was_dropped(first, screened[first.response])
+        notify(first.rows.divided_labels_note("The splits"))
+        fitted = {
+            name: each.narrowed(screened[name].columns) if screen == "all" else each for name, each in problems.items()
+        }
+        work = _Split(fitted, settings, None if screen == "all" else filters, plan, test_share)
+        corrected = [
+            each for name in problems for each in _corrected_since_format_1(problems[name], screened[name], plan)
+        ]
+        results = runner.run(
+            "holdout", record, work, [(name, split) for split in range(splits) for name in problems], corrected
+        )
     return Holdout(
         *_tabulate(results, problems),
         _sizes(results, problems, screened, test_share),
@@ -242,12 +244,6 @@ def holdout(
         results.failures(["response", "split"]),
         record,
         results.software,
-        [
-            *dict.fromkeys(note for problem in problems.values() for note in problem.notes),
-            *warnings,
-            *remarks,
-            *results.notes,
-        ],
-        first.origin.reading_notes,
-        tuple(remarks),
+        in_prose(notes),
+        tuple(notes),
     )

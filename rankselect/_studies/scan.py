@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,7 +19,7 @@ from rankselect._methods.record import MethodCall
 from rankselect._methods.registry import checked_call, find_method, run_method
 from rankselect._methods.together import solve_ahead
 from rankselect._methods.workspace import Workspace
-from rankselect._notes import collecting_notices, notify
+from rankselect._notes import Note, NoteLog, in_prose, note_kind, notify, tallied
 from rankselect._options import Options, Settings
 from rankselect._results.naming import software_line
 from rankselect._results.scan import Scan
@@ -31,6 +30,7 @@ from rankselect._studies.runner.outcome import Key
 from rankselect._types import Method, PathLike, RankRule, Responses, Table
 
 _MOST_TOGETHER, _MOST_CELLS_TOGETHER = 64, 8_000_000  # responses in a task, and their columns in all
+_MOST_NOTES = 6
 _WORTH_WORKERS = 5e9  # cells times fits; starting workers takes seconds
 _FITS_IN_A_SEARCH = 100  # roughly what cross-validating, permuting or sampling costs
 
@@ -39,7 +39,7 @@ def _plain(name: Any) -> Any:
     return name if isinstance(name, str | int) else str(name)
 
 
-def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
+def _record(space: Workspace, estimate: Estimate, notes: list[Note]) -> dict[str, Any]:
     order = estimate.strongest_first(space.task.scale)
     return {
         "n": space.design.n,
@@ -48,8 +48,17 @@ def _record(space: Workspace, estimate: Estimate) -> dict[str, Any]:
         "coef": estimate.coef[order].tolist(),
         "kept": space.penalty.kept[order].tolist(),
         "probability": estimate.posterior and estimate.posterior.probability[order].tolist(),
-        "notes": space.notes,
+        "notes": [note.stored() for note in notes],
     }
+
+
+@contextmanager
+def _fault_kept(fits: dict[str, Any], number: int) -> Iterator[None]:
+    """A response that cannot be fitted does not stop the others."""
+    try:
+        yield
+    except RankSelectError as error:
+        fits[str(number)] = {"error": str(error)}
 
 
 @dataclass(frozen=True)
@@ -62,33 +71,28 @@ class _Batch:
 
     def _workspace(self, y: pd.Series, earlier: list[Workspace]) -> Workspace:
         problem = self.checked.problem(y)
-        if own := self.shared and y.name in self.checked.in_x:
-            weights = problem.penalty_weights.copy()
-            weights[columns := problem.encoding.terms_of(y.name, "response")] = np.inf
-            problem = replace(problem, penalty_weights=weights)
-        engine = earlier[-1].engine if earlier and earlier[-1].design is problem.design else None
-        space = Workspace(problem, self.settings, quiet=True, choice_only=True, engine=engine)
-        space.p -= len(columns) if own else 0
-        return space
+        if self.shared and y.name in self.checked.in_x:
+            problem = problem.barring(problem.encoding.terms_of(y.name, "response"))
+        engine = None
+        if earlier and earlier[-1].design is problem.design:
+            engine = earlier[-1].engine
+        return Workspace(problem, self.settings, choice_only=True, engine=engine)
 
     def __call__(self, key: Key) -> dict[str, Any]:
+        numbers = self.batches[int(key[0])]
+        logs = {number: NoteLog(quiet=True) for number in numbers}
         fits: dict[str, Any] = {}
-        spaces, numbers, ran = list[Workspace](), list[int](), []
-        with collecting_notices():  # each is in its response's notes
-            for number in self.batches[int(key[0])]:
-                try:
-                    spaces.append(self._workspace(self.checked.responses[number], spaces))
-                    numbers.append(number)
-                except RankSelectError as error:
-                    fits[str(number)] = {"error": str(error)}
-            for _, alike in groupby(spaces, lambda space: id(space.design)):
-                solve_ahead(list(alike), self.call)
-            for number, space in zip(numbers, spaces, strict=True):
-                try:
-                    ran.append((space, run_method(space, self.call)))
-                    fits[str(number)] = _record(*ran[-1])
-                except RankSelectError as error:
-                    fits[str(number)] = {"error": str(error)}
+        spaces: dict[int, Workspace] = {}
+        for number in numbers:
+            with _fault_kept(fits, number), logs[number].collecting():
+                spaces[number] = self._workspace(self.checked.responses[number], list(spaces.values()))
+        solve_ahead([(space, logs[number]) for number, space in spaces.items()], self.call)
+        ran = []
+        for number, space in spaces.items():
+            with _fault_kept(fits, number), logs[number].collecting() as notes:
+                estimate = run_method(space, self.call)
+                ran.append((space, estimate))
+                fits[str(number)] = _record(space, estimate, notes)
         return {"fits": fits, "software": software_line(ran[:1])}
 
 
@@ -100,7 +104,35 @@ def _batches(checked: CheckedInput, most: int) -> list[list[int]]:
     return [numbers[start : start + most] for numbers in alike.values() for start in range(0, len(numbers), most)]
 
 
-def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: list[str]) -> Scan:
+@note_kind()
+def given_for_responses(count: int, note: str) -> str:
+    return f"For {counted(count, 'response')}: {note}"
+
+
+@note_kind()
+def responses_failed(count: int, responses: int, first_error: str) -> str:
+    return f"{count:,} of {responses:,} responses could not be fitted, and are left out. {first_error}"
+
+
+@note_kind("remark")
+def responses_among_predictors(predict_each_other: bool) -> str:
+    opening = "The responses that are columns of X"
+    if predict_each_other:
+        return f"{opening} may predict each other."
+    return f"{opening} do not predict each other; predict_each_other=True (--predict-each-other) lets them."
+
+
+def _pass_on(by_response: list[list[Note]], already_said: list[str]) -> None:
+    """The commonest of the responses' notes. Folders of format 2 repeat the table's own notes under each."""
+    counts = tallied(note for notes in by_response for note in notes if str(note) not in already_said)
+    for note, count in counts[:_MOST_NOTES]:
+        if count < len(by_response):
+            note = replace(given_for_responses(count, str(note)), weight=note.weight)
+        notify(note)
+
+
+def _result(work: _Batch, results: Results, record: dict[str, Any], notes: list[Note]) -> Scan:
+    """`notes` is where the caller is collecting them."""
     found = {int(number): fit for value in results.values.values() for number, fit in value["fits"].items()}
     found |= {number: {"error": error} for key, error in results.errors.items() for number in work.batches[int(key[0])]}
     names = ["y" if y.name is None else y.name for y in work.checked.responses]
@@ -117,34 +149,19 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], remarks: lis
     terms = pd.DataFrame(rows, columns=["response", *columns])
     if (kept := terms.pop("kept")).any():
         terms["role"] = np.where(kept, "adjusted for", "finding")
+    about_the_table = in_prose(notes, "reading")
+    own_notes = [[Note.from_stored(stored) for stored in fit["notes"]] for fit in fits.values()]
     summary = pd.DataFrame(
-        [(f["n"], f["kept"].count(False), f["lam"], f["intercept"], f["violation"], f["notes"]) for f in fits.values()],
+        [(f["n"], f["kept"].count(False), f["lam"], f["intercept"], f["violation"]) for f in fits.values()],
         pd.Index(list(fits), name="response"),
-        ["n", "selected", "lam", "intercept", "violation", "notes"],
+        ["n", "selected", "lam", "intercept", "violation"],
     )
-    said, reading = Counter(note for fit in fits.values() for note in fit["notes"]), work.checked.origin.reading_notes
-    notes = [
-        n if k == len(fits) else f"For {counted(k, 'response')}: {n}" for n, k in said.most_common(len(reading) + 6)
-    ]
+    summary["notes"] = [list(dict.fromkeys([*about_the_table, *in_prose(own)])) for own in own_notes]
+    _pass_on(own_notes, about_the_table)
     if len(failures):
-        notes.append(
-            f"{len(failures):,} of {len(names):,} responses could not be fitted, "
-            f"and are left out. {failures['error'][0]}"
-        )
-    for note in notes:
-        if note not in work.checked.earlier_notes:
-            notify(note)
-    return Scan(
-        work.call.record.label,
-        summary,
-        failures,
-        record,
-        results.software,
-        [*notes, *remarks, *results.notes],
-        terms,
-        reading,
-        tuple(remarks),
-    )
+        notify(responses_failed(len(failures), len(names), failures["error"][0]))
+    label = work.call.record.label
+    return Scan(label, summary, failures, record, results.software, in_prose(notes), terms, tuple(notes))
 
 
 @with_shared_options
@@ -201,31 +218,25 @@ def scan(
     if lam is not None:
         arguments["lam"] = lam
     call = checked_call(find_method(method), arguments)
-    checked = CheckedInput(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
-    (n, p), x = (len(checked.index), len(checked.table.names)), checked.table.numbers
-    batches = _batches(checked, 4 if call.is_slow else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
-    engine = resolve_engine(settings.engine, on_disk=x.on_disk)
-    cost = n * p * len(checked.responses) * (_FITS_IN_A_SEARCH if call.is_slow else 10 if engine == "r" else 1)
-    runner = Runner(1 if jobs is None and cost < _WORTH_WORKERS else jobs, scheduler, progress, out)
-    settings = replace(settings, engine=ready_engine(engine, here=scheduler is None and runner.jobs != 1))
-    record = {
-        "method": call.record.label,
-        **arguments,
-        "responses": len(checked.responses),
-        "predict_each_other": bool(predict_each_other),
-    }
-    record |= fingerprint.recorded_options(settings) | {"missing": settings.missing}
-    if out is not None:
-        record["data"] = fingerprint.of_door(checked, settings)
-    remarks = []
-    if len(checked.in_x) > 1:
-        stay = (
-            "may predict each other"
-            if predict_each_other
-            else "do not predict each other; predict_each_other=True (--predict-each-other) lets them"
-        )
-        remarks.append(f"The responses that are columns of X {stay}.")
-    work = _Batch(checked, settings, call, batches, bool(predict_each_other))
-    return _result(
-        work, runner.run("scan", record, work, [(number,) for number in range(len(batches))]), record, remarks
-    )
+    with NoteLog().collecting() as notes:
+        checked = CheckedInput(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
+        (n, p), x = (len(checked.index), len(checked.table.names)), checked.table.numbers
+        batches = _batches(checked, 4 if call.is_slow else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
+        engine = resolve_engine(settings.engine, on_disk=x.on_disk)
+        cost = n * p * len(checked.responses) * (_FITS_IN_A_SEARCH if call.is_slow else 10 if engine == "r" else 1)
+        runner = Runner(1 if jobs is None and cost < _WORTH_WORKERS else jobs, scheduler, progress, out)
+        settings = replace(settings, engine=ready_engine(engine, here=scheduler is None and runner.jobs != 1))
+        record = {
+            "method": call.record.label,
+            **arguments,
+            "responses": len(checked.responses),
+            "predict_each_other": bool(predict_each_other),
+        }
+        record |= fingerprint.recorded_options(settings) | {"missing": settings.missing}
+        if out is not None:
+            record["data"] = fingerprint.of_door(checked, settings)
+        if len(checked.in_x) > 1:
+            notify(responses_among_predictors(bool(predict_each_other)))
+        work = _Batch(checked, settings, call, batches, bool(predict_each_other))
+        results = runner.run("scan", record, work, [(number,) for number in range(len(batches))])
+        return _result(work, results, record, notes)

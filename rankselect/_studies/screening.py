@@ -8,6 +8,7 @@ from rankselect._data.problem import Problem
 from rankselect._engines.protocol import Task
 from rankselect._errors import RankSelectError, check_number, check_whole, counted, listing
 from rankselect._methods.adjustment import Adjustment
+from rankselect._notes import note_kind, notify
 from rankselect._types import Bools, Ints
 
 _MOST_VALUES = 50_000_000  # for the percentile; of more, an even sample of the columns is taken
@@ -83,15 +84,24 @@ class Filters:
             spared,
         )
 
-    def notes(self, problem: Problem, screened: Screened) -> tuple[list[str], list[str]]:
-        """What was dropped as not expressed, which deserves a warning, and what as not among the top."""
-        dropped = (
-            f"The expression filters drop {len(screened.dropped):,} of "
-            f"{counted(problem.design.p, 'predictor')}, whose values are low "
-            f"or vary little: {listing(problem.encoding.terms[screened.dropped])}. {_SWITCH} stops that."
-        )
-        cut = (
-            f"Of the {screened.passing:,} predictors that pass, "
-            f"the {self.top} most correlated with the response are fitted (top, --top)."
-        )
-        return [dropped] * bool(len(screened.dropped)), [cut] * (screened.passing > (self.top or screened.passing))
+    def note_what_was_dropped(self, problem: Problem, screened: Screened) -> None:
+        if len(screened.dropped):
+            names = listing(problem.encoding.terms[screened.dropped])
+            notify(not_expressed(len(screened.dropped), problem.design.p, names))
+        if self.top is not None and screened.passing > self.top:
+            notify(only_the_top(screened.passing, self.top))
+
+
+@note_kind()
+def not_expressed(dropped: int, predictors: int, names: str) -> str:
+    return (
+        f"The expression filters drop {dropped:,} of {counted(predictors, 'predictor')}, whose values are low "
+        f"or vary little: {names}. {_SWITCH} stops that."
+    )
+
+
+@note_kind("remark")
+def only_the_top(passing: int, top: int) -> str:
+    return (
+        f"Of the {passing:,} predictors that pass, the {top} most correlated with the response are fitted (top, --top)."
+    )

@@ -16,6 +16,7 @@ from rankselect._engines.choice import ready_engine
 from rankselect._errors import check_share
 from rankselect._methods.registry import Plan, checked_call, find_method, run_methods
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import Note, NoteLog, in_prose, notify
 from rankselect._options import Options, Settings
 from rankselect._results.naming import software_line
 from rankselect._results.stability import Stability
@@ -52,9 +53,12 @@ def check_protocol(pairs: int, cutoff: float) -> None:
     check_share("cutoff", cutoff)
 
 
-def stability_of(space: Workspace, plan: Plan, pairs: int, cutoff: float, runner: Runner) -> dict[str, Stability]:
+def stability_of(
+    space: Workspace, plan: Plan, pairs: int, cutoff: float, runner: Runner, notes: list[Note]
+) -> dict[str, Stability]:
+    """`notes` is where the caller is collecting them."""
     space.rows.require_clusters(2 * MIN_ROWS, "Stability selection")
-    space.note(divided := space.rows.divided_labels_note("Half-samples"))
+    notify(space.rows.divided_labels_note("Half-samples"))
     work = _Pair(space.problem, replace(space.settings, engine=ready_engine(space.engine.name)), plan)
     results = runner.run("stability", {}, work, [(pair,) for pair in range(pairs)])
     searched, terms, stabilities = space.penalty.paying, space.problem.encoding.terms.rename("term"), {}
@@ -72,7 +76,7 @@ def stability_of(space: Workspace, plan: Plan, pairs: int, cutoff: float, runner
             pairs=len(results.values),
             failures=results.failures(["pair"]),
             software=results.software,
-            notes=[*space.problem.notes, *filter(None, [divided]), *results.notes],
+            notes=in_prose(notes),
             adjusted=tuple(terms[space.penalty.kept]),
         )
     return stabilities
@@ -132,4 +136,6 @@ def stability(
     settings = Settings.of(options)
     plan = {label: checked_call(record, method_options)}
     check_protocol(pairs, cutoff)
-    return stability_of(Workspace(prepare(X, y, settings), settings), plan, pairs, cutoff, runner)[label]
+    with NoteLog().collecting() as notes:
+        space = Workspace(prepare(X, y, settings), settings)
+        return stability_of(space, plan, pairs, cutoff, runner, notes)[label]

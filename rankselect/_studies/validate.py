@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from rankselect._data.checked_input import prepare
+from rankselect._data.problem import Problem
 from rankselect._engines.r import bridge
 from rankselect._errors import RankSelectError, check_choice
 from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lad import SOLVERS
 from rankselect._methods.record import MethodCall
-from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for, run_methods
+from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import NoteLog, in_prose
 from rankselect._options import Options, Settings
 from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
@@ -56,14 +58,29 @@ def _without_solver(call: MethodCall) -> MethodCall:
     return replace(call, arguments={name: value for name, value in call.arguments.items() if name != "solver"})
 
 
-def _traced(space: Workspace, plan: Plan) -> tuple[dict[str, Estimate], dict[str, list[SolverCall]]]:
+@dataclass(frozen=True)
+class _Side:
+    """What one engine made of each method, with the solver calls that it took."""
+
+    space: Workspace
+    estimates: dict[str, Estimate]
+    calls: dict[str, list[SolverCall]]
+    fits: dict[str, Fit]
+
+
+def _run_side(problem: Problem, settings: Settings, plan: Plan, log: NoteLog) -> _Side:
     estimates = {}
-    stages = {}
-    for label, call in plan.items():
-        earlier = len(space.trace)
-        estimates[label] = call.run(space)
-        stages[label] = space.trace[earlier:]
-    return estimates, stages
+    calls = {}
+    with log.collecting() as notes, np.errstate(all="ignore"):  # a faulty answer may hold anything
+        space = Workspace(problem, settings)
+        for label, call in plan.items():
+            earlier = len(space.trace)
+            estimates[label] = call.run(space)
+            calls[label] = space.trace[earlier:]
+        if settings.engine == "r":  # once is enough
+            space.note_unused_options(list(plan))
+        fits = {label: named_fit(space, plan[label].record, estimates[label], notes) for label in plan}
+    return _Side(space, estimates, calls, fits)
 
 
 @with_shared_options
@@ -104,7 +121,6 @@ def validate(
     True
     """
     records = find_methods(methods)
-    labels = [record.label for record in records]
     settings = Settings.of(options)
     check_choice("solver", solver, SOLVERS)
     if settings.engine != "auto":
@@ -112,29 +128,23 @@ def validate(
     if settings.whole_curve is not None and not settings.whole_curve:
         raise RankSelectError("validate compares whole error curves, so it does not take whole_curve=False.")
     settings, thresh = replace(settings, whole_curve=True), settings.thresh or TIGHT_THRESH
-    problem = prepare(X, y, settings)
-    r = Workspace(problem, replace(settings, engine="r", thresh=thresh))
-    stock = Workspace(problem, replace(settings, engine="r", thresh=None), quiet=True)
-    python = Workspace(problem, replace(settings, engine="python"), quiet=True)
-    with r.noting():
+    with NoteLog().collecting() as notes, bridge.factory_controls():
+        problem = prepare(X, y, settings)
         plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
-    by_glmnet = {label: call for label, call in plan.items() if not call.record.absolute_loss}
-    with bridge.factory_controls(), np.errstate(all="ignore"):  # a faulty answer may hold anything
-        in_r, r_stages = _traced(r, plan)
-        in_python, python_stages = _traced(python, {label: _without_solver(call) for label, call in plan.items()})
-        r.note_unused_options(labels)
-        in_stock = in_r | run_methods(stock, by_glmnet)
-        judge = Judge(python, thresh)
-        verdicts = {
-            label: judge.verdict(
-                list(zip(r_stages[label], python_stages[label], strict=True)), in_r[label], in_python[label]
-            )
-            for label in labels
-        }
-        r_fits, python_fits, stock_fits = (
-            {label: named_fit(space, plan[label].record, estimates[label]) for label in labels}
-            for space, estimates in ((r, in_r), (python, in_python), (stock, in_stock))
-        )
-    rows = [_row(r_fits[label], python_fits[label], stock_fits[label], verdicts[label]) for label in labels]
-    table = pd.DataFrame(rows, index=pd.Index(labels, name="method"))
-    return Validation(table, r_fits, python_fits, stock_fits, list(dict.fromkeys(r.notes + python.notes)))
+        by_glmnet = {label: call for label, call in plan.items() if not call.record.absolute_loss}
+        exact_plan = {label: _without_solver(call) for label, call in plan.items()}
+        before_fitting = list(notes)
+        r = _run_side(problem, replace(settings, engine="r", thresh=thresh), plan, NoteLog(before_fitting))
+        python = _run_side(problem, replace(settings, engine="python"), exact_plan, NoteLog(before_fitting))
+        stock_log = NoteLog(before_fitting, quiet=True)
+        stock = _run_side(problem, replace(settings, engine="r", thresh=None), by_glmnet, stock_log)
+    stock_fits = r.fits | stock.fits
+    judge = Judge(python.space, thresh)
+    rows = []
+    for label in plan:
+        calls = list(zip(r.calls[label], python.calls[label], strict=True))
+        with NoteLog(quiet=True).collecting(), np.errstate(all="ignore"):
+            verdict = judge.verdict(calls, r.estimates[label], python.estimates[label])
+        rows.append(_row(r.fits[label], python.fits[label], stock_fits[label], verdict))
+    table = pd.DataFrame(rows, index=pd.Index(list(plan), name="method"))
+    return Validation(table, r.fits, python.fits, stock_fits, in_prose(notes), tuple(notes))

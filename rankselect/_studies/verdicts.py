@@ -54,9 +54,7 @@ class Judge:
         turned = replace(
             problem, design=labelled.take(rows).narrowed(columns), penalty_weights=work.penalty.weights[columns]
         )
-        space = Workspace(
-            turned, replace(work.task.settings, folds=None, r_seed=None, r_sampler="rejection"), quiet=True
-        )
+        space = Workspace(turned, replace(work.task.settings, folds=None, r_seed=None, r_sampler="rejection"))
         return (
             lad.cross_validate(space, work.y[rows], "auto")
             if work.absolute

@@ -13,6 +13,7 @@ from rankselect._methods.ranks import rank_scores
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.selection.pool import Pool, pool_of, strengths
 from rankselect._methods.workspace import Workspace
+from rankselect._notes import NoteLog, note_kind, notify
 from rankselect._options import Settings
 from rankselect._types import Floats, Ints
 
@@ -32,8 +33,9 @@ def companion_lasso(space: Workspace, columns: Ints | None = None) -> Estimate:
     names = ("intercept", "folds", "seed", "thresh", "r_seed", "r_sampler", "whole_curve")
     plain = Settings(space.engine.name, **{name: getattr(settings, name) for name in names})  # type: ignore[arg-type]
     problem = space.problem if columns is None else space.problem.narrowed(columns)
-    beside = Workspace(problem, plain, quiet=True)
-    lasso = beside.lasso(scores, beside.penalty, "cv")
+    beside = Workspace(problem, plain)
+    with NoteLog(quiet=True).collecting():
+        lasso = beside.lasso(scores, beside.penalty, "cv")
     space.trace += beside.trace
     space.stages |= beside.stages & {"folds", "stopping"}
     if columns is None or lasso.cv is None:
@@ -94,7 +96,7 @@ def _with_counts_as_rows(space: Workspace) -> Workspace:
     repeats = np.arange(rows.n).repeat(rows.counts.astype(np.intp))
     design = replace(space.design, x=space.design.x.take_rows(repeats), rows=replace(rows.take(repeats), weights=None))
     problem = replace(space.problem, design=design, y=space.problem.y[repeats])
-    return Workspace(problem, space.settings, quiet=True, engine=space.engine)
+    return Workspace(problem, space.settings, engine=space.engine)
 
 
 def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
@@ -125,16 +127,21 @@ def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
     return Estimate(coef, intercept, "spike-and-slab", details=details, posterior=Posterior(probability, sets)), pool
 
 
+@note_kind()
+def chains_differ(difference: float) -> str:
+    return (
+        f"select's two chains still differ by {difference:.2f} in a probability, so the data fit several quite "
+        "different models. Take the probabilities as rough, and compare another seed."
+    )
+
+
 def select(space: Workspace, fdr: float | None = None) -> Estimate:
     fdr, start = None if fdr is None else check_number("fdr", fdr, high=1), _clock.now()
     space.stages.add("ranks")  # it uses average ties and normal scores, so asking for either is met
     space.check_rows_are_independent()
     estimate, pool = _sampled(_with_counts_as_rows(space), fdr)
     if estimate.details["signal"] and (disagreement := estimate.details["chain_difference"]) > _UNSETTLED:
-        space.note(
-            f"select's two chains still differ by {disagreement:.2f} in a probability, so the data fit several quite "
-            "different models. Take the probabilities as rough, and compare another seed."
-        )
+        notify(chains_differ(disagreement))
     if not space.task.choice_only:
         columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept)) if pool.screened else None
         estimate = replace(estimate, companion=companion_lasso(space, columns))

@@ -3,7 +3,6 @@
 import multiprocessing
 import sys
 import zlib
-from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -13,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from rankselect._errors import RankSelectError, check_whole
-from rankselect._notes import notify
+from rankselect._notes import note_kind, notify, tallied
 from rankselect._studies.runner.outcome import Key, Outcome, Work
 from rankselect._types import PathLike
 
 MAX_TASKS = 10_000_000
 _GIVE_UP_AFTER = 25
+_MOST_NOTES = 5
 
 
 def task_seed(seed: int, key: Key) -> np.random.SeedSequence:
@@ -35,7 +35,6 @@ class Results:
 
     values: dict[Key, Any]
     errors: dict[Key, str]
-    notes: list[str]
 
     def failures(self, key_names: Sequence[str]) -> pd.DataFrame:
         return pd.DataFrame([(*key, error) for key, error in self.errors.items()], columns=[*key_names, "error"])
@@ -100,18 +99,23 @@ class Runner:
                     if failed == len(done) == min(_GIVE_UP_AFTER, len(keys)):
                         raise RankSelectError(f"All of the first {failed} tasks failed. {outcome.error}")
                 bar.update()
-        return _collect([done[key] for key in keys], store.notes if store else [])
+        return _collect([done[key] for key in keys])
 
 
-def _collect(outcomes: list[Outcome], of_store: list[str]) -> Results:
+@note_kind()
+def given_in_tasks(count: int, tasks: int, note: str) -> str:
+    return f"In {count:,} of {tasks:,} tasks: {note}"
+
+
+@note_kind()
+def tasks_failed(count: int, tasks: int, first_error: str) -> str:
+    return f"{count:,} of {tasks:,} tasks failed and are left out of the results. {first_error}"
+
+
+def _collect(outcomes: list[Outcome]) -> Results:
+    for note, count in tallied(note for outcome in outcomes for note in outcome.warnings)[:_MOST_NOTES]:
+        notify(given_in_tasks(count, len(outcomes), str(note)))
     errors = {outcome.key: outcome.error for outcome in outcomes if outcome.error is not None}
-    warned = Counter(message for outcome in outcomes for message in outcome.warnings)
-    notes = of_store + [
-        f"In {count:,} of {len(outcomes):,} tasks: {message}" for message, count in warned.most_common(5)
-    ]
     if errors:
-        first = next(iter(errors.values()))
-        notes.append(f"{len(errors):,} of {len(outcomes):,} tasks failed and are left out of the results. {first}")
-    for note in notes:
-        notify(note)
-    return Results({outcome.key: outcome.value for outcome in outcomes if outcome.error is None}, errors, notes)
+        notify(tasks_failed(len(errors), len(outcomes), next(iter(errors.values()))))
+    return Results({outcome.key: outcome.value for outcome in outcomes if outcome.error is None}, errors)

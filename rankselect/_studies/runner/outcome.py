@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
-from rankselect._notes import collecting_notices
+from rankselect._notes import Note, NoteLog, note_kind, notify
 
 Key = tuple[int | str, ...]
 Work = Callable[[Key], Any]
@@ -20,7 +20,12 @@ class Outcome:
     key: Key
     value: Any = None
     error: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+
+
+@note_kind()
+def foreign_warning(message: str) -> str:
+    return message
 
 
 def failure(key: Key, error: BaseException) -> Outcome:
@@ -30,9 +35,12 @@ def failure(key: Key, error: BaseException) -> Outcome:
 def attempt(work: Work, key: Key) -> Outcome:
     # Other libraries' warnings can be caught only where no other task is running.
     alone = threading.current_thread() is threading.main_thread()
-    with collecting_notices() as notices, warnings.catch_warnings(record=True) if alone else nullcontext([]) as caught:
+    catching = warnings.catch_warnings(record=True) if alone else nullcontext(list[warnings.WarningMessage]())
+    with NoteLog(quiet=True).collecting() as notes, catching as caught:
         try:
             value = work(key)
         except Exception as error:
             return failure(key, error)
-    return Outcome(key, value, warnings=list(dict.fromkeys([*notices, *(str(each.message) for each in caught or ())])))
+        for warning in caught:
+            notify(foreign_warning(str(warning.message)))
+    return Outcome(key, value, warnings=[note for note in notes if note.weight != "remark"])

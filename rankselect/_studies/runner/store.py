@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
 from rankselect._formats import MANIFEST, STUDY_FORMAT, read_manifest
+from rankselect._notes import Note, note_kind, notify
 from rankselect._studies.runner.outcome import Key, Outcome
 from rankselect._types import PathLike
 
@@ -45,27 +46,40 @@ def _saved_outcomes(path: Path) -> dict[Key, Outcome]:
         try:
             record = json.loads(line)
             key, error = tuple(record["key"]), record.get("error")
-            outcomes[key] = Outcome(key, None if error else record["value"], error, record.get("warnings", []))
+            warnings = [Note.from_stored(stored) for stored in record.get("warnings", [])]
+            outcomes[key] = Outcome(key, None if error else record["value"], error, warnings)
         except (ValueError, KeyError, TypeError, AttributeError):
             continue  # cut short by a crash; its task runs again
     return outcomes
+
+
+@note_kind()
+def outdated_figures(folder: str, corrections: str) -> str:
+    return (
+        f"These are the figures that rankselect 0.1 stored in {folder}. Its results have since been corrected for: "
+        f"{corrections}. Use another folder to get the corrected ones."
+    )
+
+
+@note_kind()
+def outdated_tasks_set_aside(corrections: str, tasks: int, folder: str) -> str:
+    return (
+        f"rankselect 0.1 began this study, and its results have since been corrected for: {corrections}. So that old "
+        f"and new are not pooled, its {tasks:,} tasks were moved to {folder} and all were run again."
+    )
 
 
 class Store:
     def __init__(
         self, folder: Path, study: str, settings: dict[str, Any], keys: Sequence[Key], corrected: Sequence[str]
     ) -> None:
-        self._path, self.notes = folder / RESULTS, list[str]()
+        self._path = folder / RESULTS
         outdated = _claim(folder, study, settings) == 1 and ", ".join(dict.fromkeys(corrected))
         saved = _saved_outcomes(self._path)
         self.finished = {key: each for key, each in saved.items() if each.error is None}  # failed tasks are tried again
         if outdated and saved.keys() >= set(keys):
             self.finished = saved
-            self.notes.append(
-                f"These are the figures that rankselect 0.1 stored in {folder}. "
-                "Its results have since been corrected for: "
-                f"{outdated}. Use another folder to get the corrected ones."
-            )
+            notify(outdated_figures(str(folder), outdated))
         elif outdated:
             aside = make_folder(folder / SET_ASIDE)
             for name in (RESULTS, MANIFEST):
@@ -73,16 +87,13 @@ class Store:
                     (folder / name).replace(aside / name)
             self.finished = {}
             _claim(folder, study, settings)
-            self.notes.append(
-                "rankselect 0.1 began this study, and its results have "
-                f"since been corrected for: {outdated}. So that old and "
-                f"new are not pooled, its {len(saved):,} tasks were moved to {aside} and all were run again."
-            )
+            notify(outdated_tasks_set_aside(outdated, len(saved), str(aside)))
 
     def add(self, outcome: Outcome) -> None:
         record: dict[str, Any] = {"key": outcome.key}
         record |= {"value": outcome.value} if outcome.error is None else {"error": outcome.error}
-        record |= {"warnings": outcome.warnings} if outcome.warnings else {}
+        if outcome.warnings:
+            record["warnings"] = [note.stored() for note in outcome.warnings]
         with _explained(self._path), self._path.open("a+b") as file:
             file.seek(max(file.tell() - 1, 0))
             start = b"" if file.read(1) in (b"", b"\n") else b"\n"  # after a line that was cut short
