@@ -151,13 +151,3 @@ def tallied(notes: Iterable[Note]) -> list[tuple[Note, int]]:
 @note_kind()
 def unused_option(option: str, user: str) -> str:
     return f"The option {option} has no effect on {user}, and was not used."
-
-
-@contextmanager
-def collecting_notices() -> Iterator[list[str]]:
-    notices: list[str] = []
-    with NoteLog(quiet=True).collecting() as notes:
-        try:
-            yield notices
-        finally:
-            notices += in_prose(notes)

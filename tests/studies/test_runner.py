@@ -17,7 +17,7 @@ from distributed import LocalCluster
 from support import COMMAND, wait_until
 
 import rankselect as rs
-from rankselect._notes import notify
+from rankselect._notes import Note, NoteLog, in_prose, notify
 from rankselect._studies.runner import Runner
 from rankselect._studies.runner.store import open_store
 
@@ -190,11 +190,11 @@ def threaded():
 def test_threaded_workers_keep_each_tasks_notices(threaded):
     def work(key):
         time.sleep(0.05)
-        notify("odd" if key[0] % 3 else "third")
+        notify(Note.from_stored("odd" if key[0] % 3 else "third"))
 
-    with pytest.warns(rs.RankSelectWarning):
-        notes = Runner(scheduler=threaded.scheduler_address).run("test", {}, work, KEYS).notes
-    assert notes == ["In 4 of 6 tasks: odd", "In 2 of 6 tasks: third"]
+    with NoteLog(quiet=True).collecting() as notes:
+        Runner(scheduler=threaded.scheduler_address).run("test", {}, work, KEYS)
+    assert in_prose(notes) == ["In 4 of 6 tasks: odd", "In 2 of 6 tasks: third"]
 
 
 def test_a_cluster_with_another_version_or_none_is_refused(threaded):

@@ -8,6 +8,8 @@ import pytest
 from support import FITTERS, awkward_table, write_plink
 
 import rankselect as rs
+from rankselect._engines.r.engine import REngine
+from rankselect._notes import Note, notify
 
 pytestmark = pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
 
@@ -71,3 +73,29 @@ def test_by_command(run, data, tmp_path):
     status, out, _ = run("scan x.csv --response-file y.csv --format csv --out scan")
     assert status == 0 and (tmp_path / "scan/report.html").exists()
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), rs.scan(*data).table())
+
+
+@pytest.mark.parametrize("method", ["rL", "arL", "LAD"])
+def test_a_response_among_the_predictors_leaves_the_lambda_of_its_single_call(data, method):
+    X = data[0][["g0", "g1", "g2", "family"]].assign(y0=data[1]["y0"], y2=data[1]["y2"])
+    X["g2"] += X["family"]  # so that the groups change the effective n
+    X["y0"] += 5 * np.sin(X["family"])
+    scan = rs.scan(X, ["y0", "y2"], method=method, predict_each_other=True, groups="family", engine="python")
+    single = FITTERS[method](X, "y0", groups="family", engine="python")
+    assert single.settings["effective_n"] < 89
+    assert scan.summary.loc["y0", "lam"] == pytest.approx(single.lam, rel=1e-12)
+
+
+@pytest.mark.r
+def test_what_r_warns_of_is_kept_under_its_own_response(data, monkeypatch):
+    real = REngine.lasso
+
+    def warning_of_one(engine, y, penalty, lam):
+        if y.argmax() == data[1]["y2"].argmax():
+            notify(Note.from_stored("R warned: odd"))
+        return real(engine, y, penalty, lam)
+
+    monkeypatch.setattr(REngine, "lasso", warning_of_one)
+    scan = rs.scan(data[0], data[1][["y0", "y2", "y3"]], engine="r")
+    assert scan.summary["notes"].tolist() == [[], ["R warned: odd"], []]
+    assert scan.notes == ["For 1 response: R warned: odd"]
