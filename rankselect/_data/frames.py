@@ -93,6 +93,11 @@ def as_series(values: Any, name: str) -> pd.Series:
     if isinstance(values, pd.Series | pd.Categorical | pd.Index | pd.api.extensions.ExtensionArray):
         return values if isinstance(values, pd.Series) else pd.Series(values)
     array = _to_array(values, name)
+    if array.dtype.names is not None:
+        raise RankSelectError(
+            f"{name} is a structured array with the fields {listing(array.dtype.names)}; expected one value a row. "
+            f"Give one field, such as {name}[{array.dtype.names[-1]!r}]."
+        )
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1:
