@@ -30,6 +30,8 @@ EngineName = Literal["auto", "r", "python"]
 Ties = Literal["max", "average"]
 Scores = Literal["uniform", "normal"]
 Missing = Literal["error", "drop", "impute"]
+Fill = Literal["mean", "regression", "minimum"]
+XScores = Literal["normal"]
 WeightType = Literal["counts", "sampling"]
 Measure = Literal["mse", "mae"]
 RSampler = Literal["rejection", "rounding"]
@@ -88,6 +90,8 @@ class Options(TypedDict, total=False):
     penalty_weights: Vector | Mapping[Hashable, float] | None
     keep: Names | None
     missing: Missing
+    fill: Fill
+    x_scores: XScores | None
     sample_weight: Column | None
     weight_type: WeightType | None
     groups: Column | None
@@ -131,7 +135,11 @@ class Settings:
     keep: Names | None = _option(
         None, "Columns to adjust for, which are never penalised or cut.", nargs="+", action="extend", metavar="COL"
     )
-    missing: Missing = _choice("error", Missing, "At a gap: stop, drop its row, or fill it with its column's mean.")
+    missing: Missing = _choice("error", Missing, "At a gap: stop, drop its row, or fill it as `fill` says.")
+    fill: Fill = _choice(
+        "mean", Fill, "What an imputed gap takes: its column's mean or minimum, or a regression on similar columns."
+    )
+    x_scores: XScores | None = _choice(None, XScores, "Numeric columns enter by their normal scores, against skew.")
     sample_weight: Column | None = _option(
         None, "A column of row weights.", per_row=True, name="--weights", metavar="COL"
     )
@@ -189,6 +197,8 @@ class Settings:
                 check(name, value)
         if self.grid is not None and self.lambda_min_ratio is not None:
             raise RankSelectError("lambdas is the grid itself, so lambda_min_ratio cannot apply. Give one of them.")
+        if self.fill != "mean" and self.missing != "impute":
+            raise RankSelectError('fill says how gaps are imputed. Give missing="impute" (--missing impute) too.')
         if self.r_seed is not None and self.fold_labels is not None:
             raise RankSelectError("r_seed draws the folds, so folds can only be their count.")
         if self.r_seed is None and self.r_sampler != "rejection":

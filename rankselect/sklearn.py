@@ -16,7 +16,7 @@ import pandas as pd
 from rankselect import _api
 from rankselect._data.predictors import Predictors
 from rankselect._errors import RankSelectError, import_extra
-from rankselect._options import DECLARED, EngineName, Measure, RSampler, Scores, Ties, WeightType
+from rankselect._options import DECLARED, EngineName, Measure, RSampler, Scores, Ties, WeightType, XScores
 from rankselect._results.fit import Fit
 from rankselect._types import Bools, Criterion, CvRule, Floats, LadSolver, Names, RankRule, Table, Vector, Weighting
 
@@ -77,6 +77,7 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
     intercept: bool = True
     penalty_weights: Vector | dict[str, float] | None = None
     keep: Names | None = None
+    x_scores: XScores | None = None
     weight_type: WeightType | None = None
     cv: Any = None
     seed: int = 0

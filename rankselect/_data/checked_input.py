@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rankselect._data import gaps
+from rankselect._data import gaps, kept_gaps
 from rankselect._data.columns import lookalike_note
 from rankselect._data.design import Design, is_constant
 from rankselect._data.encoding import Encoding, TypedColumns, classify
@@ -17,6 +17,7 @@ from rankselect._data.names import find_column, folded
 from rankselect._data.penalty import named_columns, penalty_weights
 from rankselect._data.predictors import NOTES, READING, Predictors
 from rankselect._data.problem import Origin, Problem
+from rankselect._data.recipe import Recipe
 from rankselect._data.rows import MIN_ROWS
 from rankselect._data.vectors import RowArguments, response_values
 from rankselect._errors import RankSelectError, counted, listing, quoted
@@ -173,6 +174,12 @@ class CheckedInput:
     def _gaps(self) -> dict[Hashable, Bools]:
         return {} if self._whole else gaps.gaps_by_column(self.table, self.index)
 
+    @cached_property
+    def _kept_gaps(self) -> dict[Hashable, Bools]:
+        if self._settings.missing != "impute":
+            return {}
+        return kept_gaps.in_kept_columns(self._gaps, self.table, self.named, self._settings)
+
     def _complete_rows(self, unanswered: gaps.Gaps) -> Bools:
         missing = self._settings.missing
         n = len(self.index)
@@ -196,6 +203,7 @@ class CheckedInput:
 
     def _usable_rows(self, unanswered: gaps.Gaps) -> Bools:
         used = self._complete_rows(unanswered)
+        used = kept_gaps.usable_rows(self._kept_gaps, used, self._settings.fill, self.table.numbers.on_disk)
         if self.row_arguments.weights is not None:
             used &= self.row_arguments.weights > 0
             if used.sum() < MIN_ROWS:
@@ -204,7 +212,7 @@ class CheckedInput:
 
     def _on_rows(self, used: Bools) -> Problem:
         """All of a problem but its response."""
-        gaps.note_filling(self._gaps, used, len(self.table.names))
+        gaps.note_filling(self._gaps, used, len(self.table.names), self._settings.fill)
         rows = self.row_arguments.rows(used)
         all_used = used.all()
         table = self.table if all_used else self.table.take(np.flatnonzero(used))
@@ -216,6 +224,7 @@ class CheckedInput:
             fill = bool(self._gaps) and self._settings.missing == "impute"
             design = Design.of(encoding.matrix(table), rows, fill=fill)
         weights = penalty_weights(self._settings, encoding)
+        design = design.following(Recipe.of(self._settings, design.x, encoding, weights, self.origin.variants))
         notify(lookalike_note(encoding.levels))
         problem = Problem(design, np.empty(0), weights, encoding, labels, origin=replace(self.origin, used=used))
         _check_design(problem, self._settings.intercept)

@@ -1,16 +1,21 @@
 """The numeric predictors with their rows and column moments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from rankselect._data.matrix import Dense, Matrix
+from rankselect._data.matrix import Dense, Matrix, blocks
+from rankselect._data.matrix.rewriting import rewritten
+from rankselect._data.neighbours import Neighbourhood
+from rankselect._data.preparation import Preparation
+from rankselect._data.recipe import Recipe
 from rankselect._data.rows import Rows
 from rankselect._types import Bools, Floats, Ints
 
 # Below this share of the second moment, a one-pass variance has lost too many digits.
 CANCELLATION = 1e-4
+_CELLS_SCORED_AT_ONCE = 2**23
 _DOUBLE_ROUNDING, _SINGLE_ROUNDING = 32 * float(np.finfo(np.float64).eps), 2 * float(np.finfo(np.float32).eps)
 
 
@@ -65,29 +70,77 @@ def is_constant(values: Floats) -> bool:
     return bool(low == high or (faint and varies_by_rounding(values[:, None])[0]))
 
 
+def _rounded_constants(x: Matrix, mean: Floats, sd: Floats) -> Ints:
+    faint = np.flatnonzero((sd > 0) & (sd <= _SINGLE_ROUNDING * np.abs(mean) + _DOUBLE_ROUNDING))
+    if not len(faint):
+        return faint
+    return faint[np.hstack([varies_by_rounding(values) for _, values in x.in_blocks(faint)])]
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`sd` is the 1/n standard deviation, as glmnet takes it. `as_given` is X before any gap or rounding was mended."""
+    """`sd` is the 1/n standard deviation, as glmnet takes it.
+
+    `as_given` is X before any gap or rounding was mended, and before `recipe` was followed.
+    """
 
     x: Matrix
     rows: Rows
     mean: Floats
     sd: Floats
     as_given: Matrix | None = None
+    recipe: Recipe | None = None
 
     @classmethod
     def of(cls, x: Matrix | Floats, rows: Rows | None = None, *, fill: bool = False) -> "Design":
         given = x if isinstance(x, Matrix) else Dense(x)
         rows = rows or Rows(given.shape[0])
-        fill |= given.on_disk
-        x = given.filled(rows.share) if fill else given
+        x = given.filled(rows.share) if fill or given.on_disk else given
         mean, sd = moments_of(x, rows.share)
-        faint = np.flatnonzero((sd > 0) & (sd <= _SINGLE_ROUNDING * np.abs(mean) + _DOUBLE_ROUNDING))
-        if len(faint) and len(flat := faint[np.hstack([varies_by_rounding(v) for _, v in x.in_blocks(faint)])]):
+        flat = _rounded_constants(x, mean, sd)
+        if len(flat):
             # glmnet would standardise the rounding, so it is taken out of the data.
-            mean[flat], sd[flat] = np.where(np.abs(mean[flat]) < _DOUBLE_ROUNDING, 0, mean[flat]), 0
+            mean[flat] = np.where(np.abs(mean[flat]) < _DOUBLE_ROUNDING, 0, mean[flat])
+            sd[flat] = 0
             x = x.with_constant(flat, mean[flat])
         return cls(x, rows, mean, sd, None if x is given else given)
+
+    def following(self, recipe: Recipe | None) -> "Design":
+        """With the scores and the filling that a recipe asks for, learned from these rows."""
+        if recipe is None:
+            return self
+        given = self.as_given or self.x
+        recipe = recipe.within(self.varies)
+        if recipe.helping.any():
+            around = self._neighbourhood(recipe)
+            design = Design.of(rewritten(around.x, around.with_gaps.suspects(), around.filled), self.rows)
+        else:
+            design = Design.of(recipe.applied(given, self.share), self.rows, fill=True)
+        return replace(design, as_given=None if design.x is given else given, recipe=recipe)
+
+    def _neighbourhood(self, recipe: Recipe) -> Neighbourhood:
+        with_gaps = recipe.applied(self.as_given or self.x, self.share)
+        with_means = Design.of(with_gaps, self.rows, fill=True)
+        return Neighbourhood(with_gaps, with_means.x, self.rows, with_means.mean, with_means.sd, recipe.helping)
+
+    def preparation(self, terms: Ints) -> Preparation:
+        """What other rows need, for these terms to be scored and filled as they were here."""
+        if self.recipe is None:
+            return Preparation()
+        given = self.as_given or self.x
+        if not self.recipe.helping.any():
+            return self.recipe.learned(given, self.share, terms)
+        around = self._neighbourhood(self.recipe)
+        regressions = around.regressions(terms)
+        terms = Preparation(regressions=regressions).with_neighbours(terms)
+        fills = dict(zip(terms.tolist(), around.mean[terms].tolist(), strict=True))
+        return Preparation(self.recipe.learned(given, self.share, terms).knots, fills, regressions)
+
+    def in_own_units(self) -> Matrix:
+        """X with no scores in place of its values."""
+        if self.as_given is None or self.recipe is None or not self.recipe.scored.any():
+            return self.x
+        return self.as_given.filled(self.share)
 
     @property
     def n(self) -> int:
@@ -129,18 +182,29 @@ class Design:
         active = np.flatnonzero(coef != 0)
         return self.x.times(active, coef[active], self.mean[active])
 
+    def values_under(self, trained: "Design", terms: Ints) -> Floats:
+        """These terms, scored and filled as they were in other rows."""
+        preparation = trained.preparation(terms)
+        read = preparation.with_neighbours(terms)
+        scored = preparation.scored((self.as_given or self.x).columns(read), read)
+        return preparation.filled(scored, read, trained.mean)[:, : len(terms)]
+
     def scores_under(self, trained: "Design", coef: Floats) -> Floats:
-        """X coef for a model of other rows, whose means fill the gaps."""
-        active, scores = np.flatnonzero(coef), np.zeros(self.n)
-        for part, values in (self.as_given or self.x).in_blocks(active):
+        """X coef for a model of other rows."""
+        active = np.flatnonzero(coef)
+        scores = np.zeros(self.n)
+        for part in blocks(len(active), self.n, _CELLS_SCORED_AT_ONCE):
             # Row by row, since BLAS can round equal rows differently, and so break their tie.
-            scores += (np.where(np.isnan(values), trained.mean[active[part]], values) * coef[active[part]]).sum(axis=1)
+            scores += (self.values_under(trained, active[part]) * coef[active[part]]).sum(axis=1)
         return scores
 
     def take(self, rows: Ints) -> "Design":
-        """Gaps are filled again, from these rows alone."""
-        return Design.of((self.as_given or self.x).take_rows(rows), self.rows.take(rows), fill=bool(self.as_given))
+        """Gaps are filled and scores are taken again, from these rows alone."""
+        if self.as_given is None:
+            return Design.of(self.x.take_rows(rows), self.rows.take(rows))
+        return Design.of(self.as_given.take_rows(rows), self.rows.take(rows), fill=True).following(self.recipe)
 
     def narrowed(self, columns: Ints) -> "Design":
         as_given = self.as_given and self.as_given.take_columns(columns)
-        return Design(self.x.take_columns(columns), self.rows, self.mean[columns], self.sd[columns], as_given)
+        recipe = self.recipe and self.recipe.narrowed(columns)
+        return Design(self.x.take_columns(columns), self.rows, self.mean[columns], self.sd[columns], as_given, recipe)

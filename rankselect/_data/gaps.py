@@ -1,6 +1,8 @@
 """Missing and infinite values: finding them, and saying what was or can be done about them."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,21 @@ from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._types import Bools
 
-Gaps = Mapping[str, Bools]  # the rows that each incomplete column lacks, by the column's description
+Gaps = Mapping[Any, Bools]  # the rows that lack a value, by a `Column` or by the description of another vector
 
 IMPUTE = 'missing="impute" (--missing impute)'
 DROP = 'missing="drop" (--missing drop)'
+FILLED_WITH = {"mean": "means", "minimum": "minimums", "regression": "regressions"}
+
+
+@dataclass(frozen=True)
+class Column:
+    """Long names are cut short in messages, so a description cannot stand for a column."""
+
+    name: Hashable
+
+    def __str__(self) -> str:
+        return f"column {quoted(self.name)}"
 
 
 def refuse_infinite(values: np.ndarray, what: str, rows: pd.Index) -> None:
@@ -34,16 +47,11 @@ def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[Hashable, Bools]
     return {name: gap for name, gap in gaps.items() if gap.any()}
 
 
-def described(gaps: Mapping[Hashable, Bools]) -> dict[str, Bools]:
-    """Long names are cut short for messages, so two columns can share a description."""
-    by_description: dict[str, Bools] = {}
-    for name, gap in gaps.items():
-        description = f"column {quoted(name)}"
-        by_description[description] = gap | by_description.get(description, False)
-    return by_description
+def described(gaps: Mapping[Hashable, Bools]) -> dict[Column, Bools]:
+    return {Column(name): gap for name, gap in gaps.items()}
 
 
-def only_incomplete(gaps: Gaps) -> dict[str, Bools]:
+def only_incomplete(gaps: Gaps) -> dict[Any, Bools]:
     return {name: gap for name, gap in gaps.items() if gap.any()}
 
 
@@ -86,8 +94,9 @@ def choices(in_x: Gaps, elsewhere: Gaps, n: int) -> str:
 
 
 @note_kind()
-def gaps_filled(cells: int, share_of_x: float, worst: str) -> str:
-    return f"Filled {counted(cells, 'gap')}, {share_of_x:.1%} of X, with the column's mean: {worst}."
+def gaps_filled(cells: int, share_of_x: float, worst: str, fill: str = "mean") -> str:
+    how = "by regression on the columns most like each" if fill == "regression" else f"with the column's {fill}"
+    return f"Filled {counted(cells, 'gap')}, {share_of_x:.1%} of X, {how}: {worst}."
 
 
 @note_kind()
@@ -95,13 +104,13 @@ def mostly_gaps(columns: list[str]) -> str:
     return f"These columns are mostly gaps, so they say little: {listing(columns)}. --drop leaves them out."
 
 
-def note_filling(gaps: Mapping[Hashable, Bools], used: Bools, columns: int) -> None:
+def note_filling(gaps: Mapping[Hashable, Bools], used: Bools, columns: int, fill: str) -> None:
     """`gaps` is by the columns' own names."""
     gaps = {name: gap[used] for name, gap in gaps.items() if gap[used].any()}
     if not gaps:
         return
     cells = sum(int(gap.sum()) for gap in gaps.values())
-    notify(gaps_filled(cells, cells / (int(used.sum()) * columns), worst_columns(described(gaps))))
+    notify(gaps_filled(cells, cells / (int(used.sum()) * columns), worst_columns(described(gaps)), fill))
     nearly_empty = [str(name) for name, gap in gaps.items() if gap.mean() > 0.5]
     if nearly_empty:
         notify(mostly_gaps(nearly_empty))
