@@ -1,78 +1,51 @@
 """Rows to predict for, encoded as the fitted ones were. Only the terms that the model uses are looked at."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from rankselect._data import gaps
-from rankselect._data.columns import categories_of, number_or_none, numbers_of
-from rankselect._data.encoding import Encoding
+from rankselect._data.columns import categories_of, is_number_type, number_or_none, numbers_of
+from rankselect._data.encoding import Encoding, doubles
+from rankselect._data.new_columns import find_columns
 from rankselect._data.predictors import Predictors
+from rankselect._data.preparation import Preparation
+from rankselect._data.variants import Variant, moved
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._types import Floats, Ints
+from rankselect._types import Bools, Floats, Ints
 
-Alleles = Mapping[Hashable, list[str]]  # a variant's counted allele and its other one
-
-
-@note_kind()
-def other_allele_counted(variants: str) -> str:
-    return f"This file counts the other allele of {variants}, so those counts were turned round."
+_NEARLY_ALL = 0.9  # a few missing calls are usual, and need no note
 
 
 @note_kind()
-def unseen_levels(column: str, rows: int, levels: str, as_average: bool) -> str:
+def unseen_levels(column: str, rows: int, levels: list[str], has_means: bool) -> str:
     return (
-        f"Column {column} has levels that the fit has not seen, in {counted(rows, 'row')}: {levels}. "
-        f"They are scored as {'the average' if as_average else 'no'} level."
+        f"Column {quoted(column)} has levels that the fit has not seen, in {counted(rows, 'row')}: "
+        f"{listing(levels)}. They are scored as {'the average' if has_means else 'no'} level."
     )
 
 
 @note_kind()
-def rows_not_scored(rows: int, where: str) -> str:
+def rows_left_unscored(rows: int, where: str) -> str:
     return f"No prediction for {counted(rows, 'row')} with gaps in {where}. {gaps.IMPUTE} scores them."
 
 
 @note_kind()
-def new_rows_filled(rows: int, where: str) -> str:
-    return f"Filled gaps in {counted(rows, 'row')} with the training means: {where}."
+def new_gaps_filled(rows: int, where: str, source: str) -> str:
+    return f"Filled gaps in {counted(rows, 'row')} with the training {source}: {where}."
 
 
-def _needed_columns(given: Predictors, encoding: Encoding, needed: list[Hashable]) -> pd.DataFrame:
-    """By name, or by position when either side has no names."""
-    names = given.names
-    if not given.named or not (encoding.named or encoding.columns.isin(names).any()):
-        if len(names) != len(encoding.columns):
-            raise RankSelectError(f"X has {len(names):,} columns; the fit has {len(encoding.columns):,}.")
-        found = names[encoding.columns.get_indexer(pd.Index(needed))]
-        return given.select(found.tolist()).set_axis(pd.Index(needed), axis=1)
-    samples = pd.DataFrame() if given.genotypes is None else given.genotypes.samples
-    in_fam = [name for name in needed if name not in names and name in samples.columns]
-    if lacking := [name for name in needed if name not in names and name not in in_fam]:
-        raise RankSelectError(f"X lacks columns that the model uses: {listing(lacking)}.")
-    frame = given.select([name for name in needed if name not in in_fam])
-    return frame.assign(**{str(name): samples[name] for name in in_fam})
-
-
-def _swapped_variants(given: Predictors, alleles: Alleles) -> list[Hashable]:
-    """Variants whose other allele this file counts. Different alleles are an error."""
-    if given.genotypes is None:
-        return []
-    swapped, variants = [], given.genotypes.variants
-    for name in [name for name in alleles if name in variants.index]:
-        counted_here, other_here = here = [str(variants.at[name, role]) for role in ("counted", "other")]
-        if not set(here) - {"0"} <= set(alleles[name]):  # PLINK writes 0 for an allele that no one carries
-            raise RankSelectError(
-                f"Variant {quoted(name)} has the alleles {'/'.join(here)} here, and {'/'.join(alleles[name])} in the "
-                "fitted data. Check the strand and the genome build."
-            )
-        if counted_here == alleles[name][1] or other_here == alleles[name][0]:
-            swapped.append(name)
-    if swapped:
-        notify(other_allele_counted(listing(swapped)))
-    return swapped
+@note_kind()
+def part_of_the_model(share: float, columns: int, absent: list[str], empty: list[str], hint: str) -> str:
+    text = f"This data has {share:.0%} of the model, weighing each of its {counted(columns, 'column')} by its effect."
+    if absent:
+        text += f" Absent: {listing(absent)}."
+    if empty:
+        text += f" With no calls or values: {listing(empty)}."
+    return f"{text} The rest was filled from the training rows.{hint}"
 
 
 def _as_known_levels(column: pd.Categorical, known: list[str]) -> pd.Categorical:
@@ -85,39 +58,118 @@ def _as_known_levels(column: pd.Categorical, known: list[str]) -> pd.Categorical
     return pd.Categorical(np.array([*levels, None], dtype=object)[column.codes])
 
 
-def new_rows(
-    X: Any, encoding: Encoding, terms: Ints, means: Floats | None, alleles: Alleles, missing: str
-) -> tuple[Floats, pd.Index]:
-    """The values of these terms, whose training `means` stand in for unseen levels and for gaps that are filled."""
-    given, sources = Predictors.of(X), encoding.sources[terms]
-    frame = _needed_columns(given, encoding, list(dict.fromkeys(sources)))
-    swapped = _swapped_variants(given, alleles)
-    x, absent = np.empty((len(frame), len(terms))), {}
-    for name, column in frame.items():
-        places = (
-            np.flatnonzero(sources == name) if name in encoding.levels else sources.get_indexer_for(pd.Index([name]))
-        )
-        if name in encoding.levels:
-            levels = _as_known_levels(categories_of(column), encoding.levels[name])
-            x[:, places] = encoding.indicators(name, levels)[:, terms[places] - encoding.terms_of(name, "column")[0]]
-            absent[f"column {quoted(name)}"] = levels.codes < 0
-            if len(unseen := levels[~levels.isin(encoding.levels[name]) & (levels.codes >= 0)]):
-                notify(unseen_levels(quoted(name), len(unseen), listing(unseen.unique()), means is not None))
-        else:
-            values = numbers_of(column, name, required=True)
-            assert values is not None
-            gaps.refuse_infinite(values, f"Column {quoted(name)}", frame.index)
-            x[:, places[0]] = 2 - values if name in swapped else values
-            absent[f"column {quoted(name)}"] = np.isnan(values) & (name not in alleles)
-    x = np.where(np.isnan(x), 0.0 if means is None else means, x)
-    if absent := gaps.only_incomplete(absent):
-        if missing == "error" or (missing == "impute" and means is None):
-            choices = f", take the training means with {gaps.IMPUTE}," if means is not None else ""
-            gaps.refuse_gaps(absent, frame.index, f"Fill them in{choices} or leave them unscored with {gaps.DROP}.")
-        rows, where = gaps.incomplete_rows(absent, len(x)), gaps.worst_columns(absent)
+def _numbers(frame: pd.DataFrame) -> Floats:
+    """Columns that already hold numbers are read together, since a mean of models can have thousands."""
+    is_plain = np.array([is_number_type(dtype) for dtype in frame.dtypes], bool)
+    values = np.empty(frame.shape)
+    values[:, is_plain] = doubles(frame.loc[:, is_plain])
+    for place in np.flatnonzero(~is_plain).tolist():
+        values[:, place] = numbers_of(frame.iloc[:, place], frame.columns[place], required=True)
+    for place in np.flatnonzero(np.isinf(values).any(axis=0)).tolist():
+        gaps.refuse_infinite(values[:, place], f"Column {quoted(frame.columns[place])}", frame.index)
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class TermReader:
+    """What a fit knows of its terms. `means` and `sd` have a value for each; release 0.1 kept no means."""
+
+    encoding: Encoding
+    means: Floats | None
+    sd: Floats
+    preparation: Preparation
+    variants: Mapping[Hashable, Variant]
+    filled_with: str
+
+    def columns_of(self, terms: Ints) -> list[Hashable]:
+        return list(dict.fromkeys(self.encoding.sources[terms]))
+
+    def _level_terms(self, name: Hashable, column: pd.Series, terms: Ints) -> Floats:
+        known = self.encoding.levels[name]
+        levels = _as_known_levels(categories_of(column), known)
+        values = self.encoding.indicators(name, levels)[:, terms - self.encoding.terms_of(name, "column")[0]]
+        unseen = ~levels.isin(known) & (levels.codes >= 0)
+        if unseen.any():
+            notify(unseen_levels(str(name), int(unseen.sum()), list(levels[unseen].unique()), self.means is not None))
+            values[unseen] = 0.0 if self.means is None else self.means[terms]
+        return values
+
+    def _as_given(self, given: Predictors, terms: Ints) -> tuple[Floats, Bools]:
+        """The terms, with NaN at each gap, and whether each one's column was found."""
+        frame, swapped = find_columns(given, self.encoding, self.variants, self.columns_of(terms))
+        sources = self.encoding.sources[terms]
+        places = frame.columns.get_indexer(sources)
+        is_number = (places >= 0) & ~self.encoding.is_level[terms]
+        values = np.full((len(given.frame), len(terms)), np.nan)
+        values[:, is_number] = _numbers(frame.iloc[:, places[is_number]])
+        turned = sources.isin(swapped)
+        values[:, turned] = 2 - values[:, turned]
+        for name in dict.fromkeys(sources[(places >= 0) & ~is_number]):
+            own = sources.isin([name])
+            values[:, own] = self._level_terms(name, frame[name], terms[own])
+        return values, places >= 0
+
+    def _moved(self, given: Predictors, absent: list[Hashable]) -> str:
+        if given.genotypes is None:
+            return ""
+        return moved({name: self.variants[name] for name in absent if name in self.variants}, given.genotypes.variants)
+
+    def _check_absent(self, given: Predictors, terms: Ints, found: Bools, missing: str) -> None:
+        """Arrays differ in the variants that they type, so some may be absent. Other columns may not."""
+        absent = self.columns_of(terms[~found])
+        only_variants = all(name in self.variants for name in absent)
+        some_left = any(name in self.variants for name in self.columns_of(terms[found]))
+        can_fill = only_variants and some_left
+        if absent and not (can_fill and missing == "impute"):
+            advice = f" {gaps.IMPUTE} scores the rest of the model." if can_fill else ""
+            hint = self._moved(given, absent)
+            raise RankSelectError(f"X lacks columns that the model uses: {listing(absent)}.{hint}{advice}")
+
+    def _unscored_rows(self, is_gap: Bools, terms: Ints, rows: pd.Index, missing: str) -> Bools:
+        """Deal with the gaps as `missing` says. A variant's missing call is none: it always takes the mean."""
+        sources = self.encoding.sources[terms]
+        incomplete = np.flatnonzero(is_gap.any(axis=0) & ~sources.isin(list(self.variants)))
+        by_column = gaps.described({sources[place]: is_gap[:, place] for place in incomplete.tolist()})
+        lacking = gaps.incomplete_rows(by_column, len(rows))
+        if not by_column:
+            return lacking
         if missing == "drop":
-            x[rows] = np.nan
-            notify(rows_not_scored(int(rows.sum()), where))
-        else:
-            notify(new_rows_filled(int(rows.sum()), where))
-    return x, frame.index
+            notify(rows_left_unscored(int(lacking.sum()), gaps.worst_columns(by_column)))
+            return lacking
+        if self.means is None:
+            gaps.refuse_gaps(by_column, rows, f"Fill them in or leave them unscored with {gaps.DROP}.")
+        if missing == "error":
+            choices = (
+                f"take the training {self.filled_with} with {gaps.IMPUTE}, or leave them unscored with {gaps.DROP}"
+            )
+            gaps.refuse_gaps(by_column, rows, f"Fill them in, {choices}.")
+        notify(new_gaps_filled(int(lacking.sum()), gaps.worst_columns(by_column), self.filled_with))
+        return np.zeros(len(rows), bool)
+
+    def _say_how_much(self, given: Predictors, is_gap: Bools, found: Bools, coef: Floats) -> None:
+        terms = np.flatnonzero(coef)
+        if not is_gap.any():
+            return
+        share = float(np.average(1 - is_gap.mean(axis=0), weights=np.abs(coef[terms]) * self.sd[terms]))
+        absent = self.columns_of(terms[~found])
+        empty = self.columns_of(terms[found & is_gap.all(axis=0)])
+        of_variants = self.encoding.sources[terms[is_gap.any(axis=0)]].isin(list(self.variants)).any()
+        if of_variants and (absent or empty or share < _NEARLY_ALL):
+            names = [[str(name) for name in each] for each in (absent, empty)]
+            notify(
+                part_of_the_model(share, len(self.columns_of(terms)), names[0], names[1], self._moved(given, absent))
+            )
+
+    def scores(self, given: Predictors, coef: Floats, missing: str) -> Floats:
+        """X coef. A row that is left unscored is NaN."""
+        terms = np.flatnonzero(coef)
+        read = self.preparation.with_neighbours(terms) if missing == "impute" else terms
+        values, found = self._as_given(given, read)
+        is_gap = np.isnan(values[:, : len(terms)])
+        found = found[: len(terms)]
+        self._check_absent(given, terms, found, missing)
+        unscored = self._unscored_rows(is_gap, terms, given.frame.index, missing)
+        self._say_how_much(given, is_gap[~unscored], found, coef)
+        means = np.zeros(len(coef)) if self.means is None else self.means
+        values = self.preparation.filled(self.preparation.scored(values, read), read, means)[:, : len(terms)]
+        return np.where(unscored, np.nan, values @ coef[terms])

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from rankselect._data.encoding import Encoding
-from rankselect._data.new_rows import new_rows
+from rankselect._data.gaps import FILLED_WITH
+from rankselect._data.new_rows import TermReader
+from rankselect._data.predictors import Predictors
 from rankselect._data.problem import Origin
 from rankselect._errors import RankSelectError, check_choice, counted
 from rankselect._methods.calibration import Calibration
@@ -23,6 +24,7 @@ from rankselect._options import DECLARED, Missing
 from rankselect._render import fit_plots
 from rankselect._results import r_export, saving, wording
 from rankselect._results.base import Exportable
+from rankselect._results.scoring import Scoring
 from rankselect._types import Floats, Ints, PathLike, Table
 
 if TYPE_CHECKING:
@@ -94,7 +96,7 @@ class Fit(Exportable):
     _mean: Floats | None = None
     _groups: Ints | None = None
     _origin: Origin = field(default_factory=Origin)
-    _alleles: dict[Hashable, list[str]] = field(default_factory=dict)
+    _scoring: Scoring = field(default_factory=Scoring)
     _notes: tuple[Note, ...] = ()
     _source: r_export.TrainingData | None = None  # the data, for `to_r`; never saved
 
@@ -137,10 +139,17 @@ class Fit(Exportable):
         columns |= {} if self.probability is None else {"probability": self.probability.to_numpy()[rows]}
         return pd.DataFrame(columns, index=self.coef.index[rows])
 
+    def _reader(self) -> TermReader:
+        scoring = self._scoring
+        filled_with = FILLED_WITH[self.settings.get("fill", "mean")]
+        return TermReader(self._encoding, self._mean, self._sd, scoring.preparation, scoring.variants, filled_with)
+
     def predict(
         self, X: Table, scale: Literal["score", "response"] = "score", *, missing: Missing | None = None
     ) -> pd.Series:
-        """Predict for new rows. Only the columns that the model uses are needed, and they are matched by name.
+        """Predict for new rows. Only the columns that the model uses are needed.
+
+        They are matched by name, in any letter case, and variants by position and alleles.
 
         Parameters
         ----------
@@ -151,7 +160,7 @@ class Fit(Exportable):
             "rank_score": it orders the rows, and is not in y's units. "response" maps it to y's units through
             a monotone fit to the training rows. LAD and the ordinary lasso are in y's units either way.
         missing : {"error", "drop", "impute"}, optional
-            At a gap: stop, give the row NaN, or use the training mean. By default, as the fit was made.
+            At a gap: stop, give the row NaN, or fill it as in training. By default, as the fit was made.
 
         Returns
         -------
@@ -161,11 +170,9 @@ class Fit(Exportable):
         check_choice("scale", scale, ("score", "response"))
         missing = missing or self.settings.get("missing", "error")
         check_choice("missing", missing, DECLARED["missing"].flag["choices"])  # type: ignore[index]
-        terms = np.flatnonzero(self.coef)
-        x, rows = new_rows(
-            X, self._encoding, terms, None if self._mean is None else self._mean[terms], self._alleles, missing
-        )
-        scores = x @ self.coef.to_numpy()[terms] + self.intercept
+        given = Predictors.of(X)
+        rows = given.frame.index.view()
+        scores = self._reader().scores(given, self.coef.to_numpy(), missing) + self.intercept
         if not self._record.fits_ranks:
             return pd.Series(scores, index=rows, name=self.response)
         if scale == "score":

@@ -1,6 +1,6 @@
 """Giving an estimate its names and its record of what ran."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from rankselect._notes import Note, in_prose, note_kind
 from rankselect._results import wording
 from rankselect._results.fit import Fit
 from rankselect._results.r_export import TrainingData
+from rankselect._results.scoring import Scoring
 from rankselect._version import __version__
 
 _ALWAYS_RECORDED = ("standardize", "intercept", "ties", "scores", "seed", "thresh")
@@ -95,16 +96,6 @@ def _own_notes(space: Workspace, method: MethodRecord, estimate: Estimate) -> It
         yield stopped_early(method.label, float(lambdas[-1]), len(lambdas))
 
 
-def _alleles(space: Workspace, selected: list[Hashable]) -> dict[Hashable, list[str]]:
-    if (variants := space.problem.origin.variants) is None:
-        return {}
-    return {
-        name: [str(variants.at[name, role]) for role in ("counted", "other")]
-        for name in selected
-        if name in variants.index
-    }
-
-
 def _curve_table(curve: CrossValidation | None) -> pd.DataFrame | None:
     if curve is None:
         return None
@@ -168,7 +159,7 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given:
         _calibration=Calibration(scores, problem.y, design.rows.counts, problem.response_levels),
         _groups=design.rows.groups,
         _origin=replace(problem.origin, variants=None),
-        _alleles=_alleles(space, selected),
+        _scoring=Scoring.of(problem, estimate),
         _notes=notes,
         _source=TrainingData(problem, space.settings),
     )

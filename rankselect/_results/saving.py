@@ -19,6 +19,8 @@ from rankselect._formats import FIT_FORMAT, check_format
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.registry import METHODS, record_from, stored_record
 from rankselect._notes import Note, in_prose, notes_from_prose
+from rankselect._results.scoring import Scoring, stored_in_format_2
+from rankselect._results.stored_levels import level_from, stored_level
 from rankselect._types import PathLike
 
 KIND = "rankselect fit"
@@ -57,7 +59,8 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
     encoding, calibration, origin, coef, path = (
         fields[name] for name in ("_encoding", "_calibration", "_origin", "coef", "path")
     )
-    terms = np.flatnonzero((coef != 0) | coef.index.isin([] if path is None else path.columns))
+    on_path = np.flatnonzero(coef.index.isin([] if path is None else path.columns))
+    terms = np.union1d(fields["_scoring"].terms_used(coef.to_numpy()), on_path)
     moments = {
         name: None if fields[f"_{name}"] is None else fields[f"_{name}"][terms].tolist() for name in ("mean", "sd")
     }
@@ -76,7 +79,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "columns": encoding.columns.tolist(),
         "levels": encoding.levels,
         "named": encoding.named,
-        "alleles": fields["_alleles"],
+        **fields["_scoring"].stored(),
         "reading": origin.reading,
         "roles": origin.roles,
         "probability": _listed(fields["probability"]),
@@ -86,7 +89,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
             "groups": _listed(fields["_groups"]),
             "used": _listed(origin.used),
         },
-        "response_levels": calibration.levels,
+        "response_levels": calibration.levels and [stored_level(level) for level in calibration.levels],
     }
 
 
@@ -107,7 +110,8 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
 def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
     notes = notes_from_prose(state["notes"], state["remarks"])
     record = METHODS[state["method"]]
-    return state | {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
+    added = {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
+    return state | added | stored_in_format_2(state["alleles"])
 
 
 def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str, Any]:
@@ -129,6 +133,7 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         return whole
 
     scores, y, counts = np.array([training[name] for name in ("scores", "y", "counts")], dtype=np.float64)
+    levels = state["response_levels"] and [level_from(level) for level in state["response_levels"]]
     notes = tuple(map(Note.from_stored, state["notes"]))
     groups, used = (None if training[name] is None else np.array(training[name]) for name in ("groups", "used"))
     return {
@@ -142,10 +147,10 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         "_encoding": encoding,
         "_sd": spread(state["terms"]["sd"]),
         "_mean": spread(state["terms"]["mean"]),
-        "_calibration": Calibration(scores, y, counts, state["response_levels"]),
+        "_calibration": Calibration(scores, y, counts, levels),
         "_groups": groups,
         "_origin": Origin(used, dict(state["roles"]), dict(state["reading"])),
-        "_alleles": dict(state["alleles"]),
+        "_scoring": Scoring.from_stored(state, len(index)),
         "notes": in_prose(notes),
         "_notes": notes,
         "_source": None,

@@ -1,0 +1,93 @@
+"""Finding a model's columns in new data: a variant by its position and alleles, and any other by its name."""
+
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from rankselect._data.encoding import Encoding
+from rankselect._data.names import folded
+from rankselect._data.predictors import Predictors
+from rankselect._data.variants import Variant, is_numbered, matches
+from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import note_kind, notify
+
+
+@note_kind()
+def alleles_turned_round(variants: list[str]) -> str:
+    return f"This file counts the other allele of {listing(variants)}, so those counts were turned round."
+
+
+@note_kind("caveat")
+def variants_known_by_order(variants: list[str]) -> str:
+    return (
+        f"The fit has no position for {listing(variants)}, whose ids were numbered in the order of its file, and this "
+        "file's variants differ. They may now be other variants. Fit again on a file that gives positions."
+    )
+
+
+class Found(NamedTuple):
+    """`frame` has the columns that were found, under the fit's names. `swapped` variants count the other allele."""
+
+    frame: pd.DataFrame
+    swapped: list[Hashable]
+
+
+def _by_name(wanted: Sequence[Hashable], fitted: pd.Index, offered: pd.Index) -> dict[Hashable, Hashable]:
+    """The same name, or the only one that differs just in case or spaces, unless the fit tells such names apart."""
+    found: dict[Hashable, Hashable] = {name: name for name in wanted if name in offered}
+    if len(found) == len(wanted):
+        return found
+    in_the_fit = Counter(map(folded, fitted))
+    spellings: dict[str, list[Hashable]] = {}
+    for name in offered.tolist():
+        spellings.setdefault(folded(name), []).append(name)
+    for name in wanted:
+        alike = spellings.get(folded(name), [])
+        if name in found or not alike or in_the_fit[folded(name)] > 1:
+            continue
+        if len(alike) > 1:
+            raise RankSelectError(f"The model's column {quoted(name)} could be {listing(alike)}. Rename one of them.")
+        found[name] = alike[0]
+    return found
+
+
+def _by_position(given: Predictors, encoding: Encoding, wanted: Sequence[Hashable]) -> pd.DataFrame:
+    if len(given.names) != len(encoding.columns):
+        raise RankSelectError(f"X has {len(given.names):,} columns; the fit has {len(encoding.columns):,}.")
+    names = given.names[encoding.columns.get_indexer(pd.Index(wanted))]
+    return given.select(names.tolist()).set_axis(pd.Index(wanted), axis=1)
+
+
+def _check_numbered_ids(variants: Mapping[Hashable, Variant], fitted: pd.Index, offered: pd.Index) -> None:
+    doubtful = [str(name) for name, variant in variants.items() if variant.position is None and is_numbered(name)]
+    if doubtful and list(filter(is_numbered, fitted)) != list(filter(is_numbered, offered)):
+        notify(variants_known_by_order(doubtful))
+
+
+def find_columns(
+    given: Predictors, encoding: Encoding, variants: Mapping[Hashable, Variant], wanted: Sequence[Hashable]
+) -> Found:
+    """Those of the `wanted` columns that new data has. Where either side has no names, columns go by position."""
+    if not given.named or not (encoding.named or encoding.columns.isin(given.names).any()):
+        return Found(_by_position(given, encoding, wanted), [])
+    if given.genotypes is None:
+        names = _by_name(wanted, encoding.columns, given.names)
+        return Found(given.select(list(names.values())).set_axis(pd.Index(list(names)), axis=1), [])
+
+    variants = {name: variants[name] for name in wanted if name in variants}
+    matched = matches(variants, given.genotypes.variants)
+    _check_numbered_ids(variants, encoding.columns, given.names)
+    swapped = [name for name, match in matched.items() if match.swapped]
+    if swapped:
+        notify(alleles_turned_round([str(name) for name in swapped]))
+
+    others = [name for name in wanted if name not in variants]
+    names = _by_name(others, encoding.columns, given.names)
+    samples = given.genotypes.samples
+    in_fam = _by_name([name for name in others if name not in names], encoding.columns, samples.columns)
+    names |= {name: match.name for name, match in matched.items()}
+    frame = given.select(list(dict.fromkeys(names.values())))[list(names.values())]
+    frame = pd.concat([frame, samples[list(in_fam.values())]], axis=1)
+    return Found(frame.set_axis(pd.Index([*names, *in_fam]), axis=1), swapped)
