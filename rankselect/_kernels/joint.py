@@ -40,21 +40,26 @@ def _gather(chain: Chain, joint: Joint) -> int:
         joint.columns[place] = joint.leaders[place]
     for column in range(len(chain.beta)):
         if chain.beta[column] != 0 and count < len(joint.columns):
-            joint.columns[count], is_new = column, True
+            joint.columns[count] = column
+            is_new = True
             for leader in joint.leaders:
                 is_new &= leader != column
-            count += is_new
+            if is_new:
+                count += 1
     return count
 
 
 @helper
 def _fill(model: Model, noise: Noise, chain: Chain, joint: Joint, count: int) -> None:
     """Take the columns out of the fit, and tabulate their products."""
-    table, weighted = joint.table, joint.weighted
+    table = joint.table
+    weighted = joint.weighted
     for column in joint.columns[:count]:
-        x, beta = model.x[column], chain.beta[column]
-        for i in range(len(x) if beta != 0 else 0):
-            noise.residual[i] += beta * x[i]
+        x = model.x[column]
+        beta = chain.beta[column]
+        if beta != 0:
+            for i in range(len(x)):
+                noise.residual[i] += beta * x[i]
     for place in range(count):
         weigh(noise, model.x[joint.columns[place]], weighted)
         for other in range(place + 1):
@@ -67,21 +72,27 @@ def _fill(model: Model, noise: Noise, chain: Chain, joint: Joint, count: int) ->
 def _flip(joint: Joint, count: int, place: int) -> None:
     """A column that is in has its posterior mean in the last column, and minus its variance on the diagonal."""
     pivot_row = joint.table[place, : count + 1]
-    inverse, sign = 1 / pivot_row[place], -1.0 if joint.is_in[place] else 1.0
+    inverse = 1 / pivot_row[place]
+    sign = 1.0
+    if joint.is_in[place]:
+        sign = -1.0
     for other in range(count):
         if other != place:
-            row, factor = joint.table[other], pivot_row[other] * inverse
+            row = joint.table[other]
+            factor = pivot_row[other] * inverse
             for j in range(len(pivot_row)):
                 row[j] -= factor * pivot_row[j]
             row[place] = sign * factor
     for j in range(len(pivot_row)):
         pivot_row[j] *= sign * inverse
-    pivot_row[place], joint.is_in[place] = -inverse, not joint.is_in[place]
+    pivot_row[place] = -inverse
+    joint.is_in[place] = not joint.is_in[place]
 
 
 @helper
 def move_jointly(model: Model, noise: Noise, chain: Chain, joint: Joint, rng: Any) -> None:
-    count, table = _gather(chain, joint), joint.table
+    count = _gather(chain, joint)
+    table = joint.table
     _fill(model, noise, chain, joint, count)
     for place in range(count):
         joint.is_in[place] = False
@@ -89,15 +100,22 @@ def move_jointly(model: Model, noise: Noise, chain: Chain, joint: Joint, rng: An
             _flip(joint, count, place)
     for visit in range(_PASSES * len(joint.leaders)):
         place = visit % len(joint.leaders)
-        was_in, column = joint.is_in[place], joint.columns[place]
-        variance = max(-table[place, place] if was_in else 1 / table[place, place], 1e-300)
-        mean = table[place, count] * (1.0 if was_in else variance)
-        chance = chance_of(model, chain, column, was_in, mean, variance)
+        was_in = joint.is_in[place]
+        if was_in:
+            variance = max(-table[place, place], 1e-300)
+            mean = table[place, count]
+            size_change = -1
+        else:
+            variance = max(1 / table[place, place], 1e-300)
+            mean = table[place, count] * variance
+            size_change = 1
+        chance = chance_of(model, chain, joint.columns[place], was_in, mean, variance)
         if (rng.random() < chance) != was_in:
             _flip(joint, count, place)
-            chain.scalars[SIZE] += -1 if was_in else 1
+            chain.scalars[SIZE] += size_change
     for place in range(count):
-        x, beta = model.x[joint.columns[place]], 0.0
+        x = model.x[joint.columns[place]]
+        beta = 0.0
         if joint.is_in[place]:  # drawn given those before it, and then held
             beta = table[place, count] + math.sqrt(max(-table[place, place], 0.0)) * rng.standard_normal()
             table[place, count] -= beta

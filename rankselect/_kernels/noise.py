@@ -1,4 +1,4 @@
-"""The sampler's error model: Student-t errors, a random effect for each group, and a latent score for each tied row."""
+"""The sampler's errors: Student-t, with an effect for each group and a latent score for each tied or censored row."""
 
 import math
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ _LEAST_VARIANCE = 0.005  # of scores with variance 1, as one prior observation
 
 class Noise(NamedTuple):
     counts: Floats  # n: how many observations each row is worth
-    low: Floats  # n: a tied row's score lies from `low` to `high`; for the others they are equal
+    low: Floats  # n: a tied or censored row's score lies from `low` to `high`; for the others they are equal
     high: Floats  # n
     starts: Ints  # groups + 1: where each group's rows begin; empty without groups
     tails: Floats  # kinds x 3: degrees of freedom, scale at a common spread, and the log density's constant
@@ -26,6 +26,12 @@ class Noise(NamedTuple):
     own: Floats  # n: score less the fit and the group's effect
     precision: Floats  # n: counts times the precision of one observation
     shrink: Floats  # groups: the variance of each effect, given the residuals
+
+
+@helper
+def gumbel(rng: Any) -> float:
+    """Add one to each choice's log chance, and the largest sum is a draw among the choices."""
+    return -math.log(-math.log(rng.random() + 1e-300))
 
 
 @helper
@@ -45,37 +51,53 @@ def _redraw_effects(noise: Noise, rng: Any) -> None:
 
 
 @helper
+def _mean_of_many(drawn: float, low: float, high: float, count: float) -> float:
+    """The mean of `count` draws of a standard normal that is cut to an interval. It varies less than the one drawn."""
+    side = math.copysign(1.0, low + high)  # erfc keeps its digits in the upper tail
+    mass = abs(math.erfc(side * low / math.sqrt(2)) - math.erfc(side * high / math.sqrt(2)))
+    if mass <= 1e-12:
+        return drawn
+    mean = (math.exp(-low * low / 2) - math.exp(-high * high / 2)) * math.sqrt(2 / math.pi) / mass
+    return mean + (drawn - mean) / math.sqrt(count)
+
+
+@helper
 def _redraw_scores(noise: Noise, rng: Any) -> None:
-    """One slice-sampling step of a normal that is cut to the tie's interval."""
+    """One slice-sampling step of a normal that is cut to the row's interval."""
     for i in range(len(noise.own)):
         if noise.low[i] < noise.high[i]:
-            fitted, sd = noise.score[i] - noise.own[i], math.sqrt(noise.counts[i] / noise.precision[i])
-            low, high = max((noise.low[i] - fitted) / sd, -1e3), min((noise.high[i] - fitted) / sd, 1e3)
+            fitted = noise.score[i] - noise.own[i]
+            sd = math.sqrt(noise.counts[i] / noise.precision[i])
+            low = max((noise.low[i] - fitted) / sd, -1e3)
+            high = min((noise.high[i] - fitted) / sd, 1e3)
             reach = math.sqrt((noise.own[i] / sd) ** 2 - 2 * math.log(rng.random() + 1e-300))
-            drawn = averaged = max(low, -reach) + (min(high, reach) - max(low, -reach)) * rng.random()
-            if noise.counts[i] != 1:  # the mean of that many draws varies less
-                side = 1.0 if low + high > 0 else -1.0
-                mass = abs(math.erfc(side * low / math.sqrt(2)) - math.erfc(side * high / math.sqrt(2)))
-                if mass > 1e-12:
-                    mean = (math.exp(-low * low / 2) - math.exp(-high * high / 2)) * math.sqrt(2 / math.pi) / mass
-                    averaged = mean + (drawn - mean) / math.sqrt(noise.counts[i])
+            drawn = max(low, -reach) + (min(high, reach) - max(low, -reach)) * rng.random()
+            averaged = drawn
+            if noise.counts[i] != 1:
+                averaged = _mean_of_many(drawn, low, high, noise.counts[i])
             noise.residual[i] += fitted + sd * averaged - noise.target[i]
-            noise.own[i], noise.score[i], noise.target[i] = sd * drawn, fitted + sd * drawn, fitted + sd * averaged
+            noise.own[i] = sd * drawn
+            noise.score[i] = fitted + sd * drawn
+            noise.target[i] = fitted + sd * averaged
 
 
 @helper
 def _redraw_tail(noise: Noise, rng: Any) -> None:
     """Among the kinds of tail, each at the scale that keeps the errors' spread."""
-    common, best = noise.scalars[VARIANCE] / noise.tails[int(noise.scalars[TAIL]), 1] ** 2, -np.inf
+    common = noise.scalars[VARIANCE] / noise.tails[int(noise.scalars[TAIL]), 1] ** 2
+    best = -np.inf
     for kind in range(len(noise.tails)):
-        freedom, variance = noise.tails[kind, 0], common * noise.tails[kind, 1] ** 2
-        value, constant = -math.log(-math.log(rng.random() + 1e-300)), noise.tails[kind, 2] - math.log(variance) / 2
+        freedom = noise.tails[kind, 0]
+        variance = common * noise.tails[kind, 1] ** 2
+        constant = noise.tails[kind, 2] - math.log(variance) / 2
+        value = gumbel(rng)
         for i in range(len(noise.own)):
-            value += noise.counts[i] * (
-                constant - (freedom + 1) / 2 * math.log(1 + noise.own[i] ** 2 / (freedom * variance))
-            )
+            distance = math.log(1 + noise.own[i] ** 2 / (freedom * variance))
+            value += noise.counts[i] * (constant - (freedom + 1) / 2 * distance)
         if value > best:
-            best, noise.scalars[TAIL], noise.scalars[VARIANCE] = value, kind, variance
+            best = value
+            noise.scalars[TAIL] = kind
+            noise.scalars[VARIANCE] = variance
 
 
 @helper
@@ -83,9 +105,12 @@ def redraw_noise(noise: Noise, rng: Any) -> None:
     _redraw_effects(noise, rng)
     _redraw_scores(noise, rng)
     _redraw_tail(noise, rng)
-    freedom, squares, total = noise.tails[int(noise.scalars[TAIL]), 0], _LEAST_VARIANCE, 1.0
+    freedom = noise.tails[int(noise.scalars[TAIL]), 0]
+    squares = _LEAST_VARIANCE
+    total = 1.0
     for i in range(len(noise.own)):  # a t error is a normal one with a gamma precision
-        repeats, rate = max(noise.counts[i], 1.0), (freedom + noise.own[i] ** 2 / noise.scalars[VARIANCE]) / 2
+        repeats = max(noise.counts[i], 1.0)
+        rate = (freedom + noise.own[i] ** 2 / noise.scalars[VARIANCE]) / 2
         noise.precision[i] = noise.counts[i] * rng.standard_gamma(repeats * (freedom + 1) / 2) / (repeats * rate)
         squares += noise.precision[i] * noise.own[i] ** 2
         total += noise.counts[i]

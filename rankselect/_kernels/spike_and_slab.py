@@ -10,7 +10,7 @@ from rankselect._kernels.jit import helper
 from rankselect._kernels.noise import Noise
 from rankselect._types import Floats, Singles
 
-SIZE, SLAB = 0, 1
+SIZE, SLAB, EMPTY_SWEEPS, SWEEPS = 0, 1, 2, 3
 _FLAT = 1e4  # the prior variance of a forced coefficient
 
 
@@ -26,11 +26,12 @@ class Model(NamedTuple):
 
 class Chain(NamedTuple):
     beta: Floats  # m
-    scalars: Floats  # SIZE: how many penalised columns are in. SLAB: their prior variance
+    scalars: Floats  # SIZE: how many penalised columns are in. SLAB: their prior variance. Two counts of sweeps
     precision: Singles  # n: of each row's error
     pull: Singles  # n: the residual times the inverse of its covariance, group effects included
     norms: Floats  # m: each column's squared length under that inverse, as last visited
     chance: Floats  # m: the sum over visits of the chance of being in, given the rest
+    expected: Floats  # m: the sum over visits of the coefficient's mean, given the rest
     visits: Floats  # m
 
 
@@ -49,18 +50,25 @@ def weigh(noise: Noise, values: Floats | Singles, out: Floats | Singles) -> None
 
 @helper
 def slab_of(model: Model, chain: Chain, column: int) -> float:
-    return _FLAT if column < model.forced else float(chain.scalars[SLAB])
+    if column < model.forced:
+        return _FLAT
+    return float(chain.scalars[SLAB])
 
 
 @helper
 def chance_of(model: Model, chain: Chain, column: int, is_in: bool, mean: float, variance: float) -> float:
     """That a column is in, given the mean and variance that its coefficient would have. The visit is recorded."""
-    chance, others = 1.0, chain.scalars[SIZE] - is_in
-    if column >= model.forced:
-        prior = (others + 1) / (model.searched - 1 - others + model.reluctance) if others < model.most else 0.0
+    others = chain.scalars[SIZE] - is_in
+    if column < model.forced:
+        chance = 1.0
+    elif others >= model.most:
+        chance = 0.0
+    else:
+        prior = (others + 1) / (model.searched - 1 - others + model.reluctance)
         evidence = min(mean * mean / (2 * variance) + model.log_prior[column], 300.0)
         odds = prior * math.sqrt(variance / chain.scalars[SLAB]) * math.exp(evidence)
         chance = odds / (1 + odds)
     chain.chance[column] += chance
+    chain.expected[column] += chance * mean
     chain.visits[column] += 1
     return chance

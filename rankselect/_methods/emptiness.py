@@ -16,7 +16,8 @@ def _of_select(estimate: Estimate) -> str:
     if estimate.posterior.sets:
         return "no single predictor is likely enough, because near-copies share the signal."
     if not estimate.details["signal"]:
-        return "no predictor stands out more than one would in shuffled data, by a permutation test at 5%."
+        chance = estimate.details["signal_probability"]
+        return f"no predictor stands out from noise; the probability that any belongs is {chance:.2f}."
     best = estimate.details["best_probability"]
     if (fdr := estimate.details.get("fdr")) is not None:
         return f"the likeliest predictor has a probability of {best:.2f}, and fdr={fdr:g} needs {1 - fdr:.2f}."

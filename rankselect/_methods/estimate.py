@@ -13,10 +13,15 @@ from rankselect._types import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """What `select` makes of each column. A set is some near-copies, the chance that one belongs, and its sign."""
+    """What `select` makes of each column. A set is some near-copies, the chance that one belongs, and its sign.
+
+    `mean_coef` and `mean_intercept` are the mean of the sampled models, in X's units.
+    """
 
     probability: Floats
     sets: list[tuple[Ints, float, float]]
+    mean_coef: Floats
+    mean_intercept: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ def problem(grouped):
     noise = Noise(**unused | {"starts": starts, "residual": y.copy(), "precision": precision, "shrink": shrink})
     model = Model(x, 1, np.linspace(-1, 1, COLUMNS + 1), float(COLUMNS), 2.0, 3, np.empty(0))
     singles = precision.astype(np.float32), np.empty(ROWS, np.float32)
-    chain = Chain(np.zeros(COLUMNS + 1), np.array([0, SLAB]), *singles, *np.zeros((3, COLUMNS + 1)))
+    chain = Chain(np.zeros(COLUMNS + 1), np.array([0, SLAB]), *singles, *np.zeros((4, COLUMNS + 1)))
     covariance = np.diag(1 / precision) + grouped * GROUP_VARIANCE * np.kron(np.eye(ROWS // 4), np.ones((4, 4)))
     return model, noise, chain, y, covariance
 
@@ -69,4 +69,5 @@ def test_the_draws_follow_the_posterior(leaders, room, alone, grouped):
     assert wanted[0, 1:].min() > 0.05
     np.testing.assert_allclose([(draws != 0).mean(0), draws.mean(0), (draws**2).mean(0)], wanted, atol=0.02)
     np.testing.assert_allclose(chain.chance / chain.visits, wanted[0], atol=0.02)
+    np.testing.assert_allclose(chain.expected / chain.visits, wanted[1], atol=0.02)
     np.testing.assert_allclose(noise.residual, y - chain.beta @ model.x, atol=1e-9)

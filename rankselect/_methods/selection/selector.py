@@ -7,47 +7,41 @@ import numpy as np
 
 from rankselect import _clock
 from rankselect._errors import check_number
-from rankselect._methods import permutation
 from rankselect._methods.estimate import Estimate, Posterior
-from rankselect._methods.ranks import rank_scores
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.selection.pool import Pool, pool_of, strengths
+from rankselect._methods.selection.refit import robust_refit as robust_refit
+from rankselect._methods.selection.refit import with_kept_terms
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import NoteLog, note_kind, notify
 from rankselect._options import Settings
 from rankselect._types import Floats, Ints
 
-_BEYOND_DOUBT, _SEVERAL = 0.99, 3
-_DEGREES_OF_FREEDOM, _REWEIGHTINGS = 4, 12
+_BEYOND_DOUBT = 0.99
 _UNSETTLED = 0.25
 _FEW_ROWS = 1000
+_TO_VARIANCE_ONE = math.sqrt(12)  # scores have the spread of uniform ranks
 
 
 def _normal_scores(space: Workspace) -> Floats:
-    return rank_scores(space.problem.y, space.rows.counts, "average", "normal")
+    return space.ties.scores("average", "normal")
 
 
 def companion_lasso(space: Workspace, columns: Ints | None = None) -> Estimate:
     """The cross-validated lasso on the same scores, for `plot_cv` and `plot_path`. The choice does not rest on it."""
-    scores, settings = _normal_scores(space), space.settings
+    settings = space.settings
     names = ("intercept", "folds", "seed", "thresh", "r_seed", "r_sampler", "whole_curve")
     plain = Settings(space.engine.name, **{name: getattr(settings, name) for name in names})  # type: ignore[arg-type]
     problem = space.problem if columns is None else space.problem.narrowed(columns)
     beside = Workspace(problem, plain)
     with NoteLog(quiet=True).collecting():
-        lasso = beside.lasso(scores, beside.penalty, "cv")
+        lasso = beside.lasso(_normal_scores(space), beside.penalty, "cv")
     space.trace += beside.trace
     space.stages |= beside.stages & {"folds", "stopping"}
     if columns is None or lasso.cv is None:
         return lasso
     path = replace(lasso.cv.path, columns=columns[lasso.cv.path.columns])
     return replace(lasso, path=path, cv=replace(lasso.cv, path=path))
-
-
-def _has_signal(space: Workspace, probability: Floats) -> bool:
-    """Many equal signals can each look ordinary alone, so several that are beyond doubt together pass too."""
-    several = (probability > _BEYOND_DOUBT).sum() >= _SEVERAL and space.rows.cluster_count > 10 * _SEVERAL
-    return several or permutation.anything_stands_out(space)
 
 
 def _chosen(probability: Floats, pool: Pool, fdr: float | None) -> Ints:
@@ -61,31 +55,18 @@ def _chosen(probability: Floats, pool: Pool, fdr: float | None) -> Ints:
     return order[(probability[order] > 0.5) | np.isin(order, twins)]
 
 
-def robust_refit(space: Workspace, scores: Floats, columns: Ints) -> tuple[Floats, float, Floats]:
-    """Coefficients, intercept and residuals under Student-t errors, so that rows far from the fit lose weight."""
-    design, intercept = space.design, space.task.intercept
-    columns = np.concatenate([np.flatnonzero(space.penalty.free), columns])
-    z = np.column_stack([design.scaled(columns, intercept), np.ones((design.n, int(intercept)))])
-    # Tied rows could otherwise be fitted exactly, making outliers of all the others.
-    least_variance, weights = max(1 / 12 - float(design.share @ scores**2), 1e-8), design.share
-    for _ in range(_REWEIGHTINGS):
-        root = np.sqrt(weights)
-        beta = np.linalg.lstsq(z * root[:, None], scores * root, rcond=None)[0]
-        residual = scores - z @ beta
-        variance = max(float(weights @ residual**2 / weights.sum()), least_variance)
-        weights = design.share / (_DEGREES_OF_FREEDOM + residual**2 / variance)
-    origin, unit = design.origin_and_unit(intercept)
-    coef = np.zeros(design.p)
-    coef[columns] = beta[: len(columns)] / unit[columns]
-    return coef, float(beta[-1] - origin @ coef) if intercept else 0.0, residual
-
-
-def _outside_the_pool(space: Workspace, residual: Floats, size: float) -> Floats:
-    """For columns that screening left out: the chance of joining the fitted model, at a middling prior variance."""
-    n, variance = space.effective_n, max(float(space.design.share @ residual**2), 1e-12)
-    squared = n * strengths(space, residual) ** 2 / variance
-    odds = (size + 1) / space.penalty.paying.sum() * np.exp(np.minimum(squared * 10 / 22, 30)) / math.sqrt(11)
-    return np.asarray(np.minimum(odds / (1 + odds), 0.5) * space.penalty.paying)
+def _outside_the_pool(space: Workspace, pool: Pool, leaders: Ints, probability: Floats) -> Floats:
+    """For columns that screening left out: the chance of joining the leaders, at a middling prior variance."""
+    residual = robust_refit(space, _normal_scores(space), leaders).residual
+    variance = max(float(space.design.share @ residual**2), 1e-12)
+    squared = space.effective_n * strengths(space, residual) ** 2 / variance
+    prior = (probability.sum() + 1) / space.penalty.paying.sum()
+    odds = prior * np.exp(np.minimum(squared * 10 / 22, 30)) / math.sqrt(11)
+    # This is rough, so it must not put a column above a finding that was sampled.
+    chance = np.minimum(odds / (1 + odds), probability[leaders].min(initial=1) / 2)
+    chance[~space.penalty.paying] = 0
+    chance[pool.columns] = 0
+    return np.asarray(chance)
 
 
 def _with_counts_as_rows(space: Workspace) -> Workspace:
@@ -99,32 +80,52 @@ def _with_counts_as_rows(space: Workspace) -> Workspace:
     return Workspace(problem, space.settings, engine=space.engine)
 
 
-def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
-    from rankselect._methods.selection import chains
+def _posterior(space: Workspace, pool: Pool) -> tuple[Posterior, float, float]:
+    """With the chance that any column belongs, and the most that the chains differ by."""
+    from rankselect._methods.selection.chains import sample
     from rankselect._methods.selection.near_copies import near_copies
 
-    scores, probability = _normal_scores(space), np.zeros(space.design.p)
+    scores = _normal_scores(space)
+    probability = np.zeros(space.design.p)
+    coef = np.zeros(space.design.p)
+    if not len(pool.x):
+        return Posterior(probability, [], *with_kept_terms(space, coef, scores)), 0.0, 0.0
+    samples = sample(space, pool, scores * _TO_VARIANCE_ONE)
+    probability[pool.columns] = (samples.probability / pool.copies)[pool.home]
+    per_sd = (samples.mean / pool.copies)[pool.home] * pool.sign / _TO_VARIANCE_ONE
+    coef[pool.columns] = per_sd / space.design.sd[pool.columns]
+    sets = near_copies(pool, samples, probability)
+    # Which of some near-copies a chain favours is no disagreement, since they are reported as a set.
+    in_a_set = np.isin(pool.columns, [column for columns, _, _ in sets for column in columns])
+    disagreement = float(samples.disagreement[pool.home[~in_a_set]].max(initial=0))
+    posterior = Posterior(probability, sets, *with_kept_terms(space, coef, samples.fitted / _TO_VARIANCE_ONE))
+    return posterior, samples.any_signal, disagreement
+
+
+def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
+    scores = _normal_scores(space)
     pool = pool_of(space, scores)
-    chosen, sets, signal, disagreement = np.empty(0, np.intp), [], False, 0.0
-    if len(pool.x):
-        posterior = chains.sample(space, pool, scores * math.sqrt(12))
-        probability[pool.columns] = (posterior.probability / pool.copies)[pool.home]
-        if signal := _has_signal(space, posterior.probability):
-            chosen, sets = _chosen(probability, pool, fdr), near_copies(pool, posterior, probability)
-        # Which of some near-copies a chain favours is no disagreement, since they are reported as a set.
-        in_a_set = np.isin(pool.columns, [column for columns, _, _ in sets for column in columns])
-        disagreement = float(posterior.disagreement[pool.home[~in_a_set]].max(initial=0))
-    coef, intercept, residual = robust_refit(space, scores, chosen)
+    posterior, any_signal, disagreement = _posterior(space, pool)
+    probability = posterior.probability
+    signal = any_signal > 0.5
+    chosen = np.empty(0, np.intp)
+    if signal:
+        chosen = _chosen(probability, pool, fdr)
     if pool.screened:
-        outside = _outside_the_pool(space, residual, float(probability.sum()))
-        outside[pool.columns] = 0
-        probability += outside
-    if not signal:  # the model's view is averaged with the test's, that nothing belongs
-        probability /= 2
-    details = {"ties": "average", "scores": "normal", "fdr": fdr, "signal": signal, "chain_difference": disagreement}
-    details["best_probability"] = float(probability.max())
+        leaders = np.union1d(chosen, [columns[0] for columns, _, _ in posterior.sets]).astype(np.intp)
+        probability += any_signal * _outside_the_pool(space, pool, leaders, probability)
+    details = {
+        "ties": "average",
+        "scores": "normal",
+        "fdr": fdr,
+        "signal": signal,
+        "signal_probability": any_signal,
+        "chain_difference": disagreement,
+        "best_probability": float(probability.max()),
+    }
     probability[space.penalty.free] = 1
-    return Estimate(coef, intercept, "spike-and-slab", details=details, posterior=Posterior(probability, sets)), pool
+    refit = robust_refit(space, scores, chosen)
+    return Estimate(refit.coef, refit.intercept, "spike-and-slab", details=details, posterior=posterior), pool
 
 
 @note_kind()
@@ -136,12 +137,14 @@ def chains_differ(difference: float) -> str:
 
 
 def select(space: Workspace, fdr: float | None = None) -> Estimate:
-    fdr, start = None if fdr is None else check_number("fdr", fdr, high=1), _clock.now()
+    start = _clock.now()
+    if fdr is not None:
+        fdr = check_number("fdr", fdr, high=1)
     space.stages.add("ranks")  # it uses average ties and normal scores, so asking for either is met
     space.check_rows_are_independent()
     estimate, pool = _sampled(_with_counts_as_rows(space), fdr)
-    if estimate.details["signal"] and (disagreement := estimate.details["chain_difference"]) > _UNSETTLED:
-        notify(chains_differ(disagreement))
+    if estimate.details["chain_difference"] > _UNSETTLED:
+        notify(chains_differ(estimate.details["chain_difference"]))
     if not space.task.choice_only:
         columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept)) if pool.screened else None
         estimate = replace(estimate, companion=companion_lasso(space, columns))

@@ -1,0 +1,103 @@
+"""The arrays that the sampler works on: its priors, and what is known of each row's score."""
+
+import math
+
+import numpy as np
+
+from rankselect._kernels.noise import Noise
+from rankselect._kernels.spike_and_slab import Model
+from rankselect._methods.selection.pool import Pool
+from rankselect._methods.workspace import Workspace
+from rankselect._types import Floats, Singles
+
+_EXPECTED_SIZE = 3  # of the sampler's models, before the data are seen
+_ODDS_OF_NOTHING = 2.0  # that no column belongs, before the data are seen; this is what keeps noise quiet
+_FAINTEST = 6.0  # a true coefficient's prior variance is from 6 / n
+_STRONGEST = 2.0  # to 2, for scores of variance 1
+_FREEDOMS = (2.0, 4.0, 8.0, 100.0)
+_LIKE_AN_OUTLIER = 6.0  # log odds against a column of one row, which no data can tell from an outlier
+
+
+def _tails(freedoms: tuple[float, ...]) -> Floats:
+    from scipy.special import stdtrit
+
+    def constant(nu: float) -> float:
+        return math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(nu) / 2
+
+    return np.array([[nu, 1 / stdtrit(nu, 0.85), constant(nu)] for nu in freedoms])
+
+
+def _score_bounds(space: Workspace, scores: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each row's score can be."""
+    from scipy.special import ndtri
+
+    ties = space.ties
+    edges = ndtri(np.clip(np.append(0, np.cumsum(ties.sizes)) / ties.sizes.sum(), 0, 1))
+    edges[-1] = np.inf
+    tied = (np.bincount(ties.group) > 1)[ties.group]
+    return np.where(tied, edges[ties.group], scores), np.where(tied, edges[ties.group + 1], scores)
+
+
+def new_noise(space: Workspace, pool: Pool, scores: Floats, fitted: Floats) -> Noise:
+    """`fitted` is in the pool's order of rows, and `scores` in the data's."""
+    rows = space.rows
+    order = pool.order
+    low, high = _score_bounds(space, scores)
+    counts = np.ones(rows.n)
+    if rows.weights is not None:
+        counts = np.maximum(rows.share * rows.effective, 1e-12)[order]
+    starts = np.empty(0, np.intp)
+    if rows.groups is not None:
+        starts = np.flatnonzero(np.diff(rows.groups[order], prepend=-1, append=-1))
+    two_values = len(space.ties.sizes) == 2
+    tails = _tails(_FREEDOMS[-1:] if two_values else _FREEDOMS)
+    return Noise(
+        counts=counts,
+        low=low[order],
+        high=high[order],
+        starts=starts,
+        tails=tails,
+        free_scale=not two_values,
+        scalars=np.array([0.5, 0.1, len(tails) - 1]),
+        score=scores[order],
+        target=scores[order],
+        residual=scores[order] - fitted,
+        own=np.zeros(rows.n),
+        precision=2 * counts,
+        shrink=np.full(max(len(starts) - 1, 0), 1e-6),
+    )
+
+
+def _rows_behind(x: Singles) -> Floats:
+    """How many rows carry each column: about its count of ones if it is a rare 0/1 column."""
+    squares = x * x
+    return np.asarray(squares.sum(axis=1, dtype=float) ** 2 / np.einsum("ij,ij->i", squares, squares, dtype=float))
+
+
+def new_model(space: Workspace, pool: Pool) -> Model:
+    forced = (space.adjustment.basis / space.adjustment.root[:, None])[pool.order].T
+    searched = float(space.penalty.paying.sum())
+    price = np.empty(len(pool.x))
+    price[pool.home] = space.penalty.weights[pool.columns]
+    # A usual column must beat odds of about 1 in p. One with a penalty weight must beat them that many times over.
+    log_prior = np.log(pool.copies) - (price - 1) * math.log(max(searched, 3))
+    log_prior -= _LIKE_AN_OUTLIER / _rows_behind(pool.x) ** 2
+    faintest = min(_FAINTEST / space.rows.effective, _STRONGEST / 2)
+    return Model(
+        x=np.ascontiguousarray(np.vstack([forced.astype(np.float32), pool.x])),
+        forced=len(forced),
+        log_prior=np.concatenate([np.zeros(len(forced)), np.maximum(log_prior, -1e30)]),
+        searched=searched,
+        reluctance=max(searched / _EXPECTED_SIZE, 1.0),
+        most=int(np.clip((space.rows.n - len(forced)) // 2, 1, len(pool.x))),
+        slabs=np.geomspace(faintest, _STRONGEST, 20),
+    )
+
+
+def weight_of_draws(model: Model, empty_share: float) -> float:
+    """What turns a mean over the sampled models into one under the prior that doubts any signal.
+
+    The sampler's own prior gives the empty model less, since a chain would otherwise seldom leave it.
+    """
+    doubt = _ODDS_OF_NOTHING * model.searched / model.reluctance
+    return 1 / (1 - empty_share + doubt * empty_share)
