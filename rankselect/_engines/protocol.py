@@ -8,11 +8,13 @@ from typing import Protocol
 import numpy as np
 
 from rankselect._data.design import Design
+from rankselect._data.penalty import Penalty
 from rankselect._options import Settings
 from rankselect._types import Floats, Ints
 
 _STEPS_PAST = 10
 _WORTH_STOPPING = 1e8  # n p min(n, p): below this, the whole curve takes a few hundredths of a second
+_NEARLY_EQUAL = 1.5  # such a price delays a column by fewer than _STEPS_PAST steps of the usual grids
 _SMALLEST_RATIO = 1e-6  # glmnet's floor under lambda.min.ratio
 
 
@@ -36,11 +38,21 @@ class Task:
         """Multiplies a coefficient in X's units to give the one that is penalised."""
         return self.design.sd if self.settings.standardize else np.ones(self.design.p)
 
-    @property
-    def stops_early(self) -> bool:
+    def may_stop_early(self, penalty: Floats) -> bool:
+        """Whether cross-validation may end once it is clearly past its least error."""
+        if self.settings.whole_curve is not None:
+            return not self.settings.whole_curve
+        if self.settings.r_seed is not None:  # whoever asks for R's folds wants R's lambda
+            return False
         n, p = self.design.x.shape
-        asked = self.settings.whole_curve
-        return n * p * min(n, p) >= _WORTH_STOPPING if asked is None else not asked
+        return n * p * min(n, p) >= _WORTH_STOPPING and self._columns_pay_equally(penalty)
+
+    def _columns_pay_equally(self, penalty: Floats) -> bool:
+        """If not, cheap noise can enter and raise the error long before a dear signal lowers it."""
+        _, unit = self.design.origin_and_unit(self.intercept)
+        paying = Penalty(penalty, self.design.varies).paying
+        prices = (penalty[paying] * self.scale[paying]) / unit[paying]
+        return bool(prices.max(initial=0) <= _NEARLY_EQUAL * prices.min(initial=np.inf))
 
     def spread(self, y: Floats) -> float:
         """What glmnet divides y by, and so what the ridge part of the penalty is divided by."""

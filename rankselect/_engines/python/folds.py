@@ -143,7 +143,7 @@ def _up_to_least_error(units: Units, penalty: Floats, folds: Ints, over_x: Store
 
 def cross_validate(units: Units, penalty: Floats, folds: Ints) -> CrossValidation:
     task, design, solutions = units.task, units.task.design, list[Solution]()
-    curve, fits, may_stop = Curve(folds, design.share), folds.max() + 2, task.stops_early
+    curve, fits, may_stop = Curve(folds, design.share), folds.max() + 2, task.may_stop_early(penalty)
     error_unit = units.y_unit ** (2 if task.settings.measure == "mse" else 1)
     # Each fit holds a Cholesky factor; on a whole path they should not outgrow X by much.
     affordable = max(design.n * design.p // 2, _AFFORDABLE_CELLS) // min(design.x.shape) ** 2
