@@ -36,7 +36,9 @@ class Task:
     @cached_property
     def scale(self) -> Floats:
         """Multiplies a coefficient in X's units to give the one that is penalised."""
-        return self.design.sd if self.settings.standardize else np.ones(self.design.p)
+        if self.settings.standardize:
+            return self.design.sd
+        return np.ones(self.design.p)
 
     def may_stop_early(self, penalty: Floats) -> bool:
         """Whether cross-validation may end once it is clearly past its least error."""
@@ -57,13 +59,16 @@ class Task:
     def spread(self, y: Floats) -> float:
         """What glmnet divides y by, and so what the ridge part of the penalty is divided by."""
         share = self.design.share
-        return float(np.sqrt(share @ (y - (share @ y if self.intercept else 0)) ** 2))
+        if self.intercept:
+            y = y - share @ y
+        return float(np.sqrt(share @ y**2))
 
     def grid(self, largest: float, usual_ratio: float) -> Floats:
         """The lambdas of a path, given the one at which the first column enters."""
         if self.settings.grid is not None:
             return np.array(self.settings.grid)
-        ratio, count = max(self.settings.lambda_min_ratio or usual_ratio, _SMALLEST_RATIO), self.settings.lambdas
+        ratio = max(self.settings.lambda_min_ratio or usual_ratio, _SMALLEST_RATIO)
+        count = self.settings.lambdas
         return np.asarray(largest * ratio ** (np.arange(count) / (count - 1)))  # type: ignore[operator, arg-type]
 
 
@@ -81,7 +86,8 @@ class Path:
         """From each step's nonzero columns, their coefficients and the intercept."""
         actives, values, intercepts = zip(*models, strict=True)
         entries = np.concatenate(actives)
-        columns, steps = np.bincount(entries).nonzero()[0], np.arange(len(models)).repeat(list(map(len, actives)))
+        columns = np.bincount(entries).nonzero()[0]
+        steps = np.arange(len(models)).repeat(list(map(len, actives)))
         coefs = np.zeros((len(models), len(columns)))
         coefs[steps, columns.searchsorted(entries)] = np.concatenate(values)
         return cls(lambdas[: len(models)], columns, coefs, np.array(intercepts))
@@ -110,26 +116,34 @@ class CrossValidation:
         return int((self.error <= self.error[self.best] + self.error_se[self.best]).argmax())
 
     def step_for(self, rule: str) -> int:
-        return self.best if rule == "cv" else self.best_within_one_se
+        if rule == "cv":
+            return self.best
+        return self.best_within_one_se
 
 
 class Curve:
     """cv.glmnet's error and standard error, from each fold's weighted sums of the held-out loss and its square."""
 
     def __init__(self, folds: Ints, share: Floats) -> None:
-        self._rows, self._fold_share = len(folds), np.bincount(folds, share)
+        self._rows = len(folds)
+        self._fold_share = np.bincount(folds, share)
         self._sums: list[Floats] = []
-        self._best, self._least = 0, np.inf
+        self._best = 0
+        self._least = np.inf
 
     def add(self, sums: Floats) -> None:
         """`sums` is 2 x fold, for the next lambda."""
-        if (error := sum(sums[0].tolist())) < self._least:
-            self._best, self._least = len(self._sums), error
+        error = sum(sums[0].tolist())
+        if error < self._least:
+            self._best = len(self._sums)
+            self._least = error
         self._sums.append(sums)
 
     def _error_and_se(self, sums: Floats) -> tuple[Floats, Floats]:
-        losses, squares = sums[:, 0], sums[:, 1]
-        count, error = losses.shape[1], losses.sum(axis=1)
+        losses = sums[:, 0]
+        squares = sums[:, 1]
+        count = losses.shape[1]
+        error = losses.sum(axis=1)
         with np.errstate(invalid="ignore"):  # a lambda that was ruled out has no standard error
             if self._rows / count < 3:  # with so few rows a fold, glmnet takes the spread over rows
                 variance = np.maximum(squares.sum(axis=1) - error**2, 0) / (self._rows - 1)
@@ -140,10 +154,12 @@ class Curve:
     def is_clearly_past_least(self) -> bool:
         if len(self._sums) - 1 - self._best < _STEPS_PAST:
             return False
-        best, last = self._sums[self._best], self._sums[-1]
+        best = self._sums[self._best]
+        last = self._sums[-1]
         (least, now), (se, _) = self._error_and_se(np.array([best, last]))
         # Folds differ in their level of error far more than in its rise, so agreement among them counts too.
-        rise, fold_rises = now - least, (last[0] - best[0]) / self._fold_share
+        rise = now - least
+        fold_rises = (last[0] - best[0]) / self._fold_share
         rise_se = np.sqrt((fold_rises - rise) ** 2 @ self._fold_share / (len(fold_rises) - 1))
         return bool(rise > 2 * se or rise > max(se, 3 * rise_se))
 
@@ -153,7 +169,9 @@ class Curve:
 
 
 def loss_of(residual: Floats, measure: str) -> Floats:
-    return residual * residual if measure == "mse" else np.abs(residual)
+    if measure == "mse":
+        return residual * residual
+    return np.abs(residual)
 
 
 def loss_sums(residual: Floats, share: Floats, measure: str) -> Floats:

@@ -15,14 +15,20 @@ BankArrays: TypeAlias = Any  # an array of slot x n, or a SparseBank
 @kernel
 def copy_scaled(x: Floats, down: int, across: int, origin: Floats, unit: Floats, columns: Ints, rows: Floats) -> None:
     """Fill rows of a dense bank. X is flat, with its strides beside it, so that one compilation serves any layout."""
-    step = 64 if across == 1 else rows.shape[1]  # in row order, a few rows at a time stay in the cache
+    if across == 1:  # in row order, a few rows at a time stay in the cache
+        step = 64
+    else:
+        step = rows.shape[1]
     for first in range(0, rows.shape[1], step):
         for place in range(len(columns)):
-            target, source = rows[place, first : first + step], x[first * down + columns[place] * across :]
+            target = rows[place, first : first + step]
+            source = x[first * down + columns[place] * across :]
             for i in range(len(target)):
                 target[i] = source[np.uintp(i * down)]  # unsigned, or it is checked for being negative
     for place in range(len(columns)):  # apart from the copying, this vectorises
-        target, column_origin, column_unit = rows[place], origin[columns[place]], unit[columns[place]]
+        target = rows[place]
+        column_origin = origin[columns[place]]
+        column_unit = unit[columns[place]]
         for i in range(len(target)):
             target[i] = (target[i] - column_origin) / column_unit
 
@@ -92,10 +98,17 @@ def _sparse_subtract(bank: SparseBank, slots: Ints, factors: Floats, target: Flo
 @helper
 def _centre_and_weigh(values: Floats, weights: Floats, centred: bool, out: Floats) -> float:
     """A column whose outlier is held out is nearly constant in the fold. Centring twice keeps its digits."""
-    mean = dot(weights, values) if centred else 0.0
+    if centred:
+        mean = dot(weights, values)
+    else:
+        mean = 0.0
     for row in range(len(values)):
         out[row] = values[row] - mean
-    rest, norm = dot(weights, out) if centred else 0.0, 0.0
+    if centred:
+        rest = dot(weights, out)
+    else:
+        rest = 0.0
+    norm = 0.0
     for row in range(len(out)):
         value = out[row] - rest
         out[row] = weights[row] * value

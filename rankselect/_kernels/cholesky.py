@@ -33,8 +33,9 @@ def solve_lower(factor: Floats, known: int, size: int, vector: Floats) -> None:
 @helper
 def solve_lower_for_four(factor: Floats, size: int, vectors: Floats) -> None:
     """Solve Lx = vector in place for four vectors, in one reading of L."""
-    for k in range(4 if size % 2 else 0):
-        vectors[k, 0] /= factor[0]
+    if size % 2:
+        for k in range(4):
+            vectors[k, 0] /= factor[0]
     for i in range(size % 2, size, 2):
         a, b = factor[row_start(i) :], factor[row_start(i + 1) :]
         with_a, with_b = eight_dots(a, b, vectors, i)
@@ -69,40 +70,56 @@ def _rotate(source: Floats, target: Floats, cos: Floats, sin: Floats, start: int
     carried = source[start]
     for j in range(np.uintp(start), np.uintp(stop)):  # unsigned, or each index is checked for being negative
         following = source[j + np.uintp(1)]
-        target[j], carried = cos[j] * carried + sin[j] * following, cos[j] * following - sin[j] * carried
+        target[j] = cos[j] * carried + sin[j] * following
+        carried = cos[j] * following - sin[j] * carried
     source[stop] = carried
 
 
 @helper
 def _rotate_four(factor: Floats, row: int, cos: Floats, sin: Floats, start: int, stop: int) -> None:
     """`_rotate` from the four rows below `row`, each into the one above. One row alone waits on every rotation."""
-    top, a, b = factor[row_start(row) :], factor[row_start(row + 1) :], factor[row_start(row + 2) :]
+    top = factor[row_start(row) :]
+    a = factor[row_start(row + 1) :]
+    b = factor[row_start(row + 2) :]
     c, d = factor[row_start(row + 3) :], factor[row_start(row + 4) :]
     in_a, in_b, in_c, in_d = a[start], b[start], c[start], d[start]
     for j in range(np.uintp(start), np.uintp(stop)):
-        after, cosine, sine = j + np.uintp(1), cos[j], sin[j]
+        after = j + np.uintp(1)
+        cosine = cos[j]
+        sine = sin[j]
         next_a, next_b, next_c, next_d = a[after], b[after], c[after], d[after]
-        top[j], in_a = cosine * in_a + sine * next_a, cosine * next_a - sine * in_a
-        a[j], in_b = cosine * in_b + sine * next_b, cosine * next_b - sine * in_b
-        b[j], in_c = cosine * in_c + sine * next_c, cosine * next_c - sine * in_c
-        c[j], in_d = cosine * in_d + sine * next_d, cosine * next_d - sine * in_d
-    a[stop], b[stop], c[stop], d[stop] = in_a, in_b, in_c, in_d
+        top[j] = cosine * in_a + sine * next_a
+        in_a = cosine * next_a - sine * in_a
+        a[j] = cosine * in_b + sine * next_b
+        in_b = cosine * next_b - sine * in_b
+        b[j] = cosine * in_c + sine * next_c
+        in_c = cosine * next_c - sine * in_c
+        c[j] = cosine * in_d + sine * next_d
+        in_d = cosine * next_d - sine * in_d
+    a[stop] = in_a
+    b[stop] = in_b
+    c[stop] = in_c
+    d[stop] = in_d
 
 
 @helper
 def remove_row(factor: Floats, size: int, position: int, first: Floats, second: Floats, angles: Floats) -> None:
     """Delete a row of L and restore its shape by rotations, which `first` and `second` follow."""
-    cos, sin = angles[0], angles[1]
+    cos = angles[0]
+    sin = angles[1]
     for top in range(position, size - 1, 4):
-        together = top + 4 < size
-        if together:
+        rotated_to = position
+        if top + 4 < size:
             _rotate_four(factor, top, cos, sin, position, top)
+            rotated_to = top
         for i in range(top, min(top + 4, size - 1)):
-            source, target = factor[row_start(i + 1) :], factor[row_start(i) :]
+            source = factor[row_start(i + 1) :]
+            target = factor[row_start(i) :]
             for j in range(position):
                 target[j] = source[j]
-            _rotate(source, target, cos, sin, top if together else position, i)
+            _rotate(source, target, cos, sin, rotated_to, i)
             target[i] = np.sqrt(source[i] * source[i] + source[i + 1] * source[i + 1])
-            cos[i], sin[i] = source[i] / target[i], source[i + 1] / target[i]
+            cos[i] = source[i] / target[i]
+            sin[i] = source[i + 1] / target[i]
     for vector in (first, second):
         _rotate(vector, vector, cos, sin, position, size - 1)

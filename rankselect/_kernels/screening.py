@@ -15,7 +15,7 @@ _FIRST_CANDIDATES = 30
 @helper
 def _list_for_bank(wanted: ColumnsToBank, column: int) -> None:
     if wanted.slot[column] == NOT_BANKED:
-        wanted.slot[column] = LISTED  # once, however many fits want it
+        wanted.slot[column] = LISTED  # once, however many lanes want it
         wanted.columns[wanted.size[0]] = column
         wanted.size[0] += 1
 
@@ -23,11 +23,17 @@ def _list_for_bank(wanted: ColumnsToBank, column: int) -> None:
 @helper
 def _cut_for(excess: Floats, most: int, low: float, high: float) -> float:
     """A level that `most` of the values reach, or a few more. It is coarse, so equal columns fall on one side."""
-    for _ in range(16 if len(excess) > most else 0):
-        middle, reaching = (low + high) / 2, 0
+    if len(excess) <= most:
+        return low
+    for _ in range(16):
+        middle = (low + high) / 2
+        reaching = 0
         for i in range(len(excess)):
             reaching += excess[i] >= middle
-        low, high = (middle, high) if reaching >= most else (low, middle)
+        if reaching >= most:
+            low = middle
+        else:
+            high = middle
     return low
 
 
@@ -39,64 +45,76 @@ def watch_offenders(
     lam: float,
     search: Search,
     wanted: ColumnsToBank,
-    fit: int,
+    lane: int,
     size: int,
 ) -> bool:
     """If an outside column may break the conditions, watch the worst and the near misses. Uses up `gradient`.
 
     `slack` bounds each gradient's rounding, and `size` is the model's, which sets how many are taken.
     """
-    role, near = search.role[fit], search.candidates[fit, search.watched[fit] :]
-    excess, count, low, high = gradient, 0, np.inf, -np.inf
+    role = search.role[lane]
+    near = search.candidates[lane, search.watched[lane] :]
+    excess = gradient
+    count = 0
+    low = np.inf
+    high = -np.inf
     for column in range(len(gradient)):
-        reach, bound = abs(gradient[column]) + slack[column], lam * penalty[column]
+        reach = abs(gradient[column]) + slack[column]
+        bound = lam * penalty[column]
         if reach >= _NEAR_MISS * bound and role[column] == OUTSIDE:
-            near[count], excess[count] = column, reach - bound
-            low, high = min(low, reach - bound), max(high, reach - bound)
+            near[count] = column
+            excess[count] = reach - bound
+            low = min(low, reach - bound)
+            high = max(high, reach - bound)
             count += 1
     if high < 0:
         return False
-    cut, taken = _cut_for(excess[:count], _FIRST_CANDIDATES + 2 * size, low, high), 0
+    cut = _cut_for(excess[:count], _FIRST_CANDIDATES + 2 * size, low, high)
+    taken = 0
     for i in range(count):
         if excess[i] >= cut:
-            near[taken], role[near[i]] = near[i], CANDIDATE
+            near[taken] = near[i]
+            role[near[i]] = CANDIDATE
             _list_for_bank(wanted, near[taken])
             taken += 1
-    search.watched[fit] += taken
+    search.watched[lane] += taken
     return True
 
 
 @helper
 def _rewatch(
-    screening: ScreeningArrays, search: Search, wanted: ColumnsToBank, fit: int, lam: float, next_lam: float
+    screening: ScreeningArrays, search: Search, wanted: ColumnsToBank, lane: int, lam: float, next_lam: float
 ) -> bool:
     """Watch the columns that may enter at `next_lam`, and list those that the bank lacks.
 
-    True if a column that the fit was not watching may break the conditions at `lam`. The slack bounds the
+    True if a column that the lane was not watching may break the conditions at `lam`. The slack bounds the
     rounding in the gradients, so no such column is missed.
     """
-    gradient, bound, role, candidates = (
-        screening.gradients[fit],
-        screening.penalty[fit],
-        search.role[fit],
-        search.candidates[fit],
-    )
-    slack = np.float32(screening.rounding * np.sqrt(search.rss[fit]))
+    gradient = screening.gradients[lane]
+    bound = screening.penalty[lane]
+    role = search.role[lane]
+    candidates = search.candidates[lane]
+    slack = np.float32(screening.rounding * np.sqrt(search.rss[lane]))
     level = np.float32(_WATCH_MARGIN * max(2 * next_lam - lam, lam / 2))
-    count, missed = 0, False
-    for column in candidates[: search.watched[fit]]:
+    count = 0
+    missed = False
+    for column in candidates[: search.watched[lane]]:
         if abs(gradient[column]) + slack >= level * bound[column]:
             candidates[count] = column
             count += 1
         else:
             role[column] = OUTSIDE
     for start in range(0, len(role), _PANEL):
-        near, limits, roles = gradient[start:], bound[start:], role[start : start + _PANEL]
+        near = gradient[start:]
+        limits = bound[start:]
+        roles = role[start : start + _PANEL]
         # Most panels hold nothing, and this loop, unlike the next, vectorises.
         hits = np.int32(0)
         for i in range(len(roles)):
             hits |= np.int32((abs(near[i]) + slack >= level * limits[i]) & (roles[i] == OUTSIDE))
-        for i in range(len(roles) if hits else 0):
+        if not hits:
+            continue
+        for i in range(len(roles)):
             reach = abs(near[i]) + slack
             if reach >= level * limits[i] and roles[i] == OUTSIDE:
                 roles[i] = CANDIDATE
@@ -104,35 +122,37 @@ def _rewatch(
                 count += 1
                 missed |= reach >= lam * limits[i]
                 _list_for_bank(wanted, start + i)
-    search.watched[fit] = count
+    search.watched[lane] = count
     return missed
 
 
 @helper
-def _forecast(screening: ScreeningArrays, search: Search, fit: int, lam: float, next_lam: float) -> None:
-    """Gradients are piecewise linear in lambda, so a fit's last two solutions point to the next."""
-    now, before, last_lam = screening.gradients[fit], screening.last_gradients[fit], screening.solved_at[fit]
-    search.has_forecast[fit] = next_lam < lam < last_lam < np.inf
-    if search.has_forecast[fit]:
+def _forecast(screening: ScreeningArrays, search: Search, lane: int, lam: float, next_lam: float) -> None:
+    """Gradients are piecewise linear in lambda, so a lane's last two solutions point to the next."""
+    now = screening.gradients[lane]
+    before = screening.last_gradients[lane]
+    last_lam = screening.solved_at[lane]
+    search.has_forecast[lane] = next_lam < lam < last_lam < np.inf
+    if search.has_forecast[lane]:
         stretch = (lam - next_lam) / (last_lam - lam)
-        for i in range(search.watched[fit]):
-            column = search.candidates[fit, i]
-            search.forecast[fit, i] = now[column] + stretch * (now[column] - before[column])
+        for i in range(search.watched[lane]):
+            column = search.candidates[lane, i]
+            search.forecast[lane, i] = now[column] + stretch * (now[column] - before[column])
     for column in range(len(now)):
         before[column] = now[column]
 
 
 @kernel
 def screen(
-    screening: ScreeningArrays, search: Search, wanted: ColumnsToBank, fits: Ints, lam: float, next_lam: float
+    screening: ScreeningArrays, search: Search, wanted: ColumnsToBank, lanes: Ints, lam: float, next_lam: float
 ) -> int:
-    """Mark as solved at `lam` the fits that missed no column. The others move to the front of `fits`: how many?"""
+    """Mark as solved at `lam` the lanes that missed no column. The others move to the front of `lanes`: how many?"""
     unsolved = 0
-    for fit in fits:
-        if _rewatch(screening, search, wanted, fit, lam, next_lam):
-            fits[unsolved] = fit
+    for lane in lanes:
+        if _rewatch(screening, search, wanted, lane, lam, next_lam):
+            lanes[unsolved] = lane
             unsolved += 1
         else:
-            _forecast(screening, search, fit, lam, next_lam)
-            screening.solved_at[fit] = lam
+            _forecast(screening, search, lane, lam, next_lam)
+            screening.solved_at[lane] = lam
     return unsolved

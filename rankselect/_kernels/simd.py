@@ -20,15 +20,21 @@ _AT_ONCE = 6
 
 def _emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     strip, n, vectors, outs = arguments
-    single, row_type = ir.FloatType(), ir.VectorType(ir.FloatType(), STRIP)
-    zeros, all_first = row_type(None), ir.VectorType(ir.IntType(32), STRIP)(None)
+    single = ir.FloatType()
+    row_type = ir.VectorType(ir.FloatType(), STRIP)
+    zeros = row_type(None)
+    all_first = ir.VectorType(ir.IntType(32), STRIP)(None)
     rows = builder.inttoptr(strip, row_type.as_pointer())
     starts = [builder.inttoptr(builder.extract_value(vectors, k), single.as_pointer()) for k in range(_AT_ONCE)]
-    before, loop, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
+    before = builder.block
+    loop = builder.append_basic_block()
+    after = builder.append_basic_block()
     builder.branch(loop)
     builder.position_at_end(loop)
-    index, totals = builder.phi(n.type), [builder.phi(row_type) for _ in starts]
-    row, sums = builder.load(builder.gep(rows, [index]), align=4), []
+    index = builder.phi(n.type)
+    totals = [builder.phi(row_type) for _ in starts]
+    row = builder.load(builder.gep(rows, [index]), align=4)
+    sums = []
     for start, total in zip(starts, totals, strict=True):
         entry = builder.insert_element(zeros, builder.load(builder.gep(start, [index])), ir.IntType(32)(0))
         product = builder.fmul(row, builder.shuffle_vector(entry, zeros, all_first), flags=["contract"])
@@ -54,9 +60,13 @@ def _six_products(typing_context: Any, strip: Any, n: Any, vectors: Any, outs: A
 @helper
 def _six_addresses(matrix: Singles, rows: Ints, column: int | np.intp) -> tuple[int, ...]:
     """Of that column in the first six of these rows. If there are fewer, the last is repeated."""
-    start, step, last = np.intp(matrix.ctypes.data) + 4 * column, matrix.strides[0], len(rows) - 1
+    start = np.intp(matrix.ctypes.data) + 4 * column
+    step = matrix.strides[0]
+    last = len(rows) - 1
     a, b, c = start + step * rows[0], start + step * rows[min(1, last)], start + step * rows[min(2, last)]
-    d, e, f = start + step * rows[min(3, last)], start + step * rows[min(4, last)], start + step * rows[min(5, last)]
+    d = start + step * rows[min(3, last)]
+    e = start + step * rows[min(4, last)]
+    f = start + step * rows[min(5, last)]
     return a, b, c, d, e, f
 
 
@@ -102,10 +112,15 @@ def fill_strips(
     down, across = layout
     for strip in range(start, stop):
         first = strip * STRIP
-        origin, scale, mean = frame[0, first:], frame[1, first:], frame[2, first:]
+        origin = frame[0, first:]
+        scale = frame[1, first:]
+        mean = frame[2, first:]
         for row in range(len(share)):
-            source, target = x[row * down + first * across :], strips[strip, row]
-            total, squares, weight = sums[strip, folds[row], 0], sums[strip, folds[row], 1], share[row]
+            source = x[row * down + first * across :]
+            target = strips[strip, row]
+            total = sums[strip, folds[row], 0]
+            squares = sums[strip, folds[row], 1]
+            weight = share[row]
             for j in range(min(STRIP, len(origin))):
                 value = source[j * across]
                 target[j] = (value - origin[j]) * scale[j]

@@ -11,7 +11,7 @@ import rankselect as rs
 from rankselect._data.checked_input import prepare
 from rankselect._data.design import Design
 from rankselect._engines.protocol import Task
-from rankselect._engines.python.sharing import SharedProducts
+from rankselect._engines.python.pooling import PooledProducts
 from rankselect._engines.python.tall import is_tall
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
@@ -143,11 +143,11 @@ def test_leaving_out_hopeless_lambdas_changes_no_choice(options):
 @pytest.mark.parametrize(
     "options", [{}, {"intercept": False, "l1_ratio": 0.7}, {"sample_weight": np.linspace(1, 3, 400)}]
 )
-def test_folds_that_share_their_products_get_the_same_curve(options, monkeypatch):
+def test_folds_that_pool_their_products_get_the_same_curve(options, monkeypatch):
     x, y = draw("scaled", 400, 350, 0)
-    added, real = [], SharedProducts._add
-    monkeypatch.setattr(SharedProducts, "_add", lambda self, bank: added.append(real(self, bank)))
+    added, real = [], PooledProducts._add
+    monkeypatch.setattr(PooledProducts, "_add", lambda self, bank: added.append(real(self, bank)))
     shared = rs.lasso(x, y, engine="python", whole_curve=True, **options).cv
     assert added
-    monkeypatch.setattr("rankselect._engines.python.sharing.DEEP", 1000)
+    monkeypatch.setattr("rankselect._engines.python.pooling.DEEP", 1000)
     np.testing.assert_allclose(shared, rs.lasso(x, y, engine="python", whole_curve=True, **options).cv, rtol=1e-8)

@@ -66,7 +66,8 @@ class Matrix(ABC):
         columns = np.flatnonzero(self.suspects())
         means = np.empty(len(columns))
         for part, block in self.in_blocks(columns):
-            seen, each = ~np.isnan(block), np.arange(block.shape[1])
+            seen = ~np.isnan(block)
+            each = np.arange(block.shape[1])
             origin = np.nan_to_num(block[seen.argmax(axis=0), each])
             shifted = np.where(seen, block - origin, 0)
             shift = share @ shifted / np.maximum(share @ seen, 1e-300)
@@ -91,7 +92,8 @@ class Matrix(ABC):
     def extremes(self) -> tuple[Floats, Floats]:
         low, high = np.empty((2, self.shape[1]))
         for part, values in self.in_blocks(np.arange(self.shape[1])):
-            low[part], high[part] = values.min(axis=0), values.max(axis=0)
+            low[part] = values.min(axis=0)
+            high[part] = values.max(axis=0)
         return low, high
 
     def sparse(self) -> Any:

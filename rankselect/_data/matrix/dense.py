@@ -23,7 +23,10 @@ class Dense(Matrix):
     """`values` may be the caller's own array, in either memory order."""
 
     def __init__(self, values: Floats) -> None:
-        self.values = values if values.flags.forc and values.flags.aligned else np.array(values)
+        if values.flags.forc and values.flags.aligned:
+            self.values = values
+        else:
+            self.values = np.array(values)
         self.shape = (values.shape[0], values.shape[1])
 
     def columns(self, columns: Ints) -> Floats:
@@ -50,7 +53,10 @@ class Dense(Matrix):
                 return shares @ x, _square_sums(x) * shares[0]
             return shares @ x, np.einsum("...i,ij,ij->...j", shares, x, x)
 
-        first, second = self._by_panels(both) if self._is_large(shares) else both(self.values)
+        if self._is_large(shares):
+            first, second = self._by_panels(both)
+        else:
+            first, second = both(self.values)
         return first, second
 
     def take_rows(self, rows: Ints) -> "Dense":

@@ -15,12 +15,16 @@ class Joined(Matrix):
     """The columns where `is_plain` holds come from `plain`, and the others from `rest`, each in order."""
 
     def __init__(self, plain: Dense, rest: Matrix, is_plain: Bools) -> None:
-        self._plain, self._rest, self._is_plain = plain, rest, is_plain
+        self._plain = plain
+        self._rest = rest
+        self._is_plain = is_plain
         self._place = np.where(is_plain, np.cumsum(is_plain), np.cumsum(~is_plain)) - 1
-        self.shape, self.on_disk = (rest.shape[0], len(is_plain)), rest.on_disk
+        self.shape = (rest.shape[0], len(is_plain))
+        self.on_disk = rest.on_disk
 
     def _split(self, columns: Ints) -> tuple[Bools, Ints, Ints]:
-        is_plain, place = self._is_plain[columns], self._place[columns]
+        is_plain = self._is_plain[columns]
+        place = self._place[columns]
         return is_plain, place[is_plain], place[~is_plain]
 
     def _of_both(self, action: Callable[[Matrix], Any]) -> Any:
@@ -62,17 +66,21 @@ class Joined(Matrix):
 
 def _merged(plain: Any, rest: Any, is_plain: Bools) -> Floats:
     values = np.empty((*plain.shape[:-1], len(is_plain)), plain.dtype)
-    values[..., is_plain], values[..., ~is_plain] = plain, rest
+    values[..., is_plain] = plain
+    values[..., ~is_plain] = rest
     return values
 
 
 def joined(plain: Dense, rest: Matrix, is_plain: Bools) -> Matrix:
     """One matrix, of the kind that `rest` is where that kind can hold any number."""
     if is_plain.all() or not is_plain.any():
-        return plain if is_plain.any() else rest
+        if is_plain.any():
+            return plain
+        return rest
     if isinstance(rest, Dense):
         values = np.empty((plain.shape[0], len(is_plain)), order="F")
-        values[:, is_plain], values[:, ~is_plain] = plain.values, rest.values
+        values[:, is_plain] = plain.values
+        values[:, ~is_plain] = rest.values
         return Dense(values)
     if isinstance(rest, Sparse):
         from scipy.sparse import hstack

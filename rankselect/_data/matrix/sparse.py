@@ -41,14 +41,17 @@ class Sparse(Matrix):
         return Sparse(self.values[:, columns])
 
     def filled(self, share: Floats) -> "Sparse":
-        if not (gaps := np.isnan(self.values.data)).any():
+        gaps = np.isnan(self.values.data)
+        if not gaps.any():
             return self
-        (columns, means), entries = self._fill_values(share), self.values.data.copy()
+        columns, means = self._fill_values(share)
+        entries = self.values.data.copy()
         entries[gaps] = means[columns.searchsorted(self._column_of_entries()[gaps])]
         return Sparse(self._with_entries(entries))
 
     def with_constant(self, columns: Ints, values: Floats) -> "Sparse":
-        entries, starts = self.values.data.copy(), self.values.indptr
+        entries = self.values.data.copy()
+        starts = self.values.indptr
         for column, value in zip(columns, values, strict=True):
             entries[starts[column] : starts[column + 1]] = value
         return Sparse(self._with_entries(entries))

@@ -55,8 +55,11 @@ class DualProgramme:
     """One response's programme. Solved again with other costs, it keeps its constraints and its basis."""
 
     def __init__(self, design: Design, y: Floats) -> None:
-        n, self.y, self._design = design.n, y, design
-        self._weights, self._included = design.share * n, np.empty(0, np.intp)
+        n = design.n
+        self.y = y
+        self._design = design
+        self._weights = design.share * n
+        self._included = np.empty(0, np.intp)
         self._model = highspy.Highs()
         for option, value in _OPTIONS.items():
             self._model.setOptionValue(option, value)
@@ -65,7 +68,9 @@ class DualProgramme:
         _add_constraints(self._model, np.ones((1, n)), np.zeros(1))
 
     def solve(self, problem: LadProblem) -> LadSolution:
-        design, model, bounds = self._design, self._model, problem.cost * self._design.n
+        design = self._design
+        model = self._model
+        bounds = problem.cost * self._design.n
         for row, bound in enumerate([problem.intercept_cost * design.n, *bounds[self._included]]):
             model.changeRowBounds(row, -bound, bound)
         while True:

@@ -10,8 +10,8 @@ import numpy as np
 from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import Path, Task
 from rankselect._engines.python.passes import StoredPass, pass_over
+from rankselect._engines.python.pooling import PooledProducts
 from rankselect._engines.python.scaling import Scaled, Solution, Units
-from rankselect._engines.python.sharing import SharedProducts
 from rankselect._engines.python.solver import ActiveSetSolver, PathSolver
 from rankselect._engines.python.tall import NEAR_RIDGE, Condensed, TallData, is_tall
 from rankselect._types import Bools, Floats
@@ -22,9 +22,14 @@ if TYPE_CHECKING:
 AnyPathSolver: TypeAlias = "PathSolver | NewtonSolver"
 
 # glmnet's grid and its rules for ending a path early.
-_WIDE_RATIO, _TALL_RATIO, _LEAST_L1_RATIO = 1e-2, 1e-4, 1e-3
-_FEWEST_STEPS, _LEAST_GAIN, _MOST_EXPLAINED = 5, 1e-5, 0.999
-_FEW_COLUMNS, _TINY_RIDGE = 500, 1e-6
+_WIDE_RATIO = 1e-2
+_TALL_RATIO = 1e-4
+_LEAST_L1_RATIO = 1e-3
+_FEWEST_STEPS = 5
+_LEAST_GAIN = 1e-5
+_MOST_EXPLAINED = 0.999
+_FEW_COLUMNS = 500
+_TINY_RIDGE = 1e-6
 
 NO_ROWS = np.empty(0, np.intp)
 
@@ -36,38 +41,49 @@ def _is_small_and_stiff(task: Task, problem: Scaled) -> bool:
     return bool(((problem.ridge > 0) & (problem.ridge < _TINY_RIDGE)).any())
 
 
-def follower(
+def path_solver(
     task: Task,
     problem: Scaled,
     least_share: float,
     over_x: StoredPass | None = None,
-    sharing: SharedProducts | None = None,
+    pooling: PooledProducts | None = None,
 ) -> AnyPathSolver:
     if task.settings.l1_ratio < NEAR_RIDGE and not _is_small_and_stiff(task, problem):
         from rankselect._engines.python.newton import NewtonSolver
 
         return NewtonSolver(problem)
-    return PathSolver(problem, over_x or pass_over(problem.x, problem.origin, problem.unit), least_share, sharing)
+    return PathSolver(problem, over_x or pass_over(problem.x, problem.origin, problem.unit), least_share, pooling)
 
 
 def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
     if lam == 0:  # no penalty of either kind
         units = replace(units, task=replace(units.task, settings=replace(units.task.settings, l1_ratio=1.0)))
     l1_ratio = units.task.settings.l1_ratio
-    tall = TallData(units).condense(penalty, NO_ROWS) if is_tall(units.task, 256) else None
-    problem = units.whole(penalty, l1_ratio) if tall is None else tall.problem
+    if is_tall(units.task, 256):
+        tall = TallData(units).condense(penalty, NO_ROWS)
+    else:
+        tall = None
+    if tall is None:
+        problem = units.whole(penalty, l1_ratio)
+    else:
+        problem = tall.problem
     if l1_ratio < NEAR_RIDGE:
-        (solver := follower(units.task, problem, 1.0)).step_to(lam / units.y_unit, 0)
+        solver = path_solver(units.task, problem, 1.0)
+        solver.step_to(lam / units.y_unit, 0)
         solution = solver.solution(0)
     else:
-        (exact := ActiveSetSolver(problem)).jump_to(lam / units.y_unit)
+        exact = ActiveSetSolver(problem)
+        exact.jump_to(lam / units.y_unit)
         solution = exact.solution(0)
-    return units.as_path(np.array([lam]), [tall.with_intercept(solution) if tall else solution])
+    if tall is not None:
+        solution = tall.with_intercept(solution)
+    return units.as_path(np.array([lam]), [solution])
 
 
 def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
     """Each response's lambda goes into its prices, so that all are solved at 1, with one pass over X a round."""
-    scaling, l1_ratio = task.design.origin_and_unit(task.intercept), task.settings.l1_ratio
+    scaling = task.design.origin_and_unit(task.intercept)
+    l1_ratio = task.settings.l1_ratio
     units = [Units.of(task, y, scaling) for y in ys]
     if l1_ratio < NEAR_RIDGE or not all(lams):
         return list(map(fit_one, units, penalties, lams))
@@ -76,12 +92,14 @@ def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], 
     problem = units[0].scaled(np.array(penalties) * relative[:, None], task.design.sd[None], weights[:1], l1_ratio)
     solver = ActiveSetSolver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
     solver.jump_to(1.0)
-    return [each.as_path(np.array([lams[fit]]), [solver.solution(fit)]) for fit, each in enumerate(units)]
+    return [each.as_path(np.array([lams[lane]]), [solver.solution(lane)]) for lane, each in enumerate(units)]
 
 
 def _largest_lambda(units: Units, solver: AnyPathSolver, penalty: Floats) -> float:
-    """Where the first fit's first penalised column enters. Ask before solving at any lambda."""
-    problem, weighted, design = solver.problem, solver.weighted[0], units.task.design
+    """Where the first lane's first penalised column enters. Ask before solving at any lambda."""
+    problem = solver.problem
+    weighted = solver.weighted[0]
+    design = units.task.design
     columns = Penalty(penalty, design.varies)
     price = np.where(columns.paying, columns.times(units.task.scale / units.unit), np.inf)
     ratio = np.abs(problem.gradients(weighted)) / price
@@ -93,8 +111,11 @@ def _largest_lambda(units: Units, solver: AnyPathSolver, penalty: Floats) -> flo
 
 def lambda_grid(units: Units, solver: AnyPathSolver, penalty: Floats) -> Floats:
     """In the task's units."""
-    wide = units.task.design.n < Penalty(penalty, units.task.design.varies).offered.sum()
-    return units.task.grid(_largest_lambda(units, solver, penalty) * units.y_unit, _WIDE_RATIO if wide else _TALL_RATIO)
+    design = units.task.design
+    largest = _largest_lambda(units, solver, penalty) * units.y_unit
+    if design.n < Penalty(penalty, design.varies).offered.sum():
+        return units.task.grid(largest, _WIDE_RATIO)
+    return units.task.grid(largest, _TALL_RATIO)
 
 
 def steps(units: Units, grid: Floats) -> Iterator[tuple[float, float]]:
@@ -105,11 +126,13 @@ def steps(units: Units, grid: Floats) -> Iterator[tuple[float, float]]:
 def follow(
     units: Units, solver: AnyPathSolver, grid: Floats, *, leads: bool, due: Bools | None = None
 ) -> Iterator[Solution]:
-    """The first fit's solution at each lambda. If it `leads`, it ends the path where glmnet would."""
-    explained, may_end = 0.0, leads and units.task.settings.grid is None
+    """The first lane's solution at each lambda. If it `leads`, it ends the path where glmnet would."""
+    explained = 0.0
+    may_end = leads and units.task.settings.grid is None
     for step, (lam, next_lam) in enumerate(steps(units, grid)):
         solver.step_to(lam, next_lam, due)
-        before, explained = explained, 1 - float(solver.weighted[0] @ solver.residual[0])
+        before = explained
+        explained = 1 - float(solver.weighted[0] @ solver.residual[0])
         yield solver.solution(0)
         finished = explained - before < _LEAST_GAIN * explained or explained > _MOST_EXPLAINED
         if may_end and step + 1 >= _FEWEST_STEPS and finished:
@@ -120,14 +143,24 @@ def lone_path(
     units: Units, penalty: Floats, tall: Condensed | None, grid: Floats | None = None
 ) -> tuple[Floats, Iterator[Solution]]:
     """The grid, and the solutions on it as they are asked for."""
-    problem = units.whole(penalty, units.task.settings.l1_ratio) if tall is None else tall.problem
-    solver = follower(units.task, problem, tall.share if tall else 1.0)
-    lambdas = lambda_grid(units, solver, penalty) if grid is None else grid
+    if tall is None:
+        solver = path_solver(units.task, units.whole(penalty, units.task.settings.l1_ratio), 1.0)
+    else:
+        solver = path_solver(units.task, tall.problem, tall.share)
+    if grid is None:
+        lambdas = lambda_grid(units, solver, penalty)
+    else:
+        lambdas = grid
     solutions = follow(units, solver, lambdas, leads=grid is None)
-    return lambdas, map(tall.with_intercept, solutions) if tall else solutions
+    if tall is not None:
+        solutions = map(tall.with_intercept, solutions)
+    return lambdas, solutions
 
 
 def fit_path(units: Units, penalty: Floats) -> Path:
-    tall = TallData(units).condense(penalty, NO_ROWS) if is_tall(units.task, 2000) else None
+    if is_tall(units.task, 2000):
+        tall = TallData(units).condense(penalty, NO_ROWS)
+    else:
+        tall = None
     grid, solutions = lone_path(units, penalty, tall)
     return units.as_path(grid, list(solutions))

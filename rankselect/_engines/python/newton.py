@@ -13,7 +13,7 @@ from scipy.linalg import cho_factor, cho_solve
 from rankselect._data.limits import check_memory
 from rankselect._engines.python.scaling import Scaled, Solution
 from rankselect._errors import EngineError
-from rankselect._types import Bools, Floats, Ints
+from rankselect._types import Bools, Floats
 
 _EPS = float(np.finfo(float).eps)
 _MOST_STEPS = 200
@@ -23,7 +23,7 @@ _UNSOLVED = (
 )
 
 
-class _Fit:
+class _Lane:
     """What the intercept and the unpenalised columns predict is taken out of y and of every other column.
 
     r is on the training rows, and carries the roots of their weights. The kernel and the pull span all the rows,
@@ -31,19 +31,27 @@ class _Fit:
     """
 
     def __init__(self, problem: Scaled) -> None:
-        (n, p), self._problem, self._rows = problem.x.shape, problem, np.flatnonzero(problem.weights[0])
-        self._price, self._ridge, self._root = problem.penalty[0], problem.ridge[0], np.sqrt(problem.weights[0])
+        n, p = problem.x.shape
+        self._problem = problem
+        self._rows = np.flatnonzero(problem.weights[0])
+        self._price = problem.penalty[0]
+        self._ridge = problem.ridge[0]
+        self._root = np.sqrt(problem.weights[0])
         self._give = np.divide(1, self._ridge, out=np.zeros(p), where=self._ridge > 0)
         self._free = np.flatnonzero((self._price == 0) & (self._ridge == 0))
         self._unpenalised = np.column_stack([problem.columns(self._free), np.ones((n, int(problem.centred)))])
         weighted = self._unpenalised * self._root[:, None]
         self._regress = np.linalg.pinv(weighted, max(weighted.shape) * _EPS) * self._root
-        self._y_slopes, self._slopes = self._regress @ problem.y[0], np.zeros((len(self._regress), p))
+        self._y_slopes = self._regress @ problem.y[0]
+        self._slopes = np.zeros((len(self._regress), p))
         self._all_y = self.residual = problem.y[0] - self._unpenalised @ self._y_slopes
         self._y = self._r = (self._all_y * self._root)[self._rows]
-        self._lam, self._gradient = np.inf, self._gradient_at(self._r)
+        self._lam = np.inf
+        self._gradient = self._gradient_at(self._r)
         # The kernel and the pull are sums over the columns whose sign is not zero.
-        self._signs, self._kernel, self._pull = np.zeros(p), np.zeros((n, n)), np.zeros(n)
+        self._signs = np.zeros(p)
+        self._kernel = np.zeros((n, n))
+        self._pull = np.zeros(n)
 
     def _weighted(self, r: Floats) -> Floats:
         """Weights times residuals, cleared of what rounding left along the unpenalised columns."""
@@ -62,13 +70,15 @@ class _Fit:
         return float(r @ (r / 2 - self._y) + lam * self._ridge @ self._coefficients(gradient, lam) ** 2 / 2)
 
     def _take_signs(self, signs: Floats) -> None:
-        problem, gained = self._problem, np.abs(signs) - np.abs(self._signs)
+        problem = self._problem
+        gained = np.abs(signs) - np.abs(self._signs)
         for change in (1, 0, -1):
             changed = np.flatnonzero((gained == change) & (signs != self._signs))
             for part, z in problem.x.in_blocks(changed):
                 columns = changed[part]
                 z -= problem.origin[columns]
-                slopes, root = self._regress @ z, np.sqrt(self._ridge[columns])
+                slopes = self._regress @ z
+                root = np.sqrt(self._ridge[columns])
                 z -= self._unpenalised @ slopes
                 z /= problem.unit[columns] * root
                 self._slopes[:, columns] = slopes / problem.unit[columns]
@@ -91,31 +101,39 @@ class _Fit:
         signs = np.sign(self._coefficients(self._gradient, lam))
         for _ in range(_MOST_STEPS):
             self._take_signs(signs)
-            before, gradient = self._dual(self._r, self._gradient, lam), self._gradient_at(r := self._newton_point(lam))
+            before = self._dual(self._r, self._gradient, lam)
+            r = self._newton_point(lam)
+            gradient = self._gradient_at(r)
             # A column at the very edge of entering can change its sign by rounding alone.
             if np.array_equal(np.sign(self._coefficients(gradient, lam)), signs) or np.abs(r - self._r).max() < 1e-14:
-                self._r, self._gradient = r, gradient
+                self._r = r
+                self._gradient = gradient
                 return
             for _ in range(60):
                 if self._dual(r, gradient, lam) <= before + 1e-15 * abs(before):
                     break
-                r, gradient = (r + self._r) / 2, (gradient + self._gradient) / 2
-            self._r, self._gradient, signs = r, gradient, np.sign(self._coefficients(gradient, lam))
+                r = (r + self._r) / 2
+                gradient = (gradient + self._gradient) / 2
+            self._r = r
+            self._gradient = gradient
+            signs = np.sign(self._coefficients(gradient, lam))
         raise EngineError(_UNSOLVED)
 
     def solve(self, lam: float) -> None:
         self._find_r(lam)
-        self._lam, self.residual = lam, self._all_y + self._pull - self._kernel @ self._weighted(self._r) / lam
+        self._lam = lam
+        self.residual = self._all_y + self._pull - self._kernel @ self._weighted(self._r) / lam
 
     def solution(self) -> Solution:
         beta = self._coefficients(self._gradient_at(self._r), self._lam)
         active = np.flatnonzero((np.abs(beta) * self._ridge > 1e-12 * self._price) & (self._signs != 0))
         rest = self._y_slopes - self._slopes[:, active] @ beta[active]
-        values, offset = np.concatenate([beta[active], rest[: len(self._free)]]), rest[len(self._free) :].sum()
+        values = np.concatenate([beta[active], rest[: len(self._free)]])
+        offset = rest[len(self._free) :].sum()
         return Solution(np.concatenate([active, self._free]), values, float(offset))
 
 
-class _RidgeFit(_Fit):
+class _RidgeLane(_Lane):
     """Every column is always in, so one decomposition of the kernel serves the whole path."""
 
     @cached_property
@@ -133,14 +151,18 @@ class NewtonSolver:
     """Has the methods of `solver.PathSolver` that a path needs."""
 
     def __init__(self, problem: Scaled) -> None:
-        fits, n = problem.weights.shape
-        check_memory(8.0 * n * n * (2 * fits + 2), "An l1_ratio this near to ridge")
-        kind = _Fit if problem.penalty[problem.ridge > 0].any() else _RidgeFit
-        self.problem, self._fits = problem, [kind(problem.of_fit(fit)) for fit in range(fits)]
+        lanes, n = problem.weights.shape
+        check_memory(8.0 * n * n * (2 * lanes + 2), "An l1_ratio this near to ridge")
+        if problem.penalty[problem.ridge > 0].any():
+            kind = _Lane
+        else:
+            kind = _RidgeLane
+        self.problem = problem
+        self._lanes = [kind(problem.of_lane(lane)) for lane in range(lanes)]
 
     @property
     def residual(self) -> Floats:
-        return np.array([fit.residual for fit in self._fits])
+        return np.array([lane.residual for lane in self._lanes])
 
     @property
     def weighted(self) -> Floats:
@@ -149,9 +171,9 @@ class NewtonSolver:
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
         if lam == 0:
             raise EngineError("With an l1_ratio this near to ridge, the grid cannot hold a lambda of 0.")
-        fits: Ints = np.arange(len(self._fits)) if due is None else np.flatnonzero(due)
-        for fit in fits:
-            self._fits[fit].solve(lam)
+        for place, lane in enumerate(self._lanes):
+            if due is None or due[place]:
+                lane.solve(lam)
 
-    def solution(self, fit: int) -> Solution:
-        return self._fits[fit].solution()
+    def solution(self, lane: int) -> Solution:
+        return self._lanes[lane].solution()

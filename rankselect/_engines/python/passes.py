@@ -1,4 +1,4 @@
-"""The pass over all of X that screens every fit at each step of a path, for each way that X is stored."""
+"""The pass over all of X that screens every lane at each step of a path, for each way that X is stored."""
 
 import math
 
@@ -21,15 +21,15 @@ class StoredPass:
     """Through X's own products, so that sparse and packed X stay as they are."""
 
     def rounding(self, least_share: float) -> float:
-        """Bounds a gradient's error for each unit of the residuals' norm, if a fit keeps this share of the data."""
+        """Bounds a gradient's error for each unit of the residuals' norm, if a lane keeps this share of the data."""
         return 8 * _SINGLE_EPS / math.sqrt(least_share)
 
     def training_sd(self, design: Design, weights: Floats, labels: Ints) -> Floats:
         """Each column's SD under each row of `weights`, which leaves out the fold with that label."""
         return moments_of(design.x, weights, skip=~design.varies)[1]
 
-    def gradients(self, problem: Scaled, weighted: Floats, fits: Ints, out: Singles) -> None:
-        out[fits, : len(problem.unit)] = problem.gradients(weighted[fits])
+    def gradients(self, problem: Scaled, weighted: Floats, lanes: Ints, out: Singles) -> None:
+        out[lanes, : len(problem.unit)] = problem.gradients(weighted[lanes])
 
 
 class StripPass(StoredPass):
@@ -42,7 +42,8 @@ class StripPass(StoredPass):
         self._strips: Singles = aligned_empty((count, n, STRIP), np.float32)
         self._strips[-1] = 0
         self._spans = spans(0, count, thread_count(n * p))
-        sums, (flat, *layout) = np.zeros((count, folds.max() + 1, 2, STRIP)), flattened(x)
+        sums = np.zeros((count, folds.max() + 1, 2, STRIP))
+        flat, *layout = flattened(x)
         arguments = (flat, tuple(layout), scaling, folds, share, self._strips, sums)
         run_together(lambda span: fill_strips(*arguments, *span), self._spans)  # type: ignore[arg-type]
         self._sums = sums.transpose(2, 1, 0, 3).reshape(2, -1, count * STRIP)[:, :, :p]
@@ -53,22 +54,23 @@ class StripPass(StoredPass):
         return (int(self._strips.shape[1]) + 8) * _SINGLE_EPS / math.sqrt(least_share)
 
     def training_sd(self, design: Design, weights: Floats, labels: Ints) -> Floats:
-        total, sd = self._sums.sum(axis=1), np.empty((len(labels), design.p))
-        for fit, label in enumerate(labels):
+        total = self._sums.sum(axis=1)
+        sd = np.empty((len(labels), design.p))
+        for lane, label in enumerate(labels):
             if label < 0:
-                sd[fit] = design.sd
+                sd[lane] = design.sd
                 continue
             shift, second = (total - self._sums[:, label]) / (1 - self._fold_share[label])
             variance = second - shift**2
-            sd[fit] = np.sqrt(np.maximum(variance, 0)) * design.varies
+            sd[lane] = np.sqrt(np.maximum(variance, 0)) * design.varies
             doubtful = (variance <= CANCELLATION * np.maximum(second, total[1])) & design.varies
             if doubtful.any():
-                sd[fit, doubtful] = exact_moments(design.x, weights[fit], np.flatnonzero(doubtful))[1]
+                sd[lane, doubtful] = exact_moments(design.x, weights[lane], np.flatnonzero(doubtful))[1]
         return sd
 
-    def gradients(self, problem: Scaled, weighted: Floats, fits: Ints, out: Singles) -> None:
+    def gradients(self, problem: Scaled, weighted: Floats, lanes: Ints, out: Singles) -> None:
         vectors = weighted.astype(np.float32)
-        run_together(lambda span: multiply(vectors, fits, self._strips, out, *span), self._spans)
+        run_together(lambda span: multiply(vectors, lanes, self._strips, out, *span), self._spans)
 
 
 def pass_over(

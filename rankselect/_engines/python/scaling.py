@@ -43,8 +43,8 @@ class Scaled:
     def columns(self, columns: Ints) -> Floats:
         return (self.x.columns(columns) - self.origin[columns]) / self.unit[columns]
 
-    def of_fit(self, fit: int) -> "Scaled":
-        one = slice(fit, fit + 1)
+    def of_lane(self, lane: int) -> "Scaled":
+        one = slice(lane, lane + 1)
         return replace(self, weights=self.weights[one], penalty=self.penalty[one], ridge=self.ridge[one])
 
 
@@ -61,18 +61,25 @@ class Units:
 
     @classmethod
     def of(cls, task: Task, y: Floats, scaling: tuple[Floats, Floats] | None = None) -> "Units":
-        y_origin, y_unit = float(task.design.share @ y) if task.intercept else 0.0, task.spread(y) or 1.0
+        if task.intercept:
+            y_origin = float(task.design.share @ y)
+        else:
+            y_origin = 0.0
+        y_unit = task.spread(y) or 1.0
         return cls(
             task, *(scaling or task.design.origin_and_unit(task.intercept)), y_origin, y_unit, (y - y_origin) / y_unit
         )
 
     def prices(self, penalty: Floats, sd: Floats, weights: Floats, l1_ratio: float) -> tuple[Floats, Floats]:
-        """The l1 and ridge prices of fits with these column SDs and row weights.
+        """The l1 and ridge prices of lanes with these column SDs and row weights.
 
-        Standardising is the same as multiplying each price by the column's SD in that fit. As in glmnet, the
-        ridge part is divided by the spread of y in that fit.
+        Standardising is the same as multiplying each price by the column's SD in that lane. As in glmnet, the
+        ridge part is divided by the spread of y in that lane.
         """
-        scale = (sd if self.task.settings.standardize else 1.0) / self.unit
+        if self.task.settings.standardize:
+            scale = sd / self.unit
+        else:
+            scale = 1.0 / self.unit
         columns = Penalty(penalty, sd > 0)
         if l1_ratio == 1:
             return columns.times(scale), NO_RIDGE

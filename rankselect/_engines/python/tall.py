@@ -41,7 +41,8 @@ class TallData:
 
     def _products(self, rows: Ints, centre: Floats) -> Floats:
         """Weighted sums of products of the columns of X, y and a constant, about `centre`."""
-        design, width = self._design, self._design.p + 2
+        design = self._design
+        width = self._design.p + 2
         total = np.zeros((width, width))
         for part in blocks(len(rows), width, cells=max(2**18, 256 * width)):
             chosen = rows[part]
@@ -53,7 +54,8 @@ class TallData:
         return total
 
     def _moments(self, held_out: Ints) -> tuple[Floats, Floats]:
-        design, centre = self._design, self._centre
+        design = self._design
+        centre = self._centre
         products = self._total - self._products(held_out, centre)
         spread = np.diag(products) - products[-1] ** 2 / products[-1, -1]
         if (spread < CANCELLATION * np.diag(self._total))[:-1].any():
@@ -68,7 +70,8 @@ class TallData:
         return centre + shift, products[:-1, :-1] - np.outer(shift, shift)
 
     def condense(self, penalty: Floats, held_out: Ints) -> Condensed:
-        units, p = self._units, self._design.p
+        units = self._units
+        p = self._design.p
         mean, covariance = self._moments(held_out)
         sd = np.sqrt(np.maximum(np.diag(covariance), 0))
         unit = np.append(units.unit, 1.0)
@@ -76,7 +79,8 @@ class TallData:
         safe_sd = np.where(sd > 0, sd, 1.0)
         rows = _square_root(covariance / np.outer(safe_sd, safe_sd)) * (sd / unit)
         if not units.task.intercept:
-            rows, means = np.vstack([rows, means]), np.zeros(p + 1)
+            rows = np.vstack([rows, means])
+            means = np.zeros(p + 1)
         weights = self._design.share.copy()
         weights[held_out] = 0
         l1, ridge = units.prices(penalty, sd[None, :p], weights[None] / weights.sum(), units.task.settings.l1_ratio)
