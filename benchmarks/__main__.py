@@ -5,16 +5,17 @@ import platform
 import warnings
 from pathlib import Path
 
-SUITES = """speed shapes stopping threads scan genotypes scale baseline study
+SUITES = """random speed shapes stopping threads scan genotypes scale baseline study
     selection select_cost quiet calibration rows tied fuzz"""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks")
-    parser.add_argument("suite", nargs="?", default="speed", choices=SUITES.split())
+    parser.add_argument("suite", nargs="?", default="random", choices=SUITES.split())
     parser.add_argument("--table", nargs=2, action="append", metavar=("FILE", "RESPONSE"), help="real data; repeatable")
     parser.add_argument("--adelie", metavar="PYTHON", help="genotypes: an interpreter that has adelie")
     parser.add_argument("--baseline", metavar="DIR", help="baseline: a checkout of the version to compare with")
+    parser.add_argument("--seed", type=int, default=0, help="random: which problems are drawn")
     arguments = parser.parse_args()
     for name in ("OMP", "OPENBLAS", "MKL", "NUMBA") * (arguments.suite != "threads"):  # before numpy or R is loaded
         os.environ[f"{name}_NUM_THREADS"] = "1"
@@ -28,7 +29,8 @@ def main() -> None:
         table = rs.read_table(file)
         tables[Path(file).name.partition(".")[0]] = table.drop(columns=response), table[response]
     print(f"rankselect {rs.__version__}, Python {platform.python_version()}, {platform.machine()}")
-    importlib.import_module(f"benchmarks.{arguments.suite}").run(Inputs(tables, arguments.adelie, arguments.baseline))
+    inputs = Inputs(tables, arguments.adelie, arguments.baseline, arguments.seed)
+    importlib.import_module(f"benchmarks.{arguments.suite}").run(inputs)
 
 
 if __name__ == "__main__":

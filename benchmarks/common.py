@@ -17,6 +17,7 @@ class Inputs:
     tables: dict[str, tuple[pd.DataFrame, pd.Series]]
     adelie: str | None
     baseline: str | None
+    seed: int = 0
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:

@@ -34,6 +34,18 @@ def race(title: str, contenders: dict[str, Contender], rounds: int, error: Calla
     show(title, rows)
 
 
+def violation(x: Any, y: Floats, weights: Floats, lam: float, coef: Floats, l1_ratio: float) -> float:
+    """The worst breach of the optimality conditions, as a share of lambda. `coef` is in X's units."""
+    share = weights / weights.sum()
+    sd = np.sqrt(np.maximum(share @ (x * x) - (share @ x) ** 2, 0))
+    residual = y - x @ coef
+    gradient = (share * (residual - share @ residual)) @ x / np.where(sd > 0, sd, np.inf)
+    spread = np.sqrt(share @ (y - share @ y) ** 2)
+    gradient = gradient / lam - (1 - l1_ratio) * coef * sd / spread
+    breach = np.where(coef != 0, abs(gradient - l1_ratio * np.sign(coef)), abs(gradient) - l1_ratio)
+    return float(breach.max(initial=0))
+
+
 class Arena:
     def __init__(self, x: Any, y: Floats) -> None:
         self.x, self.y = x, y
@@ -74,13 +86,8 @@ class Arena:
         return seconds, self.lam, coef
 
     def violation(self, lam: float, coef: Floats, l1_ratio: float = 1.0) -> float:
-        """The worst breach of the optimality conditions, as a share of lambda."""
-        residual = self.ranks - self.x @ (coef / np.maximum(self.sd, 1e-300))
-        gradient = (residual - residual.mean()) @ self.x / len(residual) / np.where(self.sd > 0, self.sd, np.inf)
-        gradient = gradient / lam - (1 - l1_ratio) * coef / self.ranks.std()
-        return float(
-            np.where(coef != 0, abs(gradient - l1_ratio * np.sign(coef)), abs(gradient) - l1_ratio).max(initial=0)
-        )
+        in_own_units = coef / np.maximum(self.sd, 1e-300)
+        return violation(self.x, self.ranks, np.ones(len(self.y)), lam, in_own_units, l1_ratio)
 
     def lasso_error(self, lam: float, coef: Floats) -> float:
         return float(np.abs(coef - self.exact(lam)).max())

@@ -36,13 +36,13 @@ timed <- function(expression) {
   as.double(Sys.time() - start, units = "secs")
 }
 
-stock_glmnet <- function(x, y, lam) {
-  seconds <- timed(fit <- glmnet::glmnet(x, y, lambda = lam))
+stock_glmnet <- function(x, y, lam, alpha = 1, weights = NULL) {
+  seconds <- timed(fit <- glmnet::glmnet(x, y, weights = weights, alpha = alpha, lambda = lam))
   list(seconds, lam, as.double(stats::coef(fit)))
 }
 
-stock_cv_glmnet <- function(x, y, folds, alpha = 1) {
-  seconds <- timed(fit <- glmnet::cv.glmnet(x, y, foldid = folds, alpha = alpha))
+stock_cv_glmnet <- function(x, y, folds, alpha = 1, weights = NULL) {
+  seconds <- timed(fit <- glmnet::cv.glmnet(x, y, weights = weights, foldid = folds, alpha = alpha))
   list(seconds, fit$lambda.min, as.double(stats::coef(fit, s = "lambda.min")))
 }
 
