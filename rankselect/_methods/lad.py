@@ -103,6 +103,7 @@ def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
         task = Task(Design.of(design.x.take_rows(rows), design.rows.take(rows)), space.settings)
         trained.append((Fitter(task, open_engine(space.engine.name, task), y[rows], weights, solver), held_out))
     curve, models = Curve(folds, design.share), []
+    may_stop = space.task.may_stop_early(weights)
     for lam in grid:
         coef, intercept = whole.in_own_units(whole.solve(whole.problem(lam)))
         models.append((np.flatnonzero(coef), coef[coef != 0], intercept))
@@ -112,7 +113,7 @@ def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
             residual = y - (intercept + design.mean @ coef) - design.centred_scores(coef)
             sums.append(loss_sums(residual[held_out], design.share[held_out], "mae"))
         curve.add(np.transpose(sums))
-        if space.task.stops_early and len(models) < len(grid) and curve.is_clearly_past_least():
+        if may_stop and len(models) < len(grid) and curve.is_clearly_past_least():
             return curve.summary(Path.of(grid, models), stopped=True)
     return curve.summary(Path.of(grid, models))
 

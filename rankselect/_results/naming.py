@@ -83,7 +83,8 @@ def _settings(space: Workspace, method: MethodRecord, estimate: Estimate) -> dic
 def stopped_early(method: str, lam: float, step: int) -> str:
     return (
         f"Cross-validation of {method} stopped at lambda {lam:.3g}, step {step}, "
-        "clearly past its least error. whole_curve=True (--whole-curve) goes on."
+        "clearly past its least error. Predictors that help only together, such as two nearly equal ones whose "
+        "difference matters, could lower it again later. whole_curve=True (--whole-curve) goes on."
     )
 
 

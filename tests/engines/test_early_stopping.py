@@ -83,3 +83,14 @@ def test_a_rise_counts_at_two_standard_errors_or_at_one_if_the_folds_agree(rise,
 def test_a_rise_counts_only_ten_steps_after_the_least_error():
     assert not is_past_least(np.ones(10), steps=9)
     assert is_past_least(np.ones(10), steps=10)
+
+
+def test_the_note_names_what_equal_pay_can_still_miss():
+    x, _ = two_signals_behind_noise()
+    rng = np.random.default_rng(1)
+    x[:, 1] = x[:, 0] + 0.03 * rng.standard_normal(700)
+    y = (x[:, 1] - x[:, 0]) / 0.03 + rng.standard_normal(700) / 5
+    stopped = rs.lasso(x, y, engine="python")
+    whole = rs.lasso(x, y, engine="python", whole_curve=True)
+    assert whole.cv["error"].min() < stopped.cv["error"].min() / 2
+    assert "help only together" in " ".join(stopped.notes)
