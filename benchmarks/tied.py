@@ -7,7 +7,7 @@ import numpy as np
 import rankselect as rs
 from benchmarks.common import Inputs, show
 from rankselect._engines.r import bridge
-from rankselect._types import Floats, Solver
+from rankselect._types import Floats, LadSolver
 
 
 def problem(seed: int) -> tuple[Floats, Floats, float]:
@@ -21,7 +21,7 @@ def problem(seed: int) -> tuple[Floats, Floats, float]:
     return x, y.astype(float), float(rng.choice([0.01, 0.03, 0.05, 0.1, 0.2]))
 
 
-def check(seeds: Iterable[int], solver: Solver) -> dict[str, float]:
+def check(seeds: Iterable[int], solver: LadSolver) -> dict[str, float]:
     gaps, sizes = [], []
     for x, y, lam in map(problem, seeds):
         fit = rs.lad_lasso(x, y, lam=lam, engine="r", solver=solver)
@@ -35,5 +35,5 @@ def check(seeds: Iterable[int], solver: Solver) -> dict[str, float]:
 
 
 def run(_: Inputs) -> None:
-    solvers: list[Solver] = ["quantreg", *(["mte"] if bridge.package_version("MTE") else [])]
+    solvers: list[LadSolver] = ["quantreg", *(["mte"] if bridge.package_version("MTE") else [])]
     show("500 tied problems", [{"solver": solver} | check(range(500), solver) for solver in solvers])
