@@ -1,6 +1,8 @@
 import dataclasses
 import functools
 import os
+import shutil
+import subprocess
 
 import numpy as np
 import pandas as pd
@@ -12,14 +14,45 @@ from rankselect._cli import main
 from rankselect._engines.r import bridge
 from rankselect._methods import registry
 
+ON_BOTH_STACKS = ("tests/compatibility/", "tests/test_docs.py", "tests/engines/test_installation.py")
+
+
+def uses_r(item):
+    return item.get_closest_marker("r") or item.get_closest_marker("mte")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if uses_r(item) or item.nodeid.startswith(ON_BOTH_STACKS):
+            item.add_marker("both_stacks")
+
+
+def lacking(reason):
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@functools.cache
+def is_installed(name):
+    if shutil.which(name):
+        return True
+    code = f"quit(status = !nzchar(system.file(package = '{name}')))"
+    return bool(shutil.which("Rscript")) and subprocess.run(["Rscript", "-e", code]).returncode == 0
+
 
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("r") or item.get_closest_marker("mte"):
+    if uses_r(item):
         try:
             bridge.start()
             bridge.require("quantreg")
         except rs.EngineError as error:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"R is not usable: {error}")
+            lacking(f"R is not usable: {error}")
+    for mark in item.iter_markers("needs"):
+        for name in mark.args:
+            if not is_installed(name):
+                lacking(f"{name} is not installed")
     if item.get_closest_marker("mte") and not bridge.package_version("MTE"):
         pytest.skip("The R package MTE is not installed")
 

@@ -103,6 +103,7 @@ def split_cases(table):
 
 
 @pytest.mark.r
+@pytest.mark.needs("caret", "rsample")
 def test_splits_are_those_of_caret_and_rsample(tmp_path):
     table = responses()
     table.to_csv(tmp_path / "d.csv", index_label="row")
