@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from rankselect._address_space import spare_address_space
 from rankselect._cli.arguments import build_parser
 from rankselect._errors import RankSelectError, RankSelectWarning
 
@@ -65,6 +66,7 @@ def _watch_for_ctrl_c() -> None:
 
 
 def run() -> None:
+    spare_address_space()
     _watch_for_ctrl_c()
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

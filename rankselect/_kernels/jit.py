@@ -7,7 +7,6 @@ import sys
 import time
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -25,28 +24,36 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 _SOURCE_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 # Reordered sums vectorise. The other fast-math flags would break the infinite penalties.
 _OPTIONS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+_INTERNALS_KNOWN = numba.version_info.short <= (0, 68)  # a later numba is used through its public interface alone
+
+_COMPILING = "Compiling the solver. This happens once after installing, and takes seconds."
+_NOT_CACHED = (
+    "The compiled solver cannot be saved, so every run compiles it again, which takes seconds. "
+    "Set NUMBA_CACHE_DIR to a folder that you can write to."
+)
+_without_cache: set[Callable[..., Any]] = set()
 
 
 def _known(**options: bool) -> dict[str, bool]:
     """Those of these undocumented options that this numba has. They save time; results are the same without."""
-    with suppress(ImportError):
-        from numba.core.cpu import CPUTargetOptions
+    if not _INTERNALS_KNOWN:
+        return {}
+    from numba.core.cpu import CPUTargetOptions
 
-        return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
-    return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
 
 
 # Kernels allocate nothing, so their arrays need no reference counts, and helpers need no way in from Python.
 _KERNEL = _OPTIONS | _known(_nrt=False, no_rewrites=True, no_cfunc_wrapper=True)
 _HELPER: dict[str, Any] = _KERNEL | _known(no_cpython_wrapper=True)
-_INTERNALS_KNOWN = numba.version_info.short <= (0, 68)  # a later numba is used through its public interface alone
 
 
 class _HelperCompiler(Compiler):  # type: ignore[misc]
     """numba optimises a function and makes its machine code again in each caller. Only the kernel needs that."""
 
     def compile_extra(self, function: Any) -> Any:
-        library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        self.state.library = library
         make_machine_code = library._finalize_final_module
 
         def only_the_globals() -> None:  # numba stores each function's environment in one
@@ -57,7 +64,8 @@ class _HelperCompiler(Compiler):  # type: ignore[misc]
             make_machine_code()
             library._final_module = whole
 
-        library._optimize_final_module, library._finalize_final_module = lambda: None, only_the_globals
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = only_the_globals
         return super().compile_extra(function)
 
 
@@ -66,9 +74,9 @@ if _INTERNALS_KNOWN:
 
 
 @cache
-def _say_compiling() -> None:
+def _say_once(message: str) -> None:
     if sys.__stderr__ is not None and multiprocessing.parent_process() is None:
-        print("Note: Compiling the solver. This happens once after installing, and takes seconds.", file=sys.__stderr__)
+        print(f"Note: {message}", file=sys.__stderr__)
 
 
 class _WhileCompiling(event.Listener):  # type: ignore[misc]
@@ -82,7 +90,7 @@ class _WhileCompiling(event.Listener):  # type: ignore[misc]
 
     def on_start(self, happening: Any) -> None:
         if self._is_ours(happening):
-            _say_compiling()
+            _say_once(_NOT_CACHED if _without_cache else _COMPILING)
             self._was_collecting.append(gc.isenabled())
             gc.disable()
 
@@ -104,16 +112,19 @@ def kernel(function: Kernel) -> Kernel:
         compiled = numba.njit(cache=True, nogil=True, **_KERNEL)(function)
     except RuntimeError:  # no writable folder for the cache
         compiled = numba.njit(nogil=True, **_KERNEL)(function)
+        _without_cache.add(function)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        known, start = len(compiled.overloads), time.perf_counter()
+        known = len(compiled.overloads)
+        start = time.perf_counter()
         try:
             result = compiled(*arguments)
         except (EOFError, pickle.UnpicklingError):  # a damaged cache file
             compiled.recompile()
             result = compiled(*arguments)
         except OSError:  # compiled, but the cache could not be written
+            _say_once(_NOT_CACHED)
             result = compiled(*arguments)
         if len(compiled.overloads) > known:
             _clock.discount(time.perf_counter() - start)
@@ -121,6 +132,15 @@ def kernel(function: Kernel) -> Kernel:
 
     call.compiled = compiled  # type: ignore[attr-defined]
     return cast(Kernel, call)
+
+
+def _only_form(function: Callable[..., Any]) -> Callable[..., Any] | None:
+    """The machine code of a kernel that has been compiled for one set of types."""
+    compiled = getattr(function, "compiled", None)
+    if compiled is None or len(compiled.overloads) != 1:
+        return None
+    (form,) = compiled.overloads.values()
+    return cast(Callable[..., Any], form.entry_point)
 
 
 def for_fixed_types(function: Kernel) -> Kernel:
@@ -136,8 +156,8 @@ def for_fixed_types(function: Kernel) -> Kernel:
         nonlocal target
         if target is not None:
             return target(*arguments)
-        result, forms = function(*arguments), getattr(getattr(function, "compiled", None), "overloads", {})
-        target = next(iter(forms.values())).entry_point if len(forms) == 1 else function
+        result = function(*arguments)
+        target = _only_form(function) or function
         return result
 
     return cast(Kernel, call)
@@ -153,7 +173,9 @@ def by_storage(dense: Kernel, sparse: Callable[..., Any]) -> Kernel:
 
     @wraps(dense)
     def plain(bank: Any, *rest: Any) -> Any:
-        return (sparse if isinstance(bank, tuple) else dense)(bank, *rest)
+        if isinstance(bank, tuple):
+            return sparse(bank, *rest)
+        return dense(bank, *rest)
 
     @overload(plain, jit_options=_HELPER, strict=False)  # type: ignore[untyped-decorator]
     def _pick(*arguments: Any) -> Any:
