@@ -19,10 +19,15 @@ guarded <- function(.name, ...) {
   list(enc2utf8(error), enc2utf8(unique(warnings)), values)
 }
 
-# "" for a package that is absent or does not load.
+# The package's version and, if it is installed but does not load, the reason. Each is "" where there is none.
 loaded_version <- function(package) {
-  loads <- requireNamespace(package, quietly = TRUE)
-  list(if (loads) as.character(getNamespaceVersion(package)) else "")
+  if (!nzchar(system.file(package = package))) {
+    return(list("", ""))
+  }
+  tryCatch(
+    list(as.character(getNamespaceVersion(loadNamespace(package))), ""),
+    error = function(condition) list("", enc2utf8(conditionMessage(condition)))
+  )
 }
 
 # Python sends X once, and keeps what this returns.

@@ -29,23 +29,30 @@ lasso_problem <- function(x, y, weights, penalty, standardize, intercept, thresh
     if (length(ratio)) list(lambda.min.ratio = ratio),
     convergence_arguments(thresh, maxit, names(formals(glmnet::glmnet)))
   )
+  stock <- length(thresh) == 0
   list(
     x = x, y = y, weights = if (length(weights)) weights, columns = columns,
-    grid = if (length(grid)) grid * rescaling, rescaling = rescaling, options = options, stock = length(thresh) == 0
+    grid = if (length(grid)) grid * rescaling, rescaling = rescaling, options = options, stock = stock,
+    unread_controls = if (!stock) c("thresh", "maxit")
   )
 }
 
 # The data go in as symbols: glmnet keeps its call, and would otherwise hold and deparse them.
 call_glmnet <- function(fitter, problem, ...) {
   data <- list(x = quote(x), y = quote(y), weights = quote(weights))
-  do.call(fitter, c(data, problem$options, list(...)), envir = list2env(problem))
+  arguments <- c(data, problem$options, list(...))
+  under_users_controls(do.call(fitter, arguments, envir = list2env(problem)), problem$unread_controls)
 }
 
 check_converged <- function(fit) {
-  if (fit$jerr != 0) {
-    stop("glmnet ran out of iterations. Use a larger thresh or lam, or the Python engine.")
+  if (fit$jerr == 0) {
+    return(fit)
   }
-  fit
+  cause <- "glmnet ran out of iterations. Use a larger thresh or lam, or the Python engine."
+  if (fit$jerr < -10000) {
+    cause <- "glmnet stopped, since more predictors entered than pmax allows."
+  }
+  stop(paste(c(cause, controls_sentence(changed_controls(), path_controls)), collapse = " "))
 }
 
 # lambda, zero-based columns, coefficients (a column per lambda) and intercepts.
@@ -57,39 +64,13 @@ path_values <- function(fit, problem, lambda = fit$lambda / problem$rescaling) {
 
 lasso_fit <- function(lam, ...) {
   problem <- lasso_problem(...)
+  problem$unread_controls <- c(problem$unread_controls, path_controls)
   fit <- call_glmnet(glmnet::glmnet, problem, lambda = lam * problem$rescaling)
   path_values(check_converged(fit), problem, lam)
 }
 
-path_controls <- c("fdev", "devmax", "eps", "big", "mnlam")
-
-# The user's own glmnet.control() applies here as it does in their scripts, but not unsaid.
-warn_of_controls <- function() {
-  now <- unlist(glmnet::glmnet.control()[path_controls])
-  changed <- now[now != vapply(formals(glmnet::glmnet.control)[path_controls], eval, numeric(1))]
-  if (length(changed)) {
-    warning(
-      "glmnet.control() has ", paste(names(changed), "=", changed, collapse = ", "), ", which can change the path ",
-      "and the lambda chosen. glmnet.control(factory = TRUE) restores the defaults."
-    )
-  }
-}
-
-# Returns the user's settings, for restore_controls.
-use_factory_controls <- function() {
-  before <- unlist(glmnet::glmnet.control()[path_controls])
-  do.call(glmnet::glmnet.control, lapply(formals(glmnet::glmnet.control)[path_controls], eval))
-  list(as.double(before))
-}
-
-restore_controls <- function(values) {
-  do.call(glmnet::glmnet.control, as.list(stats::setNames(values, path_controls)))
-  list()
-}
-
 # A stock path that runs out of iterations is cut short with glmnet's warning, as in R.
 full_path <- function(problem) {
-  warn_of_controls()
   fit <- call_glmnet(glmnet::glmnet, problem, lambda = problem$grid)
   if (!problem$stock && problem$options$alpha < 1e-3) {
     # Near ridge, glmnet's first solution is for an infinite lambda, and not for the one that it reports.
@@ -106,7 +87,6 @@ lasso_path <- function(...) {
 # The path, then cv.glmnet's error and its standard error.
 stock_cv <- function(folds, loss, ...) {
   problem <- lasso_problem(...)
-  warn_of_controls()
   cv <- call_glmnet(glmnet::cv.glmnet, problem, foldid = folds, type.measure = loss, lambda = problem$grid)
   if (length(cv$lambda) <= 2) check_converged(cv$glmnet.fit)
   c(path_values(cv$glmnet.fit, problem), list(as.double(cv$cvm), as.double(cv$cvsd)))

@@ -4,8 +4,9 @@ import sys
 from argparse import Namespace
 
 from rankselect._api import lad_lasso, rank_lasso
-from rankselect._engines.r import bridge, installation
-from rankselect._errors import EngineError, RankSelectError
+from rankselect._engines.r import bridge, installation, remedies
+from rankselect._engines.r.startup import InstallationError
+from rankselect._errors import RankSelectError
 from rankselect._options import EngineName
 from rankselect._paper.generators import make_scenario
 from rankselect._version import __version__
@@ -14,44 +15,46 @@ from rankselect._version import __version__
 def _say(status: str, subject: str, detail: str, remedy: str | None = None) -> bool:
     print(f"{status:<9}{subject:<15}{detail}")
     if remedy:
-        print(f"{'':<24}To {'add' if status == 'optional' else 'mend'} it: {remedy}")
+        verb = "add" if status == "optional" else "mend"
+        print(f"{'':<24}To {verb} it: {remedy}")
     return status != "FAULT"
 
 
-def _say_error(subject: str, error: Exception) -> bool:
-    detail, _, remedy = str(error).partition("\nTo mend it: ")
-    return _say("FAULT", subject, detail, remedy)
+def _say_error(subject: str, error: RankSelectError) -> bool:
+    if isinstance(error, InstallationError):
+        return _say("FAULT", subject, error.fault, error.remedy)
+    return _say("FAULT", subject, str(error))
 
 
-def _r_is_wanted() -> bool:
-    """Without rpy2 the R engine was never asked for, which is no fault."""
-    r = installation.r_version()
-    if installation.rpy2_version() is not None:
-        return True
-    _say("ok" if r else "optional", "R", r or "not found", None if r else installation.r_remedy())
-    _say("optional", "rpy2", "not installed; the R engine needs it", r and installation.rpy2_remedy(r, replace=False))
-    return False
+def _r_is_found(*, wanted: bool) -> bool:
+    version = installation.r_version()
+    if version is None:
+        _say("FAULT" if wanted else "optional", "R", "not found", remedies.for_r())
+        return False
+    return _say("ok", "R", f"{version}, at {installation.r_home()}")
 
 
-def _r_starts() -> bool:
-    r, rpy2 = installation.r_version(), installation.rpy2_version()
-    if r is None:
-        _say("FAULT", "R", "not found", installation.r_remedy())
-        return _say("FAULT", "rpy2", "needs R. Run `rankselect doctor` again once R is installed.")
-    _say("ok", "R", r)
+def _rpy2_starts(*, wanted: bool, r_found: bool) -> bool:
+    if not r_found:
+        _say("FAULT" if wanted else "optional", "rpy2", "needs R. Run `rankselect doctor` again once R is installed.")
+        return False
+    if not wanted:
+        _say("optional", "rpy2", "not installed; the R engine needs it", remedies.for_rpy2(replace=False))
+        return False
     try:
-        bridge.package_version("base")
-    except EngineError as error:
+        bridge.require("base")
+    except RankSelectError as error:
         return _say_error("rpy2", error)
-    return _say("ok", "rpy2", str(rpy2))
+    return _say("ok", "rpy2", str(installation.rpy2_version()))
 
 
 def _package_loads(package: str) -> bool:
-    if version := bridge.package_version(package):
-        return _say("ok", package, version)
-    if package == "MTE":
-        return _say("optional", package, "not installed; quantreg solves LAD", installation.package_remedy(package))
-    return _say("FAULT", package, "not installed", installation.package_remedy(package))
+    try:
+        return _say("ok", package, bridge.require(package))
+    except InstallationError as error:
+        if package == "MTE":
+            return _say("optional", package, f"{error.fault} quantreg solves LAD.", error.remedy)
+        return _say_error(package, error)
 
 
 def _fits(engine: EngineName, subject: str) -> bool:
@@ -66,12 +69,22 @@ def _fits(engine: EngineName, subject: str) -> bool:
     return _say("FAULT", subject, f"{solvers} ran, but missed the planted predictors")
 
 
+def _r_engine_works(*, wanted: bool) -> bool:
+    r_found = _r_is_found(wanted=wanted)
+    if not _rpy2_starts(wanted=wanted, r_found=r_found):
+        return False
+    loaded = [_package_loads(name) for name in ("glmnet", "quantreg", "MTE")]
+    return all(loaded) and _fits("r", "R engine")
+
+
 def doctor(_: Namespace) -> int:
-    _say("ok", "rankselect", f"{__version__} on Python {sys.version.split()[0]}")
-    wanted = _r_is_wanted()
-    r_works = wanted and _r_starts() and all([_package_loads(name) for name in ("glmnet", "quantreg", "MTE")])  # noqa: C419
-    r_works = r_works and _fits("r", "R engine")
-    python_works = _fits("python", "Python engine")
-    if python_works and not r_works:
-        print("\nThe Python engine is ready. Everything but `validate` and R's own numbers works now.")
-    return int(not (python_works and (r_works or not wanted)))
+    _say("ok", "rankselect", f"{__version__} on Python {sys.version.split()[0]}, at {sys.prefix}")
+    # Without rpy2 the R engine was never asked for, which is no fault.
+    wanted = installation.rpy2_version() is not None
+    r_works = _r_engine_works(wanted=wanted)
+    if not _fits("python", "Python engine"):
+        return 1
+    if r_works:
+        return 0
+    print("\nThe Python engine is ready. Everything but `validate` and R's own numbers works now.")
+    return 1 if wanted else 0

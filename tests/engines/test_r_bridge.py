@@ -1,4 +1,4 @@
-"""Living with an embedded R: its installation, memory, threads, signals and warnings."""
+"""Living with an embedded R: its memory, threads, signals and warnings."""
 
 import gc
 import signal
@@ -12,7 +12,7 @@ import pytest
 from support import COMMAND, ROOT, assert_same_model, python, rscript, wait_until
 
 import rankselect as rs
-from rankselect._engines.r import bridge, installation
+from rankselect._engines.r import bridge
 from rankselect._engines.r import engine as r_engine
 
 NO_R = {"R_HOME": "/nonexistent"}
@@ -45,21 +45,6 @@ def test_the_environment_overrides_auto(small, monkeypatch):
         rs.rank_lasso(*small)
 
 
-@pytest.mark.parametrize(
-    ("r", "rpy2", "remedy"),
-    [("4.2.2", "3.6.7", "rpy2==3.5.17"), ("4.6.0", "3.5.17", "rpy2>=3.6.7"), ("4.5.0", None, "rpy2>=3.6.7")],
-)
-def test_a_version_clash_names_its_remedy(r, rpy2, remedy, monkeypatch):
-    monkeypatch.setattr(installation, "r_version", lambda: r)
-    monkeypatch.setattr(installation, "rpy2_version", lambda: rpy2)
-    assert installation.known_fault().endswith(f'pip install --no-cache-dir "{remedy}"')
-
-
-@pytest.mark.parametrize(("r", "rpy2"), [("4.2.2", "3.5.17"), ("4.2.2", "3.6.6"), ("4.5.0", "3.6.7")])
-def test_versions_that_work_together(r, rpy2):
-    assert installation.version_clash(r, rpy2) is None
-
-
 def test_long_mte_runs_are_warned_of_or_refused():
     r_engine.check_whole_problem_time(200, 400)
     with pytest.warns(rs.RankSelectWarning, match="roughly 1 min"):
@@ -71,8 +56,8 @@ def test_long_mte_runs_are_warned_of_or_refused():
 @pytest.mark.r
 class TestWithR:
     def test_absent_mte_is_an_error_and_never_a_label(self, small, monkeypatch):
-        real = bridge.package_version
-        monkeypatch.setattr(bridge, "package_version", lambda name: None if name == "MTE" else real(name))
+        real = bridge._load
+        monkeypatch.setattr(bridge, "_load", lambda name: ("", "") if name == "MTE" else real(name))
         fit = rs.lad_lasso(*small, engine="r")
         assert (fit.solver, "MTE" in fit.versions) == ("quantreg", False)
         with pytest.raises(rs.EngineError, match=r'install.packages\("MTE"\)'):

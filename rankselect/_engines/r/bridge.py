@@ -1,29 +1,25 @@
-"""The only module that touches rpy2. Plain vectors cross; no converter is used and no name enters R code."""
+"""Calling our R functions. Plain vectors cross; no converter is used and no name enters R code."""
 
 import atexit
-import locale
-import os
-import sys
 import threading
-import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rankselect._engines.r import installation
-from rankselect._engines.r.interrupts import handler_kept, interrupt_deferred
-from rankselect._engines.r.startup import initialize
+from rankselect._engines.r import installation, remedies
+from rankselect._engines.r.interrupts import interrupt_deferred
+from rankselect._engines.r.startup import InstallationError, loading_fault, start_r
 from rankselect._errors import EngineError
 from rankselect._notes import notify
 from rankselect._types import Floats
 
 _LOCK = threading.RLock()  # R has one thread
 _ROWS_AT_ONCE = 16  # so few stay in the cache while their columns are written
-_SOURCES = ("bridge.R", "lasso.R", "lad.R", "timing.R")
+_SOURCES = ("bridge.R", "controls.R", "lasso.R", "lad.R", "timing.R")
 
 
 def scripts_folder() -> Path:
@@ -32,56 +28,20 @@ def scripts_folder() -> Path:
     return installed if installed.is_dir() else package.parent / "r_scripts"
 
 
-@contextmanager
-def _printing_to_stderr() -> Iterator[None]:
-    """R reads a profile before rpy2 has its console, so that output goes straight to the descriptor."""
-    with ExitStack() as undo:
-        with suppress(OSError):  # a windowed program has no such descriptors
-            undo.callback(os.close, original := os.dup(1))
-            undo.callback(os.dup2, original, 1)
-            os.dup2(2, 1)
-        with redirect_stdout(sys.stderr):
-            yield
-
-
-@contextmanager
-def _host_kept() -> Iterator[None]:
-    """Undo what starting R does to the process, and send what a profile prints to stderr."""
-    # With R's folders in LD_LIBRARY_PATH, a child Python can pick up the wrong libpython.
-    path = os.environ.get("LD_LIBRARY_PATH")
-    locales = {kind: locale.setlocale(kind) for kind in (locale.LC_COLLATE, locale.LC_MONETARY, locale.LC_TIME)}
-    try:
-        with handler_kept(), warnings.catch_warnings(), _printing_to_stderr():
-            warnings.simplefilter("ignore")  # rpy2 remarks on environment variables and threads
-            yield
-    finally:
-        os.environ.pop("LD_LIBRARY_PATH", None)
-        os.environ.update({} if path is None else {"LD_LIBRARY_PATH": path})
-        for kind, value in locales.items():
-            locale.setlocale(kind, value)
-
-
 @cache
-def _session() -> tuple[Any, Any] | str:
+def _session() -> tuple[Any, Any] | InstallationError:
     """rpy2's low-level module and our R entry point, or why there are none. R can only be tried once."""
-    if fault := installation.known_fault():
-        return fault
     try:
-        with _host_kept():
-            from rpy2 import rinterface
-            from rpy2.rinterface_lib import embedded
+        started_here = start_r()
+    except InstallationError as fault:
+        return fault
+    from rpy2 import rinterface
 
-            if ours := not embedded.isinitialized():
-                embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
-                initialize(rinterface)
-        base = rinterface.baseenv
-        namespace = base["new.env"](parent=base)
-        for name in _SOURCES:  # read here, since R cannot open a path that its locale cannot spell
-            base["eval"](rinterface.parse((scripts_folder() / name).read_text("utf-8")), envir=namespace)
-    except Exception as error:  # a mismatched rpy2 fails with ffi.error, not ImportError
-        remedy = installation.rpy2_remedy(installation.r_version() or "0", replace=True)
-        return f"rpy2 could not start R ({type(error).__name__}: {error}).\nTo mend it: {remedy}"
-    if ours:
+    base = rinterface.baseenv
+    namespace = base["new.env"](parent=base)
+    for name in _SOURCES:  # read here, since R cannot open a path that its locale cannot spell
+        base["eval"](rinterface.parse((scripts_folder() / name).read_text("utf-8")), envir=namespace)
+    if started_here:
         atexit.register(namespace["guarded"], "divert_output")
     return rinterface, namespace["guarded"]
 
@@ -115,12 +75,14 @@ def _to_r(rinterface: Any, value: Any) -> Any:
 def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:
     with _LOCK:
         session = _session()
-        if isinstance(session, str):
-            raise EngineError(session)
+        if isinstance(session, InstallationError):
+            raise InstallationError(session.fault, session.remedy)
         rinterface, guarded = session
         with interrupt_deferred():
             result = guarded(function, **{name: _to_r(rinterface, value) for name, value in arguments.items()})
-            errors, messages, values = list(result[0]), list(result[1]), [read(value) for value in result[2]]
+            errors = list(result[0])
+            messages = list(result[1])
+            values = [read(value) for value in result[2]]
             del result  # releasing an R object is a call into R too
     if errors:
         raise EngineError(f"R stopped: {' '.join(errors[0].split())}")
@@ -146,7 +108,8 @@ class RMatrix:
     def __init__(self, x: Any) -> None:
         """`x` is an array, or a scipy CSC array."""
         if isinstance(x, np.ndarray):
-            function, arguments = "as_matrix", {"values": x}
+            function = "as_matrix"
+            arguments = {"values": x}
         else:
             function = "as_sparse_matrix"
             arguments = {"rows": x.indices, "starts": x.indptr, "values": x.data, "n": x.shape[0]}
@@ -158,18 +121,25 @@ class RMatrix:
 
 
 @cache
+def _load(package: str) -> tuple[str, str]:
+    """The package's version, and why it did not load."""
+    version, cause = _invoke("loaded_version", {"package": package}, lambda text: str(text[0]))
+    return version, " ".join(cause.split())
+
+
 def package_version(package: str) -> str | None:
-    (found,) = _invoke("loaded_version", {"package": package}, list)
-    return str(found[0]) or None
+    version, _ = _load(package)
+    return version or None
 
 
 def require(package: str) -> str:
-    version = package_version(package)
-    if version is None:
-        raise EngineError(
-            f"The R package {package} is not installed.\nTo mend it: {installation.package_remedy(package)}"
-        )
-    return version
+    if version := package_version(package):
+        return version
+    _, cause = _load(package)
+    if not cause:
+        raise InstallationError(f"The R package {package} is not installed.", remedies.for_package(package))
+    summary = f"The R package {package} does not load"
+    raise loading_fault(summary, cause) or InstallationError(f"{summary} ({cause}).", remedies.for_package(package))
 
 
 @cache
