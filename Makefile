@@ -1,30 +1,34 @@
-VENV ?= .venv
-BIN = $(VENV)/bin
-SETUP = VENV=$(VENV) sh scripts/setup.sh
+# STACK, VENV and PYTHON choose the environment; docs/install.md says how.
+SETUP = sh scripts/setup.sh
+RUN = sh scripts/run.sh
+WORKERS = 2
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-lowest lint docs bench
 
 demo:
 	@$(SETUP)
-	$(BIN)/python examples/make_example.py out/demo/greenhouse.csv
-	$(BIN)/rankselect compare out/demo/greenhouse.csv --response harvest --out out/demo
+	$(RUN) python examples/make_example.py out/demo/greenhouse.csv
+	$(RUN) rankselect compare out/demo/greenhouse.csv --response harvest --out out/demo
 
 test:
-	@$(SETUP) dev
-	$(BIN)/pytest --numprocesses 2
+	@$(SETUP) test
+	$(RUN) pytest --numprocesses $(WORKERS) $(ARGS)
+
+test-lowest:
+	$(MAKE) test STACK=venv VENV=.venv-lowest LOWEST=1
 
 lint:
-	@$(SETUP) dev r-cran-lintr
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
-	Rscript -e 'found <- lintr::lint_dir("r_scripts"); print(found); quit(status = length(found) > 0)'
+	@$(SETUP) dev
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+	$(RUN) Rscript -e 'found <- lintr::lint_dir("r_scripts"); print(found); quit(status = length(found) > 0)'
 
 docs:
 	@$(SETUP) docs
-	$(BIN)/mkdocs build --strict
+	$(RUN) mkdocs build --strict
 
 bench:
 	@$(SETUP) bench
-	$(BIN)/python -m benchmarks $(ARGS)
+	$(RUN) python -m benchmarks $(ARGS)
