@@ -27,7 +27,12 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
     try:
         manifest = dict(json.loads(path.read_text("utf-8")))
         number = check_format(manifest["format"], STUDY_FORMAT, f"The study in {folder}")
-        return {"format": number, "study": manifest["study"], "settings": dict(manifest["settings"])}
+        return {
+            "format": number,
+            "study": manifest["study"],
+            "settings": dict(manifest["settings"]),
+            "fingerprint": manifest.get("fingerprint"),
+        }
     except RankSelectError:
         raise
     except (ValueError, KeyError, TypeError) as error:

@@ -23,6 +23,7 @@ from rankselect._paper.simulation_result import METRICS, Simulation
 from rankselect._results.fit import Fit
 from rankselect._results.naming import software_line
 from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
+from rankselect._studies.runner.history import Correction, History
 from rankselect._studies.runner.outcome import Key
 from rankselect._types import PathLike
 
@@ -188,14 +189,15 @@ def reproduce_simulation(
     work = _Replicate(generators, selectors, settings["engine"], settings["seed"], bool(as_written))
     # Cells take turns, so that the time left is estimated from all sizes.
     keys = [(*cell, replicate) for replicate in range(replicates) for cell in cells]
-    corrected = []
-    for label, own in selectors.items():
-        if own:
-            corrected.append("your own methods' 0/1 masks")
-        elif METHODS[label].has_probabilities:
-            corrected.append(label)
+    has_own_code = any(selectors.values()) or any(generators.values())
+    with_select = any(own is None and METHODS[label].has_probabilities for label, own in selectors.items())
+    corrections = [
+        Correction("select", (1, 2), with_select),
+        Correction("your own functions, of which only the names were recorded", (1, 2), has_own_code),
+    ]
     with NoteLog().collecting() as notes:
-        results = Runner(jobs, scheduler, progress, out).run("simulation", settings, work, keys, corrected)
+        runner = Runner(jobs, scheduler, progress, out)
+        results = runner.run("simulation", settings, work, keys, lambda: History(settings, corrections))
     summary, each = _tabulate(results, cells)
     published = paper.beside_published(summary[summary["method"].isin([m for m, f in selectors.items() if not f])])
     return Simulation(summary, each, published, results.failures(_KEY), settings, results.software, in_prose(notes))

@@ -25,6 +25,7 @@ from rankselect._render.page import Chapter, Section, failures_section, settings
 from rankselect._results.base import Reportable
 from rankselect._results.naming import software_line
 from rankselect._studies.runner import Runner, check_repeats, task_seed
+from rankselect._studies.runner.history import Correction, History
 from rankselect._studies.runner.outcome import Key
 from rankselect._types import PathLike
 
@@ -164,7 +165,8 @@ def reproduce_timing(
     keys = [(*size, replicate) for replicate in range(replicates) for size in sizes]
     with NoteLog().collecting() as notes:
         trial = _Trial(settings["engine"], seed)
-        results = Runner(1, None, progress, out).run("timing", settings, trial, keys, ["the solvers' speed"])
+        history = History(settings, [Correction("the solvers' speed", (1, 2))])
+        results = Runner(1, None, progress, out).run("timing", settings, trial, keys, lambda: history)
     each = pd.DataFrame([{"n": key[0], "p": key[1], **value["times"]} for key, value in results.values.items()])
     table = each.groupby([name for name in ("n", "p", "lad_solver") if name in each], as_index=False).mean()
     published = [

@@ -1,55 +1,151 @@
-"""Telling whether a study folder was made from the same data."""
+"""One SHA-256 of all that a study's tasks are given, which decides whether a stored study may be reused.
+
+Dataclasses are walked field by field, so a new option or a new field of the problem counts without being listed here.
+A field at its default is skipped, so adding one leaves stored studies valid. Only what must not count is listed.
+"""
+
+from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, Field, fields, is_dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rankselect._data.checked_input import CheckedInput
+from rankselect._data.design import Design
 from rankselect._data.encoding import Encoding
 from rankselect._data.matrix import Matrix
 from rankselect._data.penalty import penalty_weights
-from rankselect._data.problem import Problem
-from rankselect._options import Settings
+from rankselect._methods.record import MethodRecord
+from rankselect._options import DECLARED, Settings
+from rankselect._studies.code_parts import code_parts
+
+# The checked problem holds what these came to, so a column's name and its values are the same study.
+OPTIONS_IN_THE_PROBLEM = ("sample_weight", "groups", "keep", "penalty_weights")
+
+_NOT_THE_DATA = ("origin",)  # a table may be moved, or read from another format
+_ALWAYS_RECORDED = ("engine", "standardize", "intercept", "seed", "thresh", "ties", "scores", "folds")
+_PLAIN = {type(None), bool, int, float, complex, str, bytes}
 
 
-def fingerprint(x: Matrix, vectors: Iterable[Any]) -> str:
-    digest = hashlib.sha256()
-    for values in x.stored():
+def _is_default(field: Field[Any], value: Any) -> bool:
+    default = field.default if field.default_factory is MISSING else field.default_factory()
+    if type(value) is not type(default):
+        return False
+    return type(value) in {*_PLAIN, tuple, list, dict} and bool(value == default)
+
+
+def _fields_of(value: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
+    parts = {}
+    for field in sorted(fields(value), key=lambda field: field.name):
+        part = getattr(value, field.name)
+        if field.name not in without and not _is_default(field, part):
+            parts[field.name] = int(part) if isinstance(part, float) and part.is_integer() else part
+    return parts
+
+
+def _input_parts(checked: CheckedInput) -> dict[str, Any]:
+    cached = [name for name, member in vars(CheckedInput).items() if isinstance(member, cached_property)]
+    names = [
+        name for name in sorted(vars(checked)) if not name.startswith("_") and name not in (*cached, *_NOT_THE_DATA)
+    ]
+    return {name: getattr(checked, name) for name in names} | {
+        "responses": [(y.name, y.array) for y in checked.responses],
+        "penalty_weights": penalty_weights(checked._settings, Encoding.learn(checked.table, checked.named)),
+    }
+
+
+def _pandas_parts(value: Any) -> Any:
+    """Values and labels, whichever types this version of pandas holds them in."""
+    if isinstance(value, pd.DataFrame):
+        return [value.index, [(name, column.array) for name, column in value.items()]]
+    if isinstance(value, pd.Series):
+        return [value.index, value.array]
+    if isinstance(value.dtype, pd.CategoricalDtype):
+        levels = pd.Categorical(value)
+        return [levels.categories, levels.codes, levels.ordered]
+    return np.asarray(value)
+
+
+def _parts(value: Any) -> Any:
+    """Simpler values that stand for this one."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, pd.DataFrame | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        return _pandas_parts(value)
+    if isinstance(value, Mapping):
+        return list(value.items())
+    if isinstance(value, Design):  # its means, and so its filled gaps, round differently on another machine
+        return _fields_of(value, without=("mean", "sd", "as_given")) | {"x": value.as_given or value.x}
+    if isinstance(value, Settings):
+        return _fields_of(value, without=OPTIONS_IN_THE_PROBLEM)
+    if isinstance(value, CheckedInput):
+        return _input_parts(value)
+    if isinstance(value, MethodRecord):
+        return [value.label, value.function or value.estimate, value.presets]
+    if is_dataclass(type(value)) and type(value).__module__.startswith("rankselect."):
+        return _fields_of(value, without=_NOT_THE_DATA)
+    return code_parts(value)
+
+
+def _of_numbers(shape: tuple[int, ...], arrays: Iterable[Any]) -> bytes:
+    digest = hashlib.sha256(repr(tuple(map(int, shape))).encode())
+    for values in arrays:
         digest.update(np.ascontiguousarray(values).data)
-    for values in vectors:
-        digest.update(np.ascontiguousarray(0 if values is None else values, dtype="<f8").data)
-    return digest.hexdigest()
+    return digest.digest()
 
 
-def of_problem(problem: Problem) -> str:
-    design, rows = problem.design, problem.rows
-    groups = [] if rows.groups is None else [rows.groups]
-    return fingerprint(
-        design.as_given or design.x, [problem.y, problem.penalty_weights, rows.counts, rows.fold_labels, *groups]
-    )
+class _Walk:
+    def __init__(self) -> None:
+        self._seen: dict[int, tuple[Any, bytes]] = {}  # each value is held, so that no other can take its id
+
+    def digest(self, value: Any) -> bytes:
+        if type(value) in _PLAIN:
+            return hashlib.sha256(repr(value).encode()).digest()
+        if id(value) not in self._seen:
+            self._seen[id(value)] = value, b"itself"  # for a function or an object that leads back to itself
+            self._seen[id(value)] = value, self._digest_of_new(value)
+        return self._seen[id(value)][1]
+
+    def _digest_of_new(self, value: Any) -> bytes:
+        if isinstance(value, Matrix):
+            return _of_numbers(value.shape, value.stored())
+        if isinstance(value, np.ndarray):
+            if value.dtype.kind in "biuf":
+                return _of_numbers(value.shape, [value.astype("<f8", copy=False)])
+            return self.digest(value.tolist())
+        if isinstance(value, set | frozenset):
+            return self.digest(sorted(map(self.digest, value)))
+        if not isinstance(value, list | tuple):
+            return self.digest(_parts(value))
+        if set(map(type, value)) <= _PLAIN:  # as the names of a million columns are
+            return hashlib.sha256(repr(list(value)).encode()).digest()
+        return hashlib.sha256(b"".join(map(self.digest, value))).digest()
+
+
+def fingerprint(value: Any) -> str:
+    return _Walk().digest(value).hex()
+
+
+def _recorded(settings: Settings, name: str) -> Any:
+    value = getattr(settings, name)
+    if name == "lambdas":
+        return settings.grid or value
+    if name == "folds":
+        return value if settings.fold_labels is None else "labels"
+    if value is None or (isinstance(value, str | numbers.Real | np.generic) and not DECLARED[name].per_row):
+        return value
+    return "given"
 
 
 def recorded_options(settings: Settings) -> dict[str, Any]:
-    """Those of format 1 always, and later ones when they are set, so that an older folder's settings still match."""
-    always = ("engine", "standardize", "intercept", "seed", "thresh", "ties", "scores")
-    changed = settings.changed.keys() - (["missing"] if settings.missing == "drop" else [])  # the fingerprint has it
-    record = {name: value for name, value in settings.stored().items() if name in always or name in changed}
-    return record | {"folds": settings.folds if settings.fold_labels is None else "labels"}
-
-
-def of_door(checked: CheckedInput, settings: Settings) -> str:
-    """Of everything that the door was given, names included."""
-    table, rows = checked.table, checked.row_arguments
-    columns = [
-        *checked.responses,
-        *map(pd.Series, table.categories.values()),
-        *rows.given.values(),
-        table.names.to_series(),
-    ]
-    hashed = [pd.util.hash_pandas_object(column, index=False).to_numpy().view(np.uint32) for column in columns]
-    weights = penalty_weights(settings, Encoding.learn(table, checked.named))
-    names = pd.util.hash_array(np.array([str(y.name) for y in checked.responses], object)).view(np.uint32)
-    return fingerprint(table.numbers, [*hashed, names, weights])
+    """The options as a folder shows them to a reader. Later ones appear only when set, so older folders match."""
+    names = [name for name in DECLARED if name in _ALWAYS_RECORDED or name in settings.changed]
+    if settings.missing == "drop":  # the rows show it
+        names.remove("missing")
+    return {name: _recorded(settings, name) for name in names if name not in OPTIONS_IN_THE_PROBLEM}

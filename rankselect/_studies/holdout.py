@@ -9,7 +9,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from rankselect._data.checked_input import prepare, response_list
+from rankselect._data.checked_input import CheckedInput, prepare, response_list
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS
 from rankselect._engines.choice import ready_engine
@@ -24,8 +24,10 @@ from rankselect._options import Options, Settings
 from rankselect._results.holdout import SCREENS, Holdout
 from rankselect._results.naming import software_line
 from rankselect._signatures import with_shared_options
-from rankselect._studies import fingerprint
+from rankselect._studies.earlier_formats import holdout_history
+from rankselect._studies.fingerprint import fingerprint, recorded_options
 from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
+from rankselect._studies.runner.history import History
 from rankselect._studies.runner.outcome import Key
 from rankselect._studies.screening import Filters, Screened
 from rankselect._types import Floats, LadSolver, PathLike, RankRule, Responses, Table
@@ -126,18 +128,6 @@ def _sizes(
     return pd.DataFrame(rows, columns=columns).dropna(axis=1, how="all")
 
 
-def _corrected_since_format_1(problem: Problem, screened: Screened, plan: Plan) -> list[str]:
-    applies = {
-        "weights": problem.rows.weights is not None,
-        "kept columns": problem.penalty.kept.any(),
-        "0/1 and category terms": screened.spared.any(),
-        "tied responses": len(np.unique(problem.y)) < len(problem.y),
-        "columns that are constant up to rounding": problem.design.as_given is not None,
-        "select": any(call.record.has_probabilities for call in plan.values()),
-    }
-    return [name for name, found in applies.items() if found]
-
-
 @with_shared_options
 def holdout(
     X: Table,
@@ -214,7 +204,7 @@ def holdout(
             settings, engine=ready_engine(settings.engine, here=scheduler is None, on_disk=first.design.x.on_disk)
         )
         record = {
-            "data": {name: fingerprint.of_problem(problem) for name, problem in problems.items()},
+            "data": {name: fingerprint(problem) for name, problem in problems.items()},
             "methods": list(plan),
             "splits": check_repeats("splits", splits, len(problems)),
             "test_share": test_share,
@@ -222,7 +212,7 @@ def holdout(
             **asdict(filters),
             "solver": solver,
             **{name: value for name, value in {"lam": lam, "alpha": alpha, "fdr": fdr}.items() if value is not None},
-            **fingerprint.recorded_options(settings),
+            **recorded_options(settings),
         }
         screened = {name: filters.apply(problem) for name, problem in problems.items()}
         filters.note_what_was_dropped(first, screened[first.response])
@@ -231,12 +221,14 @@ def holdout(
             name: each.narrowed(screened[name].columns) if screen == "all" else each for name, each in problems.items()
         }
         work = _Split(fitted, settings, None if screen == "all" else filters, plan, test_share)
-        corrected = [
-            each for name in problems for each in _corrected_since_format_1(problems[name], screened[name], plan)
-        ]
-        results = runner.run(
-            "holdout", record, work, [(name, split) for split in range(splits) for name in problems], corrected
-        )
+
+        def history() -> History:
+            checked = CheckedInput(X, response_list(y)[:1], settings)
+            separate = list(problems.values())
+            return holdout_history(record, checked, settings, plan.values(), separate, screened[first.response])
+
+        keys = [(name, split) for split in range(splits) for name in problems]
+        results = runner.run("holdout", record, work, keys, history)
     return Holdout(
         *_tabulate(results, problems),
         _sizes(results, problems, screened, test_share),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -24,7 +25,8 @@ from rankselect._options import Options, Settings
 from rankselect._results.naming import software_line
 from rankselect._results.scan import Scan
 from rankselect._signatures import with_shared_options
-from rankselect._studies import fingerprint
+from rankselect._studies.earlier_formats import scan_history
+from rankselect._studies.fingerprint import recorded_options
 from rankselect._studies.runner import Results, Runner
 from rankselect._studies.runner.outcome import Key
 from rankselect._types import Method, PathLike, RankRule, Responses, Table
@@ -232,11 +234,10 @@ def scan(
             "responses": len(checked.responses),
             "predict_each_other": bool(predict_each_other),
         }
-        record |= fingerprint.recorded_options(settings) | {"missing": settings.missing}
-        if out is not None:
-            record["data"] = fingerprint.of_door(checked, settings)
+        record |= recorded_options(settings) | {"missing": settings.missing}
         if len(checked.in_x) > 1:
             notify(responses_among_predictors(bool(predict_each_other)))
         work = _Batch(checked, settings, call, batches, bool(predict_each_other))
-        results = runner.run("scan", record, work, [(number,) for number in range(len(batches))])
+        history = partial(scan_history, record, checked, settings, call)
+        results = runner.run("scan", record, work, [(number,) for number in range(len(batches))], history)
         return _result(work, results, record, notes)

@@ -19,7 +19,7 @@ from support import COMMAND, wait_until
 import rankselect as rs
 from rankselect._notes import Note, NoteLog, in_prose, notify
 from rankselect._studies.runner import Runner
-from rankselect._studies.runner.store import open_store
+from rankselect._studies.runner.store import Study, open_store
 
 STUDY = {"scenarios": [1, 3], "n": 50, "p0": [2, 3], "methods": ["rL", "cv"], "replicates": 3, "engine": "python"}
 KEYS = [(number,) for number in range(6)]
@@ -144,7 +144,7 @@ def test_a_folder_with_other_settings_is_refused(tmp_path, small):
 
 
 def test_two_runs_cannot_share_a_folder(tmp_path):
-    with open_store(tmp_path, "test", {}), pytest.raises(rs.RankSelectError, match="Another run"):
+    with open_store(tmp_path, Study("test", {})), pytest.raises(rs.RankSelectError, match="Another run"):
         Runner(jobs=1, out=tmp_path).run("test", {}, len, KEYS)
 
 

@@ -3,7 +3,7 @@
 import multiprocessing
 import sys
 import zlib
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +13,8 @@ import pandas as pd
 
 from rankselect._errors import RankSelectError, check_whole
 from rankselect._notes import note_kind, notify, tallied
+from rankselect._studies.fingerprint import fingerprint
+from rankselect._studies.runner.history import History
 from rankselect._studies.runner.outcome import Key, Outcome, Work
 from rankselect._types import PathLike
 
@@ -35,9 +37,16 @@ class Results:
 
     values: dict[Key, Any]
     errors: dict[Key, str]
+    method_errors: list[tuple[Key, str, str]]  # the task, the method and its error
 
     def failures(self, key_names: Sequence[str]) -> pd.DataFrame:
         return pd.DataFrame([(*key, error) for key, error in self.errors.items()], columns=[*key_names, "error"])
+
+    def failures_by_method(self, key_names: Sequence[str]) -> pd.DataFrame:
+        """A task that failed as a whole names no method."""
+        rows: list[tuple[Any, ...]] = [(*key, error, None) for key, error in self.errors.items()]
+        rows += [(*key, error, method) for key, method, error in self.method_errors]
+        return pd.DataFrame(rows, columns=[*key_names, "error", "method"])
 
     @property
     def software(self) -> list[str]:
@@ -60,25 +69,35 @@ class Runner:
 
         if self.scheduler is not None and keys:
             return cluster.on_cluster(work, keys, self.scheduler)
+        jobs = self.jobs or local.core_count()
         # A worker of a multiprocessing pool may not start workers of its own.
-        jobs = 1 if multiprocessing.current_process().daemon else self.jobs or local.core_count()
-        return local.in_this_process(work, keys) if jobs == 1 else local.on_local_workers(work, keys, jobs)
+        if jobs == 1 or multiprocessing.current_process().daemon:
+            return local.in_this_process(work, keys)
+        return local.on_local_workers(work, keys, jobs)
 
     def run(
-        self, study: str, settings: dict[str, Any], work: Work, keys: Sequence[Key], corrected: Sequence[str] = ()
+        self,
+        study: str,
+        settings: dict[str, Any],
+        work: Work,
+        keys: Sequence[Key],
+        history: Callable[[], History] | None = None,
     ) -> Results:
-        """`corrected` names whatever in this study gave other results in format 1."""
+        """`work` holds all that the tasks depend on, so its fingerprint decides whether a folder is this study's.
+
+        `history` is asked for only if the folder has an earlier format.
+        """
         from tqdm import tqdm
 
-        from rankselect._studies.runner.store import open_store
-
         with ExitStack() as stack:
-            store = (
-                None
-                if self.out is None
-                else stack.enter_context(open_store(self.out, study, settings, keys, corrected))
-            )
-            done = {key: store.finished[key] for key in keys if key in store.finished} if store else {}
+            store = None
+            done = {}
+            if self.out is not None:
+                from rankselect._studies.runner.store import Study, open_store
+
+                wanted = Study(study, settings, fingerprint(work), keys, history)
+                store = stack.enter_context(open_store(self.out, wanted))
+                done = {key: store.finished[key] for key in keys if key in store.finished}
             bar = tqdm(
                 desc=study,
                 total=len(keys),
@@ -112,10 +131,20 @@ def tasks_failed(count: int, tasks: int, first_error: str) -> str:
     return f"{count:,} of {tasks:,} tasks failed and are left out of the results. {first_error}"
 
 
+@note_kind()
+def method_failed_in_tasks(method: str, count: int, tasks: int, first_error: str) -> str:
+    return f"{method} failed in {count:,} of {tasks:,} tasks, which are left out of its results. {first_error}"
+
+
 def _collect(outcomes: list[Outcome]) -> Results:
     for note, count in tallied(note for outcome in outcomes for note in outcome.warnings)[:_MOST_NOTES]:
         notify(given_in_tasks(count, len(outcomes), str(note)))
     errors = {outcome.key: outcome.error for outcome in outcomes if outcome.error is not None}
     if errors:
         notify(tasks_failed(len(errors), len(outcomes), next(iter(errors.values()))))
-    return Results({outcome.key: outcome.value for outcome in outcomes if outcome.error is None}, errors)
+    method_errors = [(each.key, *failed) for each in outcomes for failed in each.method_errors.items()]
+    for method in dict.fromkeys(method for _, method, _ in method_errors):
+        texts = [error for _, name, error in method_errors if name == method]
+        notify(method_failed_in_tasks(method, len(texts), len(outcomes), texts[0]))
+    values = {outcome.key: outcome.value for outcome in outcomes if outcome.error is None}
+    return Results(values, errors, method_errors)

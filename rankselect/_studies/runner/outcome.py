@@ -22,14 +22,27 @@ class Outcome:
     error: str | None = None
     warnings: list[Note] = field(default_factory=list)
 
+    @property
+    def method_errors(self) -> dict[str, str]:
+        """A task that runs several methods goes on when one fails, and lists it in its value."""
+        return dict(self.value.get("errors", {})) if isinstance(self.value, dict) else {}
+
+    @property
+    def is_whole(self) -> bool:
+        return self.error is None and not self.method_errors
+
 
 @note_kind()
 def foreign_warning(message: str) -> str:
     return message
 
 
+def error_text(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
 def failure(key: Key, error: BaseException) -> Outcome:
-    return Outcome(key, error=f"{type(error).__name__}: {error}")
+    return Outcome(key, error=error_text(error))
 
 
 def attempt(work: Work, key: Key) -> Outcome:

@@ -1,8 +1,9 @@
 """A study folder: study.json says what is being run, and results.jsonl gains a line per finished task."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,32 +13,64 @@ from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
 from rankselect._formats import MANIFEST, STUDY_FORMAT, read_manifest
 from rankselect._notes import Note, note_kind, notify
+from rankselect._studies.runner.history import History
 from rankselect._studies.runner.outcome import Key, Outcome
 from rankselect._types import PathLike
 
-RESULTS, SET_ASIDE = "results.jsonl", "format1"
+RESULTS = "results.jsonl"
+_RELEASES = {1: "0.1", 2: "0.2"}  # the formats that have no fingerprint, and who wrote them
 
 
-def _claim(folder: Path, study: str, settings: dict[str, Any]) -> int:
-    """Check that the folder is for this study, or make it so. Returns its format."""
-    settings = json.loads(json.dumps(settings, default=lambda number: number.item()))  # as they will read back
-    found = read_manifest(folder)
-    if found is None:
-        if (folder / RESULTS).exists():
-            raise RankSelectError(f"{folder} has {RESULTS} but no {MANIFEST} to say what it is. Use another folder.")
-        manifest = {"format": STUDY_FORMAT, "study": study, "settings": settings}
-        write_atomically(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
-        return STUDY_FORMAT
-    there, here = ({"study": found["study"], **found["settings"]}, {"study": study, **settings})
-    names = (
-        ["study"] if there["study"] != study else [name for name in here | there if there.get(name) != here.get(name)]
-    )
+@dataclass(frozen=True)
+class Study:
+    """`settings` are for a reader, and explain a refusal. The `fingerprint` decides whether results are reused."""
+
+    name: str
+    settings: dict[str, Any]
+    fingerprint: str = ""
+    keys: Sequence[Key] = ()
+    history: Callable[[], History] | None = None
+
+
+def _as_read_back(settings: dict[str, Any]) -> dict[str, Any]:
+    return dict(json.loads(json.dumps(settings, default=lambda number: number.item())))
+
+
+def _begin(folder: Path, study: Study) -> None:
+    if (folder / RESULTS).exists():
+        raise RankSelectError(f"{folder} has {RESULTS} but no {MANIFEST} to say what it is. Use another folder.")
+    manifest = {
+        "format": STUDY_FORMAT,
+        "study": study.name,
+        "settings": _as_read_back(study.settings),
+        "fingerprint": study.fingerprint,
+    }
+    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n")
+
+
+def _refuse_differences(folder: Path, there: dict[str, Any], here: dict[str, Any]) -> None:
+    names = [name for name in here | there if there.get(name) != here.get(name)]
     if names:
         changes = "; ".join(f"{name} was {there.get(name)} and is now {here.get(name)}" for name in names)
         raise RankSelectError(
             f"{folder} holds a study made with other settings: {changes}. Use those settings, or another folder."
         )
-    return int(found["format"])
+
+
+def _reasons_against(folder: Path, manifest: dict[str, Any], study: Study) -> list[str]:
+    """Refuse the folder of another study. For this one's, say why its results may differ from today's."""
+    _refuse_differences(folder, {"study": manifest["study"]}, {"study": study.name})
+    if manifest["format"] in _RELEASES:
+        history = History(study.settings) if study.history is None else study.history()
+        _refuse_differences(folder, manifest["settings"], _as_read_back(history.settings))
+        return history.reasons_against(manifest["format"])
+    _refuse_differences(folder, manifest["settings"], _as_read_back(study.settings))
+    if manifest["fingerprint"] != study.fingerprint:
+        raise RankSelectError(
+            f"{folder} holds a study made with other settings: the data differ, or a method or function has since "
+            "changed. Use what it was made with, or another folder."
+        )
+    return []
 
 
 def _saved_outcomes(path: Path) -> dict[Key, Outcome]:
@@ -45,7 +78,8 @@ def _saved_outcomes(path: Path) -> dict[Key, Outcome]:
     for line in path.read_bytes().splitlines() if path.exists() else ():
         try:
             record = json.loads(line)
-            key, error = tuple(record["key"]), record.get("error")
+            key = tuple(record["key"])
+            error = record.get("error")
             warnings = [Note.from_stored(stored) for stored in record.get("warnings", [])]
             outcomes[key] = Outcome(key, None if error else record["value"], error, warnings)
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -53,51 +87,64 @@ def _saved_outcomes(path: Path) -> dict[Key, Outcome]:
     return outcomes
 
 
-@note_kind()
-def outdated_figures(folder: str, corrections: str) -> str:
+@note_kind("caveat")
+def outdated_figures(release: str, folder: str, reasons: str) -> str:
     return (
-        f"These are the figures that rankselect 0.1 stored in {folder}. Its results have since been corrected for: "
-        f"{corrections}. Use another folder to get the corrected ones."
+        f"These are the figures that rankselect {release} stored in {folder}. They may differ from today's, "
+        f"because of: {reasons}. Use another folder to get today's."
     )
 
 
 @note_kind()
-def outdated_tasks_set_aside(corrections: str, tasks: int, folder: str) -> str:
+def outdated_tasks_set_aside(release: str, reasons: str, tasks: int, folder: str) -> str:
     return (
-        f"rankselect 0.1 began this study, and its results have since been corrected for: {corrections}. So that old "
-        f"and new are not pooled, its {tasks:,} tasks were moved to {folder} and all were run again."
+        f"rankselect {release} began this study, and its results may differ from today's, because of: {reasons}. "
+        f"So that old and new are not pooled, its {tasks:,} tasks were moved to {folder} and all were run again."
     )
+
+
+def _reusable_outcomes(folder: Path, study: Study) -> dict[Key, Outcome]:
+    """Results that today's may differ from are shown whole or set aside whole, and never pooled with new ones."""
+    manifest = read_manifest(folder)
+    if manifest is None:
+        _begin(folder, study)
+        return {}
+    reasons = "; ".join(_reasons_against(folder, manifest, study))
+    saved = _saved_outcomes(folder / RESULTS)
+    if not reasons:
+        return {key: outcome for key, outcome in saved.items() if outcome.is_whole}  # the rest are tried again
+    release = _RELEASES[manifest["format"]]
+    if saved.keys() >= set(study.keys):
+        notify(outdated_figures(release, str(folder), reasons))
+        return saved
+    aside = make_folder(folder / f"format{manifest['format']}")
+    for name in (RESULTS, MANIFEST):
+        if (folder / name).exists():
+            (folder / name).replace(aside / name)
+    _begin(folder, study)
+    notify(outdated_tasks_set_aside(release, reasons, len(saved), str(aside)))
+    return {}
 
 
 class Store:
-    def __init__(
-        self, folder: Path, study: str, settings: dict[str, Any], keys: Sequence[Key], corrected: Sequence[str]
-    ) -> None:
+    def __init__(self, folder: Path, study: Study) -> None:
         self._path = folder / RESULTS
-        outdated = _claim(folder, study, settings) == 1 and ", ".join(dict.fromkeys(corrected))
-        saved = _saved_outcomes(self._path)
-        self.finished = {key: each for key, each in saved.items() if each.error is None}  # failed tasks are tried again
-        if outdated and saved.keys() >= set(keys):
-            self.finished = saved
-            notify(outdated_figures(str(folder), outdated))
-        elif outdated:
-            aside = make_folder(folder / SET_ASIDE)
-            for name in (RESULTS, MANIFEST):
-                if (folder / name).exists():
-                    (folder / name).replace(aside / name)
-            self.finished = {}
-            _claim(folder, study, settings)
-            notify(outdated_tasks_set_aside(outdated, len(saved), str(aside)))
+        self.finished = _reusable_outcomes(folder, study)
 
     def add(self, outcome: Outcome) -> None:
         record: dict[str, Any] = {"key": outcome.key}
-        record |= {"value": outcome.value} if outcome.error is None else {"error": outcome.error}
+        if outcome.error is None:
+            record["value"] = outcome.value
+        else:
+            record["error"] = outcome.error
         if outcome.warnings:
             record["warnings"] = [note.stored() for note in outcome.warnings]
+        line = json.dumps(record, separators=(",", ":")).encode() + b"\n"
         with _explained(self._path), self._path.open("a+b") as file:
             file.seek(max(file.tell() - 1, 0))
-            start = b"" if file.read(1) in (b"", b"\n") else b"\n"  # after a line that was cut short
-            file.write(start + json.dumps(record, separators=(",", ":")).encode() + b"\n")
+            if file.read(1) not in (b"", b"\n"):  # the last line was cut short
+                line = b"\n" + line
+            file.write(line)
 
 
 @contextmanager
@@ -114,15 +161,13 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def open_store(
-    folder: PathLike, study: str, settings: dict[str, Any], keys: Sequence[Key] = (), corrected: Sequence[str] = ()
-) -> Iterator[Store]:
+def open_store(folder: PathLike, study: Study) -> Iterator[Store]:
     path = make_folder(folder)
     lock = FileLock(path / ".lock", timeout=0)
     try:
         with _explained(path):
             lock.acquire()
-            store = Store(path, study, settings, keys, corrected)
+            store = Store(path, study)
         yield store
     finally:
         lock.release()
