@@ -139,7 +139,7 @@ def settle_active(x: Columns, terms: Terms, state: Descent, lam: float) -> bool:
     if in_block:
         _open_block(x, state, active)
     while True:
-        if in_block:  # noqa: SIM108
+        if in_block:
             size = _sweep_block(terms, state, active, lam)
         else:
             size = sweep(x, terms, state, active, lam)
