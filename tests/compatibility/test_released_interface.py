@@ -1,8 +1,9 @@
-"""Every argument, member and flag of release 0.1 is still there, with its default."""
+"""Every argument, member and flag of each release is still there, with its default."""
 
 import dataclasses
 import inspect
 import json
+import operator
 
 import pytest
 from support import DATA
@@ -12,7 +13,18 @@ from rankselect import sklearn as estimators
 from rankselect._cli.arguments import build_parser
 from rankselect._options import Settings
 
-RELEASED = json.loads((DATA / "interface_0.1.json").read_text())
+RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(DATA.glob("interface_*.json"))}
+
+
+def released(*sections):
+    """Runs a test on each name of these sections, with what a release had under it."""
+    cases = [
+        pytest.param(name, then, id=f"{release}-{name}")
+        for release, interface in RELEASES.items()
+        for section in sections
+        for name, then in interface.get(section, {}).items()
+    ]
+    return pytest.mark.parametrize(("name", "then"), cases)
 
 
 def arguments(function):
@@ -20,28 +32,33 @@ def arguments(function):
     return [name if each.default is each.empty else f"{name}={each.default!r}" for name, each in found]
 
 
-@pytest.mark.parametrize("name", RELEASED["functions"])
-def test_functions(name):
-    now, then = arguments(getattr(rs, name)), RELEASED["functions"][name]
-    positional = sum(
-        p.kind is p.POSITIONAL_OR_KEYWORD for p in inspect.signature(getattr(rs, name)).parameters.values()
-    )
-    assert set(then) <= set(now) and now[:positional] == then[:positional]
+@released("functions", "methods")
+def test_functions(name, then):
+    function = operator.attrgetter(name)(rs)
+    now = arguments(function)
+    assert set(then) <= set(now)
+    parameters = inspect.signature(function).parameters.values()
+    positional = min(len(then), sum(each.kind is each.POSITIONAL_OR_KEYWORD for each in parameters))
+    assert now[:positional] == then[:positional]
 
 
-def test_options_and_estimators():
-    assert set(RELEASED["options"]) <= set(arguments(Settings))
-    for name, then in RELEASED["estimators"].items():
-        assert set(then) <= set(arguments(getattr(estimators, name)))
+@pytest.mark.parametrize("release", ["interface_0.1", "interface_0.2"])
+def test_options(release):
+    assert set(RELEASES[release]["options"]) <= set(arguments(Settings))
 
 
-@pytest.mark.parametrize("name", RELEASED["members"])
-def test_members(name):
+@released("estimators")
+def test_estimators(name, then):
+    assert set(then) <= set(arguments(getattr(estimators, name)))
+
+
+@released("members")
+def test_members(name, then):
     kind = getattr(rs, name)
-    assert set(RELEASED["members"][name]) <= {*dir(kind), *(each.name for each in dataclasses.fields(kind))}
+    assert set(then) <= {*dir(kind), *(each.name for each in dataclasses.fields(kind))}
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags(command):
-    parser = build_parser()._subparsers._group_actions[0].choices[command]
-    assert set(RELEASED["flags"][command]) <= {flag for action in parser._actions for flag in action.option_strings}
+@released("flags")
+def test_flags(name, then):
+    parser = build_parser()._subparsers._group_actions[0].choices[name]
+    assert set(then) <= {flag for action in parser._actions for flag in action.option_strings}
