@@ -22,6 +22,8 @@ from rankselect._errors import (
     quoted,
     suggestion,
 )
+from rankselect._r_mark import RSampler as RSampler
+from rankselect._r_mark import RStream, StreamMark
 
 if TYPE_CHECKING:
     from rankselect._types import Column, Names, Vector
@@ -34,7 +36,6 @@ Fill = Literal["mean", "regression", "minimum"]
 XScores = Literal["normal"]
 WeightType = Literal["counts", "sampling"]
 Measure = Literal["mse", "mae"]
-RSampler = Literal["rejection", "rounding"]
 
 # The parts of a fit that read an option. One that is set when its part never runs gets a note.
 Stage = Literal["always", "ranks", "scaling", "ridge", "grid", "folds", "stopping", "weights"]
@@ -78,6 +79,11 @@ def _check_lambdas(name: str, value: Any) -> None:
         raise RankSelectError(f"{name} needs at least 2 different values. For one fit, use lam.")
 
 
+def _check_r_seed(name: str, value: Any) -> None:
+    if not isinstance(value, RStream):
+        check_whole(name, value, 1 - 2**31, 2**31 - 1)
+
+
 class Options(TypedDict, total=False):
     engine: EngineName
     standardize: bool
@@ -100,7 +106,7 @@ class Options(TypedDict, total=False):
     lambda_min_ratio: float | None
     measure: Measure
     whole_curve: bool | None
-    r_seed: int | None
+    r_seed: int | RStream | None
     r_sampler: RSampler
 
 
@@ -174,11 +180,11 @@ class Settings:
         check_flag,
         action="either",
     )
-    r_seed: int | None = _option(
+    r_seed: int | RStream | None = _option(
         None,
-        "Draw the folds as set.seed(r_seed); cv.glmnet(...) does.",
+        "Draw the folds as set.seed(r_seed); cv.glmnet(...) does. In Python, it can also be an RRandom.",
         "folds",
-        partial(check_whole, least=1 - 2**31, most=2**31 - 1),
+        _check_r_seed,
         type=int,
     )
     r_sampler: RSampler = _choice("rejection", RSampler, "For r_seed: R before 3.6 sampled by rounding.", "folds")
@@ -192,6 +198,10 @@ class Settings:
     def __post_init__(self) -> None:
         if isinstance(self.lambdas, Iterable) and not isinstance(self.lambdas, str):
             object.__setattr__(self, "lambdas", tuple(self.lambdas))
+        if isinstance(self.r_seed, RStream):
+            object.__setattr__(self, "r_seed", self.r_seed._mark())
+            if self.r_sampler != "rejection":
+                raise RankSelectError("An RRandom has its own sampler, so r_sampler cannot apply. Give it to RRandom.")
         for name, value in self.changed.items():
             if check := DECLARED[name].check:
                 check(name, value)
@@ -225,12 +235,30 @@ class Settings:
         names = [
             name for name, each in DECLARED.items() if not each.per_row and name not in ("penalty_weights", "keep")
         ]
-        return {name: getattr(self, name) for name in names} | {"lambdas": self.grid or self.lambdas}
+        stored = {name: getattr(self, name) for name in names}
+        stored["lambdas"] = self.grid or self.lambdas
+        if isinstance(self.r_seed, StreamMark):
+            stored["r_seed"] = self.r_seed.stored()
+        return stored
+
+    def for_many_fits(self) -> Settings:
+        """Every fit of a study draws its folds from where an RRandom stands, and none moves it."""
+        if isinstance(self.r_seed, StreamMark):
+            return replace(self, r_seed=self.r_seed.detached())
+        return self
 
     def for_part(self, clusters: int, seed: int) -> Settings:
         """The settings for a subset of a checked problem, with this many rows or groups."""
         folds = min(int(self.folds), max(clusters, 3)) if isinstance(self.folds, numbers.Integral) else None
-        return replace(self, folds=folds, seed=seed, sample_weight=None, groups=None)
+        return replace(self.for_many_fits(), folds=folds, seed=seed, sample_weight=None, groups=None)
+
+    @property
+    def r_mark(self) -> StreamMark | None:
+        if self.r_seed is None:
+            return None
+        if isinstance(self.r_seed, RStream):
+            return self.r_seed._mark()
+        return StreamMark(int(self.r_seed), self.r_sampler)
 
     @property
     def fold_labels(self) -> Column | None:

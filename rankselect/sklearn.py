@@ -17,6 +17,7 @@ from rankselect import _api
 from rankselect._data.predictors import Predictors
 from rankselect._errors import RankSelectError, import_extra
 from rankselect._options import DECLARED, EngineName, Measure, RSampler, Scores, Ties, WeightType, XScores
+from rankselect._r_mark import RStream
 from rankselect._results.fit import Fit
 from rankselect._types import Bools, Criterion, CvRule, Floats, LadSolver, Names, RankRule, Table, Vector, Weighting
 
@@ -81,7 +82,7 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
     weight_type: WeightType | None = None
     cv: Any = None
     seed: int = 0
-    r_seed: int | None = None
+    r_seed: int | RStream | None = None
     r_sampler: RSampler = "rejection"
     whole_curve: bool | None = None
 

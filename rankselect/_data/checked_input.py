@@ -54,7 +54,7 @@ class ByPosition(NamedTuple):
 class _SameRows(NamedTuple):
     """What responses share, when they follow each other with the same rows."""
 
-    used: bytes
+    complete: bytes
     problem: Problem
     notes: list[Note]
 
@@ -201,8 +201,8 @@ class CheckedInput:
         notify(rows_dropped(n - left, n, where, could_impute and 2 * left < n))
         return used
 
-    def _usable_rows(self, unanswered: gaps.Gaps) -> Bools:
-        used = self._complete_rows(unanswered)
+    def _usable_rows(self, complete: Bools) -> Bools:
+        used = complete.copy()
         used = kept_gaps.usable_rows(self._kept_gaps, used, self._settings.fill, self.table.numbers.on_disk)
         if self.row_arguments.weights is not None:
             used &= self.row_arguments.weights > 0
@@ -210,10 +210,10 @@ class CheckedInput:
                 raise RankSelectError(f"sample_weight is above zero in fewer than {MIN_ROWS} rows.")
         return used
 
-    def _on_rows(self, used: Bools) -> Problem:
+    def _on_rows(self, used: Bools, complete: Bools) -> Problem:
         """All of a problem but its response."""
         gaps.note_filling(self._gaps, used, len(self.table.names), self._settings.fill)
-        rows = self.row_arguments.rows(used)
+        rows = self.row_arguments.rows(used, complete)
         all_used = used.all()
         table = self.table if all_used else self.table.take(np.flatnonzero(used))
         labels = self.index if all_used else self.index[used]
@@ -234,13 +234,14 @@ class CheckedInput:
         name = "y" if y.name is None else y.name
         values, levels = response_values(y, name)
         gaps.refuse_infinite(values, f"The response {quoted(name)}", self.index)
-        used = self._usable_rows(gaps.only_incomplete({f"the response {quoted(name)}": np.isnan(values)}))
+        complete = self._complete_rows(gaps.only_incomplete({f"the response {quoted(name)}": np.isnan(values)}))
+        used = self._usable_rows(complete)
         values = values[used]
         if is_constant(values):
             raise RankSelectError(f"The response {quoted(name)} is constant, so nothing can explain it.")
-        if self._last is None or self._last.used != used.tobytes():
+        if self._last is None or self._last.complete != complete.tobytes():
             with NoteLog(quiet=True).collecting() as notes:
-                self._last = _SameRows(used.tobytes(), self._on_rows(used), notes)
+                self._last = _SameRows(complete.tobytes(), self._on_rows(used, complete), notes)
         for note in self._last.notes:
             notify(note)
         return replace(self._last.problem, y=values, response=str(name), response_levels=levels)

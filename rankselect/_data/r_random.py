@@ -21,7 +21,7 @@ from rankselect._errors import (
     counted,
     quoted,
 )
-from rankselect._options import RSampler
+from rankselect._r_mark import RSampler, RStream, StreamMark
 from rankselect._types import Floats, Ints, Shaped, Vector
 
 _LARGEST_INTEGER = 2**31 - 1
@@ -57,7 +57,7 @@ def _column(name: str, values: Vector) -> pd.Series:
     return column
 
 
-class RRandom:
+class RRandom(RStream):
     """R's random stream after ``set.seed(seed)``, computed without R.
 
     Each draw moves the stream on, so make the script's draws in the script's order. Positions count from 0.
@@ -89,6 +89,10 @@ class RRandom:
 
     def __copy__(self) -> RRandom:
         return copy.deepcopy(self)
+
+    def _mark(self) -> StreamMark:
+        stream = self._stream
+        return StreamMark(stream.seed, stream.sampler, stream.position, stream.move_on)
 
     def sample(
         self, x: int | Vector, size: float | None = None, replace: bool = False, prob: Vector | None = None
@@ -297,6 +301,16 @@ class RRandom:
         return train, np.setdiff1d(np.arange(n), train)
 
 
+def folds_at(mark: StreamMark, n: int, count: int) -> Ints:
+    """The folds, from 0, that `cv.glmnet` draws from this place in the stream."""
+    stream = Stream(mark.seed, mark.sampler)
+    stream.move_on(mark.drawn)
+    folds = r_sampling.equally_likely(stream, n, n) % count
+    if mark.move_on is not None:
+        mark.move_on(stream.position)
+    return folds
+
+
 def r_folds(n: int, seed: int = 1, count: int = 10, *, sampler: RSampler = "rejection") -> Ints:
     """The folds that ``set.seed(seed); cv.glmnet(x, y, nfolds = count)`` draws, computed without R.
 
@@ -323,4 +337,4 @@ def r_folds(n: int, seed: int = 1, count: int = 10, *, sampler: RSampler = "reje
     """
     n = check_whole("n", n, 3, _LARGEST_INTEGER)
     count = check_whole("count", count, 3, n)
-    return RRandom(seed, sampler).sample(np.arange(n) % count + 1)
+    return folds_at(RRandom(seed, sampler)._mark(), n, count) + 1

@@ -3,7 +3,7 @@
 import numpy as np
 import numpy.typing as npt
 
-from rankselect._options import RSampler
+from rankselect._r_mark import RSampler
 from rankselect._types import Floats, Ints
 
 _STATE_WORDS = 624
@@ -31,9 +31,11 @@ class Stream:
         self.position = 0
         self._twister = _seeded_twister(seed)
 
-    def skip(self, count: int) -> None:
-        self._twister.random_raw(count, output=False)
-        self.position += count
+    def move_on(self, position: int) -> None:
+        """It never goes back."""
+        if position > self.position:
+            self._twister.random_raw(position - self.position, output=False)
+            self.position = position
 
     def _words(self, count: int) -> npt.NDArray[np.uint64]:
         self.position += count

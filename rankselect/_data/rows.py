@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from rankselect._data.r_random import r_folds
+from rankselect._data.r_random import folds_at
 from rankselect._errors import RankSelectError, counted
 from rankselect._notes import Note, note_kind
 from rankselect._options import Settings, WeightType
@@ -16,7 +17,31 @@ _DEFAULT_FOLDS = 10
 
 
 def renumbered(labels: Ints | None) -> Ints | None:
-    return None if labels is None else np.unique(labels, return_inverse=True)[1]
+    if labels is None:
+        return None
+    return np.unique(labels, return_inverse=True)[1]
+
+
+def _fold_count(settings: Settings, cluster_count: int) -> int:
+    if settings.folds is None:
+        return min(_DEFAULT_FOLDS, cluster_count)
+    return int(settings.folds)  # type: ignore[arg-type]
+
+
+@note_kind()
+def zero_weights_count_in_r() -> str:
+    return (
+        "The folds are R's, but cv.glmnet also counts the rows of weight 0 when it sets its grids and standard errors. "
+        "Here that can change its lambda. rankselect.glmnet.cv_glmnet counts them too."
+    )
+
+
+class WithZeroWeights(NamedTuple):
+    """The rows before those of weight 0 were left out, which is what R draws its folds over."""
+
+    n: int
+    cluster_count: int
+    cluster: Ints  # of each row that stayed
 
 
 @note_kind()
@@ -34,6 +59,7 @@ class Rows:
     weight_type: WeightType = "counts"
     groups: Ints | None = None
     fold_labels: Ints | None = None
+    with_zero_weights: WithZeroWeights | None = None
 
     @cached_property
     def counts(self) -> Floats:
@@ -111,14 +137,37 @@ class Rows:
                 )
             return self.fold_labels
         self.require_clusters(3, "Cross-validation")
-        count = min(_DEFAULT_FOLDS, self.cluster_count) if settings.folds is None else int(settings.folds)  # type: ignore[arg-type]
-        if count > self.cluster_count:
+        mark = settings.r_mark
+        drawn_over: Rows | WithZeroWeights = self
+        if mark is not None and self.with_zero_weights is not None:
+            drawn_over = self.with_zero_weights
+        count = _fold_count(settings, drawn_over.cluster_count)
+        if count > drawn_over.cluster_count:
             raise RankSelectError(
-                f"folds is {count}, but there are only {counted(self.cluster_count, self.cluster_word)}."
+                f"folds is {count}, but there are only {counted(drawn_over.cluster_count, self.cluster_word)}."
             )
-        if settings.r_seed is not None:
-            return r_folds(self.cluster_count, settings.r_seed, count, sampler=settings.r_sampler)[self.cluster] - 1
-        return np.random.default_rng(settings.seed).permutation(np.arange(self.cluster_count) % count)[self.cluster]
+        if mark is None:
+            rng = np.random.default_rng(settings.seed)
+            return rng.permutation(np.arange(self.cluster_count) % count)[self.cluster]
+        labels, folds = np.unique(
+            folds_at(mark, drawn_over.cluster_count, count)[drawn_over.cluster], return_inverse=True
+        )
+        if len(labels) < 3:
+            raise RankSelectError(f"Only {len(labels)} of R's folds hold a row with a weight above 0; 3 are needed.")
+        return folds
+
+    def zero_weights_note(self, settings: Settings, folds: Ints, p: int) -> Note | None:
+        """Where cv.glmnet, which goes by the number of rows, decides otherwise for having those of weight 0."""
+        if settings.r_mark is None or self.with_zero_weights is None:
+            return None
+        all_rows = self.with_zero_weights.n
+        count = _fold_count(settings, self.with_zero_weights.cluster_count)
+        sets_own_grid = settings.grid is None and settings.lambda_min_ratio is None
+        other_grid = sets_own_grid and self.n - np.bincount(folds).max() < p <= all_rows
+        other_errors = folds.max() + 1 < count or self.n < 3 * count <= all_rows
+        if other_grid or other_errors:
+            return zero_weights_count_in_r()
+        return None
 
     def divided_labels_note(self, divider: str) -> Note | None:
         """For work that splits the rows, if that can separate rows with one fold label."""

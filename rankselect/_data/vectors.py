@@ -9,11 +9,11 @@ import pandas as pd
 from rankselect._data import gaps
 from rankselect._data.columns import numbers_of
 from rankselect._data.frames import as_series
-from rankselect._data.rows import MIN_ROWS, Rows, renumbered
+from rankselect._data.rows import MIN_ROWS, Rows, WithZeroWeights, renumbered
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._options import WeightType
-from rankselect._types import Bools, Floats
+from rankselect._types import Bools, Floats, Ints
 
 _MANY_TIMES_THE_ROWS = 5
 
@@ -81,13 +81,30 @@ class RowArguments:
         whole = self.weights is None or not (self.weights % 1 > 0).any()
         self.weight_type: WeightType = weight_type or ("counts" if whole else "sampling")
 
-    def rows(self, used: Bools) -> Rows:
+    def _labels(self, role: str, used: Bools) -> Ints | None:
+        if role not in self._codes:
+            return None
+        return renumbered(self._codes[role][used])
+
+    def _groups(self, used: Bools) -> Ints | None:
+        groups = self._labels("groups", used)
+        if groups is not None and groups.max() + 1 == len(groups):  # groups of one are rows
+            return None
+        return groups
+
+    def _with_zero_weights(self, used: Bools, complete: Bools) -> WithZeroWeights | None:
+        if used[complete].all():
+            return None
+        whole = Rows(int(complete.sum()), groups=self._groups(complete))
+        return WithZeroWeights(whole.n, whole.cluster_count, whole.cluster[used[complete]])
+
+    def rows(self, used: Bools, complete: Bools) -> Rows:
+        """The `used` rows are those of the `complete` ones whose weight is above 0."""
         n = int(used.sum())
-        groups, folds = (
-            renumbered(self._codes[role][used]) if role in self._codes else None for role in ("groups", "folds")
-        )
-        groups = None if groups is None or groups.max() + 1 == n else groups  # groups of one are rows
-        rows = Rows(n, None if self.weights is None else self.weights[used], self.weight_type, groups, folds)
+        groups = self._groups(used)
+        folds = self._labels("folds", used)
+        weights = None if self.weights is None else self.weights[used]
+        rows = Rows(n, weights, self.weight_type, groups, folds, self._with_zero_weights(used, complete))
         rows.require_clusters(MIN_ROWS, "A fit")
         if groups is not None and folds is not None:
             first_fold = folds[np.unique(groups, return_index=True)[1]]

@@ -112,7 +112,9 @@ class Workspace:
     @cached_property
     def folds(self) -> Ints:
         self.stages |= {"folds", "grid"}
-        return self.rows.folds(self.settings)
+        folds = self.rows.folds(self.settings)
+        notify(self.rows.zero_weights_note(self.settings, folds, self.design.p))
+        return folds
 
     @cached_property
     def adjustment(self) -> Adjustment:

@@ -215,7 +215,7 @@ def scan(
     [3, 3]
     """
     check_flag("predict_each_other", predict_each_other)
-    settings = Settings.of(options)
+    settings = Settings.of(options).for_many_fits()
     arguments = dict(method_options or {})
     if lam is not None:
         arguments["lam"] = lam
