@@ -14,6 +14,7 @@ from rankselect._methods.selection.selector import SELECT
 from rankselect._methods.workspace import CV_RULES, Workspace
 from rankselect._notes import NoteLog
 from rankselect._options import Options, Settings
+from rankselect._provenance import with_provenance
 from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
 from rankselect._signatures import with_shared_options
@@ -31,6 +32,7 @@ def _fitted(method: MethodRecord, X: Table, y: Column, options: Mapping[str, Any
 
 
 @with_shared_options
+@with_provenance
 def rank_lasso(
     X: Table,
     y: Column,
@@ -76,6 +78,7 @@ def rank_lasso(
 
 
 @with_shared_options
+@with_provenance
 def adaptive_rank_lasso(
     X: Table,
     y: Column,
@@ -119,6 +122,7 @@ def adaptive_rank_lasso(
 
 
 @with_shared_options
+@with_provenance
 def thresholded_rank_lasso(
     X: Table,
     y: Column,
@@ -160,6 +164,7 @@ def thresholded_rank_lasso(
 
 
 @with_shared_options
+@with_provenance
 def lad_lasso(
     X: Table, y: Column, *, lam: float | CvRule | None = None, solver: LadSolver = "auto", **options: Unpack[Options]
 ) -> Fit:
@@ -189,6 +194,7 @@ def lad_lasso(
 
 
 @with_shared_options
+@with_provenance
 def lasso(X: Table, y: Column, *, lam: float | CvRule = "cv", path: bool = False, **options: Unpack[Options]) -> Fit:
     """The ordinary lasso, or elastic net, on y itself.
 
@@ -215,6 +221,7 @@ def lasso(X: Table, y: Column, *, lam: float | CvRule = "cv", path: bool = False
 
 
 @with_shared_options
+@with_provenance
 def select(X: Table, y: Column, *, fdr: float | None = None, **options: Unpack[Options]) -> Fit:
     """Our own rank-based selector, which gives each predictor a probability and has nothing to tune.
 

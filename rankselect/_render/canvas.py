@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import warnings
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,12 +19,18 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which most colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#8A7B00")
 BLUE, GREY = PALETTE[0], "#A0A6AD"
+_COLOURED_TERMS = 6
 _METHOD_ORDER = ("rL", "arL", "thrL", "LAD", "cv", "cvrL", "select")
 
 
 def method_colours(labels: list[str]) -> dict[str, str]:
     order = [*_METHOD_ORDER, *(label for label in labels if label not in _METHOD_ORDER)]
     return {label: PALETTE[order.index(label) % len(PALETTE)] for label in labels}
+
+
+def term_colours(terms: Iterable[Hashable]) -> dict[Hashable, str]:
+    """A colour for each of the first few terms. The others are drawn in grey."""
+    return dict(zip(dict.fromkeys(terms), PALETTE[:_COLOURED_TERMS], strict=False))
 
 
 def plain_label(name: object, most: int = 30) -> str:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from rankselect._provenance import Provenance
 from rankselect._render import canvas, tables
 from rankselect._render.fit_plots import MOST_BARS
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROWS = 400
+_MOST_LISTED = 20
 
 
 @dataclass
@@ -47,7 +50,8 @@ class Section:
 class Chapter:
     """One result's part of a report, with the CSV files that go beside it.
 
-    The page reads: the lead, the `findings`, the `notes` that could change the conclusion, and the `sections`.
+    The page reads: the lead, the `caveats` that put it in doubt, the `findings`, the other `notes`, the `sections`,
+    and the `provenance`.
     """
 
     title: str
@@ -56,18 +60,41 @@ class Chapter:
     sections: list[Section]
     files: dict[str, pd.DataFrame]
     findings: list[Section] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    provenance: Provenance | None = None
+
+
+def _setting_text(value: Any) -> str:
+    if value is None:
+        return "not set"
+    if isinstance(value, Mapping):
+        value = [f"{name}: {tables.cell_text(item)}" for name, item in value.items()]
+    if not isinstance(value, list):
+        return tables.cell_text(value)
+    text = ", ".join(map(str, value[:_MOST_LISTED]))
+    if len(value) > _MOST_LISTED:
+        text += f" and {len(value) - _MOST_LISTED:,} more"
+    return text
 
 
 def settings_section(settings: Mapping[str, Any], software: Iterable[str]) -> Section:
-    def text(value: Any) -> str:
-        if isinstance(value, Mapping):
-            value = [f"{name}: {tables.cell_text(item)}" for name, item in value.items()]
-        if isinstance(value, list):
-            return ", ".join(map(str, value[:20])) + (f" and {len(value) - 20:,} more" if len(value) > 20 else "")
-        return "not set" if value is None else tables.cell_text(value)
-
-    rows = [(name, text(value)) for name, value in settings.items()] + [("software", line) for line in software]
+    rows = [(name, _setting_text(value)) for name, value in settings.items()]
+    rows += [("software", line) for line in software]
     return Section("Settings and versions", table=pd.DataFrame(rows, columns=["setting", "value"]))
+
+
+def _provenance_rows(provenance: Provenance) -> list[tuple[str, str]]:
+    rows = []
+    for entry in provenance.with_checksums().files:
+        rows.append(("Input file", entry["name"]))
+        rows.append(("SHA-256", entry["sha256"] or "unknown: the file has changed since it was read"))
+    if not rows:
+        rows.append(("Input file", "none known: the data did not come from read_table or read_plink"))
+    rows.append(("Command" if provenance.is_command else "Call", provenance.call))
+    rows += provenance.seeds.items()
+    rows.append(("Date", time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(provenance.made))))
+    rows.append(("Made by", f"rankselect {provenance.version}"))
+    return rows
 
 
 def failures_section(failures: pd.DataFrame) -> list[Section]:
@@ -101,6 +128,6 @@ def render(chapters: list[Chapter]) -> dict[str, str]:
     environment = Environment(
         loader=PackageLoader("rankselect._render"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    environment.filters.update(table=_table, embed=embed, visible=tables.visible)
+    environment.filters.update(table=_table, embed=embed, visible=tables.visible, provenance_rows=_provenance_rows)
     page = environment.get_template("report.html").render(chapters=chapters)
     return files | {"report.html": page}

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -11,6 +12,7 @@ from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
 from rankselect._formats import read_manifest
 from rankselect._notes import Note, Weight, in_prose, notes_from_prose
+from rankselect._provenance import Provenance
 from rankselect._render import page, tables
 from rankselect._types import PathLike
 
@@ -53,12 +55,23 @@ class Exportable(ABC):
 
 class Reportable(Exportable):
     _kind: ClassVar[str]  # as a study folder names it
+    _provenance: Provenance | None = None  # results of releases 0.1 and 0.2 have none
+
+    def _stamp(self, provenance: Provenance) -> None:
+        object.__setattr__(self, "_provenance", provenance)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """The main tables, which go beside a report as Markdown and LaTeX."""
+        return {self._kind: self._main_table()}
 
     @abstractmethod
     def _chapter(self) -> page.Chapter: ...
 
     def write(self, folder: PathLike) -> Path:
-        """Write the CSV files and a self-contained report.html into `folder`; return the report's path."""
+        """Write a self-contained report.html into `folder`, and return its path.
+
+        Its tables go beside it as CSV files, and the main ones also as Markdown and LaTeX.
+        """
         return write_report([self], folder)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -80,6 +93,15 @@ def check_folder(folder: PathLike, kinds: Sequence[str]) -> Path:
 def write_report(results: Sequence[Reportable], folder: PathLike) -> Path:
     path = check_folder(folder, [result._kind for result in results])
     # Everything is rendered before anything is written, so a fault leaves an earlier report whole.
-    for name, content in page.render([result._chapter() for result in results]).items():
+    files = {}
+    chapters = []
+    for result in results:
+        for name, table in result._tables().items():
+            files[f"{name}.md"] = tables.to_markdown(table)
+            files[f"{name}.tex"] = tables.to_latex(table)
+        caveats = result._said("caveat")
+        chapters.append(replace(result._chapter(), caveats=caveats, provenance=result._provenance))
+    files |= page.render(chapters)
+    for name, content in files.items():
         write_atomically(path / name, content)
     return path / "report.html"

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from rankselect._notes import Note
-from rankselect._options import DECLARED
+from rankselect._provenance import Provenance
 from rankselect._render import study_plots
-from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
-from rankselect._results import r_export, wording
+from rankselect._render.page import Chapter, Picture, Section, reading_section
+from rankselect._results import fit_report, r_export, wording
 from rankselect._results.base import Reportable
 from rankselect._results.findings import Findings
 from rankselect._results.fit import Fit
@@ -21,18 +20,6 @@ from rankselect._results.stability import Stability, stability_section
 from rankselect._types import PathLike
 
 _GRID_ROWS = 30
-_RECORDED = {*DECLARED, "sample_weight_total", "group_count", "effective_n", "fdr"}
-
-
-def what_ran(fits: Iterable[Fit]) -> Section:
-    settings: dict[str, Any] = {}
-    versions: dict[str, str] = {}
-    for fit in fits:
-        settings |= {name: value for name, value in fit.settings.items() if name in _RECORDED and name not in settings}
-        versions |= fit.versions
-    if settings["thresh"] is None:
-        settings["thresh"] = "glmnet's default" if "glmnet" in versions else "not used: the solver is exact"
-    return settings_section(settings, [", ".join(f"{name} {version}" for name, version in versions.items())])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,10 +91,10 @@ class Comparison(Reportable):
         """Write the data and an analysis.R that refits every method in plain R; return the script's path."""
         return r_export.export(self.fits, folder)
 
-    def _remarks(self) -> list[str]:
-        remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._said("remark"))
-        said = self._findings.empty_remarks(in_lead=True)
-        return [remark for remark in remarks if remark not in said]
+    def _stamp(self, provenance: Provenance) -> None:
+        super()._stamp(provenance)
+        for fit in self.fits.values():
+            fit._stamp(provenance)
 
     def _headline(self) -> str:
         first, sizes = self._first, ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())
@@ -116,7 +103,7 @@ class Comparison(Reportable):
             f"from {first._size_line()}; engine {first.engine}"
         )
         findings = self._findings
-        return "\n".join([findings.lead(), *findings.lines(), counts, *findings.empty_remarks(in_lead=False)])
+        return "\n".join([findings.lead(), *findings.lines(), counts, *findings.why_others_are_empty()])
 
     def _main_table(self) -> pd.DataFrame:
         table = self.table()
@@ -126,45 +113,44 @@ class Comparison(Reportable):
         return wording.with_roles(table, self._first.adjusted).reset_index()
 
     def _printed_table(self) -> pd.DataFrame:
-        table = self._main_table()
-        return table[table.pop("role") == "finding"] if "role" in table else table
+        return wording.findings_only(self._main_table())
 
-    def _method_sections(self) -> list[Section]:
-        fits, found = list(self.fits.values()), self.table().drop(self._first.adjusted, errors="ignore")
-        overview = [(label, len(fit.findings), fit._record.title) for label, fit in self.fits.items()]
-        grid = "Triangles point up for a positive effect and down for a negative one. The most agreed on come first"
-        grid += f"; these are the first {_GRID_ROWS} of {len(found):,}." if len(found) > _GRID_ROWS else "."
-        pictures = (
-            [Picture(study_plots.selection_grid(found.head(_GRID_ROWS)), "Selections by method")] if len(found) else []
-        )
-        if (best := self._findings.selector) and best.probability is not None:
-            pictures.append(
-                Picture.drawn(best.plot_probability, "Probabilities", int((best.probability > 0.005).sum()))
-            )
-        units = (
-            "The table is per unit of each predictor, and blank where a method leaves it out. LAD and cv are in "
-            "the response's units; the others are on the rank scale, where the response runs from -0.5 to 0.5."
-        )
-        bars = [
-            Picture.drawn(f.plot_coefficients, f"Coefficients of {f.method}", len(f.findings))
-            for f in fits
-            if f.findings
+    def _who_selected_what(self, findings: Findings) -> Section:
+        found = self.table().drop(self._first.adjusted, errors="ignore")
+        overview = [
+            (label, len(fit.findings), wording.method_title(fit._record, fit.settings))
+            for label, fit in self.fits.items()
         ]
-        with_lambda = [fit for fit in fits if fit._record.has_lambda]
-        paths = [Picture.drawn(fit.plot_path, f"Path of {fit.method}") for fit in with_lambda if fit.path is not None]
-        cross_validated = [fit for fit in with_lambda if fit.cv is not None]
-        curves = [Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}") for fit in cross_validated]
-        lassos = "Coefficients as the penalty falls. For thrL, this is the lasso that it cuts."
+        text = "No method selected any predictor."
+        pictures = []
+        if len(found):
+            text = (
+                "Triangles point up for a positive effect and down for a negative one. The most agreed on come first."
+            )
+            pictures.append(Picture(study_plots.selection_grid(found.head(_GRID_ROWS)), "Selections by method"))
+        if len(found) > _GRID_ROWS:
+            text += f" These are the first {_GRID_ROWS} of {len(found):,}."
+        pictures += fit_report.probability_pictures(findings.selector)
+        table = pd.DataFrame(overview, columns=["method", "selected", "description"])
+        return Section("Who selected what", [text, *findings.remarks()], table, pictures)
+
+    def _units(self) -> str:
+        text = "The table is per unit of each predictor, and blank where a method leaves it out."
+        on_ranks = [label for label, fit in self.fits.items() if fit._record.fits_ranks]
+        others = [label for label in self.fits if label not in on_ranks]
+        if on_ranks:
+            text += f" On the rank scale, where the response runs from -0.5 to 0.5: {wording.names(on_ranks, 12)}."
+        if others:
+            text += f" In the response's units: {wording.names(others, 12)}."
+        return text
+
+    def _method_sections(self, findings: Findings) -> list[Section]:
+        colours = findings.colours()
+        bars = fit_report.coefficient_pictures(self.fits.values(), colours)
         return [
-            Section(
-                "Who selected what",
-                [grid if len(found) else "No method selected any predictor.", *self._remarks()],
-                pd.DataFrame(overview, columns=["method", "selected", "description"]),
-                pictures,
-            ),
-            Section("Coefficients", [units], self._main_table(), bars),
-            *([Section("Paths", [lassos], None, paths)] if paths else []),
-            *([Section("Cross-validation curves", pictures=curves)] if curves else []),
+            self._who_selected_what(findings),
+            Section("Coefficients", [self._units()], self._main_table(), bars),
+            *fit_report.lambda_sections(self.fits.values(), colours),
         ]
 
     def _chapter(self) -> Chapter:
@@ -174,11 +160,11 @@ class Comparison(Reportable):
             "conditions as a share of lambda, or for LAD the relative duality gap."
         )
         sections = [
-            *self._method_sections(),
+            *self._method_sections(findings),
             *([stability_section(self.stability)] if self.stability else []),
             Section("Timings and accuracy", [timing], summary.drop(columns="selected")),
             *reading_section(self._said("reading")),
-            what_ran(self.fits.values()),
+            fit_report.what_ran(self.fits.values()),
         ]
         files = {"coefficients.csv": self.coef.reset_index(), "summary.csv": summary}
         if self.folds is not None:

@@ -1,36 +1,50 @@
-"""What several fits of one response found, as the first screen of a report says it."""
+"""What one or several fits of a response found, as the first screen of a report says it."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 
 from rankselect._errors import counted
 from rankselect._notes import Note
-from rankselect._render import study_plots
+from rankselect._render import canvas, finding_plots
 from rankselect._render.page import Picture, Section
 from rankselect._results import wording
-from rankselect._results.fit import Fit
+from rankselect._results.evidence import with_basis
+from rankselect._results.fit_view import FitView
 from rankselect._results.stability import Stability
 
-MOST_SHOWN, MOST_DRAWN = 8, 4
+MOST_SHOWN = 8
+MOST_DRAWN = 4
+_LIKE_NOISE = "by a permutation test at 5%, no predictor does better than one would in shuffled data."
+
+
+def _chance_text(chance: float) -> str:
+    return f"{chance:.2f}" if chance < 0.995 else "over 0.99"
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """`stands_out` is the permutation test's answer, where it was run."""
+    """`stands_out` is the answer of the test for any signal, where it was run."""
 
-    fits: Mapping[str, Fit]
+    fits: Mapping[str, FitView]
     stands_out: bool | None
 
     @property
-    def _first(self) -> Fit:
+    def _first(self) -> FitView:
         return next(iter(self.fits.values()))
 
     @property
-    def selector(self) -> Fit | None:
+    def selector(self) -> FitView | None:
         """The first fit with probabilities, which then leads."""
         return next((fit for fit in self.fits.values() if fit._record.has_probabilities), None)
+
+    @property
+    def _sets(self) -> pd.DataFrame:
+        if self.selector is None or self.selector.sets is None:
+            return pd.DataFrame(columns=["terms", "probability", "direction"])
+        return self.selector.sets
 
     def votes(self) -> dict[Hashable, list[str]]:
         """The methods that found each term: most agreed on first, then strongest."""
@@ -41,103 +55,128 @@ class Findings:
         order = sorted(places, key=lambda term: (-len(places[term]), sum(places[term].values())))
         return {term: list(places[term]) for term in order}
 
+    @cached_property
     def leading(self) -> pd.Series:
         """The sign of each term to lead with: select's if it ran, and else those that most methods agree on."""
-        votes = self.votes()
-        if best := self.selector:
-            assert best.probability is not None
-            terms = (
-                best.probability.loc[pd.Index(best.findings)]
-                .round(2)
-                .sort_values(ascending=False, kind="stable")
-                .index.tolist()
-            )
-            return best.coef[terms]
-        terms = [
-            term for term, labels in votes.items() if 2 * len(labels) > len(self.fits) and self.stands_out is not False
-        ]
-        return pd.Series([self.fits[votes[term][0]].coef[term] for term in terms], terms, float)
+        best = self.selector
+        if best is not None and best.probability is not None:
+            chances = best.probability.loc[pd.Index(best.findings)].round(2)
+            return best.coef[chances.sort_values(ascending=False, kind="stable").index.tolist()]
+        if self.stands_out is False:
+            return pd.Series(dtype=float)
+        agreed = {term: labels[0] for term, labels in self.votes().items() if 2 * len(labels) > len(self.fits)}
+        coefs = [self.fits[label].coef.get(term) for term, label in agreed.items()]
+        return pd.Series(coefs, list(agreed), float)
 
     def drawn_terms(self) -> list[Hashable]:
-        sets = self.selector.sets if self.selector else None
-        terms = [*self.leading().index, *([] if sets is None else (each[0] for each in sets["terms"]))]
+        terms = [*self.leading.index, *(members[0] for members in self._sets["terms"])]
         return list(dict.fromkeys(terms))[:MOST_DRAWN]
 
+    def colours(self) -> dict[Hashable, str]:
+        """The leading terms' colours, which they keep in every panel of a report."""
+        return canvas.term_colours([*self.drawn_terms(), *self.leading.index, *self.votes()])
+
+    def basis(self) -> dict[Hashable, str]:
+        return {term: phrase for fit in self.fits.values() for term, phrase in fit._rests_on.items()}
+
     def lead(self) -> str:
-        leading, best, response = self.leading(), self.selector, self._first.response
-        if len(leading):
-            who = f"{(best or self._first).method} finds"
-            if best is None and len(self.fits) > 1:
+        response = self._first.response
+        if len(self.leading):
+            who = f"{(self.selector or self._first)._name} finds"
+            if self.selector is None and len(self.fits) > 1:
                 who = "Most methods agree on"
-            return f"{who} {counted(len(leading), 'predictor')}: {wording.trend(response, leading)}"
-        if best and best.sets is not None and len(best.sets):
+            return f"{who} {counted(len(self.leading), 'predictor')}: {wording.trend(response, self.leading)}"
+        if len(self._sets):
+            sets = counted(len(self._sets), "set")
+            return f"{response} goes with {sets} of near-copies, but no member is likely enough alone."
+        if empty := self._emptiness_in_lead():
+            return f"Nothing was found for {response}: {empty.facts['reason']}"
+        if self.stands_out is False and self.votes():
             return (
-                f"{response} goes with {counted(len(best.sets), 'set')} "
-                "of near-copies, but no member is likely enough alone."
+                f"Nothing stands out for {response}, so nothing was found: {_LIKE_NOISE} "
+                "A lasso picks from noise too, so do not rely on the picks below."
             )
-        if not self.votes() or best:
-            if empty := self._emptiness_in_lead():
-                return f"Nothing was found for {response}: {empty.facts['reason']}"
-            return f"Nothing was found for {response}."
         if self.stands_out is False:
-            return (
-                f"Nothing stands out for {response}: by a permutation test at 5%, "
-                "no predictor does better than one would "
-                "in shuffled data. The paper's methods pick from noise too, so do not rely on their picks here."
-            )
-        return f"No predictor of {response} is selected by most of the methods."
+            return f"Nothing was found for {response}: {_LIKE_NOISE}"
+        if self.votes() and self.selector is None:
+            return f"No predictor of {response} is selected by most of the methods."
+        return f"Nothing was found for {response}."
 
     def _emptiness_in_lead(self) -> Note | None:
         """Why the leading method selected nothing, if the lead has nothing else to say."""
-        best = self.selector
-        if best is None:
-            return None if self.votes() else self._first._why_empty
-        if best.sets is not None and len(best.sets):
+        if self.selector is not None:
+            return None if len(self._sets) else self.selector._why_empty
+        if self.votes() or self.stands_out is False:
             return None
-        return best._why_empty
+        return self._first._why_empty
 
-    def empty_remarks(self, *, in_lead: bool) -> list[str]:
-        """Why each method selected nothing: the reasons that the lead gives, or the others."""
-        leading = self._emptiness_in_lead()
-        said = leading and leading.facts["reason"]
+    def why_others_are_empty(self) -> list[str]:
+        """The reasons that the lead does not give. On noise there are none, since they say how to select more."""
+        if self.stands_out is False:
+            return []
+        in_lead = self._emptiness_in_lead()
+        said = in_lead and in_lead.facts["reason"]
         notes = [fit._why_empty for fit in self.fits.values()]
-        return [str(note) for note in notes if note and (note.facts["reason"] == said) == in_lead]
+        return [str(note) for note in notes if note and note.facts["reason"] != said]
+
+    def remarks(self) -> list[str]:
+        """All that the fits remark on and the lead does not."""
+        about_emptiness = {str(fit._why_empty) for fit in self.fits.values()}
+        remarks = dict.fromkeys(remark for fit in self.fits.values() for remark in fit._said("remark"))
+        return [*self.why_others_are_empty(), *(remark for remark in remarks if remark not in about_emptiness)]
 
     def lines(self) -> list[str]:
-        sets = self.selector.sets if self.selector else None
-        return [*wording.set_lines(sets), *wording.adjusted_line(self._first._adjusted_columns())]
+        return [*wording.set_lines(self._sets), *wording.adjusted_line(self._first._adjusted_columns())]
 
     def table(self, stability: Mapping[str, Stability]) -> pd.DataFrame:
-        votes, leading, best = self.votes(), self.leading(), self.selector
-        rows = pd.DataFrame({"predictor": leading.index, "the response": leading.map(wording.direction).to_numpy()})
+        """The columns that matter most come first, since a phone shows few."""
+        terms = self.leading.index
+        best = self.selector
+        rows = pd.DataFrame(index=terms)
         if best is not None and best.probability is not None:
-            rows["probability"] = [
-                f"{chance:.2f}" if chance < 0.995 else "over 0.99" for chance in best.probability[leading.index]
-            ]
+            rows["probability"] = best.probability[terms].map(_chance_text)
+        rows["the response"] = self.leading.map(wording.direction)
         if stability:
-            label = best.method if best else next(iter(stability))
-            rows[f"half-samples ({label})"] = [f"{share:.0%}" for share in stability[label].frequencies[leading.index]]
-        return rows.assign(**{"found by": [", ".join(votes[term]) for term in leading.index]})
+            label = best.method if best and best.method in stability else next(iter(stability))
+            rows[f"half-samples ({label})"] = stability[label].frequencies[terms].map("{:.0%}".format)
+        rows = with_basis(rows, self.basis())
+        if len(self.fits) > 1:
+            votes = self.votes()
+            rows["found by"] = [", ".join(votes[term]) for term in terms]
+        return rows.rename_axis("predictor").reset_index()
+
+    def _pictures(self, y: pd.Series | None, values: pd.DataFrame | None) -> list[Picture]:
+        pictures = []
+        colours = self.colours()
+        if y is not None and values is not None:
+            for name, column in values.items():
+                figure = finding_plots.response_against(y, column, colours.get(name, canvas.BLUE))
+                pictures.append(Picture(figure, f"{y.name} against {name}", small=True))
+        best = self.selector
+        if len(self._sets) and best is not None and best.probability is not None:
+            shown = self._sets.head(wording.MOST_SETS)
+            sets = [(best.probability[terms], chance) for terms, chance, _ in shown.itertuples(index=False)]
+            pictures.append(Picture(finding_plots.near_copies(sets), "Sets of near-copies"))
+        return pictures
 
     def sections(
         self, stability: Mapping[str, Stability], y: pd.Series | None, values: pd.DataFrame | None
     ) -> list[Section]:
-        table, first = self.table(stability), self._first
-        engine = "R" if first.engine == "r" else "Python"
-        text = [f"The table has the first {MOST_SHOWN} of {len(table):,}."] if len(table) > MOST_SHOWN else []
-        if len(table) and self.selector is None:
+        table = self.table(stability)
+        first = self._first
+        text = []
+        if len(table) > MOST_SHOWN:
+            text.append(f"The table has the first {MOST_SHOWN} of {len(table):,}.")
+        if len(table) and self.selector is None and len(self.fits) > 1:
             text.append(
                 "Agreement is no probability, since these methods share their errors. "
                 "--select adds one for each predictor."
             )
+        engine = "R" if first.engine == "r" else "Python"
         searched = counted(len(first.coef) - len(first.adjusted), "predictor")
         text.append(f"From {searched} and {first._size_line()}, on the {engine} engine.")
-        pictures = [
-            Picture(study_plots.response_against(y, column), f"{y.name} against {name}", small=True)
-            for name, column in (values.items() if values is not None and y is not None else ())
-            if y is not None
-        ]
-        text[-1] += (
-            " The plots are unadjusted, with the response spaced by rank and its trend in red." if pictures else ""
-        )
-        return [Section("", self.lines(), table.head(MOST_SHOWN), pictures), Section("", text)]
+        if values is not None and values.shape[1]:
+            text[-1] += " The plots are unadjusted, with the response spaced by rank and its trend in black."
+        if values is not None and values.isna().any(axis=None):
+            text[-1] += " Rows whose value was filled stand apart, and the trend leaves them out."
+        return [Section("", self.lines(), table.head(MOST_SHOWN), self._pictures(y, values)), Section("", text)]

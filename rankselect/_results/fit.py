@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -21,9 +22,12 @@ from rankselect._methods.emptiness import nothing_selected
 from rankselect._methods.record import MethodRecord
 from rankselect._notes import Note
 from rankselect._options import DECLARED, Missing
-from rankselect._render import fit_plots
-from rankselect._results import r_export, saving, wording
-from rankselect._results.base import Exportable
+from rankselect._provenance import Provenance
+from rankselect._render import canvas, fit_plots
+from rankselect._render.page import Chapter
+from rankselect._results import evidence, fit_report, r_export, saving, wording
+from rankselect._results.base import Reportable
+from rankselect._results.findings import Findings
 from rankselect._results.scoring import Scoring
 from rankselect._types import Floats, Ints, PathLike, Table
 
@@ -32,7 +36,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Exportable):
+class Fit(Reportable):
     """A fitted model. It can be saved or pickled, and then needs neither R nor X.
 
     Attributes
@@ -98,7 +102,10 @@ class Fit(Exportable):
     _origin: Origin = field(default_factory=Origin)
     _scoring: Scoring = field(default_factory=Scoring)
     _notes: tuple[Note, ...] = ()
-    _source: r_export.TrainingData | None = None  # the data, for `to_r`; never saved
+    _source: r_export.TrainingData | None = None  # the data, for `to_r` and the report; never saved
+    _saved_basis: dict[Hashable, str] = field(default_factory=dict)
+    _provenance: Provenance | None = None
+    _kind = "fit"
 
     @property
     def source_columns(self) -> pd.Series:
@@ -125,6 +132,19 @@ class Fit(Exportable):
     def _why_empty(self) -> Note | None:
         return next((note for note in self._notes if note.is_a(nothing_selected)), None)
 
+    @property
+    def _name(self) -> str:
+        return wording.method_name(self._record, self.settings)
+
+    @cached_property
+    def _rests_on(self) -> dict[Hashable, str]:
+        if self._source is None:
+            return self._saved_basis
+        try:
+            return evidence.basis_of(self._source.problem, self.findings)
+        except RankSelectError:  # its genotype file has changed, which must not keep the fit from being saved
+            return {}
+
     def _positions(self, terms: Any) -> Ints:
         return self.coef.index.get_indexer(pd.Index(terms))
 
@@ -136,7 +156,8 @@ class Fit(Exportable):
         rows = self._positions(self.selected)
         coef = self.coef.to_numpy()[rows]
         columns = {"coef": coef, "standardized": coef * self._sd[rows], "column": self._encoding.sources[rows]}
-        columns |= {} if self.probability is None else {"probability": self.probability.to_numpy()[rows]}
+        if self.probability is not None:
+            columns["probability"] = self.probability.to_numpy()[rows]
         return pd.DataFrame(columns, index=self.coef.index[rows])
 
     def _reader(self) -> TermReader:
@@ -189,9 +210,11 @@ class Fit(Exportable):
 
     def plot_coefficients(self, ax: Axes | None = None) -> Axes:
         """The findings' effects per standard deviation, on these Axes or new ones."""
-        return fit_plots.coefficients(
-            self.table()["standardized"].drop(self.adjusted, errors="ignore"), self.method, ax
-        )
+        return self._draw_coefficients(dict.fromkeys(self.findings, canvas.BLUE), ax)
+
+    def _draw_coefficients(self, colours: Mapping[Hashable, str], ax: Axes | None) -> Axes:
+        standardized = self.table()["standardized"].drop(self.adjusted, errors="ignore")
+        return fit_plots.coefficients(standardized, self.method, colours, ax)
 
     def plot_probability(self, ax: Axes | None = None) -> Axes:
         """The likeliest predictors of a `select` fit."""
@@ -201,14 +224,17 @@ class Fit(Exportable):
 
     def plot_path(self, ax: Axes | None = None) -> Axes:
         """Needs a cross-validated fit, or one made with `path=True`."""
+        return self._draw_path(canvas.term_colours(self.findings), ax)
+
+    def _draw_path(self, colours: Mapping[Hashable, str], ax: Axes | None) -> Axes:
         if self.path is None:
             advice = 'lam="cv"' if self._record.absolute_loss else "path=True"
             raise RankSelectError(f"This fit has no path. Fit again with {advice}.")
         standardized = self.path * self._sd[self._positions(self.path.columns)]
-        return fit_plots.path(standardized, self.findings, self._drawn_lambda(), ax)
+        return fit_plots.path(standardized, colours, self._drawn_lambda(), ax)
 
     def plot_cv(self, ax: Axes | None = None) -> Axes:
-        """The cross-validation error by lambda, and where it stopped if it did."""
+        """The cross-validation error by lambda, with the model sizes and the choice of the 1 SE rule."""
         if self.cv is None:
             raise RankSelectError('This fit was not cross-validated. Fit again with lam="cv".')
         measure = self.settings.get("measure", "mse")
@@ -221,32 +247,47 @@ class Fit(Exportable):
         return fit_plots.DrawnLambda(lam, f"A lasso beside {self.method}", f"which {self.method} does not use")
 
     def _size_line(self) -> str:
-        groups = f" in {counted(self.settings['group_count'], 'group')}" if "group_count" in self.settings else ""
-        worth = f" (effective n {self.settings['effective_n']:,.0f})" if "effective_n" in self.settings else ""
-        return f"{self.n:,} rows{groups}{worth}"
+        line = f"{self.n:,} rows"
+        if "group_count" in self.settings:
+            line += f" in {counted(self.settings['group_count'], 'group')}"
+        if "effective_n" in self.settings:
+            line += f" (effective n {self.settings['effective_n']:,.0f})"
+        return line
+
+    def _numbers_line(self) -> str:
+        penalty = f"lambda {self.lam:.4g}, " if self._record.has_lambda else ""
+        return f"{penalty}intercept {self.intercept:.4g}, engine {self.engine} ({self.solver})"
 
     def _headline(self) -> str:
-        findings, searched = self.findings, counted(len(self.coef) - len(self.adjusted), "predictor")
-        lines = [
-            f"{self.method} for {self.response}: {len(findings):,} of {searched} selected from {self._size_line()}"
-        ]
-        lines += [wording.trend(self.response, self.coef.iloc[self._positions(findings)])] if findings else []
-        lines += [
-            *wording.set_lines(self.sets),
-            *wording.adjusted_line(self._adjusted_columns()),
-            *self._said("remark"),
-        ]
-        penalty = f"lambda {self.lam:.4g}, " if self._record.has_lambda else ""
-        return "\n".join([*lines, f"{penalty}intercept {self.intercept:.4g}, engine {self.engine} ({self.solver})"])
+        findings = self.findings
+        searched = counted(len(self.coef) - len(self.adjusted), "predictor")
+        lines = [f"{self._name} for {self.response}: {len(findings):,} of {searched} selected from {self._size_line()}"]
+        if findings:
+            lines.append(wording.trend(self.response, self.coef.iloc[self._positions(findings)]))
+        lines += wording.set_lines(self.sets)
+        lines += wording.adjusted_line(self._adjusted_columns())
+        return "\n".join([*lines, *self._said("remark"), self._numbers_line()])
 
     def _main_table(self) -> pd.DataFrame:
-        return wording.with_roles(self.table().drop(columns="column"), self.adjusted).reset_index()
+        table = evidence.with_basis(self.table().drop(columns="column"), self._rests_on)
+        return wording.with_roles(table, self.adjusted).reset_index()
 
     def _printed_table(self) -> pd.DataFrame:
-        return self.table().drop(columns="column").drop(self.adjusted, errors="ignore").reset_index()
+        return wording.findings_only(self._main_table())
+
+    def _chapter(self) -> Chapter:
+        stands_out = self.settings.get("signal")
+        if self._source is None:
+            return fit_report.chapter_of(self, Findings({self.method: self}, stands_out), None, None)
+        problem = self._source.problem
+        if stands_out is None:
+            stands_out = evidence.stands_out(problem, self._source.settings)
+        findings = Findings({self.method: self}, stands_out)
+        values = evidence.given_values(problem, findings.drawn_terms())
+        return fit_report.chapter_of(self, findings, pd.Series(problem.y, name=self.response), values)
 
     def __getstate__(self) -> dict[str, Any]:
-        return saving.to_state(self.__dict__)
+        return saving.to_state(self.__dict__ | {"_saved_basis": self._rests_on})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(saving.from_state(state))

@@ -19,6 +19,7 @@ from rankselect._formats import FIT_FORMAT, check_format
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.registry import METHODS, record_from, stored_record
 from rankselect._notes import Note, in_prose, notes_from_prose
+from rankselect._provenance import Provenance
 from rankselect._results.scoring import Scoring, stored_in_format_2
 from rankselect._results.stored_levels import level_from, stored_level
 from rankselect._types import PathLike
@@ -68,6 +69,8 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "kind": KIND,
         "format": FIT_FORMAT,
         **{name: fields[name] for name in _PLAIN},
+        "basis": fields["_saved_basis"],
+        "provenance": fields["_provenance"] and fields["_provenance"].stored(),
         "method_record": stored_record(fields["_record"]),
         "notes": [note.stored() for note in fields["_notes"]],
         "terms": {
@@ -110,7 +113,8 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
 def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
     notes = notes_from_prose(state["notes"], state["remarks"])
     record = METHODS[state["method"]]
-    added = {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
+    added: dict[str, Any] = {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
+    added |= {"basis": {}, "provenance": None}
     return state | added | stored_in_format_2(state["alleles"])
 
 
@@ -143,6 +147,8 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         if state["probability"] is None
         else pd.Series(state["probability"], index, float, "probability"),
         **{name: frame_from(state[name]) for name in ("sets", "cv", "path")},
+        "_saved_basis": dict(state["basis"]),
+        "_provenance": state["provenance"] and Provenance(**state["provenance"]),
         "_record": record_from(state["method_record"]),
         "_encoding": encoding,
         "_sd": spread(state["terms"]["sd"]),

@@ -9,8 +9,8 @@ from rankselect._notes import Note
 from rankselect._render import study_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section
 from rankselect._results.base import Reportable
-from rankselect._results.comparison import what_ran
 from rankselect._results.fit import Fit
+from rankselect._results.fit_report import what_ran
 
 VERDICTS = AGREE, TOLERANCE, EQUALLY_GOOD, MISMATCH = (
     "agree",

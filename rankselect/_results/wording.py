@@ -1,9 +1,15 @@
 """The sentences that several results say alike."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from rankselect._methods.record import MethodRecord
+from rankselect._methods.workspace import CV_RULES
+
+MOST_SETS = 5
 
 
 def names(values: Iterable[Hashable], most: int = 6) -> str:
@@ -19,12 +25,30 @@ def direction(coef: float) -> str:
 
 def trend(response: str, coef: pd.Series) -> str:
     """As in: y rises with a and b, and falls with c."""
-    parts = [
-        f"{word} with {names(some.index, 4)}"
-        for word, some in (("rises", coef[coef > 0]), ("falls", coef[coef < 0]))
-        if len(some)
-    ]
+    parts = []
+    for word, some in (("rises", coef[coef > 0]), ("falls", coef[coef < 0])):
+        if len(some):
+            parts.append(f"{word} with {names(some.index, 4)}")
     return f"{response} {', and '.join(parts)}."
+
+
+def method_title(record: MethodRecord, settings: Mapping[str, Any]) -> str:
+    """What ran, with the penalty that it really had."""
+    if not record.has_lambda or record.absolute_loss:
+        return record.title
+    l1_ratio = settings.get("l1_ratio", 1)
+    penalty = {0: "ridge", 1: "lasso"}.get(l1_ratio, f"elastic net (l1_ratio {l1_ratio:g})")
+    if record.fits_ranks:
+        return record.title if l1_ratio == 1 else f"{record.title}, as {penalty}"
+    return f"cross-validated {penalty}" if settings.get("lam") in CV_RULES else penalty
+
+
+def method_name(record: MethodRecord, settings: Mapping[str, Any]) -> str:
+    """The label, unless that would suggest another method: the ordinary lasso's is "cv" whatever its penalty."""
+    by_squared_loss = record.has_lambda and not record.absolute_loss
+    if by_squared_loss and (not record.fits_ranks or settings.get("l1_ratio", 1) != 1):
+        return method_title(record, settings)
+    return record.label
 
 
 def adjusted_line(columns: list[Hashable]) -> list[str]:
@@ -35,7 +59,7 @@ def set_lines(sets: pd.DataFrame | None) -> list[str]:
     return [
         f"At least one of these {len(terms)} near-copies belongs, with probability "
         f"{probability:.2f} (the response {way} with the first): {names(terms)}."
-        for terms, probability, way in ([] if sets is None else sets.head(5).itertuples(index=False))
+        for terms, probability, way in ([] if sets is None else sets.head(MOST_SETS).itertuples(index=False))
     ]
 
 
@@ -44,3 +68,10 @@ def with_roles(table: pd.DataFrame, adjusted: Sequence[Hashable]) -> pd.DataFram
     if not (kept := table.index.isin(adjusted)).any():
         return table
     return table.assign(role=np.where(kept, "adjusted for", "finding")).iloc[np.argsort(kept, kind="stable")]
+
+
+def findings_only(table: pd.DataFrame) -> pd.DataFrame:
+    """Of a table from `with_roles`."""
+    if "role" not in table:
+        return table
+    return table[table["role"] == "finding"].drop(columns="role")

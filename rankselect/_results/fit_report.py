@@ -1,0 +1,88 @@
+"""The parts of a report that show single fits."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from rankselect._options import DECLARED
+from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
+from rankselect._results.findings import Findings
+from rankselect._results.fit_view import FitView
+
+_RECORDED = {*DECLARED, "sample_weight_total", "group_count", "effective_n", "fdr"}
+_WORTH_A_BAR = 0.005
+
+
+def what_ran(fits: Iterable[FitView], also: Iterable[str] = ()) -> Section:
+    """The shared options, and `also` these settings."""
+    shown = {*_RECORDED, *also}
+    settings: dict[str, Any] = {}
+    versions: dict[str, str] = {}
+    for fit in fits:
+        for name, value in fit.settings.items():
+            if name in shown:
+                settings.setdefault(name, value)
+        versions |= fit.versions
+    if settings.get("thresh") is None:
+        stock = "glmnet" in versions or not settings.get("exact", True)
+        settings["thresh"] = "glmnet's default" if stock else "not used: the solver is exact"
+    return settings_section(settings, [", ".join(f"{name} {version}" for name, version in versions.items())])
+
+
+def probability_pictures(fit: FitView | None) -> list[Picture]:
+    if fit is None or fit.probability is None:
+        return []
+    bars = int((fit.probability > _WORTH_A_BAR).sum())
+    return [Picture.drawn(fit.plot_probability, "Probabilities", bars)] if bars else []
+
+
+def coefficient_pictures(fits: Iterable[FitView], colours: Mapping[Hashable, str]) -> list[Picture]:
+    return [
+        Picture.drawn(partial(fit._draw_coefficients, colours), f"Coefficients of {fit.method}", len(fit.findings))
+        for fit in fits
+        if fit.findings
+    ]
+
+
+def lambda_sections(fits: Iterable[FitView], colours: Mapping[Hashable, str]) -> list[Section]:
+    """The paths and the error curves, of the fits that rest on one."""
+    paths = []
+    curves = []
+    text = "Coefficients as the penalty falls."
+    for fit in fits:
+        if fit._record.has_lambda and fit.path is not None:
+            paths.append(Picture.drawn(partial(fit._draw_path, colours), f"Path of {fit.method}"))
+            if fit._record.is_thresholded:
+                text += f" For {fit.method}, this is the lasso that it cuts."
+        if fit._record.has_lambda and fit.cv is not None:
+            curves.append(Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}"))
+    sections = [Section("Paths", [text], None, paths), Section("Cross-validation curves", pictures=curves)]
+    return [section for section in sections if section.pictures]
+
+
+def _units(fit: FitView) -> str:
+    if fit._record.fits_ranks:
+        scale = "on the rank scale, where the response runs from about -0.5 to 0.5"
+    else:
+        scale = "in the response's units"
+    return f"The coefficients are {scale}: per unit of each predictor, and standardized per standard deviation."
+
+
+def chapter_of(fit: FitView, findings: Findings, y: pd.Series | None, values: pd.DataFrame | None) -> Chapter:
+    colours = findings.colours()
+    pictures = [*coefficient_pictures([fit], colours), *probability_pictures(fit)]
+    text = [_units(fit) if fit.findings else "No predictor was selected.", f"The fit has {fit._numbers_line()}."]
+    sections = [
+        Section("Coefficients", [*text, *findings.remarks()], fit._main_table(), pictures),
+        *lambda_sections([fit], colours),
+        *reading_section(fit._said("reading")),
+        what_ran([fit], fit._record.arguments),
+    ]
+    files = {"coefficients.csv": fit.coef.rename("coef").reset_index()}
+    if fit.probability is not None:
+        files["probability.csv"] = fit.probability.reset_index()
+    warnings = fit._said("caveat", "warning")
+    first_screen = findings.sections({}, y, values)
+    return Chapter(f"Predictors of {fit.response}", findings.lead(), warnings, sections, files, first_screen)
