@@ -11,16 +11,42 @@ from rankselect._data.matrix import Matrix, blocks
 from rankselect._data.rows import Rows
 from rankselect._types import Bools, Floats, Ints
 
-_MOST_NEIGHBOURS = 20
+_MOST_NEIGHBOURS = 12
 _ROWS_A_NEIGHBOUR = 5
 _CELLS_A_PASS = 2**22
 
 
 class Regression(NamedTuple):
-    """A gap takes its column's mean, plus `slopes` times the neighbours' distances from their own means."""
+    """`among` is the neighbours' covariance matrix, with a ridge, and `with_column` their covariances with the column.
+
+    Each row is regressed on the neighbours that it has. Putting means for the others would leave some of the column
+    unexplained in a way that those neighbours' own filled values could then explain.
+    """
 
     neighbours: Ints
-    slopes: Floats
+    among: Floats
+    with_column: Floats
+
+    def shifts(self, distances: Floats) -> Floats:
+        """How far from its mean the column is expected to be, given the neighbours' distances from theirs, or NaN."""
+        seen = ~np.isnan(distances)
+        unit = np.sqrt(self.among.diagonal())
+        both_seen = seen[:, :, None] & seen[:, None, :]
+        correlations = np.where(both_seen, self.among / np.outer(unit, unit), np.eye(len(unit)))
+        z = np.where(seen, distances / unit, 0)
+        return np.asarray(np.linalg.solve(correlations, z[:, :, None])[:, :, 0] @ (self.with_column / unit))
+
+
+def _covariances(distances: Floats, share: Floats) -> Floats:
+    """Each pair's correlation is taken on the rows that have both, and the whole is then made a possible one."""
+    seen = ~np.isnan(distances)
+    values = np.where(seen, distances, 0)
+    sd = np.sqrt(share @ values**2 / (share @ seen))
+    z = values / sd
+    squares = (z.T**2 * share) @ seen
+    correlations = (z.T * share) @ z / np.maximum(np.sqrt(squares * squares.T), 1e-300)
+    sizes, directions = np.linalg.eigh(correlations)
+    return np.asarray((directions * np.maximum(sizes, 0)) @ directions.T * np.outer(sd, sd))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +84,19 @@ class Neighbourhood:
         affordable = int(self.rows.effective * self.rows.share[~gaps].sum() / _ROWS_A_NEIGHBOUR + 1e-9)
         return close[: min(_MOST_NEIGHBOURS, affordable)]
 
-    def _regression(self, column: int, correlations: Floats) -> Regression:
-        """Ridge regression on the rows where the column has a value."""
-        values = self.with_gaps.columns(np.array([column]))[:, 0]
-        gaps = np.isnan(values)
+    def _distances(self, columns: Ints) -> Floats:
+        return self.with_gaps.columns(columns) - self.mean[columns]
+
+    def _regression(self, column: int, correlations: Floats) -> Regression | None:
+        gaps = np.isnan(self._distances(np.array([column]))[:, 0])
         correlations[column] = 0
         neighbours = self._neighbours(correlations, gaps)
-        counts = self.rows.share[~gaps] * self.rows.effective
-        z = self._standardised(neighbours)[~gaps]
-        gram = (z.T * counts) @ z + np.eye(len(neighbours)) * len(neighbours) / 2
-        slopes = np.linalg.solve(gram, (counts * (values[~gaps] - self.mean[column])) @ z)
-        return Regression(neighbours, slopes / self.sd[neighbours])
+        if not len(neighbours):
+            return None
+        covariances = _covariances(self._distances(np.append(neighbours, column)), self.rows.share)
+        among = covariances[:-1, :-1]
+        ridge = len(neighbours) / (2 * self.rows.effective * self.rows.share[~gaps].sum())
+        return Regression(neighbours, among + ridge * np.diag(among.diagonal()), covariances[-1, :-1])
 
     def regressions(self, columns: Ints) -> dict[int, Regression]:
         """For those of these columns that have a neighbour. The others are filled with their means."""
@@ -76,7 +104,7 @@ class Neighbourhood:
         found = {}
         for column, correlations in zip(columns.tolist(), self._correlations(columns), strict=True):
             regression = self._regression(column, correlations)
-            if len(regression.neighbours):
+            if regression is not None:
                 found[column] = regression
         return found
 
@@ -86,7 +114,7 @@ class Neighbourhood:
         regressions = self.regressions(columns)
         for place, column in enumerate(columns.tolist()):
             if column in regressions:
-                neighbours, slopes = regressions[column]
+                regression = regressions[column]
                 rows = gaps[:, place]
-                values[rows, place] += (self.x.columns(neighbours)[rows] - self.mean[neighbours]) @ slopes
+                values[rows, place] += regression.shifts(self._distances(regression.neighbours)[rows])
         return values

@@ -46,12 +46,9 @@ class Preparation:
         fills = np.array([self.fills.get(term, means[term]) for term in places])
         gaps = np.isnan(scored)
         values = np.where(gaps, fills, scored)
-        if not self.regressions:
-            return values
-        distances = values - fills
-        for term, (neighbours, slopes) in self.regressions.items():
-            if term in places and all(neighbour in places for neighbour in neighbours.tolist()):
-                rows = gaps[:, places[term]]
-                helping = [places[neighbour] for neighbour in neighbours.tolist()]
-                values[rows, places[term]] += distances[rows][:, helping] @ slopes
+        for term, regression in self.regressions.items():
+            helping = [places.get(neighbour, -1) for neighbour in regression.neighbours.tolist()]
+            if term in places and min(helping) >= 0:
+                rows = np.flatnonzero(gaps[:, places[term]])
+                values[rows, places[term]] += regression.shifts(scored[np.ix_(rows, helping)] - fills[helping])
         return values

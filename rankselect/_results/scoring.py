@@ -14,8 +14,8 @@ from rankselect._methods.estimate import Estimate
 from rankselect._types import Floats, Ints
 
 
-def _numbers(values: list[float], count: int) -> Floats:
-    numbers = np.array(values, np.float64).reshape(count)
+def _numbers(values: list[Any], *shape: int) -> Floats:
+    numbers = np.array(values, np.float64).reshape(shape)
     if not np.isfinite(numbers).all():
         raise ValueError("a number is missing")
     return numbers
@@ -25,10 +25,7 @@ def _stored_preparation(preparation: Preparation) -> dict[str, Any]:
     return {
         "knots": [[term, values.tolist(), scores.tolist()] for term, (values, scores) in preparation.knots.items()],
         "fills": [[term, value] for term, value in preparation.fills.items()],
-        "regressions": [
-            [term, neighbours.tolist(), slopes.tolist()]
-            for term, (neighbours, slopes) in preparation.regressions.items()
-        ],
+        "regressions": [[term, *(part.tolist() for part in each)] for term, each in preparation.regressions.items()],
     }
 
 
@@ -39,8 +36,10 @@ def _preparation_from(stored: dict[str, Any], terms: int) -> Preparation:
         preparation.knots[term] = Knots(_numbers(values, len(values)), _numbers(scores, len(values)))
     for term, value in stored["fills"]:
         preparation.fills[term] = float(value)
-    for term, neighbours, slopes in stored["regressions"]:
-        preparation.regressions[term] = Regression(positions[neighbours], _numbers(slopes, len(neighbours)))
+    for term, neighbours, among, with_column in stored["regressions"]:
+        count = len(neighbours)
+        regression = Regression(positions[neighbours], _numbers(among, count, count), _numbers(with_column, count))
+        preparation.regressions[term] = regression
     return preparation
 
 
