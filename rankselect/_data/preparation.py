@@ -50,5 +50,5 @@ class Preparation:
             helping = [places.get(neighbour, -1) for neighbour in regression.neighbours.tolist()]
             if term in places and min(helping) >= 0:
                 rows = np.flatnonzero(gaps[:, places[term]])
-                values[rows, places[term]] += regression.shifts(scored[np.ix_(rows, helping)] - fills[helping])
+                values[rows, places[term]] += regression.shifts(scored[:, helping][rows] - fills[helping])
         return values

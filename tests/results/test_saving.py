@@ -1,5 +1,6 @@
 """Saved models, and scoring new files with them."""
 
+import datetime
 import io
 import json
 
@@ -65,3 +66,35 @@ def test_by_command_the_new_file_is_read_with_the_training_types(run):
         scores["y"], rs.load("model.json").predict(table[:2].astype({"batch": "category"}), "response")
     )
     assert scores["y"][0] > scores["y"][1] + 1
+
+
+def test_a_loaded_model_fills_a_gap_with_the_training_mean(small, tmp_path):
+    X, y = small[0] + 10, small[1]
+    fit = rs.load(rs.lasso(X, y, lam=0.5, engine="python").save(tmp_path / "fit.json"))
+    with pytest.warns(rs.RankSelectWarning, match="training means"):
+        assert fit.predict(X[:1] * np.nan, missing="impute").item() == pytest.approx(y.mean())
+    np.testing.assert_allclose(fit.table()["standardized"], (fit.coef * X.std(ddof=0))[fit.selected])
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        pd.cut([0.5, 1.5, 9], [-np.inf, 1, 2, np.inf]).categories,
+        pd.interval_range(pd.Timestamp("2020-01-01"), periods=3),
+        pd.interval_range(0, 3, closed="left"),
+        pd.period_range("2020-01", periods=3, freq="M"),
+        pd.to_timedelta([1, 2, 3], "D"),
+        [datetime.date(2020, 1, day) for day in (1, 2, 3)],
+    ],
+)
+def test_an_ordered_responses_levels_come_back_as_the_same_values(small, levels, tmp_path):
+    y = pd.qcut(small[1], 3).cat.rename_categories(levels)
+    fit = rs.rank_lasso(small[0], y, ties="average", engine="python")
+    predicted = rs.load(fit.save(tmp_path / "fit.json")).predict(small[0], "response")
+    assert list(predicted.cat.categories) == list(levels) and (predicted == y).mean() > 0.6
+
+
+def test_a_structured_array_is_no_response(small):
+    y = np.zeros(60, [("event", bool), ("time", float)])
+    with pytest.raises(rs.RankSelectError, match="y is a structured array with the fields 'event', 'time'"):
+        rs.rank_lasso(small[0], y)
