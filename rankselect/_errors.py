@@ -80,6 +80,29 @@ def suggestion(wanted: object, names: Iterable[object]) -> str:
     return f" Did you mean {' or '.join(quoted(by_folded[name]) for name in close)}?" if close else ""
 
 
+_FOR_GLMNETS_ARGUMENT = {
+    "alpha": "l1_ratio (--l1-ratio)",
+    "lambda": "lam for one value, or lambdas for a grid",
+    "lambda_": "lam for one value, or lambdas for a grid",
+    "s": "lam",
+    "nlambda": "lambdas",
+    "nfolds": "folds",
+    "foldid": "folds",
+    "weights": "sample_weight",
+    "penalty_factor": "penalty_weights",
+    "type_measure": "measure",
+    "family": "rankselect.glmnet",
+    "offset": "rankselect.glmnet",
+}
+
+
+def glmnet_hint(name: str) -> str:
+    """For an argument that cannot be used, and that glmnet has."""
+    if name not in _FOR_GLMNETS_ARGUMENT:
+        return ""
+    return f" For glmnet's {name}, use {_FOR_GLMNETS_ARGUMENT[name]}."
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise RankSelectError(f"{name} is {quoted(value)}; expected one of {listing(choices, 12)}.")

@@ -17,7 +17,7 @@ from functools import wraps
 from types import FrameType
 from typing import Any, Literal, ParamSpec
 
-from rankselect._errors import RankSelectWarning
+from rankselect._errors import RankSelectWarning, glmnet_hint
 
 Facts = ParamSpec("Facts")
 
@@ -150,4 +150,4 @@ def tallied(notes: Iterable[Note]) -> list[tuple[Note, int]]:
 
 @note_kind()
 def unused_option(option: str, user: str) -> str:
-    return f"The option {option} has no effect on {user}, and was not used."
+    return f"The option {option} has no effect on {user}, and was not used.{glmnet_hint(option)}"

@@ -1,6 +1,7 @@
 """The command line. Results go to stdout, and progress and notices to stderr."""
 
 import os
+import shlex
 import signal
 import socket
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 from rankselect._address_space import spare_address_space
 from rankselect._cli.arguments import build_parser
 from rankselect._errors import RankSelectError, RankSelectWarning
+from rankselect._provenance import run_by_command
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 _GRACE_SECONDS = 0.7
@@ -23,14 +25,16 @@ def _show_notice(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    arguments = build_parser().parse_args(words)
     with warnings.catch_warnings():
         warnings.simplefilter("default", RankSelectWarning)
         warnings.showwarning = _show_notice
         try:
             from rankselect._cli.commands import COMMANDS
 
-            return COMMANDS[arguments.command](arguments)
+            with run_by_command(shlex.join(["rankselect", *words])):
+                return COMMANDS[arguments.command](arguments)
         except RankSelectError as error:
             print(f"Error: {error}", file=sys.stderr)
         except BrokenPipeError:

@@ -83,7 +83,7 @@ def _add_model(parser: argparse.ArgumentParser, *, without: tuple[str, ...] = ()
     else:
         add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
     add("--lam", type=_number_or_word, help="a number, cv, cv1se or permutation")
-    add("--alpha", type=float, help="the level of --lam permutation (default: 0.05)")
+    add("--alpha", type=float, help="the level of --lam permutation (default: 0.05); glmnet's alpha is --l1-ratio")
     add("--fdr", type=float, help="select: the largest set whose expected false share is within this")
     add("--solver", choices=("auto", "mte", "quantreg", "highs"), help="for LAD")
     if one_method:
@@ -115,6 +115,7 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--split", action="store_true", help="add intervals that hold after selection, from half the rows"
     )
+    parser.add_argument("--out", metavar="DIR", help="write report.html and CSV files here")
     parser.add_argument("--save", metavar="FILE", help="save the model as JSON, for `rankselect predict`")
     _add_export(parser)
 
@@ -158,6 +159,7 @@ def _add_holdout(parser: argparse.ArgumentParser) -> None:
     _add_data(parser, **_SEVERAL)
     _add_model(parser)
     parser.add_argument("--out", metavar="DIR", help="save the splits and the report here; the command resumes")
+    parser.add_argument("--format", choices=("table", "markdown", "latex"), default="table")
     add = parser.add_argument_group("the protocol").add_argument
     add("--splits", type=int, metavar="N", help="default: 200")
     add("--test-share", type=float, metavar="F", help="default: 30/210")

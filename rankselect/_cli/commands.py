@@ -44,6 +44,7 @@ def fit(arguments: Namespace) -> int:
     if with_intervals and arguments.format == "csv":
         raise RankSelectError("Intervals do not fit in --format csv; use json.")
     table = load_table(arguments)
+    prepare_folder(arguments, "fit")
     result = function(table, arguments.response, **{**method.presets, **keywords_for(function, arguments)})
     diagnostics = None
     if "save" in arguments:
@@ -63,6 +64,7 @@ def fit(arguments: Namespace) -> int:
         if diagnostics:
             print()
             show(diagnostics, arguments.format)
+    report(arguments, result)
     _export(arguments, result)
     return 0
 
@@ -117,7 +119,7 @@ def holdout(arguments: Namespace) -> int:
         refuse_unused(arguments, ("min_percentile", "min_range"), {}, "--no-expression-filters")
         keywords |= {"min_percentile": None, "min_range": None}
     result = holding_out.holdout(load_table(arguments), arguments.response, **keywords)
-    show(result)
+    show(result, arguments.format)
     report(arguments, result)
     return int(len(result.failures) > 0)
 

@@ -7,7 +7,7 @@ from argparse import Namespace
 from typing import Any
 
 from rankselect._cli.inputs import given
-from rankselect._errors import RankSelectError
+from rankselect._errors import RankSelectError, glmnet_hint
 from rankselect._results.base import Exportable, Reportable, check_folder, write_report
 from rankselect._results.diagnostics import Diagnostics
 from rankselect._results.fit import Fit
@@ -34,7 +34,8 @@ def report(arguments: Namespace, *results: Reportable) -> None:
 
 def refuse_unused(arguments: Namespace, flags: tuple[str, ...], used: dict[str, Any], user: str) -> None:
     for name in given(arguments, flags).keys() - used.keys():
-        raise RankSelectError(f"--{name.replace('_', '-').replace('scenarios', 'scenario')} does not apply to {user}.")
+        flag = name.replace("_", "-").replace("scenarios", "scenario")
+        raise RankSelectError(f"--{flag} does not apply to {user}.{glmnet_hint(name)}")
 
 
 def _finite(value: Any) -> Any:

@@ -14,6 +14,7 @@ from rankselect._options import EngineName
 from rankselect._paper.fits import PaperFits
 from rankselect._paper.generators import make_scenario
 from rankselect._paper.simulation import checked_sizes
+from rankselect._provenance import with_provenance
 from rankselect._render import paper_plots
 from rankselect._render.page import Chapter, Picture, Section, settings_section
 from rankselect._results.base import Reportable
@@ -67,6 +68,7 @@ class Ordering(Reportable):
         )
 
 
+@with_provenance
 def reproduce_ordering(
     *, scenario: int = 3, n: int | tuple[int, int] = 200, p0: int = 20, engine: EngineName = "auto", seed: int = 0
 ) -> Ordering:

@@ -20,6 +20,7 @@ from rankselect._paper import published as paper
 from rankselect._paper.fits import PaperFits
 from rankselect._paper.generators import SimulatedData, make_scenario
 from rankselect._paper.simulation_result import METRICS, Simulation
+from rankselect._provenance import with_provenance
 from rankselect._results.fit import Fit
 from rankselect._results.naming import software_line
 from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
@@ -120,6 +121,7 @@ def _tabulate(results: Results, cells: list[Key]) -> tuple[pd.DataFrame, pd.Data
     return summary.reset_index(), each
 
 
+@with_provenance
 def reproduce_simulation(
     *,
     scenarios: Iterable[int | Mapping[str, Generator]] | int = paper.SCENARIOS,

@@ -21,6 +21,7 @@ from rankselect._paper import published as paper
 from rankselect._paper.fits import PaperFits
 from rankselect._paper.generators import SimulatedData, make_scenario
 from rankselect._paper.simulation import checked_sizes
+from rankselect._provenance import with_provenance
 from rankselect._render.page import Chapter, Section, failures_section, settings_section
 from rankselect._results.base import Reportable
 from rankselect._results.naming import software_line
@@ -124,6 +125,7 @@ class _Trial:
         return {"times": times, "software": software_line(map(fits.fit, ("rL", "LAD"))) + r_software}
 
 
+@with_provenance
 def reproduce_timing(
     *,
     n: Iterable[int | tuple[int, int]] | int = paper.SIZES,

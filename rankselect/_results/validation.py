@@ -6,6 +6,7 @@ import pandas as pd
 
 from rankselect._errors import counted
 from rankselect._notes import Note
+from rankselect._provenance import Provenance
 from rankselect._render import study_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section
 from rankselect._results.base import Reportable
@@ -51,6 +52,11 @@ class Validation(Reportable):
     def ok(self) -> bool:
         """Whether every method has a passing verdict."""
         return bool(self.table["verdict"].isin(VERDICTS[:-1]).all())
+
+    def _stamp(self, provenance: Provenance) -> None:
+        super()._stamp(provenance)
+        for fit in (*self.r.values(), *self.python.values(), *self.stock.values()):
+            fit._stamp(provenance)
 
     def _headline(self) -> str:
         fit = next(iter(self.r.values()))

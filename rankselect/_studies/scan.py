@@ -22,6 +22,7 @@ from rankselect._methods.together import solve_ahead
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import Note, NoteLog, in_prose, note_kind, notify, tallied
 from rankselect._options import Options, Settings
+from rankselect._provenance import with_provenance
 from rankselect._results.naming import software_line
 from rankselect._results.scan import Scan
 from rankselect._signatures import with_shared_options
@@ -167,6 +168,7 @@ def _result(work: _Batch, results: Results, record: dict[str, Any], notes: list[
 
 
 @with_shared_options
+@with_provenance
 def scan(
     X: Table,
     Y: Responses,

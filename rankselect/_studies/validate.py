@@ -20,6 +20,7 @@ from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import NoteLog, in_prose
 from rankselect._options import Options, Settings
+from rankselect._provenance import with_provenance
 from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
 from rankselect._results.validation import Validation
@@ -84,6 +85,7 @@ def _run_side(problem: Problem, settings: Settings, plan: Plan, log: NoteLog) ->
 
 
 @with_shared_options
+@with_provenance
 def validate(
     X: Table,
     y: Column,
