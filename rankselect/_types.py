@@ -1,7 +1,7 @@
 """The names of the types that the package takes and passes around."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import IO, Any, Literal, Protocol, TypeAlias
 
 import numpy as np
@@ -21,6 +21,12 @@ class Shaped(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
 
+class Estimator(Protocol):
+    """A scikit-learn estimator, or an object like one."""
+
+    def fit(self, X: Any, y: Any, /) -> Any: ...
+
+
 Table: TypeAlias = Shaped | npt.ArrayLike | Mapping[Any, Any]
 Vector: TypeAlias = Shaped | npt.ArrayLike
 Column: TypeAlias = str | Vector  # a value for each row, or the name of a column of X
@@ -33,5 +39,8 @@ CvRule: TypeAlias = Literal["cv", "cv1se"]
 RankRule: TypeAlias = Literal["cv", "cv1se", "permutation"]
 Criterion: TypeAlias = Literal["mbic2", "ebic", "bic"]
 Method: TypeAlias = str  # a label, such as "rL"
+# A label, a mapping of "method" and options, an estimator or a function; or a mapping from names to those.
+AnyMethod: TypeAlias = Method | Mapping[str, Any] | Estimator | Callable[..., Any]
+Methods: TypeAlias = AnyMethod | Iterable[AnyMethod]
 LadSolver: TypeAlias = Literal["auto", "mte", "quantreg", "highs"]
 Weighting: TypeAlias = Literal["paper", "inverse"]

@@ -30,8 +30,10 @@ _STORED_FACTS = ("label", "title", "function", "fits_ranks", "absolute_loss", "h
 
 
 def find_method(name: object) -> MethodRecord:
+    """By its label, or by the name of its function."""
+    wanted = str(name).casefold().replace("-", "_")
     for label, record in METHODS.items():
-        if label.casefold() == str(name).casefold():
+        if wanted in (label.casefold(), record.function):
             return record
     raise RankSelectError(f"There is no method {quoted(name)}; the methods are {listing(METHODS, 10)}.")
 
@@ -71,7 +73,8 @@ def _lambdas_by_label(records: list[MethodRecord], lam: Any) -> dict[str, Any]:
     if lam is None:
         return {}
     if isinstance(lam, Mapping):
-        return {find_method(name).label: value for name, value in lam.items()}
+        labels = [record.label for record in records]
+        return {name if name in labels else find_method(name).label: value for name, value in lam.items()}
     needed = "alpha" if lam == "permutation" else "lam"
     return {record.label: lam for record in records if needed in record.arguments}
 

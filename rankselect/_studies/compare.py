@@ -24,6 +24,8 @@ from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
 from rankselect._results.stability import Stability
 from rankselect._signatures import with_shared_options
+from rankselect._studies.contenders import Contender
+from rankselect._studies.lineup import lineups
 from rankselect._studies.runner import Runner
 from rankselect._studies.stability import CUTOFF, PAIRS, check_protocol, stability_of
 from rankselect._types import Column, LadSolver, RankRule, Table
@@ -130,5 +132,6 @@ def compare(
             estimates[RANK_LASSO.label] = replace(estimates[RANK_LASSO.label], path=path)
         space.note_unused_options(list(plan))
         fits = {label: named_fit(space, plan[label].record, estimate, notes) for label, estimate in estimates.items()}
-        stabilities = stability_of(space, plan, pairs, cutoff, runner, notes) if stability else {}
+        (lineup,) = lineups([Contender(call) for call in plan.values()], settings, lambda _: [space.problem])
+        stabilities = stability_of(lineup, pairs, cutoff, runner, notes) if stability else {}
         return _comparison(space, fits, stabilities, notes)

@@ -2,138 +2,86 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import partial
 from typing import Any, Literal, Unpack
 
-import numpy as np
 import pandas as pd
 
 from rankselect._data.checked_input import CheckedInput, prepare, response_list
 from rankselect._data.problem import Problem
-from rankselect._data.rows import MIN_ROWS
-from rankselect._engines.choice import ready_engine
-from rankselect._errors import RankSelectError, check_choice, check_number
-from rankselect._methods.concordance import ordered_shares
+from rankselect._errors import check_choice, check_flag, check_number
 from rankselect._methods.lad import SOLVERS
-from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for, run_methods
-from rankselect._methods.selection.selector import robust_refit
-from rankselect._methods.workspace import Workspace
+from rankselect._methods.registry import PAPER_METHODS
 from rankselect._notes import NoteLog, in_prose, notify
 from rankselect._options import Options, Settings
-from rankselect._results.holdout import SCREENS, Holdout
-from rankselect._results.naming import software_line
+from rankselect._provenance import with_provenance
+from rankselect._results.holdout import SCREENS, Holdout, summary_of
 from rankselect._signatures import with_shared_options
+from rankselect._studies.contenders import find_contenders, recorded_methods, with_arguments
 from rankselect._studies.earlier_formats import holdout_history
 from rankselect._studies.fingerprint import fingerprint, recorded_options
-from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
+from rankselect._studies.lineup import Lineup, lineups
+from rankselect._studies.runner import Results, Runner, check_repeats
 from rankselect._studies.runner.history import History
-from rankselect._studies.runner.outcome import Key
+from rankselect._studies.scan import responses_among_predictors
 from rankselect._studies.screening import Filters, Screened
-from rankselect._types import Floats, LadSolver, PathLike, RankRule, Responses, Table
+from rankselect._studies.splits import Splits, by_split, held_out_clusters, mean_of
+from rankselect._types import LadSolver, Methods, PathLike, RankRule, Responses, Table
 
 
-def _test_clusters(problem: Problem, share: float) -> int:
-    rows = problem.rows
-    count = round(rows.cluster_count * share) if rows.groups is None else max(2, round(rows.cluster_count * share))
-    if count < 2 or rows.cluster_count - count < MIN_ROWS:
-        raise RankSelectError(
-            f"test_share leaves {count} of {rows.cluster_count} {rows.cluster_word}s for testing. "
-            f"At least 2 are needed, and {MIN_ROWS} for training."
-        )
-    return count
+def _problems(X: Table, y: Responses, predict_each_other: bool, settings: Settings) -> list[Problem]:
+    checked = CheckedInput(X, response_list(y), settings)
+    if len(checked.in_x) < 2:
+        return [checked.problem(response) for response in checked.responses]
+    notify(responses_among_predictors(predict_each_other))
+    if predict_each_other:
+        return [prepare(X, response, settings) for response in response_list(y)]
+    return [checked.problem(response) for response in checked.responses]
 
 
-@dataclass(frozen=True)
-class _Split:
-    problems: dict[str, Problem]
-    settings: Settings
-    filters: Filters | None
-    plan: Plan
-    test_share: float
-
-    def __call__(self, key: Key) -> dict[str, Any]:
-        problem = self.problems[str(key[0])]
-        rng = np.random.default_rng(task_seed(self.settings.seed, key[1:]))  # responses share their splits
-        test, train = problem.rows.split(rng, _test_clusters(problem, self.test_share), problem.rows.cluster_count)
-        if self.filters:
-            problem = problem.narrowed(self.filters.apply(problem.take(train)).columns)
-        seen, weights = problem.take(train), problem.rows.weights
-        space = Workspace(
-            seen, self.settings.for_part(seen.rows.cluster_count, int(rng.integers(2**32))), choice_only=True
-        )
-        estimates = run_methods(space, self.plan)
-
-        def shares(coef: Floats) -> tuple[float, float | None]:
-            scores = problem.design.scores_under(seen.design, coef)[test]
-            every, untied = ordered_shares(problem.y[test], scores, None if weights is None else weights[test])
-            return every, None if np.isnan(untied) else untied
-
-        both = {label: shares(estimate.coef) for label, estimate in estimates.items()}
-        value = {
-            "scores": {label: [int(np.count_nonzero(estimates[label].coef)), both[label][0]] for label in both},
-            "untied": {label: both[label][1] for label in both},
-            "software": software_line((space, estimate) for estimate in estimates.values()),
-        }
-        if not space.penalty.kept.any():
-            return value
-        return value | {"kept_alone": shares(robust_refit(space, space.middle_ranks, np.empty(0, np.intp))[0])[1]}
+def _history(X: Table, y: Responses, record: dict[str, Any], lineup: Lineup, screened: Screened) -> History:
+    with NoteLog(quiet=True).collecting():
+        checked = CheckedInput(X, response_list(y), lineup.settings)
+        separate = [prepare(X, response, lineup.settings) for response in response_list(y)]
+    calls = [each.call for each in lineup.entrants.values()]
+    return holdout_history(record, checked, lineup.settings, calls, separate, screened)
 
 
-def _tabulate(results: Results, problems: dict[str, Problem]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    tied = {name: len(np.unique(problem.y)) < len(problem.y) for name, problem in problems.items()}
-    rows = [  # format 1 has no untied share, which without ties is the OPQ
-        (*key, label, size, opq, value.get("untied", {}).get(label, None if tied[str(key[0])] else opq))
-        for key, value in results.values.items()
-        for label, (size, opq) in value["scores"].items()
-    ]
-    each = pd.DataFrame(rows, columns=["response", "split", "method", "selected", "opq", "opq_untied"]).astype(
-        {"opq_untied": float}
-    )
-    summary = each.groupby(["response", "method"], sort=False).agg(
-        selected=("selected", "mean"),
-        selected_se=("selected", "sem"),
-        opq=("opq", "mean"),
-        opq_se=("opq", "sem"),
-        splits=("opq", "size"),
-        opq_untied=("opq_untied", "mean"),
-        opq_untied_se=("opq_untied", "sem"),
-    )
-    summary["rank"] = summary.groupby("response")["opq_untied"].rank(method="min", ascending=False).astype("Int64")
-    return summary.reset_index(), each
+def _each_split(results: Results, problems: dict[str, Problem]) -> pd.DataFrame:
+    table = by_split(results).drop(columns="seconds")
+    # Format 1 has no untied share, which without ties is the OPQ.
+    untied = table["response"].isin([name for name, problem in problems.items() if pd.Index(problem.y).is_unique])
+    table.loc[untied, "opq_untied"] = table["opq"]
+    if not all("concordance" in value for value in results.values.values()):  # some splits' mean would mislead
+        table["concordance"] = math.nan
+    return table
 
 
-def _sizes(
-    results: Results, problems: dict[str, Problem], screened: dict[str, Screened], test_share: float
-) -> pd.DataFrame:
-    rows = []
-    for name, problem in problems.items():
-        (n, p), alone = (
-            problem.design.x.shape,
-            [v.get("kept_alone") for key, v in results.values.items() if key[0] == name],
-        )
-        test = round(n * _test_clusters(problem, test_share) / problem.rows.cluster_count)
-        rows.append(
-            (
-                name,
-                n - test,
-                test,
-                p,
-                screened[name].passing,
-                len(screened[name].columns),
-                pd.Series(alone, dtype=float).mean(),
-            )
-        )
-    columns = ["response", "train", "test", "predictors", "pass_filters", "fitted", "kept_alone"]
-    return pd.DataFrame(rows, columns=columns).dropna(axis=1, how="all")
+def _sizes(results: Results, name: str, problem: Problem, screened: Screened, test_share: float) -> dict[str, Any]:
+    n, p = problem.design.x.shape
+    test = round(n * held_out_clusters(problem.rows, test_share) / problem.rows.cluster_count)
+    return {
+        "response": name,
+        "train": n - test,
+        "test": test,
+        "predictors": p,
+        "pass_filters": screened.passing,
+        "fitted": len(screened.columns),
+        "kept_alone": mean_of(results, name, "kept_alone"),
+        "kept_concordance": mean_of(results, name, "kept_concordance"),
+    }
 
 
 @with_shared_options
+@with_provenance
 def holdout(
     X: Table,
     y: Responses,
     *,
-    methods: Iterable[str] = PAPER_METHODS,
+    methods: Methods = PAPER_METHODS,
     splits: int = 200,
     test_share: float = 30 / 210,
     screen: Literal["all", "split"] = "all",
@@ -144,13 +92,14 @@ def holdout(
     alpha: float | None = None,
     fdr: float | None = None,
     solver: LadSolver = "auto",
+    predict_each_other: bool = False,
     out: PathLike | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool | None = None,
     **options: Unpack[Options],
 ) -> Holdout:
-    """Selected size and OPQ of each method, over random splits into training and test rows.
+    """Each method's size and how well it orders new rows, over random splits into training and test rows.
 
     Parameters
     ----------
@@ -171,6 +120,8 @@ def holdout(
         0/1, category and kept terms are spared. None switches one off.
     top : int or None, default 300
         Then keep this many, the most correlated with what the kept columns leave of y.
+    predict_each_other : bool, default False
+        Whether responses that are columns of X stay among the predictors of the others.
     out : PathLike, optional
         A folder that saves each split as it finishes, so that the same call resumes.
     jobs, scheduler, progress
@@ -184,58 +135,55 @@ def holdout(
 
     Examples
     --------
-    >>> rs.holdout(data.X, data.y, methods=["rL", "LAD"], splits=3, jobs=1).opq.shape
+    >>> rs.holdout(data.X, data.y, methods=["rL", "LAD"], splits=3, jobs=1).concordance.shape
     (1, 2)
     """
     check_choice("screen", screen, SCREENS)
     check_choice("solver", solver, SOLVERS)
     check_number("test_share", test_share, high=1)
-    records = find_methods(methods)
+    check_flag("predict_each_other", predict_each_other)
+    named = find_contenders(methods)
     filters = Filters(min_percentile, min_range, top)
-    settings = Settings.of(options)
     runner = Runner(jobs, scheduler, progress, out)
     with NoteLog().collecting() as notes:
-        plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
-        problems = {problem.response: problem for problem in (prepare(X, each, settings) for each in response_list(y))}
-        first = next(iter(problems.values()))
-        for problem in problems.values():
-            _test_clusters(problem, test_share)
-        settings = replace(
-            settings, engine=ready_engine(settings.engine, here=scheduler is None, on_disk=first.design.x.on_disk)
-        )
+        contenders = with_arguments(named, lam, alpha=alpha, fdr=fdr, solver=solver)
+        found = lineups(contenders, Settings.of(options), partial(_problems, X, y, bool(predict_each_other)))
+        for lineup in found:
+            held_out_clusters(lineup.problem.rows, test_share)
+        whole = {each.problem.response: each.on_ready_engines(here=scheduler is None) for each in found}
+        problems = {name: lineup.problem for name, lineup in whole.items()}
+        first = next(iter(whole.values()))
+        optional = {"lam": lam, "alpha": alpha, "fdr": fdr, "predict_each_other": predict_each_other or None}
         record = {
             "data": {name: fingerprint(problem) for name, problem in problems.items()},
-            "methods": list(plan),
+            **recorded_methods(contenders),
             "splits": check_repeats("splits", splits, len(problems)),
             "test_share": test_share,
             "screen": screen,
             **asdict(filters),
             "solver": solver,
-            **{name: value for name, value in {"lam": lam, "alpha": alpha, "fdr": fdr}.items() if value is not None},
-            **recorded_options(settings),
+            **{name: value for name, value in optional.items() if value is not None},
+            **recorded_options(first.settings),
         }
         screened = {name: filters.apply(problem) for name, problem in problems.items()}
-        filters.note_what_was_dropped(first, screened[first.response])
-        notify(first.rows.divided_labels_note("The splits"))
-        fitted = {
-            name: each.narrowed(screened[name].columns) if screen == "all" else each for name, each in problems.items()
-        }
-        work = _Split(fitted, settings, None if screen == "all" else filters, plan, test_share)
-
-        def history() -> History:
-            checked = CheckedInput(X, response_list(y)[:1], settings)
-            separate = list(problems.values())
-            return holdout_history(record, checked, settings, plan.values(), separate, screened[first.response])
-
-        keys = [(name, split) for split in range(splits) for name in problems]
-        results = runner.run("holdout", record, work, keys, history)
+        filters.note_what_was_dropped(first.problem, screened[first.problem.response])
+        notify(first.problem.rows.divided_labels_note("The splits"))
+        if screen == "all":
+            work = Splits({name: lineup.narrowed(screened[name].columns) for name, lineup in whole.items()}, test_share)
+        else:
+            work = Splits(whole, test_share, filters)
+        history = partial(_history, X, y, record, first, screened[first.problem.response])
+        results = runner.run("holdout", record, work, work.keys(splits), history)
+    each_split = _each_split(results, problems)
+    sizes = pd.DataFrame([_sizes(results, name, problems[name], screened[name], test_share) for name in problems])
     return Holdout(
-        *_tabulate(results, problems),
-        _sizes(results, problems, screened, test_share),
-        {name: pd.Series(problem.y, problem.labels, name=name) for name, problem in problems.items()},
-        results.failures(["response", "split"]),
-        record,
-        results.software,
-        in_prose(notes),
-        tuple(notes),
+        summary=summary_of(each_split, sizes, list(named)),
+        splits=each_split,
+        sizes=sizes.dropna(axis="columns", how="all"),
+        responses={name: pd.Series(problem.y, problem.labels, name=name) for name, problem in problems.items()},
+        failures=results.failures_by_method(["response", "split"]),
+        settings=record,
+        software=results.software,
+        notes=in_prose(notes),
+        _notes=tuple(notes),
     )

@@ -12,6 +12,8 @@ from rankselect._notes import note_kind, notify
 from rankselect._types import Bools, Ints
 
 _MOST_VALUES = 50_000_000  # for the percentile; of more, an even sample of the columns is taken
+_FEWEST_GENES = 200
+_LARGEST_LOG = 40
 _SWITCH = "min_percentile=None and min_range=None (--no-expression-filters)"
 
 
@@ -34,6 +36,14 @@ def _is_indicator(problem: Problem, low: np.ndarray, high: np.ndarray) -> Bools:
     for part, values in (design.as_given or design.x).in_blocks(suspects):
         indicator[suspects[part]] = ~((values > 0) & (values < 1)).any(axis=0)
     return indicator
+
+
+def _looks_like_expression(problem: Problem, spared: Bools) -> bool:
+    """Log expression levels come in hundreds of columns, of small numbers that are not whole."""
+    extremes = np.array(problem.design.x.extremes())[:, ~spared]
+    if extremes.shape[1] < _FEWEST_GENES:
+        return False
+    return bool(np.abs(extremes).max() <= _LARGEST_LOG and (extremes % 1).any())
 
 
 @dataclass(frozen=True)
@@ -87,7 +97,8 @@ class Filters:
     def note_what_was_dropped(self, problem: Problem, screened: Screened) -> None:
         if len(screened.dropped):
             names = listing(problem.encoding.terms[screened.dropped])
-            notify(not_expressed(len(screened.dropped), problem.design.p, names))
+            kind = not_expressed if _looks_like_expression(problem, screened.spared) else filtered_as_expression
+            notify(kind(len(screened.dropped), problem.design.p, names))
         if self.top is not None and screened.passing > self.top:
             notify(only_the_top(screened.passing, self.top))
 
@@ -97,6 +108,15 @@ def not_expressed(dropped: int, predictors: int, names: str) -> str:
     return (
         f"The expression filters drop {dropped:,} of {counted(predictors, 'predictor')}, whose values are low "
         f"or vary little: {names}. {_SWITCH} stops that."
+    )
+
+
+@note_kind("caveat")
+def filtered_as_expression(dropped: int, predictors: int, names: str) -> str:
+    return (
+        f"The expression filters drop {dropped:,} of {counted(predictors, 'predictor')}: {names}. They are meant for "
+        f"log expression levels, which this table does not seem to hold, so predictors that matter may be missing "
+        f"from every model. {_SWITCH} keeps them."
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,40 +12,41 @@ import pandas as pd
 from rankselect._data.checked_input import prepare
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS
-from rankselect._engines.choice import ready_engine
-from rankselect._errors import check_share
-from rankselect._methods.registry import Plan, checked_call, find_method, run_methods
-from rankselect._methods.workspace import Workspace
+from rankselect._errors import RankSelectError, check_share
 from rankselect._notes import Note, NoteLog, in_prose, notify
 from rankselect._options import Options, Settings
 from rankselect._results.naming import software_line
 from rankselect._results.stability import Stability
 from rankselect._signatures import with_shared_options
-from rankselect._studies.runner import Runner, check_repeats, task_seed
+from rankselect._studies.contenders import Contender, contender, entries
+from rankselect._studies.lineup import Lineup, lineups
+from rankselect._studies.runner import Results, Runner, check_repeats, task_seed
 from rankselect._studies.runner.outcome import Key
-from rankselect._types import Column, Method, Table
+from rankselect._types import AnyMethod, Column, Table
 
-PAIRS, CUTOFF = 50, 0.75
+PAIRS = 50
+CUTOFF = 0.75
 
 
 @dataclass(frozen=True)
 class _Pair:
-    problem: Problem
-    settings: Settings
-    plan: Plan
+    lineup: Lineup
 
     def __call__(self, key: Key) -> dict[str, Any]:
-        rng, half = np.random.default_rng(task_seed(self.settings.seed, key)), self.problem.rows.cluster_count // 2
-        selected: dict[str, list[int]] = {label: [] for label in self.plan}
-        ran = []
-        for rows in self.problem.rows.split(rng, half, half):
-            space = Workspace(
-                self.problem.take(rows), self.settings.for_part(half, int(rng.integers(2**32))), choice_only=True
-            )
-            for label, estimate in run_methods(space, self.plan).items():
-                ran.append((space, estimate))
-                selected[label] += np.flatnonzero(estimate.coef).tolist()
-        return {"selected": selected, "software": software_line(ran)}
+        rng = np.random.default_rng(task_seed(self.lineup.settings.seed, key))
+        rows = self.lineup.problem.rows
+        half = rows.cluster_count // 2
+        runs = []
+        for part in rows.split(rng, half, half):
+            seen = self.lineup.take(part, int(rng.integers(2**32)))
+            runs.append(seen.run(lambda _, fitted: fitted.estimate.active.tolist(), choice_only=True))
+        first, second = runs
+        both = [name for name in first.values if name in second.values]
+        return {
+            "selected": {name: first.values[name] + second.values[name] for name in both},
+            "errors": first.errors | second.errors,
+            "software": software_line(first.fitted.values()),
+        }
 
 
 def check_protocol(pairs: int, cutoff: float) -> None:
@@ -53,33 +54,59 @@ def check_protocol(pairs: int, cutoff: float) -> None:
     check_share("cutoff", cutoff)
 
 
-def stability_of(
-    space: Workspace, plan: Plan, pairs: int, cutoff: float, runner: Runner, notes: list[Note]
-) -> dict[str, Stability]:
-    """`notes` is where the caller is collecting them."""
-    space.rows.require_clusters(2 * MIN_ROWS, "Stability selection")
-    notify(space.rows.divided_labels_note("Half-samples"))
-    work = _Pair(space.problem, replace(space.settings, engine=ready_engine(space.engine.name)), plan)
+def _stability(name: str, problem: Problem, results: Results, cutoff: float, notes: list[Note]) -> Stability:
+    by_pair = [value["selected"][name] for value in results.values.values() if name in value["selected"]]
+    chosen = np.array([term for terms in by_pair for term in terms], np.intp)
+    share = np.bincount(chosen, minlength=problem.design.p) / (2 * len(by_pair))
+    size = float(share[problem.penalty.paying].sum())
+    searched = int(problem.penalty.paying.sum())
+    bound = None
+    if cutoff > 0.5 and size**2 < (2 * cutoff - 1) * searched**2:
+        bound = size**2 / ((2 * cutoff - 1) * searched)
+    terms = problem.encoding.terms.rename("term")
+    failures = results.failures_by_method(["pair"])
+    failed = failures.pop("method")
+    return Stability(
+        method=name,
+        frequencies=pd.Series(share, index=terms, name=name),
+        cutoff=cutoff,
+        bound=bound,
+        mean_size=size,
+        pairs=len(by_pair),
+        failures=failures[failed.isna() | (failed == name)].reset_index(drop=True),
+        software=results.software,
+        notes=in_prose(notes),
+        adjusted=tuple(terms[problem.penalty.kept]),
+    )
+
+
+def stability_of(lineup: Lineup, pairs: int, cutoff: float, runner: Runner, notes: list[Note]) -> dict[str, Stability]:
+    """Of each method that ran on some pair. `notes` is where the caller is collecting them."""
+    rows = lineup.problem.rows
+    rows.require_clusters(2 * MIN_ROWS, "Stability selection")
+    notify(rows.divided_labels_note("Half-samples"))
+    work = _Pair(lineup.on_ready_engines(here=True))
     results = runner.run("stability", {}, work, [(pair,) for pair in range(pairs)])
-    searched, terms, stabilities = space.penalty.paying, space.problem.encoding.terms.rename("term"), {}
-    for label in plan:
-        chosen = np.array([term for value in results.values.values() for term in value["selected"][label]], np.intp)
-        share = np.bincount(chosen, minlength=space.design.p) / (2 * len(results.values))
-        size, p = float(share[searched].sum()), int(searched.sum())
-        applies = cutoff > 0.5 and size**2 < (2 * cutoff - 1) * p**2
-        stabilities[label] = Stability(
-            method=label,
-            frequencies=pd.Series(share, index=terms, name=label),
-            cutoff=cutoff,
-            bound=size**2 / ((2 * cutoff - 1) * p) if applies else None,
-            mean_size=size,
-            pairs=len(results.values),
-            failures=results.failures(["pair"]),
-            software=results.software,
-            notes=in_prose(notes),
-            adjusted=tuple(terms[space.penalty.kept]),
-        )
-    return stabilities
+    ran = {name for value in results.values.values() for name in value["selected"]}
+    return {
+        name: _stability(name, each.problem, results, cutoff, notes)
+        for name, each in lineup.entrants.items()
+        if name in ran
+    }
+
+
+def _the_method(method: AnyMethod, options: Mapping[str, Any] | None) -> Contender:
+    found = list(entries(method))
+    if len(found) != 1:
+        raise RankSelectError("stability takes one method. For several, use compare with stability=True.")
+    name, given = found[0]
+    if not options:
+        return contender(name, given)
+    if isinstance(given, str):
+        given = {"method": given}
+    if not isinstance(given, Mapping):
+        raise RankSelectError("method_options is for our methods. Set the options of your own in the method itself.")
+    return contender(name, {**given, **options})
 
 
 @with_shared_options
@@ -87,7 +114,7 @@ def stability(
     X: Table,
     y: Column,
     *,
-    method: Method = "thrL",
+    method: AnyMethod = "thrL",
     method_options: Mapping[str, Any] | None = None,
     pairs: int = PAIRS,
     cutoff: float = CUTOFF,
@@ -104,8 +131,8 @@ def stability(
     ----------
     X, y
         As in `rank_lasso`.
-    method : str, default "thrL"
-        A label, as in `compare`.
+    method : AnyMethod, default "thrL"
+        One method, in any form that `compare` takes.
     method_options : mapping, optional
         The method's own arguments, such as ``{"lam": "permutation"}``.
     pairs : int, default 50
@@ -130,12 +157,9 @@ def stability(
     >>> float(rs.stability(data.X, data.y, method="rL", pairs=5, jobs=1).frequencies["x1"])
     1.0
     """
-    record = find_method(method)
-    label = record.label
+    chosen = _the_method(method, method_options)
     runner = Runner(jobs, scheduler, progress)
-    settings = Settings.of(options)
-    plan = {label: checked_call(record, method_options)}
     check_protocol(pairs, cutoff)
     with NoteLog().collecting() as notes:
-        space = Workspace(prepare(X, y, settings), settings)
-        return stability_of(space, plan, pairs, cutoff, runner, notes)[label]
+        (lineup,) = lineups([chosen], Settings.of(options), lambda settings: [prepare(X, y, settings)])
+        return stability_of(lineup, pairs, cutoff, runner, notes)[chosen.name]

@@ -15,6 +15,16 @@ import rankselect as rs
 STORED = DATA / "format1"
 
 
+def assert_same_stored_figures(opened, fresh):
+    """A holdout folder of 0.1 or 0.2 has no concordance, and so is ranked as it was then."""
+    later = ["concordance", "concordance_se", "difference", "difference_se", "level", "rank"]
+    stored = opened.summary.columns.drop(later, errors="ignore")
+    pd.testing.assert_frame_equal(opened.summary[stored], fresh.summary[stored])
+    if isinstance(opened, rs.Holdout):
+        assert opened.concordance.isna().all(axis=None) and "There is no concordance" in repr(opened)
+        assert opened.summary.sort_values("rank")["opq_untied"].is_monotonic_decreasing
+
+
 def test_a_fit_survives_pickling(small, engine):
     X = small[0].assign(group=list("abc") * 20)
     fit = rs.thresholded_rank_lasso(X, small[1], engine=engine, keep="group")
@@ -45,7 +55,7 @@ def test_a_study_saved_in_format_1_opens_without_running_again(study, case, tmp_
         return rs.reproduce_simulation(scenarios=2, n=100, p0=3, replicates=3, engine="python", jobs=1, out=out)
 
     folder = shutil.copytree(STORED / study, tmp_path / study)
-    pd.testing.assert_frame_equal(run(folder).summary, run(None).summary)
+    assert_same_stored_figures(run(folder), run(None))
     assert (folder / "results.jsonl").read_bytes() == (STORED / study / "results.jsonl").read_bytes()
 
 
@@ -109,5 +119,5 @@ def test_a_study_saved_in_format_2_opens_without_running_again(study, case, tmp_
         return rs.holdout(X, y, splits=2, groups=np.arange(90) // 3, keep="x9", **shared)
 
     folder = shutil.copytree(DATA / "format2" / study, tmp_path / study)
-    pd.testing.assert_frame_equal(run(folder).summary, run(None).summary)
+    assert_same_stored_figures(run(folder), run(None))
     assert (folder / "results.jsonl").read_bytes() == (DATA / "format2" / study / "results.jsonl").read_bytes()

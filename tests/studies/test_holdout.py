@@ -56,6 +56,7 @@ def test_an_empty_model_cannot_win_on_a_tied_response():
     assert summary["selected"]["LAD"] == 0
     assert summary["opq"]["LAD"] > summary["opq"]["cv"]
     assert summary["opq_untied"]["LAD"] == 0 and summary["opq_untied"]["cv"] > 0.9
+    assert summary["concordance"]["LAD"] == 0.5
     assert summary["rank"].to_dict() == {"LAD": 2, "cv": 1}
 
 
@@ -74,3 +75,46 @@ def test_gaps_are_filled_from_the_training_rows_alone(small, fitted_on):
     for space in fitted_on:
         seen = X["x1"][space.problem.labels]
         np.testing.assert_allclose(space.design.x.columns(np.array([0]))[:, 0], seen.fillna(seen.mean()))
+
+
+def test_tied_scores_get_a_half_so_the_true_sparse_model_ranks_first(tmp_path):
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame(rng.standard_normal((200, 10))).add_prefix("g").assign(treated=np.arange(200) % 2)
+    y = 9 * X["treated"] + rng.standard_normal(200)
+    methods = {"true": lambda X, y: {"treated": 1}, "diluted": lambda X, y: {"treated": 1, "g0": 1}}
+    result = rs.holdout(X, y, methods=methods, splits=20, **HERE)
+    assert result.opq.iloc[0].idxmax() == "diluted" and result.opq["true"].item() == pytest.approx(0.5, abs=0.02)
+    # Half of the pairs differ in treatment and are all right, and the other half are tied.
+    assert result.concordance["true"].item() == pytest.approx(0.75, abs=0.01)
+    assert result.summary.set_index("method")["rank"].to_dict() == {"true": 1, "diluted": 2}
+    assert "true predicts best, with a held-out concordance of 0.75" in repr(result)
+    assert "Held-out concordance" in result.write(tmp_path).read_text()
+
+
+def test_a_lead_within_one_standard_error_is_called_level(small):
+    result = rs.holdout(*small, methods=["rL", "arL"], splits=10, **HERE)
+    behind = result.summary.query("rank == 2").iloc[0]
+    assert 0 < -behind["difference"] < behind["difference_se"]
+    assert "are level" in repr(result) and "best" not in repr(result)
+
+
+def test_named_responses_predict_each_other_only_when_asked():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.standard_normal((80, 6))).add_prefix("g").assign(a=rng.standard_normal(80))
+    table["b"] = table["a"] + rng.standard_normal(80) / 20
+    apart = rs.holdout(table, ["a", "b"], **QUICK)
+    assert apart.sizes["predictors"].tolist() == [6, 6] and (apart.concordance["rL"] < 0.65).all()
+    assert "do not predict each other" in repr(apart)
+    together = rs.holdout(table, ["a", "b"], predict_each_other=True, **QUICK)
+    assert (together.concordance["rL"] > 0.9).all() and "may predict each other" in repr(together)
+
+
+def test_filtering_a_table_that_is_not_expression_is_a_caveat():
+    rng = np.random.default_rng(0)
+    cars = pd.DataFrame(rng.normal(1500, 300, (90, 8))).add_prefix("size").assign(Cylinders=rng.choice([4, 6, 8], 90))
+    with pytest.warns(rs.RankSelectWarning, match="'Cylinders'.*does not seem to hold"):
+        result = rs.holdout(cars, 50 - 4 * cars["Cylinders"] + rng.standard_normal(90), **QUICK)
+    assert "Caution: The expression filters drop 1 of 9" in repr(result)
+    genes = rng.normal(8, 1, (90, 250)) * np.where(np.arange(250) < 30, 0.1, 1)
+    with pytest.warns(rs.RankSelectWarning, match="drop 30 of 250 predictors, whose values are low"):
+        assert "Caution" not in repr(rs.holdout(genes, genes[:, -1], **QUICK))

@@ -181,3 +181,53 @@ def test_a_folder_of_format_2_refuses_other_data_and_resumes_with_its_own(case, 
     (folder / "results.jsonl").write_text(first)
     pd.testing.assert_frame_equal(rs.holdout(X, y, out=folder, **options).summary, whole.summary)
     assert (folder / "results.jsonl").read_text().startswith(first)
+
+
+def test_responses_that_predicted_each_other_in_format_2_are_not_passed_off_as_todays(small, tmp_path):
+    table = small[0].assign(y=small[1])
+    run = functools.partial(STUDIES["holdout"], table, ["y", "x1"], out=tmp_path, **HERE)
+    then = run(predict_each_other=True)
+    manifest = json.loads((tmp_path / "study.json").read_text())
+    del manifest["fingerprint"], manifest["settings"]["predict_each_other"]
+    for name in ("y", "x1"):
+        manifest["settings"]["data"][name] = earlier_formats._hash_of_problem(prepare(table, name, Settings()))
+    (tmp_path / "study.json").write_text(json.dumps(manifest | {"format": 2}))
+    with pytest.warns(rs.RankSelectWarning, match="0.2 stored.*responses that predicted each other"):
+        pd.testing.assert_frame_equal(run().opq, then.opq)
+    pd.testing.assert_frame_equal(run(predict_each_other=True).opq, then.opq)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda k: {"method": "lasso", "l1_ratio": 1 / k},
+        lambda k: {"method": "rL", "penalty_weights": np.where(np.arange(25) == 20, k, 1)},
+        lambda k: Lasso(alpha=1 / k),
+        lambda k: lambda X, y: X.columns[:k],
+    ],
+)
+def test_a_holdout_is_not_resumed_with_a_method_that_changed(method, small, tmp_path):
+    def run(k):
+        return rs.holdout(*small, methods={"mine": method(k)}, splits=2, out=tmp_path, **HERE)
+
+    first = run(2)
+    stored = (tmp_path / "results.jsonl").read_bytes()
+    with pytest.raises(rs.RankSelectError, match="other settings"):
+        run(3)
+    pd.testing.assert_frame_equal(run(2).summary, first.summary)
+    assert (tmp_path / "results.jsonl").read_bytes() == stored
+
+
+def test_splits_on_which_a_method_failed_are_tried_again(small, tmp_path):
+    calls = []
+
+    def flaky(X, y):
+        calls.append(1)
+        return [0] if len(calls) != 2 else 1 / 0
+
+    run = functools.partial(rs.holdout, *small, methods=["rL", flaky], splits=3, out=tmp_path, **HERE)
+    with pytest.warns(rs.RankSelectWarning, match="flaky failed in 1 of 3 tasks.*ZeroDivisionError"):
+        result = run()
+    assert result.summary["splits"].tolist() == [3, 2]
+    assert result.failures[["split", "method"]].to_numpy().tolist() == [[1, "flaky"]]
+    assert run().failures.empty and len(calls) == 4
