@@ -26,7 +26,7 @@ from rankselect._r_mark import RSampler as RSampler
 from rankselect._r_mark import RStream, StreamMark
 
 if TYPE_CHECKING:
-    from rankselect._types import Column, Names, Vector
+    from rankselect._types import Column, Names, Table, Vector
 
 EngineName = Literal["auto", "r", "python"]
 Ties = Literal["max", "average"]
@@ -101,6 +101,9 @@ class Options(TypedDict, total=False):
     sample_weight: Column | None
     weight_type: WeightType | None
     groups: Column | None
+    time: Column | None
+    kinship: bool | Table | None
+    event: Column | None
     l1_ratio: float
     lambdas: int | Sequence[float]
     lambda_min_ratio: float | None
@@ -154,6 +157,23 @@ class Settings:
     )
     groups: Column | None = _option(
         None, "A column of labels for rows that belong together, such as one subject's.", per_row=True, metavar="COL"
+    )
+    time: Column | None = _option(
+        None, "For select: a column of times or dates, where neighbouring rows are alike.", per_row=True, metavar="COL"
+    )
+    kinship: bool | Table | None = _option(
+        None,
+        "For select: rows are related, as estimated from X, or as an n x n matrix says.",
+        per_row=True,
+        nargs="?",
+        const=True,
+        metavar="FILE",
+    )
+    event: Column | None = _option(
+        None,
+        "For a censored response: a column with 1 where it was seen, and 0 where it is only known to be larger.",
+        per_row=True,
+        metavar="COL",
     )
     l1_ratio: float = _option(
         1.0,
@@ -250,7 +270,9 @@ class Settings:
     def for_part(self, clusters: int, seed: int) -> Settings:
         """The settings for a subset of a checked problem, with this many rows or groups."""
         folds = min(int(self.folds), max(clusters, 3)) if isinstance(self.folds, numbers.Integral) else None
-        return replace(self.for_many_fits(), folds=folds, seed=seed, sample_weight=None, groups=None)
+        in_the_problem: dict[str, Any] = {name: None for name, each in DECLARED.items() if each.per_row}
+        in_the_problem["folds"] = folds
+        return replace(self.for_many_fits(), seed=seed, **in_the_problem)
 
     @property
     def r_mark(self) -> StreamMark | None:

@@ -88,12 +88,23 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
 
     _method: ClassVar[Callable[..., Fit]]
 
-    def fit(self, X: Table, y: Vector, sample_weight: Vector | None = None, groups: Vector | None = None) -> Self:
-        """`groups` labels the rows that belong together. It goes to the `cv` splitter too."""
+    def fit(
+        self,
+        X: Table,
+        y: Vector,
+        sample_weight: Vector | None = None,
+        groups: Vector | None = None,
+        *,
+        time: Vector | None = None,
+        kinship: bool | Table | None = None,
+        event: Vector | None = None,
+    ) -> Self:
+        """These say what the rows are, as in the functions, and by position. `groups` goes to the `cv` splitter too."""
         x, y = validate_data(
             self, X, y, accept_sparse=["csc", "csr"], dtype=np.float64, y_numeric=True, ensure_min_samples=3
         )
         options: dict[str, Any] = self.get_params(deep=False)
+        options.update(time=time, kinship=kinship, event=event)
         options["groups"] = groups = None if groups is None else np.asarray(groups)
         options["sample_weight"] = (
             None if sample_weight is None else _check_sample_weight(sample_weight, x, dtype=np.float64)

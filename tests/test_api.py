@@ -67,7 +67,8 @@ def test_every_shared_option_is_in_the_signature(name):
 
 def test_scikit_learn_has_every_option_that_is_not_data():
     parameters = estimators.RankLasso().get_params()
-    elsewhere = {"folds", "sample_weight", "groups", "missing", "fill"}  # cv, arguments of fit, and an imputer's job
+    per_row = {name for name, declared in DECLARED.items() if declared.per_row}  # cv, and the arguments of fit
+    elsewhere = {*per_row, "missing", "fill"}  # those two are an imputer's job
     assert {name: parameters[name] for name in DECLARED.keys() - elsewhere} == {
         name: value for name, value in DEFAULTS.items() if name not in elsewhere
     }

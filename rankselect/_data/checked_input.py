@@ -19,6 +19,7 @@ from rankselect._data.predictors import NOTES, READING, Predictors
 from rankselect._data.problem import Origin, Problem
 from rankselect._data.recipe import Recipe
 from rankselect._data.rows import MIN_ROWS
+from rankselect._data.structure import structure_of
 from rankselect._data.vectors import RowArguments, response_values
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import Note, NoteLog, note_kind, notify
@@ -104,7 +105,13 @@ class CheckedInput:
     ) -> None:
         self._settings = settings
         self._partial_responses = partial_responses
-        roles = {"sample_weight": settings.sample_weight, "folds": settings.fold_labels, "groups": settings.groups}
+        roles = {
+            "sample_weight": settings.sample_weight,
+            "folds": settings.fold_labels,
+            "groups": settings.groups,
+            "time": settings.time,
+            "event": settings.event,
+        }
         roles = {role: values for role, values in roles.items() if values is not None}
         wanted = [*wanted, *named_columns(settings)]
         given = _with_sample_columns(Predictors.of(X), [*responses, *roles.values(), *wanted])
@@ -124,7 +131,8 @@ class CheckedInput:
             y.name for y, values in zip(self.responses, responses, strict=True) if self._is_in(given, y, values)
         ]
         self.table = self._predictors(given.without(taken + ([] if shared else self.in_x)), wanted)
-        self.row_arguments = RowArguments(vectors, settings.weight_type)
+        structure = structure_of(vectors, settings.kinship, self.index, given.labelled)
+        self.row_arguments = RowArguments(vectors, settings.weight_type, structure)
         variants = None if given.genotypes is None else given.genotypes.variants
         self.origin = Origin(None, role_names, dict(given.frame.attrs.get(READING, {})), variants)
         self._last: _SameRows | None = None

@@ -1,12 +1,13 @@
 """What the rows are: how much each counts, which belong together, and how they may be divided."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rankselect._data.r_random import folds_at
+from rankselect._data.structure import Structure
 from rankselect._errors import RankSelectError, counted
 from rankselect._notes import Note, note_kind
 from rankselect._options import Settings, WeightType
@@ -60,6 +61,7 @@ class Rows:
     groups: Ints | None = None
     fold_labels: Ints | None = None
     with_zero_weights: WithZeroWeights | None = None
+    structure: Structure = field(default_factory=Structure)
 
     @cached_property
     def counts(self) -> Floats:
@@ -119,8 +121,17 @@ class Rows:
             raise RankSelectError(f"{purpose} needs at least {needed}, and there are only {self.cluster_count:,}.")
 
     def take(self, rows: Ints) -> "Rows":
-        weights, groups, labels = (v if v is None else v[rows] for v in (self.weights, self.groups, self.fold_labels))
-        return Rows(len(rows), weights, self.weight_type, renumbered(groups), renumbered(labels))  # type: ignore[arg-type]
+        def part(values: Any) -> Any:
+            return None if values is None else values[rows]
+
+        return Rows(
+            len(rows),
+            part(self.weights),
+            self.weight_type,
+            renumbered(part(self.groups)),
+            renumbered(part(self.fold_labels)),
+            structure=self.structure.take(rows),
+        )
 
     def split(self, rng: np.random.Generator, first: int, second: int) -> tuple[Ints, Ints]:
         """The rows of two random sets of clusters, of these sizes."""

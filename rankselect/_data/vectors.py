@@ -10,6 +10,7 @@ from rankselect._data import gaps
 from rankselect._data.columns import numbers_of
 from rankselect._data.frames import as_series
 from rankselect._data.rows import MIN_ROWS, Rows, WithZeroWeights, renumbered
+from rankselect._data.structure import Structure
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._options import WeightType
@@ -68,16 +69,18 @@ def weights_taken_as_counts(observations: float, rows: int) -> str:
 
 
 class RowArguments:
-    """Weights, groups and fold labels of all the given rows, before any is dropped."""
+    """Weights, groups, fold labels and the structure of all the given rows, before any is dropped."""
 
-    def __init__(self, given: Mapping[str, pd.Series], weight_type: WeightType | None) -> None:
-        self.given, self._asked = given, weight_type
+    def __init__(self, given: Mapping[str, pd.Series], weight_type: WeightType | None, structure: Structure) -> None:
+        self.given = given
+        self.structure = structure
+        self._asked = weight_type
         self.weights = weight_values(given["sample_weight"]) if "sample_weight" in given else None
         self._codes = {role: _codes(given[role]) for role in ("groups", "folds") if role in given}
         absent = {role: codes < 0 for role, codes in self._codes.items()}
-        self.gaps = gaps.only_incomplete(
-            absent | ({} if self.weights is None else {"sample_weight": np.isnan(self.weights)})
-        )
+        if self.weights is not None:
+            absent["sample_weight"] = np.isnan(self.weights)
+        self.gaps = gaps.only_incomplete(absent | structure.gaps)
         whole = self.weights is None or not (self.weights % 1 > 0).any()
         self.weight_type: WeightType = weight_type or ("counts" if whole else "sampling")
 
@@ -104,7 +107,9 @@ class RowArguments:
         groups = self._groups(used)
         folds = self._labels("folds", used)
         weights = None if self.weights is None else self.weights[used]
-        rows = Rows(n, weights, self.weight_type, groups, folds, self._with_zero_weights(used, complete))
+        structure = self.structure.take(np.flatnonzero(used))
+        structure.check_informative()
+        rows = Rows(n, weights, self.weight_type, groups, folds, self._with_zero_weights(used, complete), structure)
         rows.require_clusters(MIN_ROWS, "A fit")
         if groups is not None and folds is not None:
             first_fold = folds[np.unique(groups, return_index=True)[1]]
@@ -115,6 +120,12 @@ class RowArguments:
                 )
         if rows.weight_type == "counts" and rows.total < MIN_ROWS:
             raise RankSelectError(f'The counts add up to {rows.total:.3g}. For shares, use weight_type="sampling".')
+        if structure.correlated and not rows.sampled and (rows.counts != 1).any():
+            option = "kinship" if structure.time is None else "time"
+            raise RankSelectError(
+                f"{option} says that rows are alike, and weights that are counts say that each row stands for several "
+                'independent ones. If they are survey weights, use weight_type="sampling" (--weight-type sampling).'
+            )
         if self._asked is None and rows.total >= _MANY_TIMES_THE_ROWS * n:
             notify(weights_taken_as_counts(rows.total, n))
         return rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -205,14 +206,15 @@ def _one_on_response(space: Workspace, lam: Lam = "cv") -> Iterator[LassoRequest
     yield _on_response(space, lam)
 
 
-RANK_LASSO = MethodRecord("rL", "RankLasso", rank_lasso, "rank_lasso", lassos=_one_on_ranks, slow_by_default=False)
+_rank_method = partial(MethodRecord, row_options=("event",))
+RANK_LASSO = _rank_method("rL", "RankLasso", rank_lasso, "rank_lasso", lassos=_one_on_ranks, slow_by_default=False)
 CV_RANK_LASSO = replace(
     RANK_LASSO, label="cvrL", title="cross-validated RankLasso", presets={"lam": "cv"}, slow_by_default=True
 )
-ADAPTIVE_RANK_LASSO = MethodRecord(
+ADAPTIVE_RANK_LASSO = _rank_method(
     "arL", "adaptive RankLasso", adaptive_rank_lasso, "adaptive_rank_lasso", lassos=_both_stages, slow_by_default=False
 )
-THRESHOLDED_RANK_LASSO = MethodRecord(
+THRESHOLDED_RANK_LASSO = _rank_method(
     "thrL", "thresholded RankLasso", thresholded_rank_lasso, "thresholded_rank_lasso", lassos=_one_on_ranks
 )
 LASSO = MethodRecord("cv", "ordinary lasso, cross-validated", lasso, "lasso", fits_ranks=False, lassos=_one_on_response)

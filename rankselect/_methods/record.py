@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from rankselect._data.rows import Rows
+from rankselect._errors import RankSelectError
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.workspace import LassoRequest, Workspace
 
@@ -29,6 +31,7 @@ class MethodRecord:
     absolute_loss: bool = False
     has_lambda: bool = True  # and so a path and, when cross-validated, an error curve
     has_probabilities: bool = False
+    row_options: tuple[str, ...] = ()  # those of time, kinship and event that it allows for; it refuses the others
     # From the same arguments to the lassos that it will ask for, so that many responses can solve theirs at once.
     lassos: Callable[..., Iterator[LassoRequest]] | None = None
     slow_by_default: bool = True  # with no lam given, it costs far more than one lasso
@@ -39,6 +42,14 @@ class MethodRecord:
         if self.estimate is None:
             return ()
         return tuple(name for name in inspect.signature(self.estimate).parameters if name not in _NOT_FOR_STUDIES)
+
+    def check_allows_for(self, rows: Rows) -> None:
+        for option in rows.structure.options:
+            if option not in self.row_options:
+                able = "select or a rank lasso" if option == "event" else "select"
+                raise RankSelectError(
+                    f"{self.label} cannot allow for {option}, and ignoring it would give wrong results. Use {able}."
+                )
 
     @property
     def is_adaptive(self) -> bool:
@@ -58,6 +69,7 @@ class MethodCall:
 
     def run(self, space: Workspace) -> Estimate:
         assert self.record.estimate is not None
+        self.record.check_allows_for(space.rows)
         return self.record.estimate(space, **{**self.record.presets, **self.arguments})
 
     @property

@@ -18,7 +18,8 @@ from rankselect._methods import dependence
 from rankselect._methods.adjustment import Adjustment
 from rankselect._methods.certificates import Certificate, LassoSolution, lasso_certificates
 from rankselect._methods.estimate import Estimate, SolverCall
-from rankselect._methods.ranks import TieGroups, heavy_ties, tie_groups
+from rankselect._methods.ranked_response import RankedResponse
+from rankselect._methods.ranks import heavy_ties
 from rankselect._notes import NoteLog, note_kind, notify, unused_option
 from rankselect._options import Settings, Stage
 from rankselect._types import Floats, Ints
@@ -88,8 +89,8 @@ class Workspace:
             notify(note)
 
     @cached_property
-    def ties(self) -> TieGroups:
-        return tie_groups(self.problem.y, self.rows.counts)
+    def ties(self) -> RankedResponse:
+        return RankedResponse.of(self.problem.y, self.rows.counts, self.rows.structure.event)
 
     @cached_property
     def ranks(self) -> Floats:

@@ -49,6 +49,8 @@ def _about_the_rows(space: Workspace) -> dict[str, Any]:
         facts["weight_type"] = rows.weight_type
     if rows.groups is not None:
         facts["group_count"] = rows.cluster_count
+    if rows.structure.options:
+        facts["row_options"] = rows.structure.options
     if not rows.exchangeable:
         facts["effective_n"] = space.effective_n
     return facts

@@ -54,6 +54,8 @@ def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> Tra
             )
     if source is None:
         raise RankSelectError("to_r needs the data, which a saved or pickled fit does not hold. Fit it again.")
+    for option in source.problem.rows.structure.options:
+        raise RankSelectError(f"to_r cannot export a fit that was made with {option}.")
     design = source.problem.design
     if (
         np.abs(design.x.products(design.share) - design.mean).max()

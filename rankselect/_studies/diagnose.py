@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -39,6 +39,11 @@ def _per_row(values: Any, fit: Fit, rows: int, filler: Any) -> Any:
     whole = np.full(rows, filler, values.dtype)
     whole[used] = values
     return whole
+
+
+def _refuse_row_options(options: Iterable[str]) -> None:
+    for option in options:
+        raise RankSelectError(f"diagnose cannot allow for {option}, so its intervals would be wrong.")
 
 
 def _problem_as_fitted(X: Table, y: Column, fit: Fit, given: Mapping[str, Any]) -> tuple[Problem, Settings]:
@@ -171,6 +176,7 @@ def diagnose(
     record = None
     arguments: dict[str, Any] = {}
     if isinstance(selected, Fit):
+        _refuse_row_options(selected.settings.get("row_options", ()))
         problem, settings = _problem_as_fitted(X, y, selected, options)
         record = selected._record
         arguments = arguments_of(record, selected.settings)
@@ -179,6 +185,7 @@ def diagnose(
         problem = prepare(X, y, settings)
         if isinstance(selected, str) and (split or (selected in METHODS and selected not in problem.encoding.columns)):
             record = find_method(selected)
+    _refuse_row_options(problem.rows.structure.options)
     must_run = split or bool(method_options)
     if record is None and must_run:
         raise RankSelectError(
