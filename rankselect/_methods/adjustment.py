@@ -37,6 +37,17 @@ class Adjustment:
         columns = np.column_stack([np.ones((design.n, int(task.intercept))), kept])
         return cls(design.rows, root, orthonormal(columns * root[:, None]))
 
+    @property
+    def vectors(self) -> Floats:
+        """The basis as values of the rows, one vector in each row of the stack."""
+        return np.asarray(self.basis.T / self.root)
+
+    def beside(self, stacks: list[Floats]) -> "Adjustment":
+        """For these terms too, which have about unit variance and lie in the rows of the stacks."""
+        if not sum(map(len, stacks)):
+            return self
+        return Adjustment(self.rows, self.root, orthonormal((np.vstack([self.vectors, *stacks]) * self.root).T))
+
     def residual(self, values: Floats) -> Floats:
         """Of one vector, or of each row of a stack."""
         carried = values * self.root

@@ -7,9 +7,10 @@ import numpy as np
 from rankselect._kernels import sampler
 from rankselect._kernels.joint import new_joint
 from rankselect._kernels.spike_and_slab import EMPTY_SWEEPS, SWEEPS, Chain, Model
+from rankselect._methods.selection.background import Background
+from rankselect._methods.selection.greedy import greedy_columns
 from rankselect._methods.selection.model import new_model, new_noise, weight_of_draws
-from rankselect._methods.selection.pool import Pool, greedy_columns
-from rankselect._methods.workspace import Workspace
+from rankselect._methods.selection.pool import Pool
 from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints
 
@@ -33,19 +34,20 @@ class Samples:
     draws: Ints  # a sampled model in each row, padded with -1
     weight: float  # makes a share of the draws a probability
     any_signal: float  # the chance that some column belongs
-    fitted: Floats  # the mean model's scores, in the data's order of rows
+    fitted: Floats  # the mean model's whitened scores, in the data's order of rows
 
 
 class _Walker:
-    def __init__(self, space: Workspace, pool: Pool, model: Model, scores: Floats, number: int) -> None:
+    def __init__(self, background: Background, pool: Pool, model: Model, scores: Floats, number: int) -> None:
         """Chain 0 starts from no predictor, and chain 1 from more than are likely."""
         m, n = model.x.shape
-        root = space.adjustment.root[pool.order]
-        residual = space.adjustment.residual(scores)[pool.order]
+        root = background.terms.root[pool.order]
+        residual = background.residual(scores)[pool.order]
         start = model.forced + greedy_columns(pool.x, residual, number * min(model.most, n // 4, 40))
         start = np.concatenate([np.arange(model.forced), start[model.log_prior[start] > -50]])
         beta = np.zeros(m)
-        beta[start] = np.linalg.lstsq((model.x[start] * root).T, scores[pool.order] * root, rcond=1e-4)[0]
+        target = background.whiten(scores)[pool.order]
+        beta[start] = np.linalg.lstsq((model.x[start] * root).T, target * root, rcond=1e-4)[0]
         self.chain = Chain(
             beta=beta,
             scalars=np.array([np.count_nonzero(beta[model.forced :]), model.slabs[len(model.slabs) // 2], 0, 0]),
@@ -57,8 +59,8 @@ class _Walker:
             visits=np.zeros(m),
         )
         self._model = model
-        self._noise = new_noise(space, pool, scores, beta[start] @ model.x[start])
-        self._rng = np.random.default_rng([space.settings.seed, 2, number])
+        self._noise = new_noise(background, pool, scores, beta[start] @ model.x[start])
+        self._rng = np.random.default_rng([background.space.settings.seed, 2, number])
 
     def advance(self, order: Ints, leaders: Ints, count: int) -> Ints:
         joint = new_joint(leaders, _MOST_JOINT, self._model.x.shape[1])
@@ -91,10 +93,10 @@ def _stacked(draws: list[Ints]) -> Ints:
     return np.vstack([np.pad(each, ((0, 0), (0, width - each.shape[1])), constant_values=-1) for each in draws])
 
 
-def sample(space: Workspace, pool: Pool, scores: Floats) -> Samples:
+def sample(background: Background, pool: Pool, scores: Floats) -> Samples:
     """`scores` have a variance of about 1."""
-    model = new_model(space, pool)
-    walkers = [_Walker(space, pool, model, scores, number) for number in range(2)]
+    model = new_model(background, pool, scores)
+    walkers = [_Walker(background, pool, model, scores, number) for number in range(2)]
     first, second = walkers
     thread_spans = spans(0, 2, thread_count(100.0 * model.x.size))
     order = np.arange(len(model.x))

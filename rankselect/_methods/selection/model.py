@@ -6,6 +6,7 @@ import numpy as np
 
 from rankselect._kernels.noise import Noise
 from rankselect._kernels.spike_and_slab import Model
+from rankselect._methods.selection.background import Background
 from rankselect._methods.selection.pool import Pool
 from rankselect._methods.workspace import Workspace
 from rankselect._types import Floats, Singles
@@ -16,6 +17,8 @@ _FAINTEST = 6.0  # a true coefficient's prior variance is from 6 / n
 _STRONGEST = 2.0  # to 2, for scores of variance 1
 _FREEDOMS = (2.0, 4.0, 8.0, 100.0)
 _LIKE_AN_OUTLIER = 6.0  # log odds against a column of one row, which no data can tell from an outlier
+_COARSE = 0.02  # the share of the scores' variance that ties or censoring hide
+_PRICE_OF_SKEW = 10.0  # log odds; Cramér's correction to a normal tail, z^3 / 6, near z = 4
 
 
 def _tails(freedoms: tuple[float, ...]) -> Floats:
@@ -27,37 +30,45 @@ def _tails(freedoms: tuple[float, ...]) -> Floats:
     return np.array([[nu, 1 / stdtrit(nu, 0.85), constant(nu)] for nu in freedoms])
 
 
-def _score_bounds(space: Workspace, scores: Floats) -> tuple[Floats, Floats]:
-    """The least and the most that each row's score can be."""
-    from scipy.special import ndtri
-
-    ties = space.ties
-    edges = ndtri(np.clip(np.append(0, np.cumsum(ties.sizes)) / ties.sizes.sum(), 0, 1))
-    edges[-1] = np.inf
-    tied = (np.bincount(ties.group) > 1)[ties.group]
-    return np.where(tied, edges[ties.group], scores), np.where(tied, edges[ties.group + 1], scores)
+def _is_coarse(space: Workspace) -> bool:
+    """Whether many rows' scores are known only to an interval, and whitening leaves no way to say so."""
+    return space.rows.structure.correlated and float(space.rows.share @ space.ties.hidden_variance()) > _COARSE / 12
 
 
-def new_noise(space: Workspace, pool: Pool, scores: Floats, fitted: Floats) -> Noise:
-    """`fitted` is in the pool's order of rows, and `scores` in the data's."""
+def _score_bounds(background: Background, scores: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each row's whitened score can be. Rows that whitening mixes are taken as exact."""
+    whitened = background.whiten(scores)
+    if background.correlation is not None:
+        return whitened, whitened
+    ties = background.space.ties
+    low, high = background.whiten(np.array(ties.normal_bounds()))
+    return np.where(ties.inexact, low, whitened), np.where(ties.inexact, high, whitened)
+
+
+def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats) -> Noise:
+    """`fitted` is whitened and in the pool's order of rows. `scores` are neither."""
+    space = background.space
     rows = space.rows
     order = pool.order
-    low, high = _score_bounds(space, scores)
+    low, high = _score_bounds(background, scores)
+    scores = background.whiten(scores)
     counts = np.ones(rows.n)
     if rows.weights is not None:
         counts = np.maximum(rows.share * rows.effective, 1e-12)[order]
     starts = np.empty(0, np.intp)
     if rows.groups is not None:
         starts = np.flatnonzero(np.diff(rows.groups[order], prepend=-1, append=-1))
-    two_values = len(space.ties.sizes) == 2
-    tails = _tails(_FREEDOMS[-1:] if two_values else _FREEDOMS)
+    two_values = len(space.ties.sizes) <= 2
+    tails = _tails(_FREEDOMS)
+    if two_values or _is_coarse(space):  # heavy tails would make outliers of the rarer values
+        tails = tails[-1:]
     return Noise(
         counts=counts,
         low=low[order],
         high=high[order],
         starts=starts,
         tails=tails,
-        free_scale=not two_values,
+        free_scale=not two_values or background.correlation is not None,
         scalars=np.array([0.5, 0.1, len(tails) - 1]),
         score=scores[order],
         target=scores[order],
@@ -74,14 +85,25 @@ def _rows_behind(x: Singles) -> Floats:
     return np.asarray(squares.sum(axis=1, dtype=float) ** 2 / np.einsum("ij,ij->i", squares, squares, dtype=float))
 
 
-def new_model(space: Workspace, pool: Pool) -> Model:
-    forced = (space.adjustment.basis / space.adjustment.root[:, None])[pool.order].T
+def _shared_skew(x: Singles, residual: Floats) -> Floats:
+    """The skewness that each column's product with the residual has by chance, where it favours the column."""
+    residual = residual / max(float(np.linalg.norm(residual)), 1e-300)
+    squares = x * x
+    skew = np.einsum("ij,ij->i", squares, x, dtype=float) / squares.sum(axis=1, dtype=float) ** 1.5
+    return np.asarray(np.maximum(skew * (residual**3).sum() * math.sqrt(len(residual)), 0))
+
+
+def new_model(background: Background, pool: Pool, scores: Floats) -> Model:
+    space = background.space
+    forced = background.adjustment.vectors[:, pool.order]
     searched = float(space.penalty.paying.sum())
     price = np.empty(len(pool.x))
     price[pool.home] = space.penalty.weights[pool.columns]
     # A usual column must beat odds of about 1 in p. One with a penalty weight must beat them that many times over.
     log_prior = np.log(pool.copies) - (price - 1) * math.log(max(searched, 3))
     log_prior -= _LIKE_AN_OUTLIER / _rows_behind(pool.x) ** 2
+    if _is_coarse(space):  # a rare column that meets a rare response is less striking than normal errors make it
+        log_prior -= _PRICE_OF_SKEW * _shared_skew(pool.x, background.residual(scores))
     faintest = min(_FAINTEST / space.rows.effective, _STRONGEST / 2)
     return Model(
         x=np.ascontiguousarray(np.vstack([forced.astype(np.float32), pool.x])),

@@ -9,7 +9,8 @@ from rankselect import _clock
 from rankselect._errors import check_number
 from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.record import MethodRecord
-from rankselect._methods.selection.pool import Pool, pool_of, strengths
+from rankselect._methods.selection.background import Background, background_of
+from rankselect._methods.selection.pool import Pool, pool_of
 from rankselect._methods.selection.refit import robust_refit as robust_refit
 from rankselect._methods.selection.refit import with_kept_terms
 from rankselect._methods.workspace import Workspace
@@ -55,11 +56,13 @@ def _chosen(probability: Floats, pool: Pool, fdr: float | None) -> Ints:
     return order[(probability[order] > 0.5) | np.isin(order, twins)]
 
 
-def _outside_the_pool(space: Workspace, pool: Pool, leaders: Ints, probability: Floats) -> Floats:
+def _outside_the_pool(background: Background, pool: Pool, leaders: Ints, probability: Floats) -> Floats:
     """For columns that screening left out: the chance of joining the leaders, at a middling prior variance."""
-    residual = robust_refit(space, _normal_scores(space), leaders).residual
+    space = background.space
+    residual = background.left_by(leaders, _normal_scores(space))
     variance = max(float(space.design.share @ residual**2), 1e-12)
-    squared = space.effective_n * strengths(space, residual) ** 2 / variance
+    usual_variance = float(np.einsum("ij,ij->", pool.x, pool.x, dtype=float)) / pool.x.size  # of a whitened column
+    squared = space.effective_n * background.strengths(residual) ** 2 / (variance * usual_variance)
     prior = (probability.sum() + 1) / space.penalty.paying.sum()
     odds = prior * np.exp(np.minimum(squared * 10 / 22, 30)) / math.sqrt(11)
     # This is rough, so it must not put a column above a finding that was sampled.
@@ -80,17 +83,18 @@ def _with_counts_as_rows(space: Workspace) -> Workspace:
     return Workspace(problem, space.settings, engine=space.engine)
 
 
-def _posterior(space: Workspace, pool: Pool) -> tuple[Posterior, float, float]:
+def _posterior(background: Background, pool: Pool) -> tuple[Posterior, float, float]:
     """With the chance that any column belongs, and the most that the chains differ by."""
     from rankselect._methods.selection.chains import sample
     from rankselect._methods.selection.near_copies import near_copies
 
+    space = background.space
     scores = _normal_scores(space)
     probability = np.zeros(space.design.p)
     coef = np.zeros(space.design.p)
     if not len(pool.x):
-        return Posterior(probability, [], *with_kept_terms(space, coef, scores)), 0.0, 0.0
-    samples = sample(space, pool, scores * _TO_VARIANCE_ONE)
+        return Posterior(probability, [], *with_kept_terms(background, coef, background.whiten(scores))), 0.0, 0.0
+    samples = sample(background, pool, scores * _TO_VARIANCE_ONE)
     probability[pool.columns] = (samples.probability / pool.copies)[pool.home]
     per_sd = (samples.mean / pool.copies)[pool.home] * pool.sign / _TO_VARIANCE_ONE
     coef[pool.columns] = per_sd / space.design.sd[pool.columns]
@@ -98,22 +102,23 @@ def _posterior(space: Workspace, pool: Pool) -> tuple[Posterior, float, float]:
     # Which of some near-copies a chain favours is no disagreement, since they are reported as a set.
     in_a_set = np.isin(pool.columns, [column for columns, _, _ in sets for column in columns])
     disagreement = float(samples.disagreement[pool.home[~in_a_set]].max(initial=0))
-    posterior = Posterior(probability, sets, *with_kept_terms(space, coef, samples.fitted / _TO_VARIANCE_ONE))
+    posterior = Posterior(probability, sets, *with_kept_terms(background, coef, samples.fitted / _TO_VARIANCE_ONE))
     return posterior, samples.any_signal, disagreement
 
 
 def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
     scores = _normal_scores(space)
-    pool = pool_of(space, scores)
-    posterior, any_signal, disagreement = _posterior(space, pool)
+    background = background_of(space, scores)
+    pool = pool_of(background, scores)
+    posterior, any_signal, disagreement = _posterior(background, pool)
     probability = posterior.probability
     signal = any_signal > 0.5
     chosen = np.empty(0, np.intp)
     if signal:
         chosen = _chosen(probability, pool, fdr)
-    if pool.screened:
+    if pool.screened and len(pool.x):
         leaders = np.union1d(chosen, [columns[0] for columns, _, _ in posterior.sets]).astype(np.intp)
-        probability += any_signal * _outside_the_pool(space, pool, leaders, probability)
+        probability += any_signal * _outside_the_pool(background, pool, leaders, probability)
     details = {
         "ties": "average",
         "scores": "normal",
@@ -124,7 +129,7 @@ def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
         "best_probability": float(probability.max()),
     }
     probability[space.penalty.free] = 1
-    refit = robust_refit(space, scores, chosen)
+    refit = robust_refit(space, scores, chosen, background)
     return Estimate(refit.coef, refit.intercept, "spike-and-slab", details=details, posterior=posterior), pool
 
 
@@ -159,4 +164,5 @@ SELECT = MethodRecord(
     rank_options={"ties": "average", "scores": "normal"},
     has_lambda=False,
     has_probabilities=True,
+    row_options=("time", "kinship", "event"),
 )

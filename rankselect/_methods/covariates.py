@@ -1,0 +1,108 @@
+"""What a straight line in the kept columns leaves behind: a bend, and a spread that differs between rows.
+
+Either one looks like a signal in any column that goes with the kept ones.
+"""
+
+import numpy as np
+
+from rankselect._methods.adjustment import Adjustment, orthonormal
+from rankselect._methods.ranks import rank_scores
+from rankselect._methods.workspace import Workspace
+from rankselect._types import Floats
+
+_MANY_VALUES = 6
+_SKEWED = 0.1  # the share of a column's variance that its normal scores miss; a uniform column has 0.05
+_CLEAR_BEND = 0.002  # a p-value
+_ROWS_A_TERM = 10
+_CLEAR_SPREAD = 0.02  # a p-value, for all the kept columns together
+_MOST_SPREAD_TERMS = 8
+_WIDEST_RATIO = 4.0  # of a row's spread to the usual one
+
+
+def normal_scores_of(space: Workspace, values: Floats) -> Floats:
+    """With a mean of 0 and a variance of 1."""
+    scores = rank_scores(values, space.rows.counts, "average", "normal")
+    scores -= space.rows.share @ scores
+    return np.asarray(scores / np.sqrt(space.rows.share @ scores**2))
+
+
+def is_skewed(space: Workspace, standardised: Floats) -> bool:
+    if len(np.unique(standardised)) < _MANY_VALUES:
+        return False
+    correlation = space.rows.share @ (standardised * normal_scores_of(space, standardised))
+    return bool(1 - correlation**2 > _SKEWED)
+
+
+def p_value_of(space: Workspace, adjustment: Adjustment, terms: Floats, scores: Floats) -> float:
+    """The F test that these terms, one a row, add nothing to those that are adjusted for."""
+    from scipy.special import fdtrc
+
+    residual = adjustment.residual(scores) * adjustment.root
+    basis = orthonormal((adjustment.residual(terms) * adjustment.root).T)
+    explained = float(((residual @ basis) ** 2).sum())
+    left = float(residual @ residual) - explained
+    freedom = space.rows.effective - adjustment.basis.shape[1] - basis.shape[1]
+    if freedom < 1 or explained < 1e-12:
+        return 1.0
+    return float(fdtrc(basis.shape[1], freedom, explained / basis.shape[1] * freedom / max(left, 1e-300)))
+
+
+def bends(space: Workspace, scores: Floats) -> dict[int, tuple[float, Floats]]:
+    """By kept column that is skewed or clearly bent: the bend's p-value, and terms that follow it, one a row."""
+    found = {}
+    for column in np.flatnonzero(space.penalty.free):
+        values = space.design.scaled(np.array([column]))[:, 0]
+        if len(np.unique(values)) >= _MANY_VALUES:
+            normal = normal_scores_of(space, values)
+            terms = np.array([normal, normal**2 - 1, np.tanh(normal)])
+            p_value = p_value_of(space, space.adjustment, terms, scores)
+            if p_value < _CLEAR_BEND or is_skewed(space, values):
+                found[int(column)] = p_value, terms
+    room = (space.rows.n - space.adjustment.basis.shape[1]) // (3 * _ROWS_A_TERM)
+    return dict(sorted(found.items(), key=lambda item: item[1][0])[:room])
+
+
+def with_bends(space: Workspace, found: dict[int, tuple[float, Floats]]) -> Adjustment:
+    return space.adjustment.beside([terms for _, terms in found.values()])
+
+
+def _spread_terms(space: Workspace) -> Floats:
+    """The kept columns, one a row, as scores that no outlier rules."""
+    columns = np.flatnonzero(space.penalty.free)
+    return np.array([normal_scores_of(space, values) for values in space.design.scaled(columns).T])
+
+
+def _fitted_sizes(terms: Floats, sizes: Floats, share: Floats) -> Floats:
+    """A regression of the residuals' sizes with a log link, by Fisher scoring."""
+    root = np.sqrt(share)
+    basis = orthonormal(np.vstack([np.ones(len(sizes)), terms]).T * root[:, None])
+    logs = np.full(len(sizes), np.log(share @ sizes))
+    for _ in range(20):
+        step = basis @ ((sizes / np.exp(logs) - 1) * root @ basis) / root
+        logs += step / max(1.0, np.abs(step).max())
+    return np.asarray(np.exp(logs))
+
+
+def spreads(space: Workspace, residual: Floats) -> Floats:
+    """Each row's SD relative to the usual one, where it clearly differs with the kept columns. Otherwise all are 1."""
+    from scipy.special import ndtri
+
+    rows = space.rows
+    spread = np.ones(rows.n)
+    if not space.penalty.free.any() or len(space.ties.sizes) <= 2:
+        return spread
+    # A tied row's score hides how far out the row lies, which would make its kind look steady.
+    sizes = np.sqrt(residual**2 + space.ties.hidden_variance())
+    terms = _spread_terms(space)
+    clear = ndtri(1 - _CLEAR_SPREAD / 2 / len(terms))
+    chosen: list[int] = []
+    for _ in range(min(_MOST_SPREAD_TERMS, len(terms), rows.n // _ROWS_A_TERM)):
+        relative = sizes / spread
+        relative -= rows.share @ relative
+        z = np.abs(terms @ (rows.share * relative)) / np.sqrt(rows.share @ relative**2 / rows.effective + 1e-300)
+        if z.max() < clear or np.ptp(relative) < 1e-8:
+            break
+        chosen.append(int(z.argmax()))
+        fitted = _fitted_sizes(terms[chosen], sizes, rows.share)
+        spread = np.clip(fitted / np.exp(rows.share @ np.log(fitted)), 1 / _WIDEST_RATIO, _WIDEST_RATIO)
+    return spread
