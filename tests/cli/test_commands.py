@@ -66,6 +66,8 @@ def test_compare_writes_its_files(run, small):
     assert "report.html" in err
     assert sorted(os.listdir("report")) == [
         "coefficients.csv",
+        "comparison.md",
+        "comparison.tex",
         "folds.csv",
         "report.html",
         "stability.csv",
