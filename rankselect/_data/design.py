@@ -177,6 +177,11 @@ class Design:
         products -= vectors.sum(axis=-1, keepdims=True) * self.mean
         return products
 
+    def is_unchanged(self) -> bool:
+        """X may be the caller's own array, which can be written to after a fit."""
+        drift = np.abs(self.x.products(self.share) - self.mean).max()
+        return bool(drift <= 1e-9 * np.abs(self.mean).max() + 1e-12 * self.sd.max())
+
     def centred_scores(self, coef: Floats) -> Floats:
         """X coef less its mean."""
         active = np.flatnonzero(coef != 0)

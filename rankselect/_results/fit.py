@@ -7,28 +7,29 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from rankselect._data.encoding import Encoding
 from rankselect._data.gaps import FILLED_WITH
 from rankselect._data.new_rows import TermReader
-from rankselect._data.predictors import Predictors
 from rankselect._data.problem import Origin
-from rankselect._errors import RankSelectError, check_choice, counted
+from rankselect._errors import RankSelectError, counted
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.emptiness import nothing_selected
 from rankselect._methods.record import MethodRecord
 from rankselect._notes import Note
-from rankselect._options import DECLARED, Missing
+from rankselect._options import Missing
 from rankselect._provenance import Provenance
 from rankselect._render import canvas, fit_plots
 from rankselect._render.page import Chapter
 from rankselect._results import evidence, fit_report, r_export, saving, wording
 from rankselect._results.base import Reportable
 from rankselect._results.findings import Findings
-from rankselect._results.scoring import Scoring
+from rankselect._results.predicting import Scale, Scorer
+from rankselect._results.scoring import Line, Scoring
+from rankselect._results.shared_signals import LostSet, lost_sets
 from rankselect._types import Floats, Ints, PathLike, Table
 
 if TYPE_CHECKING:
@@ -160,13 +161,27 @@ class Fit(Reportable):
             columns["probability"] = self.probability.to_numpy()[rows]
         return pd.DataFrame(columns, index=self.coef.index[rows])
 
-    def _reader(self) -> TermReader:
+    def _lost_sets(self) -> list[LostSet]:
+        return lost_sets(self.sets, self.probability, self.selected)
+
+    @property
+    def _scorer(self) -> Scorer:
         scoring = self._scoring
         filled_with = FILLED_WITH[self.settings.get("fill", "mean")]
-        return TermReader(self._encoding, self._mean, self._sd, scoring.preparation, scoring.variants, filled_with)
+        return Scorer(
+            line=Line(self.coef.to_numpy(), self.intercept),
+            reader=TermReader(self._encoding, self._mean, self._sd, scoring.preparation, scoring.variants, filled_with),
+            scoring=scoring,
+            calibration=self._calibration,
+            record=self._record,
+            response=self.response,
+            settings=self.settings,
+            lost_sets=self._lost_sets(),
+            source=self._source,
+        )
 
     def predict(
-        self, X: Table, scale: Literal["score", "response"] = "score", *, missing: Missing | None = None
+        self, X: Table, scale: Scale = "score", *, average: bool = False, missing: Missing | None = None
     ) -> pd.Series:
         """Predict for new rows. Only the columns that the model uses are needed.
 
@@ -176,10 +191,15 @@ class Fit(Reportable):
         ----------
         X : Table
             An unseen level of a category is scored as the average level, with a note.
-        scale : {"score", "response"}, default "score"
+        scale : {"score", "response", "probability"}, default "score"
             For the rank methods, "score" is ON THE RANK SCALE, roughly -0.5 to 0.5, and is named
-            "rank_score": it orders the rows, and is not in y's units. "response" maps it to y's units through
-            a monotone fit to the training rows. LAD and the ordinary lasso are in y's units either way.
+            "rank_score": it orders the rows, and is not in y's units. "response" is the MEDIAN of y for such a
+            score, and not its mean. LAD (a median) and the ordinary lasso (a mean) are in y's units either way.
+            "probability" is the chance of the higher of a response's two values, such as 1 against 0. It is
+            calibrated on left-out rows, which takes five more fits the first time.
+        average : bool, default False
+            For `select`, use the mean of its sampled models, which usually predicts better than the refit of the
+            selected columns. It needs the columns that were not selected too.
         missing : {"error", "drop", "impute"}, optional
             At a gap: stop, give the row NaN, or fill it as in training. By default, as the fit was made.
 
@@ -188,17 +208,7 @@ class Fit(Reportable):
         pandas.Series
             A value for each row.
         """
-        check_choice("scale", scale, ("score", "response"))
-        missing = missing or self.settings.get("missing", "error")
-        check_choice("missing", missing, DECLARED["missing"].flag["choices"])  # type: ignore[index]
-        given = Predictors.of(X)
-        rows = given.frame.index.view()
-        scores = self._reader().scores(given, self.coef.to_numpy(), missing) + self.intercept
-        if not self._record.fits_ranks:
-            return pd.Series(scores, index=rows, name=self.response)
-        if scale == "score":
-            return pd.Series(scores, index=rows, name="rank_score")
-        return pd.Series(self._calibration.to_response(scores), index=rows, name=self.response)
+        return self._scorer.predict(X, scale, average, missing)
 
     def save(self, path: PathLike) -> Path:
         """Write the fit as JSON, for `rankselect.load`. The file holds the training responses, but not X."""
@@ -287,6 +297,8 @@ class Fit(Reportable):
         return fit_report.chapter_of(self, findings, pd.Series(problem.y, name=self.response), values)
 
     def __getstate__(self) -> dict[str, Any]:
+        if self._source is not None and self._calibration.has_two_values:
+            self._scorer.learn_chances_if_possible()
         return saving.to_state(self.__dict__ | {"_saved_basis": self._rests_on})
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -1,0 +1,126 @@
+"""From a score to the chance of the higher of two responses, learned on rows that the model has not seen.
+
+A model with many columns to choose from separates its own training rows, even on noise. So the method is run again
+without each of a few folds, and a logistic curve (Platt, 1999) is fitted to the scores of the rows that were left out.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rankselect._data.problem import Problem
+from rankselect._data.rows import MIN_ROWS, Rows
+from rankselect._notes import NoteLog
+from rankselect._options import Settings
+from rankselect._types import Bools, Floats
+
+_FOLDS = 5
+_ENOUGH = 500  # left-out observations of the rarer response; after that, more folds change little
+_SLOPE_VARIANCE = 2.5**2  # of a weak prior, which keeps the slope finite where the scores separate the responses
+_MOST_STEPS = 50
+
+Coefficients = Callable[[Problem, Settings], list[Floats]]  # runs the method, and gives each of its models
+
+
+class Curve(NamedTuple):
+    """The log odds are `intercept` plus `slope` times the score."""
+
+    intercept: float
+    slope: float
+
+    def chances(self, scores: Floats) -> Floats:
+        from scipy.special import expit
+
+        return np.asarray(expit(self.intercept + self.slope * scores))
+
+
+def _mean_and_sd(scores: Floats, counts: Floats) -> tuple[float, float]:
+    """The SD of equal scores is infinite here, so that they are standardised to 0."""
+    mean = float(np.average(scores, weights=counts))
+    if np.ptp(scores) == 0:
+        return mean, np.inf
+    return mean, float(np.sqrt(np.average((scores - mean) ** 2, weights=counts)))
+
+
+def _logistic(z: Floats, is_high: Bools, counts: Floats) -> Curve:
+    """Scores that order unseen rows backwards do so by chance, so the slope is never below 0."""
+    share = (counts @ is_high + 0.5) / (counts.sum() + 1)
+    flat = Curve(float(np.log(share / (1 - share))), 0.0)
+    if counts @ (z * (is_high - share)) <= 0:
+        return flat
+    from scipy.optimize import minimize
+
+    def loss(beta: Floats) -> tuple[float, Floats]:
+        log_odds = beta[0] + beta[1] * z
+        errors = counts * (Curve(*beta).chances(z) - is_high)
+        value = counts @ (np.logaddexp(0, log_odds) - is_high * log_odds) + beta[1] ** 2 / _SLOPE_VARIANCE / 2
+        gradient = np.array([errors.sum(), errors @ z + beta[1] / _SLOPE_VARIANCE])
+        return value / counts.sum(), gradient / counts.sum()
+
+    intercept, slope = minimize(loss, np.array(flat), jac=True, options={"maxiter": _MOST_STEPS, "gtol": 1e-9}).x
+    return Curve(float(intercept), max(float(slope), 0.0))
+
+
+def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator[Floats]:
+    """For each fold, how much of each row it holds."""
+    rng = np.random.default_rng([settings.seed, 5])
+    if not rows.exchangeable or rows.fold_labels is not None or (rows.counts % 1).any():
+        folds = rows.folds(Settings(folds=min(_FOLDS, max(rows.cluster_count, MIN_ROWS)), seed=settings.seed))
+        for fold in range(_FOLDS):
+            yield rows.counts * (folds % _FOLDS == fold)
+        return
+    # Observations are dealt out in turn, those of one response first, so that every fold has its share of each.
+    order = np.lexsort([rng.random(rows.n), is_high])
+    ends = np.empty(rows.n)
+    ends[order] = rows.counts[order].cumsum()
+    for fold in range(_FOLDS):
+        yield (ends + fold) // _FOLDS - (ends - rows.counts + fold) // _FOLDS
+
+
+def _without(problem: Problem, left_out: Floats) -> Problem:
+    rows = problem.rows
+    remaining = rows.counts - left_out
+    if rows.weights is not None:
+        problem = replace(problem, design=replace(problem.design, rows=replace(rows, weights=remaining)))
+    return problem.take(np.flatnonzero(remaining > 0))
+
+
+def learn_curves(problem: Problem, settings: Settings, run: Coefficients, own_scores: list[Floats]) -> list[Curve]:
+    """A curve for each of a fit's models, whose scores on the training rows are `own_scores`.
+
+    Each model's scores are standardised on its own training rows, since a refit may be shrunk more or less.
+    """
+    counts = problem.rows.counts
+    is_high = problem.y == problem.y.max()
+    unseen_scores = []
+    unseen_counts = []
+    for left_out in _left_out_counts(problem.rows, is_high, settings):
+        if not left_out.any():
+            continue
+        seen = _without(problem, left_out)
+        z = np.zeros((len(own_scores), len(counts)))
+        if np.ptp(seen.y) > 0:
+            with NoteLog(quiet=True).collecting():  # the fit itself has said whatever there is to say
+                models = run(seen, settings.for_part(seen.rows.cluster_count, settings.seed))
+            for place, coef in enumerate(models):
+                scores = problem.design.scores_under(seen.design, coef)
+                in_training = counts > left_out
+                mean, sd = _mean_and_sd(scores[in_training], (counts - left_out)[in_training])
+                z[place] = (scores - mean) / sd
+        unseen_scores.append(z)
+        unseen_counts.append(left_out)
+        so_far = np.sum(unseen_counts, axis=0)
+        if min(so_far @ is_high, so_far @ ~is_high) >= _ENOUGH:
+            break
+
+    curves = []
+    for z, scores in zip(np.hstack(unseen_scores), own_scores, strict=True):
+        mean, sd = _mean_and_sd(scores, counts)
+        if np.isinf(sd):
+            curves.append(_logistic(np.zeros(len(counts)), is_high, counts))
+        else:
+            intercept, slope = _logistic(z, np.tile(is_high, len(unseen_counts)), np.concatenate(unseen_counts))
+            curves.append(Curve(intercept - slope * mean / sd, slope / sd))
+    return curves
