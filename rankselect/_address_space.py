@@ -2,7 +2,11 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import NamedTuple
+
+if sys.platform == "linux":  # now, since no library can be loaded once the limit is reached
+    import resource
 
 _ARROW_POOL = "ARROW_DEFAULT_MEMORY_POOL"
 _LARGEST_LIBRARY = 500 * 2**20  # bytes; with more room than this, the limit is not what stopped one from loading
@@ -14,10 +18,8 @@ class Advice(NamedTuple):
 
 
 def _limit() -> int | None:
-    if sys.platform == "win32":
+    if sys.platform != "linux":
         return None
-    import resource
-
     limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     return None if limit == resource.RLIM_INFINITY else limit
 
@@ -28,15 +30,14 @@ def spare_address_space() -> None:
         os.environ.setdefault(_ARROW_POOL, "system")
 
 
-def address_space_advice() -> Advice | None:
-    """What to say after a library failed to load, if the limit is nearly reached."""
+def address_space_advice(room: int = _LARGEST_LIBRARY) -> Advice | None:
+    """What to say if the limit leaves less than `room` bytes."""
     limit = _limit()
     if limit is None:
         return None
-    import psutil
-
-    taken = psutil.Process().memory_info().vms
-    if limit - taken > _LARGEST_LIBRARY:
+    pages = int(Path("/proc/self/statm").read_bytes().split()[0])
+    taken = pages * resource.getpagesize()
+    if limit - taken > room:
         return None
     cause = f"`ulimit -v` holds this process to {limit / 2**20:,.0f} MB, and {taken / 2**20:,.0f} MB are taken."
     if "pyarrow" in sys.modules and os.environ.get(_ARROW_POOL) != "system":

@@ -79,13 +79,13 @@ make_conda_environment() {
     if ! is_done environment "$state" || ! is_new_enough "$prefix/bin/python"; then
         say "making $prefix from environment.yml, with $conda"
         rm -rf "$prefix"
-        "$conda" env create --quiet --prefix "$PWD/$prefix" --file environment.yml >&2
+        "$conda" env create --quiet --prefix "$prefix" --file environment.yml >&2
         mark_done environment "$state"
     fi
     wanted=$(programs 2 | xargs)
     if [ -n "$wanted" ] && ! is_done "programs-$extra" "$wanted"; then
         say "installing from conda-forge: $wanted"
-        "$conda" install --quiet --prefix "$PWD/$prefix" --override-channels --channel conda-forge $wanted >&2
+        "$conda" install --quiet --prefix "$prefix" --override-channels --channel conda-forge $wanted >&2
         mark_done "programs-$extra" "$wanted"
     fi
 }
@@ -100,7 +100,7 @@ install_project() {
         python scripts/lowest.py >"$prefix/lowest.txt"
         set -- --constraint "$prefix/lowest.txt"
     fi
-    python -m pip install --quiet "$@" --editable ".${extra:+[$extra]}"
+    PIP_ROOT_USER_ACTION=ignore python -m pip install --quiet "$@" --editable ".${extra:+[$extra]}"
     mark_done project "$state"
     mark_done "extra-$extra" "$state"
 }

@@ -40,6 +40,14 @@ apt_gives_r() {
     may_be_root || r_has glmnet quantreg
 }
 
+# conda's R does not run from a path with a space in it.
+conda_folder() {
+    case $PWD in
+        *" "*) echo "${XDG_CACHE_HOME:-$HOME/.cache}/rankselect/conda-$(pwd | cksum | tr ' ' -)" ;;
+        *) echo "$PWD/.venv-conda" ;;
+    esac
+}
+
 if [ -n "${STACK:-}" ]; then
     stack=$STACK
 elif [ -n "${VENV:-}${PYTHON:-}" ]; then
@@ -55,7 +63,7 @@ fi
 case $stack in
     active) prefix=${CONDA_PREFIX:?no conda environment is active} ;;
     venv) prefix=${VENV:-.venv} ;;
-    conda) prefix=.venv-conda ;;
+    conda) prefix=$(conda_folder) ;;
     *) fail "STACK is '$stack'; expected active, venv or conda" ;;
 esac
 

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from rankselect._api import lad_lasso, rank_lasso
 from rankselect._engines.r import bridge, installation, remedies
-from rankselect._engines.r.startup import InstallationError
+from rankselect._engines.r.startup import InstallationError, missing_r
 from rankselect._errors import RankSelectError
 from rankselect._options import EngineName
 from rankselect._paper.generators import make_scenario
@@ -29,7 +29,8 @@ def _say_error(subject: str, error: RankSelectError) -> bool:
 def _r_is_found(*, wanted: bool) -> bool:
     version = installation.r_version()
     if version is None:
-        _say("FAULT" if wanted else "optional", "R", "not found", remedies.for_r())
+        error = missing_r()
+        _say("FAULT" if wanted else "optional", "R", error.fault, error.remedy)
         return False
     return _say("ok", "R", f"{version}, at {installation.r_home()}")
 

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -104,6 +105,11 @@ def test_condas_r_under_another_python_is_told_of_libstdcxx(monkeypatch, tmp_pat
     assert startup.loading_fault("No R", cause).remedy == f"export LD_PRELOAD={tmp_path}/lib/libstdc++.so.6"
 
 
+def test_an_r_that_does_not_run_is_not_called_absent(monkeypatch, tmp_path):
+    monkeypatch.setenv("R_HOME", str(make_r(tmp_path / "my conda", version="")))
+    assert "does not run, since conda's R needs a path without spaces" in startup.known_fault().fault
+
+
 def test_doctor_without_the_optional_rpy2(run, monkeypatch):
     monkeypatch.setattr(installation, "rpy2_version", lambda: None)
     status, out, _ = run("doctor")
@@ -112,6 +118,7 @@ def test_doctor_without_the_optional_rpy2(run, monkeypatch):
 
 @pytest.mark.r
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux says which R was loaded")
+@pytest.mark.skipif(not find_spec("_rinterface_cffi_api"), reason="This rpy2 is linked to no R")
 def test_an_rpy2_built_for_another_r_does_not_end_the_process(tmp_path):
     real = installation.r_home()
     other = make_r(tmp_path, installation.r_version(), conda=False)

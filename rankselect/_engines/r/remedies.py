@@ -31,17 +31,23 @@ def _apt_install(packages: str) -> str:
     return f"{sudo}apt-get update && {sudo}apt-get install {packages}"
 
 
-def _conda_program() -> str | None:
+def _conda_program() -> str:
     for name in ("mamba", "micromamba", "conda"):
         if shutil.which(name):
             return name
     # Where conda is only a shell function, these name the program behind it.
     path = os.environ.get("MAMBA_EXE") or os.environ.get("CONDA_EXE")
-    return _shell_word(path) if path else None
+    return _shell_word(path) if path else "conda"
 
 
 def _conda_install(prefix: Path, packages: str) -> str:
-    return f"{_conda_program() or 'conda'} install -p {_shell_word(prefix)} -c conda-forge {packages}"
+    return f"{_conda_program()} install -p {_shell_word(prefix)} -c conda-forge {packages}"
+
+
+def new_conda_environment() -> str:
+    packages = "python pip r-base r-glmnet r-quantreg rpy2"
+    command = f"{_conda_program()} create -n rankselect -c conda-forge {packages}"
+    return f"run `{command}`, and install rankselect in that environment"
 
 
 def for_rpy2(*, replace: bool) -> str:
@@ -76,8 +82,7 @@ def for_r() -> str:
         return _apt_install("r-base-core r-base-dev r-cran-glmnet r-cran-quantreg")
     if sys.platform == "darwin":
         return "brew install r"
-    packages = "python pip r-base r-glmnet r-quantreg rpy2"
-    return f"{_conda_program() or 'conda'} create -n rankselect -c conda-forge {packages}  # then install us there"
+    return new_conda_environment()
 
 
 def for_package(package: str) -> str:
@@ -96,5 +101,5 @@ def for_package(package: str) -> str:
         code = code.replace('"', "'")
     command = f"{_shell_word(home / 'bin' / 'Rscript')} -e {_shell_word(code)}"
     if prefix:  # its compilers are found only while the environment is active
-        return f"{_conda_program() or 'conda'} run -p {_shell_word(prefix)} {command}"
+        return f"{_conda_program()} run -p {_shell_word(prefix)} {command}"
     return command

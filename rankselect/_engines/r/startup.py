@@ -15,6 +15,7 @@ from rankselect._engines.r.interrupts import handler_kept
 from rankselect._errors import EngineError
 
 _LIBRARY = Path("lib", "libR.so")
+_LEAST_ROOM = 200 * 2**20  # bytes of address space; R with glmnet takes 250 MB or more
 
 
 class InstallationError(EngineError):
@@ -29,11 +30,22 @@ class InstallationError(EngineError):
         return type(self), (self.fault, self.remedy)
 
 
+def missing_r() -> InstallationError:
+    """Why there is no R to tell its version."""
+    home = installation.r_home()
+    if home is None:
+        return InstallationError("R was not found.", remedies.for_r())
+    if installation.conda_prefix_of(home) and " " in str(home):
+        fault = f"The R at {home} does not run, since conda's R needs a path without spaces."
+        return InstallationError(fault, remedies.new_conda_environment())
+    return InstallationError(f"The R at {home} does not run.", remedies.for_r())
+
+
 def known_fault() -> InstallationError | None:
     """Why rpy2 cannot start R, as far as their versions tell."""
     r = installation.r_version()
     if r is None:
-        return InstallationError("R was not found.", remedies.for_r())
+        return missing_r()
     rpy2 = installation.rpy2_version()
     if rpy2 is None:
         return InstallationError("rpy2 is not installed.", remedies.for_rpy2(replace=False))
@@ -134,6 +146,8 @@ def _start(home: Path) -> bool:
     if embedded.isinitialized():
         return False
     _check_linked_r(home)
+    if advice := address_space_advice(_LEAST_ROOM):  # R would start without some of its own packages
+        raise InstallationError(f"R has no room to start. {advice.cause}", advice.remedy)
     embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
     _initialize(rinterface)
     return True
