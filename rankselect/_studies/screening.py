@@ -40,7 +40,7 @@ def _is_indicator(problem: Problem, low: np.ndarray, high: np.ndarray) -> Bools:
 
 def _looks_like_expression(problem: Problem, spared: Bools) -> bool:
     """Log expression levels come in hundreds of columns, of small numbers that are not whole."""
-    extremes = np.array(problem.design.x.extremes())[:, ~spared]
+    extremes = np.array(problem.design.in_own_units().extremes())[:, ~spared]
     if extremes.shape[1] < _FEWEST_GENES:
         return False
     return bool(np.abs(extremes).max() <= _LARGEST_LOG and (extremes % 1).any())
@@ -63,9 +63,10 @@ class Filters:
             check_whole("top", self.top, 1)
 
     def _expressed(self, problem: Problem) -> tuple[Bools, Bools]:
-        x, passing = problem.design.x, np.ones(problem.design.p, bool)
+        passing = np.ones(problem.design.p, bool)
         if self.min_percentile is None and self.min_range is None:
             return passing, ~passing
+        x = problem.design.in_own_units()
         low, high = x.extremes()
         spared = _is_indicator(problem, low, high) | problem.penalty.kept
         if self.min_percentile is not None and len(judged := np.flatnonzero(~spared)):

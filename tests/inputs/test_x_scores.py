@@ -108,6 +108,12 @@ def test_the_studies_and_the_estimators_see_only_the_order_of_a_column():
         pd.testing.assert_frame_equal(study(bent), study(table))
 
 
+def test_holdouts_expression_filters_judge_the_values_and_not_their_scores(counts):
+    x = np.column_stack([counts[0], np.random.default_rng(0).random(120)])
+    with pytest.warns(rs.RankSelectWarning, match="drop 1 of 16 .*'x16'"):
+        rs.holdout(x, counts[1], methods=["rL"], splits=1, jobs=1, **SCORED)
+
+
 @pytest.mark.r
 def test_plain_r_redoes_the_fit_and_the_engines_agree(counts, tmp_path):
     script = rs.rank_lasso(*counts, **SCORED).to_r(tmp_path)
