@@ -94,6 +94,11 @@ def _add_model(parser: argparse.ArgumentParser, *, without: tuple[str, ...] = ()
         add("--criterion", choices=("mbic2", "ebic", "bic"), help="cut the selection by this criterion")
 
 
+def _add_methods_file(parser: argparse.ArgumentParser) -> None:
+    text = "a TOML file with a table of options for each method, under your name for it; it adds to --methods"
+    parser.add_argument("--methods-file", metavar="FILE", help=text)
+
+
 def _add_workers(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("workers").add_argument
     add("--jobs", type=int, metavar="J", help="local worker processes (default: all cores)")
@@ -138,7 +143,12 @@ def _add_compare(parser: argparse.ArgumentParser, *, validate: bool) -> None:
         parser.add_argument(
             "--select", action="store_true", help="put select, with its probabilities, beside the methods"
         )
+        _add_methods_file(parser)
         _add_export(parser)
+        add = parser.add_argument_group("which method predicts best").add_argument
+        add("--score", action="store_true", help="add each method's concordance on held-out rows")
+        add("--splits", type=int, metavar="N", help="random splits (default: 25)")
+        add("--test-share", type=float, metavar="F", help="the share that each holds out (default: 0.2)")
         add = parser.add_argument_group("stability selection").add_argument
         add("--stability", action="store_true", help="add selection frequencies over half-samples")
         add("--pairs", type=int, metavar="N", help="pairs of half-samples (default: 50)")
@@ -158,6 +168,8 @@ def _add_scan(parser: argparse.ArgumentParser) -> None:
 def _add_holdout(parser: argparse.ArgumentParser) -> None:
     _add_data(parser, **_SEVERAL)
     _add_model(parser)
+    _add_methods_file(parser)
+    parser.add_argument("--predict-each-other", action="store_true", help="keep responses among the others' predictors")
     parser.add_argument("--out", metavar="DIR", help="save the splits and the report here; the command resumes")
     parser.add_argument("--format", choices=("table", "markdown", "latex"), default="table")
     add = parser.add_argument_group("the protocol").add_argument
@@ -201,7 +213,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_fit(command("fit", "fit one method and print what it selects"))
     _add_predict(command("predict", "score new rows with a saved model, as CSV"))
-    _add_compare(command("compare", "run the paper's five methods side by side"), validate=False)
+    _add_compare(command("compare", "run several methods side by side, and say which predicts best"), validate=False)
     _add_compare(command("validate", "check R against Python on your data; exit 1 on a mismatch"), validate=True)
     _add_holdout(command("holdout", "judge the methods on repeated training and test splits"))
     _add_scan(command("scan", "fit one method to many responses against the same predictors"))

@@ -10,6 +10,7 @@ import pandas as pd
 from rankselect import _api
 from rankselect._cli.doctor import doctor
 from rankselect._cli.inputs import given, keywords_for, load_new_rows, load_table, named_columns
+from rankselect._cli.methods_file import methods_of
 from rankselect._cli.output import as_json, prepare_folder, refuse_unused, report, show
 from rankselect._cli.reproduce import reproduce
 from rankselect._data.genotypes import Genotypes
@@ -88,10 +89,18 @@ def predict(arguments: Namespace) -> int:
 
 def compare(arguments: Namespace) -> int:
     if "stability" not in arguments:
-        refuse_unused(arguments, ("pairs", "cutoff", "scheduler"), {}, "compare without --stability")
+        refuse_unused(arguments, ("pairs", "cutoff"), {}, "compare without --stability")
+    if "score" not in arguments:
+        refuse_unused(arguments, ("splits", "test_share"), {}, "compare without --score")
+    if "stability" not in arguments and "score" not in arguments:
+        refuse_unused(arguments, ("scheduler",), {}, "compare without --stability or --score")
+    keywords = keywords_for(comparing.compare, arguments) | methods_of(arguments)
     table = load_table(arguments)
     prepare_folder(arguments, "comparison")
-    result = comparing.compare(table, arguments.response, **keywords_for(comparing.compare, arguments))
+    result = comparing.compare(table, arguments.response, **keywords)
+    if arguments.format != "table" and "score" in arguments:
+        render = tables.to_markdown if arguments.format == "markdown" else tables.to_latex
+        print(render(result._tables()["scores"]))
     show(result, arguments.format, most=40 if "out" in arguments else None)
     if arguments.format == "table":
         print("\n" + tables.to_terminal("", result.summary.drop(columns="selected").reset_index()))
@@ -99,7 +108,8 @@ def compare(arguments: Namespace) -> int:
             print(f"Stable under {label}: {', '.join(map(tables.visible, each.findings)) or 'none'}")
     report(arguments, result)
     _export(arguments, result)
-    return int(any(len(each.failures) for each in result.stability.values()))
+    failures = [result.failures, *(each.failures for each in result.stability.values())]
+    return int(any(map(len, failures)))
 
 
 def validate(arguments: Namespace) -> int:
@@ -114,7 +124,7 @@ def validate(arguments: Namespace) -> int:
 
 
 def holdout(arguments: Namespace) -> int:
-    keywords = keywords_for(holding_out.holdout, arguments)
+    keywords = keywords_for(holding_out.holdout, arguments) | methods_of(arguments)
     if "no_expression_filters" in arguments:
         refuse_unused(arguments, ("min_percentile", "min_range"), {}, "--no-expression-filters")
         keywords |= {"min_percentile": None, "min_range": None}

@@ -8,19 +8,22 @@ import math
 
 import pandas as pd
 
+from rankselect._types import Floats
+
 GUESSING = 0.5
+_ROUNDING = 1e-12
 _LEVEL = 0.05
 
 
 def _standard_error(values: pd.DataFrame, test_over_train: float) -> pd.Series:
-    variance: pd.Series = values.var() * (1 / values.count() + test_over_train)
-    return variance**0.5
+    return (values.var() * (1 / values.count() + test_over_train)) ** 0.5
 
 
 def _is_clearly_positive(mean: pd.Series, se: pd.Series, splits: pd.Series, level: float) -> pd.Series:
     from scipy.special import stdtrit
 
-    return mean > -stdtrit(splits.to_numpy(float) - 1, level) * se + 1e-12
+    quantile: Floats = -stdtrit(splits.to_numpy(float) - 1, level)
+    return mean > se * quantile + _ROUNDING
 
 
 def ranked(by_split: pd.DataFrame, test_over_train: float) -> pd.DataFrame:

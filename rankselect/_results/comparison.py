@@ -8,18 +8,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from rankselect._errors import RankSelectError
 from rankselect._notes import Note
 from rankselect._provenance import Provenance
-from rankselect._render import study_plots
+from rankselect._render import study_plots, tables
 from rankselect._render.page import Chapter, Picture, Section, reading_section
 from rankselect._results import fit_report, r_export, wording
 from rankselect._results.base import Reportable
 from rankselect._results.findings import Findings
 from rankselect._results.fit import Fit
+from rankselect._results.roster import Roster
+from rankselect._results.scores import Scoring, shown
 from rankselect._results.stability import Stability, stability_section
 from rankselect._types import PathLike
 
 _GRID_ROWS = 30
+_OUR_LABELS_ALONE = Roster()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,10 +56,35 @@ class Comparison(Reportable):
     _response: pd.Series | None = None
     _top_values: pd.DataFrame | None = None  # of the leading findings, to draw the response against
     _notes: tuple[Note, ...] = ()
+    _roster: Roster = _OUR_LABELS_ALONE
+    _scoring: Scoring | None = None
     _kind = "comparison"
 
     def __getitem__(self, method: str) -> Fit:
+        if method in self._roster.errors:
+            raise KeyError(f"{method} failed with {self._roster.errors[method]}")
+        if method in self._roster.not_linear:
+            raise KeyError(f"{method} is not linear, so it has no coefficients and no Fit.")
         return self.fits[method]
+
+    @property
+    def scores(self) -> pd.DataFrame | None:
+        """With ``score=True``, a row per method, the best first.
+
+        `concordance` is the mean on the held-out rows, and `difference` the mean paired difference from the best.
+        Their errors `se` and `difference_se` allow for splits that share rows. `level` marks the methods that
+        cannot be told from the best, and `beats_guessing` those clearly above 0.5. `selected` is the mean size,
+        `seconds` the median time, and `splits` the number that gave a score.
+        """
+        return None if self._scoring is None else self._scoring.table
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        """The `method` and `error` of each fit that failed, with its `split` if it was one for the scores."""
+        rows: list[tuple[object, ...]] = [(name, None, error) for name, error in self._roster.errors.items()]
+        if self._scoring is not None:
+            rows += self._scoring.failures[["method", "split", "error"]].itertuples(index=False, name=None)
+        return pd.DataFrame(rows, columns=["method", "split", "error"]).astype({"split": "Int64"})
 
     @property
     def coef(self) -> pd.DataFrame:
@@ -76,7 +105,8 @@ class Comparison(Reportable):
 
     @property
     def _findings(self) -> Findings:
-        return Findings(self.fits, self._stands_out)
+        choosing = {name: fit for name, fit in self.fits.items() if name not in self._roster.keeping_all}
+        return Findings(choosing, self._stands_out)
 
     @property
     def _first(self) -> Fit:
@@ -89,6 +119,11 @@ class Comparison(Reportable):
 
     def to_r(self, folder: PathLike) -> Path:
         """Write the data and an analysis.R that refits every method in plain R; return the script's path."""
+        if self._roster.own_options and len(self.fits) > 1:
+            name = next(iter(self._roster.own_options))
+            raise RankSelectError(
+                f"One script has one set of options, and {name} has its own. Export it alone: result[{name!r}].to_r()."
+            )
         return r_export.export(self.fits, folder)
 
     def _stamp(self, provenance: Provenance) -> None:
@@ -103,7 +138,25 @@ class Comparison(Reportable):
             f"from {first._size_line()}; engine {first.engine}"
         )
         findings = self._findings
-        return "\n".join([findings.lead(), *findings.lines(), counts, *findings.why_others_are_empty()])
+        lines = [findings.lead(), *findings.lines(), counts, *self._roster.lines(), *findings.why_others_are_empty()]
+        return "\n".join(lines)
+
+    def _printout(self, most: int | None) -> str:
+        if self._scoring is None:
+            return super()._printout(most)
+        headline = f"{self._scoring.verdict()}\n{self._scoring.protocol()}"
+        return f"{tables.to_terminal(headline, shown(self._scoring.table))}\n\n{super()._printout(most)}"
+
+    def _repr_html_(self) -> str:
+        if self._scoring is None:
+            return super()._repr_html_()
+        table = shown(self._scoring.table)
+        return tables.to_notebook(self._scoring.verdict(), table, len(table)) + super()._repr_html_()
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        if self._scoring is None:
+            return super()._tables()
+        return super()._tables() | {"scores": shown(self._scoring.table)}
 
     def _main_table(self) -> pd.DataFrame:
         table = self.table()
@@ -117,6 +170,7 @@ class Comparison(Reportable):
 
     def _who_selected_what(self, findings: Findings) -> Section:
         found = self.table().drop(self._first.adjusted, errors="ignore")
+        found = found.drop(columns=list(self._roster.keeping_all))
         overview = [
             (label, len(fit.findings), wording.method_title(fit._record, fit.settings))
             for label, fit in self.fits.items()
@@ -132,16 +186,19 @@ class Comparison(Reportable):
             text += f" These are the first {_GRID_ROWS} of {len(found):,}."
         pictures += fit_report.probability_pictures(findings.selector)
         table = pd.DataFrame(overview, columns=["method", "selected", "description"])
-        return Section("Who selected what", [text, *findings.remarks()], table, pictures)
+        return Section("Who selected what", [text, *self._roster.lines(), *findings.remarks()], table, pictures)
 
     def _units(self) -> str:
         text = "The table is per unit of each predictor, and blank where a method leaves it out."
         on_ranks = [label for label, fit in self.fits.items() if fit._record.fits_ranks]
-        others = [label for label in self.fits if label not in on_ranks]
+        own = [label for label, fit in self.fits.items() if label not in on_ranks and fit._record.function is None]
+        others = [label for label in self.fits if label not in (*on_ranks, *own)]
         if on_ranks:
             text += f" On the rank scale, where the response runs from -0.5 to 0.5: {wording.names(on_ranks, 12)}."
         if others:
             text += f" In the response's units: {wording.names(others, 12)}."
+        if own:
+            text += f" On the scale of the method's own predictions: {wording.names(own, 12)}."
         return text
 
     def _method_sections(self, findings: Findings) -> list[Section]:
@@ -164,7 +221,7 @@ class Comparison(Reportable):
             *([stability_section(self.stability)] if self.stability else []),
             Section("Timings and accuracy", [timing], summary.drop(columns="selected")),
             *reading_section(self._said("reading")),
-            fit_report.what_ran(self.fits.values()),
+            fit_report.what_ran(self.fits.values(), roster=self._roster),
         ]
         files = {"coefficients.csv": self.coef.reset_index(), "summary.csv": summary}
         if self.folds is not None:
@@ -175,6 +232,9 @@ class Comparison(Reportable):
             files["probability.csv"] = best.probability.reset_index()
         warnings = self._said("caveat", "warning")
         first_screen = findings.sections(self.stability, self._response, self._top_values)
-        return Chapter(
+        chapter = Chapter(
             f"Predictors of {self._first.response}", findings.lead(), warnings, sections, files, first_screen
         )
+        if self._scoring is None:
+            return chapter
+        return self._scoring.leading(chapter)

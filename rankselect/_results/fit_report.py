@@ -10,19 +10,21 @@ from rankselect._options import DECLARED
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
 from rankselect._results.findings import Findings
 from rankselect._results.fit_view import FitView
+from rankselect._results.roster import Roster
 
 _RECORDED = {*DECLARED, "sample_weight_total", "group_count", "effective_n", "fdr"}
 _WORTH_A_BAR = 0.005
 
 
-def what_ran(fits: Iterable[FitView], also: Iterable[str] = ()) -> Section:
-    """The shared options, and `also` these settings."""
+def what_ran(fits: Iterable[FitView], also: Iterable[str] = (), roster: Roster | None = None) -> Section:
+    """The shared options, and `also` these settings. A method's own options stand in its description."""
+    roster = roster or Roster()
     shown = {*_RECORDED, *also}
-    settings: dict[str, Any] = {}
+    settings: dict[str, Any] = {f"method {name}": text for name, text in roster.descriptions.items()}
     versions: dict[str, str] = {}
     for fit in fits:
         for name, value in fit.settings.items():
-            if name in shown:
+            if name in shown and name not in roster.own_options.get(fit.method, ()):
                 settings.setdefault(name, value)
         versions |= fit.versions
     if settings.get("thresh") is None:

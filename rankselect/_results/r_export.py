@@ -1,5 +1,6 @@
 """What an R script needs to redo some fits, and which fits it cannot redo."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from rankselect._data.problem import Problem
 from rankselect._engines.r.bridge import scripts_folder
 from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
+from rankselect._methods.registry import METHODS
 from rankselect._methods.workspace import CV_RULES
 from rankselect._options import Settings
 from rankselect._render import r_script
@@ -45,6 +47,13 @@ def _recipe(label: str, fit: Any) -> dict[str, Any]:
     return recipe | {"grid": first_grid, "second_grid": grid}
 
 
+def _name_in_r(label: str, number: int) -> str:
+    """A user's name for a method may hold anything, and in the script it is code."""
+    if label in METHODS:
+        return label
+    return f"method{number}_{re.sub('[^A-Za-z0-9]+', '_', label)}"
+
+
 def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> TrainingData:
     for label, fit in fits.items():
         if not fit._record.has_lambda:
@@ -69,6 +78,7 @@ def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
     first = next(iter(fits.values()))
     source = _check_redoable(fits, first._source)
     problem, settings, rows = source.problem, source.settings, source.problem.rows
+    fits = {_name_in_r(label, number): fit for number, (label, fit) in enumerate(fits.items(), 1)}
     recipes = [_recipe(label, fit) for label, fit in fits.items()]
     table = pd.DataFrame({"id": problem.labels.to_flat_index(), "y": problem.y})
     if rows.weights is not None:
@@ -80,7 +90,7 @@ def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
     sparse = problem.design.x.sparse()
     x = problem.design.x.dense("to_r") if sparse is None else sparse
     terms = pd.DataFrame({"term": problem.encoding.terms, "penalty": problem.penalty_weights})
-    expected = pd.concat([fit.coef for fit in fits.values()], axis=1).reset_index()
+    expected = pd.concat({label: fit.coef for label, fit in fits.items()}, axis=1).reset_index()
     facts = settings.stored() | {
         "engine": first.engine,
         "effective_n": first.settings.get("effective_n"),

@@ -1,12 +1,13 @@
 """How a table of held-out scores is said and shown, for a comparison and for a holdout study alike."""
 
 import math
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from rankselect._errors import counted
 from rankselect._methods.ranking import ranked
-from rankselect._render.page import Picture
+from rankselect._render.page import Chapter, Picture, Section
 from rankselect._render.score_plot import score_plot
 from rankselect._results import wording
 
@@ -19,6 +20,7 @@ ERRORS = (
     "than about two standard errors of their paired difference. Level means that these data cannot tell them apart, "
     "and not that they are equal. In the plot, level methods have filled points."
 )
+_SIZES = "The number selected is the mean over the splits, and the seconds are the median time of one fit."
 
 
 def score_table(
@@ -112,8 +114,36 @@ def pictures(scores: pd.DataFrame, title: str = "") -> list[Picture]:
     return [Picture(score_plot(known, title), "Held-out concordance by method")]
 
 
-def protocol(splits: int, test_share: float, unit: str) -> str:
-    return (
-        f"Each method was fitted afresh on the same {counted(splits, 'random split')}, and scored on the "
-        f"{test_share:.0%} of the {unit}s that it had not seen."
-    )
+@dataclass(frozen=True, eq=False)
+class Scoring:
+    """A comparison's held-out scores. `held_out` says in words what each of the `count` splits held out."""
+
+    table: pd.DataFrame
+    splits: pd.DataFrame
+    failures: pd.DataFrame
+    count: int
+    held_out: str
+    kept_alone: float
+
+    def verdict(self) -> str:
+        return verdict(self.table, self.kept_alone)
+
+    def protocol(self) -> str:
+        return (
+            f"Each method was fitted afresh on the same {counted(self.count, 'random split')}, and scored on the "
+            f"{self.held_out} that it had not seen."
+        )
+
+    def leading(self, chapter: Chapter) -> Chapter:
+        """The comparison's report, with the scores ahead of the predictors."""
+        first_screen = [
+            Section("", (), shown(self.table), pictures(self.table)),
+            Section("", [self.protocol(), MEANING, ERRORS, _SIZES]),
+            Section("Predictors", [chapter.lead]),
+            *chapter.findings,
+        ]
+        sections = list(chapter.sections)
+        if len(self.failures):
+            sections.insert(0, Section("Splits that failed", (), self.failures))
+        files = chapter.files | {"scores.csv": self.table.reset_index(), "splits.csv": self.splits}
+        return replace(chapter, lead=self.verdict(), findings=first_screen, sections=sections, files=files)

@@ -15,19 +15,18 @@ _HEADINGS = ("term", "probability", "role", "response")  # of the columns that s
 
 @dataclass(frozen=True, eq=False)
 class Contender:
-    """A method in a study, with the shared `options` that it sets for itself."""
+    """A method in a study, with the shared `options` that it sets for itself.
+
+    `description` says what it is, unless it is one of ours just as its label gives it.
+    """
 
     call: MethodCall
     options: Mapping[str, Any] = field(default_factory=dict)
+    description: str | None = None
 
     @property
     def name(self) -> str:
         return self.call.record.label
-
-    @property
-    def is_built_in(self) -> bool:
-        """Whether it is one of ours just as its label gives it."""
-        return self.call.record is METHODS.get(self.name)
 
 
 def _check_option(name: str, record: MethodRecord, option: str) -> None:
@@ -64,11 +63,10 @@ def _one_of_ours(name: str | None, given: Mapping[str, Any]) -> Contender:
     arguments = {option: options.pop(option) for option in record.arguments if option in options}
     for option in options:
         _check_option(name, record, option)
-    if arguments or options:
-        record = replace(record, title=_as_a_call(record, arguments | options))
-    if name != record.label:
-        record = replace(record, label=name)
-    return Contender(MethodCall(record, arguments), options)
+    if name == record.label and not arguments and not options:
+        return Contender(MethodCall(record))
+    call = MethodCall(replace(record, label=name), arguments)
+    return Contender(call, options, _as_a_call(record, arguments | options))
 
 
 def contender(name: str | None, given: Any) -> Contender:
@@ -80,7 +78,8 @@ def contender(name: str | None, given: Any) -> Contender:
     name = name or default_name(given)
     if name in METHODS:
         raise RankSelectError(f"{quoted(name)} is the label of one of our methods. Give yours another name.")
-    return Contender(MethodCall(outside_record(name, given)))
+    record = outside_record(name, given)
+    return Contender(MethodCall(record), description=record.title)
 
 
 def entries(methods: Any) -> Iterator[tuple[str | None, Any]]:
@@ -102,7 +101,7 @@ def find_contenders(methods: Any) -> dict[str, Contender]:
     for name, given in entries(methods):
         new = contender(name, given)
         earlier = found.setdefault(new.name, new)
-        if earlier is not new and not (earlier.is_built_in and new.is_built_in):
+        if earlier is not new and (earlier.description or new.description):
             raise RankSelectError(f"Two methods are named {quoted(new.name)}. Name each, as in {{'mine': method}}.")
     if not found:
         raise RankSelectError("methods is empty; name at least one.")
@@ -121,5 +120,5 @@ def with_arguments(contenders: dict[str, Contender], lam: Any, **given: Any) -> 
 def recorded_methods(contenders: Iterable[Contender]) -> dict[str, Any]:
     """For a study's settings: the names, and what each is that its name does not say."""
     contenders = list(contenders)
-    own = {f"method {each.name}": each.call.record.title for each in contenders if not each.is_built_in}
+    own = {f"method {each.name}": each.description for each in contenders if each.description}
     return {"methods": [each.name for each in contenders], **own}

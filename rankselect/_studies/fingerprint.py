@@ -44,7 +44,7 @@ def _fields_of(value: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
     parts = {}
     for field in sorted(fields(value), key=lambda field: field.name):
         part = getattr(value, field.name)
-        if field.name not in without and not _is_default(field, part):
+        if field.compare and field.name not in without and not _is_default(field, part):
             parts[field.name] = int(part) if isinstance(part, float) and part.is_integer() else part
     return parts
 

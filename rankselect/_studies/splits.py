@@ -11,14 +11,16 @@ from rankselect._data.design import Design
 from rankselect._data.matrix import Dense
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS, Rows
-from rankselect._errors import RankSelectError
+from rankselect._errors import RankSelectError, counted
 from rankselect._methods.concordance import concordance, ordered_shares
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.outside.method import OutsideEstimate
 from rankselect._methods.selection.refit import robust_refit
+from rankselect._notes import notify
 from rankselect._results.naming import software_line
+from rankselect._results.scores import Scoring, score_table
 from rankselect._studies.lineup import Fitted, Lineup
-from rankselect._studies.runner import Results, task_seed
+from rankselect._studies.runner import Results, Runner, task_seed
 from rankselect._studies.runner.outcome import Key
 from rankselect._studies.screening import Filters
 from rankselect._types import Floats, Ints
@@ -112,3 +114,22 @@ def by_split(results: Results) -> pd.DataFrame:
 def mean_of(results: Results, response: str, measure: str) -> float:
     values = [value.get(measure) for key, value in results.values.items() if key[0] == response]
     return float(pd.Series(values, dtype=float).mean())
+
+
+def scoring_of(lineup: Lineup, names: list[str], splits: int, test_share: float, runner: Runner) -> Scoring:
+    """`names` has those methods too that have already failed."""
+    rows = lineup.problem.rows
+    response = lineup.problem.response
+    notify(rows.divided_labels_note("The splits"))
+    work = Splits({response: lineup.on_ready_engines(here=runner.scheduler is None)}, test_share)
+    results = runner.run("scoring", {}, work, work.keys(splits))
+    each_split = by_split(results)[["split", "method", "concordance", "selected", "seconds"]]
+    held_out = held_out_clusters(rows, test_share)
+    return Scoring(
+        table=score_table(each_split, names, held_out / (rows.cluster_count - held_out)),
+        splits=each_split,
+        failures=results.failures_by_method(["response", "split"]).drop(columns="response"),
+        count=splits,
+        held_out=f"{held_out:,} of {counted(rows.cluster_count, rows.cluster_word)}",
+        kept_alone=mean_of(results, response, "kept_concordance"),
+    )
