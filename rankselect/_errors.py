@@ -60,14 +60,20 @@ class RankSelectWarning(UserWarning):
 
 def quoted(value: object) -> str:
     """A user's value for a message: plain, short, and with control characters spelt out."""
-    text = repr(value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    if hasattr(value, "item") and getattr(value, "ndim", 1) == 0:
+        value = value.item()
+    text = repr(value)
+    if len(text) > 80:
+        return text[:77] + "..."
+    return text
 
 
 def listing(values: Iterable[object], most: int = 5) -> str:
     items = list(values)
-    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(quoted(item) for item in items[:most]) + rest
+    text = ", ".join(quoted(item) for item in items[:most])
+    if len(items) > most:
+        text += f" and {len(items) - most:,} more"
+    return text
 
 
 def counted(count: int, noun: str) -> str:
@@ -77,7 +83,9 @@ def counted(count: int, noun: str) -> str:
 def suggestion(wanted: object, names: Iterable[object]) -> str:
     by_folded = {str(name).casefold(): name for name in names}
     close = difflib.get_close_matches(str(wanted).casefold(), by_folded, n=3)
-    return f" Did you mean {' or '.join(quoted(by_folded[name]) for name in close)}?" if close else ""
+    if not close:
+        return ""
+    return f" Did you mean {' or '.join(quoted(by_folded[name]) for name in close)}?"
 
 
 _FOR_GLMNETS_ARGUMENT = {
@@ -122,7 +130,8 @@ def check_number(
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not real or not (low < value < high or (include_low and value == low)):
         bounds = f"{'of at least' if include_low else 'above'} {low:g}"
-        bounds += "" if high == float("inf") else f" and below {high:g}"
+        if high < float("inf"):
+            bounds += f" and below {high:g}"
         raise RankSelectError(f"{name} is {quoted(value)}; expected a finite number {bounds}.")
     return float(value)
 

@@ -26,7 +26,8 @@ def _ordering(arguments: Namespace) -> Ordering:
 
 
 def reproduce(arguments: Namespace) -> int:
-    study, results = arguments.study, list[Any]()
+    study = arguments.study
+    results: list[Any] = []
     if study in ("simulation", "all"):
         results.append(reproduce_simulation(**keywords_for(reproduce_simulation, arguments)))
     else:
@@ -41,7 +42,8 @@ def reproduce(arguments: Namespace) -> int:
     if study in ("ordering", "all"):
         results.append(_ordering(arguments))
     for position, result in enumerate(results):
-        print(end="\n" if position else "")
+        if position:
+            print()
         show(result)
     report(arguments, *results)
     return int(any(len(getattr(result, "failures", ())) for result in results))

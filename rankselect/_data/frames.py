@@ -9,6 +9,8 @@ from rankselect._data.limits import check_size
 from rankselect._data.names import check_unique, default_names
 from rankselect._errors import RankSelectError, listing
 
+_FOR_DIMENSIONS = {0: " To read a file, use rankselect.read_table.", 1: " For one predictor, use X.reshape(-1, 1)."}
+
 
 def _is_polars(value: object) -> bool:
     return type(value).__module__.partition(".")[0] == "polars"
@@ -25,11 +27,21 @@ def _from_polars(series: Any) -> pd.Series:
     return pd.Series(series.to_numpy(), name=series.name)
 
 
+def _polars_frame(table: Any) -> pd.DataFrame:
+    if hasattr(table, "collect"):
+        table = table.collect()
+    if hasattr(table, "to_frame"):
+        table = table.to_frame()
+    return pd.DataFrame({column.name: _from_polars(column) for column in table.get_columns()})
+
+
 def _to_array(value: Any, name: str) -> np.ndarray[Any, Any]:
     if np.ma.isMaskedArray(value):
         return np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
+    if is_sparse(value):
+        value = value.toarray()
     try:
-        array = np.asarray(value.toarray() if is_sparse(value) else value)
+        array = np.asarray(value)
     except ValueError as error:
         raise RankSelectError(f"The rows of {name} differ in length.") from error
     if array.dtype.kind in "US":
@@ -50,8 +62,7 @@ def has_names(table: Any) -> bool:
 def checked_array(table: Any) -> np.ndarray[Any, Any]:
     array = _to_array(table, "X")
     if array.ndim != 2:
-        hint = " To read a file, use rankselect.read_table." if array.ndim == 0 else ""
-        hint += " For one predictor, use X.reshape(-1, 1)." if array.ndim == 1 else ""
+        hint = _FOR_DIMENSIONS.get(array.ndim, "")
         raise RankSelectError(f"X has shape {array.shape}; expected a table of rows and columns.{hint}")
     check_size(array.shape[0], array.shape[1], copies=0.6 if array.dtype == np.float64 else 1.6)
     if array.dtype.kind in "biuf":
@@ -64,9 +75,7 @@ def as_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, pd.Series):
         table = table.to_frame("x1" if table.name is None else table.name)
     elif _is_polars(table):
-        table = table.collect() if hasattr(table, "collect") else table
-        columns = table.get_columns() if hasattr(table, "get_columns") else [table]
-        table = pd.DataFrame({column.name: _from_polars(column) for column in columns})
+        table = _polars_frame(table)
     elif not isinstance(table, pd.DataFrame) and has_names(table):
         try:
             table = pd.DataFrame(table)
@@ -90,8 +99,10 @@ def as_series(values: Any, name: str) -> pd.Series:
         values = as_frame(values)
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
-    if isinstance(values, pd.Series | pd.Categorical | pd.Index | pd.api.extensions.ExtensionArray):
-        return values if isinstance(values, pd.Series) else pd.Series(values)
+    if isinstance(values, pd.Series):
+        return values
+    if isinstance(values, pd.Index | pd.api.extensions.ExtensionArray):
+        return pd.Series(values)
     array = _to_array(values, name)
     if array.dtype.names is not None:
         raise RankSelectError(
@@ -114,13 +125,16 @@ def per_row(values: Any, name: str, rows: pd.Index, *, by_label: bool, partial: 
     if not (by_label and isinstance(values, pd.Series | pd.DataFrame)) or series.index.equals(rows):
         if len(series) != len(rows):
             raise RankSelectError(f"X has {len(rows):,} rows but {name} has {len(series):,} values.")
-        return series if series.index.identical(rows) else series.set_axis(rows)
+        if series.index.identical(rows):
+            return series
+        return series.set_axis(rows)
     sizes = f"X has {len(rows):,} rows and {name} has {len(series):,} values, matched by index"
     advice = f"To match by position, pass {name}.to_numpy()."
     for index, owner in ((rows, "X"), (series.index, name)):
         if not index.is_unique:
             raise RankSelectError(f"{sizes}, but {owner} repeats {listing(index[index.duplicated()])}. {advice}")
-    lacking, spare = rows[~rows.isin(series.index)], series.index[~series.index.isin(rows)]
+    lacking = rows[~rows.isin(series.index)]
+    spare = series.index[~series.index.isin(rows)]
     if len(lacking) == len(rows) or (not partial and len(lacking)):
         raise RankSelectError(f"{sizes}, but {name} has no row {listing(lacking)}. {advice}")
     if len(spare) and not partial:

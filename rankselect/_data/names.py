@@ -30,11 +30,12 @@ def find_column(wanted: Hashable, columns: pd.Index, role: str, rows: pd.Index |
     """The column called `wanted`, or the only one that differs from it just in case or spaces."""
     if wanted in columns:
         return wanted
-    target, columns = folded(wanted), columns.tolist()  # type: ignore[assignment]
-    matches: list[Hashable] = [name for name in columns if folded(name) == target]
+    names: list[Hashable] = columns.tolist()
+    target = folded(wanted)
+    matches = [name for name in names if folded(name) == target]
     if len(matches) == 1:
         return matches[0]
-    matches = matches or [name for name in columns if _REPEAT.sub("", str(name)) == wanted]
+    matches = matches or [name for name in names if _REPEAT.sub("", str(name)) == wanted]
     if matches:
         raise RankSelectError(f"The {role} {quoted(wanted)} could be {listing(matches)}. Give the exact name.")
     if rows is not None and wanted in rows:
@@ -42,7 +43,7 @@ def find_column(wanted: Hashable, columns: pd.Index, role: str, rows: pd.Index |
             f"The {role} {quoted(wanted)} is a row of the table, not a column. If the variables are in rows, "
             "transpose it (--transpose)."
         )
-    hint = suggestion(wanted, columns) or f" The columns are {listing(columns, 8)}."
+    hint = suggestion(wanted, names) or f" The columns are {listing(names, 8)}."
     raise RankSelectError(f"The {role} {quoted(wanted)} is not a column of the table.{hint}")
 
 
@@ -50,7 +51,9 @@ def as_names(names: object) -> list[Hashable]:
     """One name or several, as a list."""
     if names is None:
         return []
-    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return list(names)
+    return [names]
 
 
 def names_at(names: pd.Index, positions: Ints) -> list[Hashable]:
@@ -70,7 +73,9 @@ def check_unique(columns: pd.Index) -> None:
 
 def made_distinct(names: list[str]) -> list[str]:
     """Every bearer of a repeated name gets a number, so that the bare name picks none of them."""
-    counts, seen, taken = Counter(names), Counter[str](), set(names)
+    counts = Counter(names)
+    seen: Counter[str] = Counter()
+    taken = set(names)
     distinct = list(names)
     for place, name in enumerate(names):
         while name and counts[name] > 1 and distinct[place] in taken:

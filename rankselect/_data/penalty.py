@@ -57,38 +57,54 @@ def _by_name(given: Any) -> bool:
 def named_columns(settings: Settings) -> list[Hashable]:
     """The columns that the options ask to have fitted."""
     given: Any = settings.penalty_weights
-    return [*as_names(settings.keep), *(given.keys() if _by_name(given) else ())]
+    names = as_names(settings.keep)
+    if _by_name(given):
+        names += list(given.keys())
+    return names
 
 
-def _given_weights(given: Any, encoding: Encoding) -> Floats:
-    weights = np.ones(len(encoding.terms))
+def _as_numbers(values: Any) -> Floats:
     try:
-        values = np.array([value for _, value in given.items()] if _by_name(given) else given, dtype=np.float64)
+        return np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise RankSelectError(f"penalty_weights should hold numbers: {error}") from error
+
+
+def _by_term(given: Any, encoding: Encoding) -> Floats:
+    weights = np.ones(len(encoding.terms))
+    if given is None:
+        return weights
     if _by_name(given):
-        for (name, _), value in zip(given.items(), values, strict=True):
+        values = _as_numbers([value for _, value in given.items()])
+        for name, value in zip(given.keys(), values, strict=True):
             weights[encoding.terms_of(name, "name in penalty_weights")] = value
-    elif values.shape == weights.shape:
-        weights = values
-    elif values.shape == (len(encoding.columns),):
-        weights = values[encoding.columns.get_indexer(encoding.sources)]
-    else:
-        raise RankSelectError(f"penalty_weights has {values.size:,} values for {len(weights):,} predictors.")
-    if len(bad := np.flatnonzero(~(weights >= 0))):
-        raise RankSelectError(
-            f"penalty_weights is {weights[bad[0]]} for {quoted(encoding.terms[bad[0]])}; expected 0 or more."
-        )
-    return weights
+        return weights
+    values = _as_numbers(given)
+    if values.shape == weights.shape:
+        return values
+    if values.shape == (len(encoding.columns),):
+        return values[encoding.columns.get_indexer(encoding.sources)]
+    raise RankSelectError(f"penalty_weights has {values.size:,} values for {len(weights):,} predictors.")
+
+
+def _drop_reference_levels(weights: Floats, encoding: Encoding) -> None:
+    """Free terms for every level of a category would repeat the intercept."""
+    for name, levels in encoding.levels.items():
+        terms = encoding.terms_of(name, "column")
+        if len(levels) > 2 and not weights[terms].any():
+            weights[terms[0]] = np.inf
 
 
 def penalty_weights(settings: Settings, encoding: Encoding) -> Floats:
-    given = settings.penalty_weights
-    weights = np.ones(len(encoding.terms)) if given is None else _given_weights(given, encoding)
+    weights = _by_term(settings.penalty_weights, encoding)
+    if settings.penalty_weights is None and settings.keep is None:
+        return weights
+    bad = np.flatnonzero(~(weights >= 0))
+    if len(bad):
+        term = quoted(encoding.terms[bad[0]])
+        raise RankSelectError(f"penalty_weights is {weights[bad[0]]} for {term}; expected 0 or more.")
     for name in as_names(settings.keep):
         weights[encoding.terms_of(name, "column to keep")] = 0
-    for name, levels in encoding.levels.items() if settings.intercept and not weights.all() else ():
-        terms = encoding.terms_of(name, "column")
-        if len(levels) > 2 and not weights[terms].any():
-            weights[terms[0]] = np.inf  # free terms for every level would repeat the intercept
+    if settings.intercept:
+        _drop_reference_levels(weights, encoding)
     return weights

@@ -30,12 +30,13 @@ class Adjustment:
 
     @classmethod
     def of(cls, task: Task, penalty: Penalty) -> "Adjustment":
-        design, root = task.design, np.sqrt(task.design.share)
+        design = task.design
+        root = np.sqrt(design.share)
+        level = np.ones((design.n, int(task.intercept)))
         if not penalty.free.any():
-            return cls(design.rows, root, root[:, None][:, : int(task.intercept)])
+            return cls(design.rows, root, level * root[:, None])
         kept = design.scaled(np.flatnonzero(penalty.free), task.intercept)
-        columns = np.column_stack([np.ones((design.n, int(task.intercept))), kept])
-        return cls(design.rows, root, orthonormal(columns * root[:, None]))
+        return cls(design.rows, root, orthonormal(np.column_stack([level, kept]) * root[:, None]))
 
     @property
     def vectors(self) -> Floats:
@@ -54,9 +55,9 @@ class Adjustment:
         return np.asarray((carried - (carried @ self.basis) @ self.basis.T) / self.root)
 
     def inflated(self, residual: Floats, power: float) -> Floats:
-        """(I - H)^-power within each unit, which undoes the pull of a unit on its own fitted values.
+        """(I - H)^-power within each cluster, which undoes the pull of a cluster on its own fitted values.
 
-        A power of 1/2 restores the residuals' variance, and 1 gives what leaving the unit out would.
+        A power of 1/2 restores the residuals' variance, and 1 gives what leaving the cluster out would.
         """
 
         def stretch(leverage: Floats) -> Floats:
@@ -64,8 +65,12 @@ class Adjustment:
 
         if self.rows.groups is None:
             return residual * stretch(np.einsum("ij,ij->i", self.basis, self.basis))
-        carried, order = residual * self.root, np.argsort(self.rows.groups, kind="stable")
-        for members in np.split(order, np.flatnonzero(np.diff(self.rows.groups[order])) + 1) if self.basis.size else ():
+        if not self.basis.size:
+            return residual
+        carried = residual * self.root
+        order = np.argsort(self.rows.groups, kind="stable")
+        starts = np.flatnonzero(np.diff(self.rows.groups[order])) + 1
+        for members in np.split(order, starts):
             directions, values, _ = np.linalg.svd(self.basis[members], full_matrices=False)
             carried[members] += directions @ ((stretch(values**2) - 1) * (carried[members] @ directions))
         return carried / self.root

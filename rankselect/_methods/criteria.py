@@ -31,14 +31,20 @@ def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str
     ordered = ordered[: min(largest_model(design.rows.total, len(kept)), largest_model(n, 0))]
     columns = np.concatenate([kept, ordered])
     root = np.sqrt(design.share)
-    residual = (y - (design.share @ y if task.intercept else 0)) * root
+    if task.intercept:
+        y = y - design.share @ y
+    residual = y * root
     basis = np.ascontiguousarray(design.scaled(columns, task.intercept).T * root)
-    floor, rss = 1e-20 * (residual @ residual), [residual @ residual]
+    rss = [residual @ residual]
+    floor = 1e-20 * rss[0]
     for position, vector in enumerate(basis):
         for _ in range(2):  # the second sweep restores orthogonality
             vector -= (basis[:position] @ vector) @ basis[:position]
         length = np.linalg.norm(vector)
-        vector *= 1 / length if length > 1e-7 else 0.0
+        if length > 1e-7:
+            vector /= length
+        else:  # it adds nothing to those before it
+            vector[:] = 0
         residual -= (vector @ residual) * vector
         rss.append(max(residual @ residual, floor))
     values = [n * math.log(value) + size_penalty(criterion, size, n, p) for size, value in enumerate(rss[len(kept) :])]

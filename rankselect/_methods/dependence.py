@@ -16,11 +16,15 @@ _CLEARLY_ALIKE = 1e-4  # a p-value
 
 def within_group_correlation(rows: Rows, residual: Floats) -> float:
     """Of two rows of one group, by moments, from 0 to 1."""
-    weighted, own = rows.share * residual, rows.variance_share
-    together = rows.cluster_sums(weighted) @ rows.cluster_sums(weighted) * rows.cluster_count / (rows.cluster_count - 1)
-    pairs = rows.cluster_sums(rows.share) @ rows.cluster_sums(rows.share) - own.sum()
+    weighted = rows.share * residual
+    sums = rows.cluster_sums(weighted)
+    together = sums @ sums * rows.cluster_count / (rows.cluster_count - 1)
+    sizes = rows.cluster_sums(rows.share)
+    pairs = sizes @ sizes - rows.variance_share.sum()
     variance = float(weighted @ residual)
-    return float(np.clip((together - own @ residual**2) / (pairs * variance), 0, 1)) if pairs * variance > 0 else 0.0
+    if not pairs * variance > 0:
+        return 0.0
+    return float(np.clip((together - rows.variance_share @ residual**2) / (pairs * variance), 0, 1))
 
 
 def effective_n(problem: Problem, adjustment: Adjustment, scores: Floats) -> float:
@@ -49,17 +53,23 @@ def effective_n(problem: Problem, adjustment: Adjustment, scores: Floats) -> flo
     def surplus(factor: float) -> float:
         return float(ndtr(-reach * np.sqrt(factor / inflation)).mean() - ndtr(-reach))
 
-    return rows.effective / (brentq(surplus, 1, 1.01 * inflation.max()) if surplus(1) > 1e-12 else 1.0)
+    if not surplus(1) > 1e-12:
+        return rows.effective
+    return rows.effective / float(brentq(surplus, 1, 1.01 * inflation.max()))
 
 
 def alike_within_folds_note(rows: Rows, scores: Floats) -> Note | None:
     """Fold labels often name subjects, and then everything but cross-validation needs them as groups too."""
-    if rows.fold_labels is None or rows.groups is not None or not 1 < (count := rows.fold_labels.max() + 1) < rows.n:
+    if rows.fold_labels is None or rows.groups is not None:
+        return None
+    count = rows.fold_labels.max() + 1
+    if not 1 < count < rows.n:
         return None
     from scipy.special import fdtrc
 
     means = (np.bincount(rows.fold_labels, scores) / np.bincount(rows.fold_labels))[rows.fold_labels]
-    between, within = np.var(means) / (count - 1), max(float(np.var(scores - means)), 1e-300) / (rows.n - count)
+    between = np.var(means) / (count - 1)
+    within = max(float(np.var(scores - means)), 1e-300) / (rows.n - count)
     if fdtrc(count - 1, rows.n - count, between / within) > _CLEARLY_ALIKE:
         return None
     return alike_within_folds()

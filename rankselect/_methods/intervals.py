@@ -32,13 +32,17 @@ def _influence(z: Floats, residual: Floats, y: Floats, share: Floats, ties: str,
     group, sizes = tie_groups(y, share)
     by_group = np.zeros((len(sizes), z.shape[1]))
     np.add.at(by_group, group, z * (share * slope)[:, None])
-    above = np.cumsum(by_group[::-1], axis=0)[::-1] - (by_group / 2 if ties == "average" else 0)
+    above = np.cumsum(by_group[::-1], axis=0)[::-1]
+    if ties == "average":
+        above -= by_group / 2
     return np.asarray(z * residual[:, None] + (above[group] - share @ above[group]))
 
 
 def _score_slope(ranks: Floats, scores: str) -> Floats:
     """How fast a score rises with the share of rows below it."""
-    return np.ones(len(ranks)) if scores == "uniform" else np.sqrt(2 * np.pi / 12) * np.exp(6 * ranks**2)
+    if scores == "uniform":
+        return np.ones(len(ranks))
+    return np.asarray(np.sqrt(2 * np.pi / 12) * np.exp(6 * ranks**2))
 
 
 def _variance(rows: Rows, spread: Floats, count: int) -> Floats:
@@ -48,7 +52,7 @@ def _variance(rows: Rows, spread: Floats, count: int) -> Floats:
 
 
 def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
-    """Student's, with fewer degrees of freedom where a few units carry most of an estimate."""
+    """Student's, with fewer degrees of freedom where a few clusters carry most of an estimate."""
     if rows.exchangeable:
         return NormalDist().inv_cdf((1 + level) / 2)
     from scipy.special import stdtrit
@@ -60,50 +64,74 @@ def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
 
 def estimable(problem: Problem, columns: Ints) -> Ints:
     """Without the columns that add nothing to those before them, a category's first level being tried last."""
-    encoding, design = problem.encoding, problem.design
-    first_levels = np.isin(
-        columns, [encoding.terms_of(name, "column")[0] for name, levels in encoding.levels.items() if len(levels) > 2]
-    )
-    order = np.argsort(first_levels, kind="stable")
+    encoding = problem.encoding
+    design = problem.design
+    first_levels = [encoding.terms_of(name, "column")[0] for name, levels in encoding.levels.items() if len(levels) > 2]
+    order = np.argsort(np.isin(columns, first_levels), kind="stable")
     z = design.scaled(columns[order]) * np.sqrt(design.share)[:, None]
-    gram, adds = z.T @ z, np.zeros(len(columns), bool)
+    gram = z.T @ z
+    adds = np.zeros(len(columns), bool)
     for place in range(len(gram)):
-        if (pivot := gram[place, place]) > _COLLINEAR:
-            adds[order[place]], rest = True, gram[place, place + 1 :]
+        pivot = gram[place, place]
+        if pivot > _COLLINEAR:
+            adds[order[place]] = True
+            rest = gram[place, place + 1 :]
             gram[place + 1 :, place + 1 :] -= np.outer(rest, rest / pivot)
     return columns[adds]
 
 
 def _without_reference_levels(problem: Problem, columns: Ints) -> Ints:
     independent = estimable(problem, columns)
-    if len(tangled := np.setdiff1d(columns[~problem.encoding.is_level[columns]], independent)):
-        raise RankSelectError(
-            "These selected predictors are constant or collinear with others: "
-            f"{listing(problem.encoding.terms[tangled])}. "
-            "Drop them."
-        )
+    tangled = np.setdiff1d(columns[~problem.encoding.is_level[columns]], independent)
+    if len(tangled):
+        names = listing(problem.encoding.terms[tangled])
+        raise RankSelectError(f"These selected predictors are constant or collinear with others: {names}. Drop them.")
     return independent
 
 
+def _refittable(problem: Problem, columns: Ints) -> Ints:
+    n = problem.design.n
+    if 0 < len(columns) < n:
+        columns = _without_reference_levels(problem, columns)
+    if not 0 < len(columns) <= n - 2:
+        raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {n - 2}.")
+    if problem.rows.groups is not None:
+        problem.rows.require_clusters(_FEWEST_CLUSTERS, "An interval")
+    return columns
+
+
+def _as_if_left_out(rows: Rows, z: Floats, residual: Floats) -> Floats:
+    """Each cluster's residuals as a jackknife has them, since few clusters make the plain sandwich too small."""
+    root = np.sqrt(rows.share)
+    basis = orthonormal(np.column_stack([root, z * root[:, None]]))
+    return Adjustment(rows, root, basis).inflated(residual, 1)
+
+
+def _irrepresentable(problem: Problem, columns: Ints, direction: Floats, theta: Floats) -> Floats:
+    """For each column outside the set, how near it comes to entering for the sake of those inside."""
+    design = problem.design
+    penalty = problem.penalty
+    pull = np.sign(theta) * np.where(penalty.offered[columns], penalty.weights[columns], 0)
+    outside = penalty.paying.copy()
+    outside[columns] = False
+    products = np.abs(design.centred_products(design.share * (direction @ pull)))
+    return np.asarray(products / np.where(outside, penalty.times(design.sd), np.inf))
+
+
 def refit(problem: Problem, columns: Ints, ties: str, scores: str, level: float) -> Refit:
-    design, rows, penalty = problem.design, problem.rows, problem.penalty
-    if not 0 < len(columns) < design.n or len(columns := _without_reference_levels(problem, columns)) > design.n - 2:
-        raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {design.n - 2}.")
-    rows.require_clusters(_FEWEST_CLUSTERS if rows.groups is not None else 3, "An interval")
-    z, share = design.scaled(columns), rows.share
+    columns = _refittable(problem, columns)
+    rows = problem.rows
+    share = rows.share
+    z = problem.design.scaled(columns)
     inverse = np.linalg.inv(z.T @ (z * share[:, None]))
     ranks = rank_scores(problem.y, rows.counts, ties, scores)
     theta = inverse @ ((share * ranks) @ z)
     residual = ranks - share @ ranks - z @ theta
-    if not rows.exchangeable:  # as a jackknife would, since few units make the plain sandwich too small
-        root = np.sqrt(share)
-        residual = Adjustment(rows, root, orthonormal(np.column_stack([root, z * root[:, None]]))).inflated(residual, 1)
+    if not rows.exchangeable:
+        residual = _as_if_left_out(rows, z, residual)
     spread = _influence(z, residual, problem.y, share, ties, _score_slope(ranks, scores)) @ inverse
-    se = np.sqrt(_variance(rows, spread, len(columns))) / design.sd[columns]
-
-    pull = np.sign(theta) * np.where(penalty.offered[columns], penalty.weights[columns], 0)
-    outside = penalty.paying.copy()
-    outside[columns] = False
-    products = np.abs(design.centred_products(share * (z @ (inverse @ pull))))
-    condition = products / np.where(outside, penalty.times(design.sd), np.inf)
-    return Refit(columns, theta / design.sd[columns], se, _quantile(rows, z @ inverse, level) * se, condition)
+    sd = problem.design.sd[columns]
+    se = np.sqrt(_variance(rows, spread, len(columns))) / sd
+    direction = z @ inverse
+    reach = _quantile(rows, direction, level) * se
+    return Refit(columns, theta / sd, se, reach, _irrepresentable(problem, columns, direction, theta))

@@ -19,25 +19,34 @@ class TieGroups(NamedTuple):
 
     def scores(self, ties: str = "max", scores: str = "uniform") -> Floats:
         """R/n - 0.5, or normal scores shrunk to the same spread so that lambda keeps its meaning."""
-        (group, sizes), ranks = self, self.sizes.cumsum()
-        total = ranks[-1]
+        highest = self.sizes.cumsum()
+        total = highest[-1]
         if scores == "uniform":
-            return np.asarray((ranks if ties == "max" else ranks - (sizes - 1) / 2)[group] / total - 0.5)
+            ranks = highest
+            if ties == "average":
+                ranks = highest - (self.sizes - 1) / 2
+            return np.asarray(ranks[self.group] / total - 0.5)
         from scipy.special import ndtri
 
-        middle = ranks - (np.minimum(sizes, 1) if ties == "max" else sizes) / 2
-        return np.asarray(_UNIFORM_SD * ndtri(middle / total)[group])
+        spanned = self.sizes
+        if ties == "max":
+            spanned = np.minimum(self.sizes, 1)
+        middle = highest - spanned / 2
+        return np.asarray(_UNIFORM_SD * ndtri(middle / total)[self.group])
 
     def heavy_share(self) -> float:
         """The share of the commonest value if ties are heavy, and else 0."""
         largest = int(self.sizes.argmax())
         share = self.sizes[largest] / self.sizes.sum()
-        return 0.0 if share < _HEAVY_TIES or (self.group == largest).sum() < 3 else float(share)
+        if share < _HEAVY_TIES or (self.group == largest).sum() < 3:
+            return 0.0
+        return float(share)
 
 
 def tie_groups(y: Floats, counts: Floats) -> TieGroups:
-    order, group = y.argsort(), np.zeros(len(y), np.intp)
+    order = y.argsort()
     rising = y[order]
+    group = np.zeros(len(y), np.intp)
     group[order[1:]] = (rising[1:] != rising[:-1]).cumsum()
     return TieGroups(group, np.bincount(group, counts).astype(np.float64, copy=False))
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -84,6 +84,13 @@ def _genotypes(rng: np.random.Generator, latent: Floats) -> Floats:
     return _standardized((latent > ndtri(minor**2)).astype(float) + (latent > ndtri(1 - (1 - minor) ** 2)))
 
 
+def _function_for(argument: str, value: Any, choices: Mapping[str, Callable[..., Floats]]) -> Callable[..., Floats]:
+    if callable(value):
+        return cast(Callable[..., Floats], value)
+    check_choice(argument, value, choices)
+    return choices[value]
+
+
 def make_data(
     n: int,
     p: int,
@@ -131,30 +138,36 @@ def make_data(
     check_size(check_whole("n", n, 3), check_whole("p", p, 1), copies=3)
     check_whole("p0", p0, 0, p)
     check_choice("structure", structure, ("equal", "ar1"))
-    check_number("correlation", correlation, -1 if structure == "ar1" else 0, 1, include_low=structure == "equal")
-    for name, value, choices in (("link", link, _LINKS), ("noise", noise, _NOISES)):
-        if not callable(value):
-            check_choice(name, value, choices)
+    if structure == "ar1":
+        check_number("correlation", correlation, -1, 1)
+    else:
+        check_number("correlation", correlation, 0, 1, include_low=True)
+    link = _function_for("link", link, _LINKS)
+    noise = _function_for("noise", noise, _NOISES)
     sizes = np.asarray(coefficients)
     if sizes.shape not in ((), (p0,)):
         raise RankSelectError(f"coefficients has {sizes.size} values; expected one, or p0 = {p0}.")
-    rng = np.random.default_rng(check_whole("seed", seed, 0) if isinstance(seed, int) else seed)
+    if isinstance(seed, int):
+        check_whole("seed", seed, 0)
+    rng = np.random.default_rng(seed)
 
     names = default_names(p)
     if isinstance(predictors, str):
         check_choice("predictors", predictors, ("normal", "genotypes"))
         x = _normal(rng, n, p, correlation, structure)
-        x = _genotypes(rng, x) if predictors == "genotypes" else x
+        if predictors == "genotypes":
+            x = _genotypes(rng, x)
     else:
         table = as_frame(predictors)
         if n > table.shape[0] or p > table.shape[1]:
             raise RankSelectError(f"predictors has shape {table.shape}, which is smaller than ({n}, {p}).")
-        rows, columns = rng.permutation(table.shape[0])[:n], rng.permutation(table.shape[1])[:p]
-        x, names = (_standardized(table.to_numpy(dtype=np.float64)[np.ix_(rows, columns)]), table.columns[columns])
+        rows = rng.permutation(table.shape[0])[:n]
+        columns = rng.permutation(table.shape[1])[:p]
+        x = _standardized(table.to_numpy(dtype=np.float64)[np.ix_(rows, columns)])
+        names = table.columns[columns]
     beta = np.zeros(p)
     beta[:p0] = sizes
-    signal = (link if callable(link) else _LINKS[link])(x[:, :p0] @ beta[:p0])
-    y = signal + (noise if callable(noise) else _NOISES[noise])(rng, n)
+    y = link(x[:, :p0] @ beta[:p0]) + noise(rng, n)
     return SimulatedData(
         pd.DataFrame(x, columns=names, copy=False),
         pd.Series(y, name="y"),

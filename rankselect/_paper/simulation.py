@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,8 @@ def _selected_names(answer: Any, columns: pd.Index) -> set[Hashable]:
         array = array.astype(bool)
     if array.dtype.kind in "biu":
         return set(columns[array])
-    if unknown := [name for name in values if name not in columns]:
+    unknown = [name for name in values if name not in columns]
+    if unknown:
         raise RankSelectError(f"A method answered {listing(unknown)}; expected names, positions or a mask.")
     return set(values)
 
@@ -60,13 +62,16 @@ class _Replicate:
     as_written: bool
 
     def __call__(self, key: Key) -> dict[str, Any]:
-        scenario, n, p, p0 = key[0], *map(int, key[1:4])
+        scenario = key[0]
+        n, p, p0 = map(int, key[1:4])
         rng = np.random.default_rng(task_seed(self.seed, key))
-        generator = self.generators[scenario]
-        data = generator(n, p, p0, rng) if generator else make_scenario(int(scenario), n, p, p0, rng)
+        generator = self.generators[scenario] or partial(make_scenario, int(scenario))
+        data = generator(n, p, p0, rng)
         factor = 1 if scenario == 2 and not self.as_written else 2
         fits = PaperFits(data, self.engine, int(rng.integers(2**32)), factor)
-        counts, ran, truth = {}, [], set(data.support)
+        truth = set(data.support)
+        counts = {}
+        ran = []
         for label, selector in self.methods.items():
             if selector is None:
                 space, estimate = fits.fit(label)
@@ -81,7 +86,9 @@ class _Replicate:
 def _named(given: Any, built_in: Callable[[Any], Any], what: str) -> dict[Any, Any]:
     """Built-in entries map to None, and the user's own to their functions."""
     entries: dict[Any, Any] = {}
-    for item in [given] if isinstance(given, Mapping) else as_names(given):
+    if isinstance(given, Mapping):
+        given = [given]
+    for item in as_names(given):
         if isinstance(item, Mapping) and all(isinstance(k, str) and callable(v) for k, v in item.items()):
             entries.update(item)
         else:
@@ -94,8 +101,12 @@ def _named(given: Any, built_in: Callable[[Any], Any], what: str) -> dict[Any, A
 def checked_sizes(n: Any) -> list[tuple[int, int]]:
     sizes = set()
     for size in as_names(n):
-        rows = check_whole("n", size[0] if isinstance(size, tuple) else size, 15)
-        columns = check_whole("p", size[1], 2) if isinstance(size, tuple) else paper.columns_for(rows)
+        if isinstance(size, tuple):
+            rows = check_whole("n", size[0], 15)
+            columns = check_whole("p", size[1], 2)
+        else:
+            rows = check_whole("n", size, 15)
+            columns = paper.columns_for(rows)
         check_size(rows, columns, copies=3)
         sizes.add((rows, columns))
     if not sizes:
@@ -111,7 +122,9 @@ def _tabulate(results: Results, cells: list[Key]) -> tuple[pd.DataFrame, pd.Data
         for method, (true, false) in value["counts"].items()
     ]
     each = pd.DataFrame(rows, columns=[*_KEY, "method", "true_positives", "false_positives", "relevant"])
-    true, false, relevant = each["true_positives"], each["false_positives"], each.pop("relevant")
+    true = each["true_positives"]
+    false = each["false_positives"]
+    relevant = each.pop("relevant")
     each["nmp"] = false + relevant - true
     each["fdr"] = false / (true + false).clip(lower=1)
     each["power"] = true / relevant.clip(lower=1)
@@ -201,5 +214,6 @@ def reproduce_simulation(
         runner = Runner(jobs, scheduler, progress, out)
         results = runner.run("simulation", settings, work, keys, lambda: History(settings, corrections))
     summary, each = _tabulate(results, cells)
-    published = paper.beside_published(summary[summary["method"].isin([m for m, f in selectors.items() if not f])])
+    ours = [label for label, own in selectors.items() if own is None]
+    published = paper.beside_published(summary[summary["method"].isin(ours)])
     return Simulation(summary, each, published, results.failures(_KEY), settings, results.software, in_prose(notes))

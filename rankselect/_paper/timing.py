@@ -30,7 +30,8 @@ from rankselect._studies.runner.history import Correction, History
 from rankselect._studies.runner.outcome import Key
 from rankselect._types import PathLike
 
-_SCENARIO, _P0 = 3, 10
+_SCENARIO = 3
+_P0 = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +84,8 @@ class Timing(Reportable):
 
 def _seconds_per_call(action: Callable[[], object]) -> float:
     action()
-    calls, start = 0, time.perf_counter()
+    calls = 0
+    start = time.perf_counter()
     while calls == 0 or time.perf_counter() - start < 0.25:
         action()
         calls += 1
@@ -94,15 +96,16 @@ def _inside_r(data: SimulatedData) -> tuple[dict[str, Any], str]:
     from rankselect._engines.r import bridge
     from rankselect._engines.r.engine import check_whole_problem_time
 
-    values, y = data.X.to_numpy(), data.y.to_numpy()
+    values = data.X.to_numpy()
+    y = data.y.to_numpy()
     check_whole_problem_time(*values.shape, warn=False)
     solver = "MTE" if bridge.package_version("MTE") else "quantreg"
     versions = bridge.start() | {name: bridge.require(name) for name in ("quantreg", solver)}
-    x, ranks = bridge.RMatrix(values), rank_scores(y, np.ones(len(y)))
+    x = bridge.RMatrix(values)
+    ranks = rank_scores(y, np.ones(len(y)))
     (glmnet,) = bridge.call("time_glmnet", x=x, ranks=ranks, lam=paper_lambda(*values.shape, RANK_FACTOR))
-    (lad,) = bridge.call(
-        "time_whole_lad", x=x, y=y, lam=paper_lambda(*values.shape, LAD_FACTOR), use_mte=solver == "MTE"
-    )
+    lad_lambda = paper_lambda(*values.shape, LAD_FACTOR)
+    (lad,) = bridge.call("time_whole_lad", x=x, y=y, lam=lad_lambda, use_mte=solver == "MTE")
     times = {"glmnet": float(glmnet[0]), "lad": float(lad[0]), "lad_solver": solver}
     times["growing_quantreg"] = _seconds_per_call(lambda: PaperFits(data, "r", 0).fit("LAD", "quantreg"))
     return times, "".join(f", {name} {version}" for name, version in versions.items())
@@ -114,15 +117,24 @@ class _Trial:
     seed: int
 
     def __call__(self, key: Key) -> dict[str, Any]:
-        n, p = int(key[0]), int(key[1])
+        n, p = map(int, key[:2])
         data = make_scenario(_SCENARIO, n, p, min(_P0, p), np.random.default_rng(task_seed(self.seed, key)))
-        times, r_software = _inside_r(data) if self.engine == "r" else ({}, "")
+        times: dict[str, Any] = {}
+        r_software = ""
+        if self.engine == "r":
+            times, r_software = _inside_r(data)
         times["python_rank_lasso"] = _seconds_per_call(
             lambda: rank_lasso(data.X, data.y, engine="python", standardize=False, intercept=False)
         )
         times["python_lad"] = _seconds_per_call(lambda: PaperFits(data, "python", 0).fit("LAD"))
         fits = PaperFits(data, "python", 0)
         return {"times": times, "software": software_line(map(fits.fit, ("rL", "LAD"))) + r_software}
+
+
+def _published_ratio(n: int, p: int) -> float | None:
+    if p != paper.columns_for(n):
+        return None
+    return paper.TIME_RATIOS.get(n)
 
 
 @with_provenance
@@ -171,9 +183,7 @@ def reproduce_timing(
         results = Runner(1, None, progress, out).run("timing", settings, trial, keys, lambda: history)
     each = pd.DataFrame([{"n": key[0], "p": key[1], **value["times"]} for key, value in results.values.items()])
     table = each.groupby([name for name in ("n", "p", "lad_solver") if name in each], as_index=False).mean()
-    published = [
-        paper.TIME_RATIOS.get(n) if p == paper.columns_for(n) else None for n, p in table[["n", "p"]].to_numpy()
-    ]
+    published = [_published_ratio(n, p) for n, p in table[["n", "p"]].to_numpy()]
     table.insert(2, "published_ratio", pd.Series(published, dtype=float))
     if "lad" in table:
         table.insert(3, "ratio", table["lad"] / table["glmnet"])

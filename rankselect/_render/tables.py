@@ -1,13 +1,16 @@
 """One table in each output format. Names are text in all of them, whatever they contain."""
 
 import html
+import math
 import numbers
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+_MOST_LISTED = 4
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r]")
 _MARKDOWN = re.compile(r"([\\`*_\[\]|~$])")
@@ -28,14 +31,28 @@ def visible(text: object) -> str:
     return _CONTROL.sub(lambda match: ascii(match.group())[1:-1], str(text))
 
 
-def cell_text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        rest = f" and {len(value) - 4} more" if len(value) > 4 else ""
-        return ", ".join(map(visible, value[:4])) + rest
-    if value is None or value is pd.NA or (isinstance(value, float | np.floating) and np.isnan(value)):
+def _list_text(values: Sequence[object]) -> str:
+    text = ", ".join(map(visible, values[:_MOST_LISTED]))
+    if len(values) > _MOST_LISTED:
+        text += f" and {len(values) - _MOST_LISTED} more"
+    return text
+
+
+def _number_text(value: float) -> str:
+    if math.isnan(value):
         return ""
+    if 1e4 <= abs(value) < 1e9:
+        return f"{value:,.0f}"
+    return f"{value:.4g}"
+
+
+def cell_text(value: Any) -> str:
+    if value is None or value is pd.NA:
+        return ""
+    if isinstance(value, list | tuple):
+        return _list_text(value)
     if isinstance(value, float | np.floating):
-        return f"{value:,.0f}" if 1e4 <= abs(float(value)) < 1e9 else f"{value:.4g}"
+        return _number_text(float(value))
     return visible(value)
 
 
@@ -53,17 +70,20 @@ def _shortened(frame: pd.DataFrame, most: int | None) -> tuple[pd.DataFrame, str
     return frame.head(most), f"... and {len(frame) - most:,} more rows"
 
 
+def _padded(cell: str, width: int, is_number: bool) -> str:
+    cell = cell or "."
+    if is_number:
+        return cell.rjust(width)
+    return cell.ljust(width)
+
+
 def to_terminal(headline: str, frame: pd.DataFrame, most: int | None = None) -> str:
     frame, rest = _shortened(frame, most)
     headings, rows, numeric = text_rows(frame)
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
-    lines = [
-        "  ".join(
-            (cell or ".").rjust(width) if right else (cell or ".").ljust(width)
-            for cell, width, right in zip(row, widths, numeric, strict=True)
-        ).rstrip()
-        for row in ([headings, *rows] if rows else [])
-    ]
+    lines = []
+    if rows:
+        lines = ["  ".join(map(_padded, row, widths, numeric)).rstrip() for row in (headings, *rows)]
     heading = "\n".join(map(visible, headline.split("\n")))
     return "\n\n".join(part for part in (heading, "\n".join([*lines, rest]).rstrip()) if part)
 
@@ -111,8 +131,11 @@ def to_latex(frame: pd.DataFrame) -> str:
 
 def _inert(value: Any) -> Any:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    value = "; ".join(map(str, value)) if isinstance(value, list) else value
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    if isinstance(value, list):
+        value = "; ".join(map(str, value))
+    if isinstance(value, str) and _FORMULA.match(value):
+        return f"'{value}"
+    return value
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -122,4 +145,6 @@ def to_csv(frame: pd.DataFrame) -> str:
             safe[position] = pd.Series([_inert(value) for value in safe[position]], safe.index, dtype=object)
     # With this line ending, cells that hold either a CR or an LF are quoted.
     text = safe.to_csv(index=False, header=[_inert(str(name)) for name in frame.columns], lineterminator="\r\n")
-    return text.replace("\r\n", "\n") if text.count("\r\n") == len(frame) + 1 else text
+    if text.count("\r\n") > len(frame) + 1:  # a cell holds one too, so the endings cannot be told from it
+        return text
+    return text.replace("\r\n", "\n")

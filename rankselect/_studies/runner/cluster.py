@@ -15,7 +15,8 @@ from rankselect._studies.runner.outcome import Key, Outcome, Work, attempt, fail
 from rankselect._version import __version__
 
 _IN_FLIGHT = 512
-_SECONDS_FOR_FIRST_WORKER, _SECONDS_WITHOUT_WORKERS = 120, 30
+_SECONDS_FOR_FIRST_WORKER = 120
+_SECONDS_WITHOUT_WORKERS = 30
 
 
 @cache
@@ -58,14 +59,18 @@ def _wait_for_a_result(client: Any, finished: Any, address: str) -> None:
     checked = last_seen = time.monotonic()
     while not finished.has_ready() and client.status == "running":
         time.sleep(0.005)
-        if (now := time.monotonic()) - checked > 1:
-            with suppress(OSError):
-                checked, last_seen = now, now if client.nthreads() else last_seen
-            if now - last_seen > _SECONDS_WITHOUT_WORKERS:
-                raise RankSelectError(
-                    f"The Dask scheduler at {address} has had no workers for {_SECONDS_WITHOUT_WORKERS} seconds. "
-                    "Start some, and run the command again to resume."
-                )
+        now = time.monotonic()
+        if now - checked <= 1:
+            continue
+        with suppress(OSError):
+            if client.nthreads():
+                last_seen = now
+            checked = now
+        if now - last_seen > _SECONDS_WITHOUT_WORKERS:
+            raise RankSelectError(
+                f"The Dask scheduler at {address} has had no workers for {_SECONDS_WITHOUT_WORKERS} seconds. "
+                "Start some, and run the command again to resume."
+            )
     if client.status != "running":
         raise RankSelectError(f"Lost the Dask scheduler at {address}. Run the command again to resume.")
 
@@ -74,7 +79,8 @@ def _outcomes(
     distributed: Any, client: Any, held: Any, keys: Sequence[Key], suspects: list[Key] | None
 ) -> Iterator[Outcome]:
     """A task whose workers died joins `suspects`, if that is a list, and has no outcome yet."""
-    waiting, running = iter(keys), {}
+    waiting = iter(keys)
+    running = {}
     finished = distributed.as_completed(loop=client.loop)
     address = client.scheduler.address
 
@@ -88,7 +94,8 @@ def _outcomes(
     while running:
         _wait_for_a_result(client, finished, address)
         future = next(finished)
-        key, version = running.pop(future.key), __version__
+        key = running.pop(future.key)
+        version = __version__
         feed(1)
         try:
             version, outcome = future.result()
