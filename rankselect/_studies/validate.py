@@ -18,7 +18,7 @@ from rankselect._methods.lad import SOLVERS
 from rankselect._methods.record import MethodCall
 from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for
 from rankselect._methods.workspace import Workspace
-from rankselect._notes import NoteLog, in_prose
+from rankselect._notes import NoteLog, in_prose, notify
 from rankselect._options import Options, Settings
 from rankselect._provenance import with_provenance
 from rankselect._results.fit import Fit
@@ -129,7 +129,8 @@ def validate(
         raise RankSelectError("validate always runs both engines, so it takes no engine.")
     if settings.whole_curve is not None and not settings.whole_curve:
         raise RankSelectError("validate compares whole error curves, so it does not take whole_curve=False.")
-    settings, thresh = replace(settings, whole_curve=True), settings.thresh or TIGHT_THRESH
+    settings = replace(settings, whole_curve=True)
+    thresh = settings.thresh or TIGHT_THRESH
     with NoteLog().collecting() as notes, bridge.factory_controls():
         problem = prepare(X, y, settings)
         plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
@@ -137,7 +138,10 @@ def validate(
         exact_plan = {label: _without_solver(call) for label, call in plan.items()}
         before_fitting = list(notes)
         r = _run_side(problem, replace(settings, engine="r", thresh=thresh), plan, NoteLog(before_fitting))
-        python = _run_side(problem, replace(settings, engine="python"), exact_plan, NoteLog(before_fitting))
+        python_log = NoteLog(before_fitting, quiet=True)
+        python = _run_side(problem, replace(settings, engine="python"), exact_plan, python_log)
+        for note in python_log.notes:  # the verdict says what is wrong with a side
+            notify(note, again=True)
         stock_log = NoteLog(before_fitting, quiet=True)
         stock = _run_side(problem, replace(settings, engine="r", thresh=None), by_glmnet, stock_log)
     stock_fits = r.fits | stock.fits
