@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's palette, which most colour-blind readers can tell apart.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#8A7B00")
-BLUE, GREY = PALETTE[0], "#A0A6AD"
+BLUE = PALETTE[0]
+GREY = "#A0A6AD"
+SLATE = "#46505A"  # for what stands out, where the colours belong to predictors
 _COLOURED_TERMS = 6
 _METHOD_ORDER = ("rL", "arL", "thrL", "LAD", "cv", "cvrL", "select")
 

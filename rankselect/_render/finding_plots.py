@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from rankselect._render.canvas import BLUE, GREY, grid_of_axes, one_axes, plain_label
+from rankselect._render.canvas import BLUE, GREY, SLATE, grid_of_axes, one_axes, plain_label
 from rankselect._render.tables import cell_text
 from rankselect._types import Floats
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_POINTS = 600
+_FEW_POINTS = 10
 _FEW_VALUES = 6
 _MOST_MEMBERS = 6
 
@@ -28,7 +29,8 @@ def _jitter(count: int, width: float) -> Floats:
 
 def _scatter(ax: Axes, x: Floats, ranks: Floats, **style: object) -> None:
     step = math.ceil(len(x) / _MOST_POINTS)
-    ax.scatter(x[::step], ranks[::step], s=10, **style)  # type: ignore[arg-type]
+    size = 10 if len(x) > _FEW_POINTS else 28
+    ax.scatter(x[::step], ranks[::step], s=size, **style)  # type: ignore[arg-type]
 
 
 def _points_and_trend(ax: Axes, x: Floats, ranks: Floats, colour: str) -> None:
@@ -85,21 +87,21 @@ def response_against(y: pd.Series, values: pd.Series, colour: str = BLUE) -> Fig
     return figure
 
 
-def near_copies(sets: Sequence[tuple[pd.Series, float]]) -> Figure:
+def near_copies(sets: Sequence[tuple[pd.Series, float]], colours: Mapping[Hashable, str]) -> Figure:
     """Each set, as its members' own probabilities and the probability that at least one of them belongs."""
     labels: list[str] = []
     chances: list[float] = []
-    colours: list[str] = []
+    by_bar: list[str] = []
     for number, (members, together) in enumerate(sets, 1):
         shown = members.head(_MOST_MEMBERS)
         labels += [f"Set {number}: any of these {len(members):,}", *map(plain_label, shown.index)]
         chances += [together, *shown]
-        colours += [BLUE] + [GREY] * len(shown)
+        by_bar += [SLATE, *(colours.get(term, GREY) for term in shown.index)]
     figure, ax = one_axes(0.9 + 0.2 * len(labels))
-    ax.barh(range(len(labels)), chances, color=colours, height=0.7)
+    ax.barh(range(len(labels)), chances, color=by_bar, height=0.7)
     ax.set_yticks(range(len(labels)), labels, fontsize=9)
-    for label, colour in zip(ax.get_yticklabels(), colours, strict=True):
-        label.set_fontweight("bold" if colour == BLUE else "normal")
+    for label, colour in zip(ax.get_yticklabels(), by_bar, strict=True):
+        label.set_fontweight("bold" if colour == SLATE else "normal")
     ax.set(xlim=(0, 1), ylim=(len(labels) - 0.5, -0.5), xlabel="Probability of belonging")
     ax.set_title("Sets of near-copies", loc="left")
     return figure

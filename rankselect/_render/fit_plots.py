@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rankselect._render.canvas import BLUE, GREY, PALETTE, plain_label, tidy_axes
+from rankselect._render.canvas import BLUE, GREY, PALETTE, SLATE, plain_label, tidy_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,10 +49,21 @@ def coefficients(standardized: pd.Series, method: str, colours: Mapping[Hashable
     return ax
 
 
-def shares(values: pd.Series, cutoff: float, method: str, meaning: str, ax: Axes | None) -> Axes:
+def shares(
+    values: pd.Series,
+    cutoff: float,
+    method: str,
+    meaning: str,
+    ax: Axes | None,
+    colours: Mapping[Hashable, str] | None = None,
+) -> Axes:
     values = values[values > 0.005].sort_values(ascending=False, kind="stable")
-    colours = [BLUE if value >= cutoff else GREY for value in values.head(MOST_BARS)]
-    ax = bars(values, method, colours or GREY, ax)
+    passing = BLUE if colours is None else SLATE
+    by_bar = [
+        (colours or {}).get(term, passing if value >= cutoff else GREY)
+        for term, value in values.head(MOST_BARS).items()
+    ]
+    ax = bars(values, method, by_bar or GREY, ax)
     ax.axvline(cutoff, color="black", linestyle="--", linewidth=1)
     ax.set(xlim=(0, 1), xlabel=meaning)
     return ax
@@ -118,6 +129,7 @@ def cv_curve(cv: pd.DataFrame, lam: DrawnLambda, measure: str, stopped: bool, ax
     ax.fill_between(cv["lam"], cv["error"] - cv["se"], cv["error"] + cv["se"], color=BLUE, alpha=0.2, linewidth=0)
     ax.plot(cv["lam"], cv["error"], color=BLUE)
     ax.set_ylabel(f"Mean {'absolute' if measure == 'mae' else 'squared'} error \N{PLUS-MINUS SIGN} 1 SE")
+    ax.yaxis.set_major_formatter("{x:.4g}")  # a common factor would collide with the sizes
     _model_sizes(cv, ax)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize=8, framealpha=0.85, edgecolor="none", loc="best")

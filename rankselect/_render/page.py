@@ -91,7 +91,7 @@ def _provenance_rows(provenance: Provenance) -> list[tuple[str, str]]:
     if not rows:
         rows.append(("Input file", "none known: the data did not come from read_table or read_plink"))
     rows.append(("Command" if provenance.is_command else "Call", provenance.call))
-    rows += provenance.seeds.items()
+    rows.append(("Seed", ", ".join(f"{name}={value}" for name, value in provenance.seeds.items())))
     rows.append(("Date", time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(provenance.made))))
     rows.append(("Made by", f"rankselect {provenance.version}"))
     return rows

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from rankselect._render.canvas import BLUE, GREY, PALETTE, grid_of_axes, method_colours, one_axes, plain_label
+from rankselect._render.canvas import BLUE, GREY, PALETTE, SLATE, grid_of_axes, one_axes, plain_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,11 +16,10 @@ if TYPE_CHECKING:
 def selection_grid(table: pd.DataFrame) -> Figure:
     """A filled mark where a method selects a predictor, pointing the way of its sign."""
     figure, ax = one_axes(0.7 + 0.22 * max(len(table), 4))
-    colours = method_colours(list(table.columns))
-    for position, (label, column) in enumerate(table.items()):
+    for position, (_, column) in enumerate(table.items()):
         for marker, rows in (("^", column > 0), ("v", column < 0)):
             places = np.flatnonzero(rows)
-            ax.scatter(np.full(len(places), position), places, marker=marker, color=colours[str(label)], zorder=2)
+            ax.scatter(np.full(len(places), position), places, marker=marker, color=SLATE, zorder=2)
     ax.set_xticks(range(table.shape[1]), [plain_label(label, 14) for label in table.columns])
     ax.set_yticks(range(len(table)), [plain_label(name) for name in table.index], fontsize=9)
     ax.set(xlim=(-0.5, table.shape[1] - 0.5), ylim=(len(table) - 0.5, -0.7))

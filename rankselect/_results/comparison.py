@@ -184,7 +184,7 @@ class Comparison(Reportable):
             pictures.append(Picture(study_plots.selection_grid(found.head(_GRID_ROWS)), "Selections by method"))
         if len(found) > _GRID_ROWS:
             text += f" These are the first {_GRID_ROWS} of {len(found):,}."
-        pictures += fit_report.probability_pictures(findings.selector)
+        pictures += fit_report.probability_pictures(findings.selector, findings.colours())
         table = pd.DataFrame(overview, columns=["method", "selected", "description"])
         return Section("Who selected what", [text, *self._roster.lines(), *findings.remarks()], table, pictures)
 

@@ -156,7 +156,7 @@ class Findings:
         if len(self._sets) and best is not None and best.probability is not None:
             shown = self._sets.head(wording.MOST_SETS)
             sets = [(best.probability[terms], chance) for terms, chance, _ in shown.itertuples(index=False)]
-            pictures.append(Picture(finding_plots.near_copies(sets), "Sets of near-copies"))
+            pictures.append(Picture(finding_plots.near_copies(sets, colours), "Sets of near-copies"))
         return pictures
 
     def sections(

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rankselect._options import DECLARED
+from rankselect._render import fit_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
 from rankselect._results.findings import Findings
 from rankselect._results.fit_view import FitView
@@ -33,11 +34,13 @@ def what_ran(fits: Iterable[FitView], also: Iterable[str] = (), roster: Roster |
     return settings_section(settings, [", ".join(f"{name} {version}" for name, version in versions.items())])
 
 
-def probability_pictures(fit: FitView | None) -> list[Picture]:
+def probability_pictures(fit: FitView | None, colours: Mapping[Hashable, str]) -> list[Picture]:
     if fit is None or fit.probability is None:
         return []
-    bars = int((fit.probability > _WORTH_A_BAR).sum())
-    return [Picture.drawn(fit.plot_probability, "Probabilities", bars)] if bars else []
+    chances = fit.probability.drop(fit.adjusted)
+    bars = int((chances > _WORTH_A_BAR).sum())
+    draw = partial(fit_plots.shares, chances, 0.5, fit.method, "Probability of belonging", colours=colours)
+    return [Picture.drawn(draw, "Probabilities", bars)] if bars else []
 
 
 def coefficient_pictures(fits: Iterable[FitView], colours: Mapping[Hashable, str]) -> list[Picture]:
@@ -74,7 +77,7 @@ def _units(fit: FitView) -> str:
 
 def chapter_of(fit: FitView, findings: Findings, y: pd.Series | None, values: pd.DataFrame | None) -> Chapter:
     colours = findings.colours()
-    pictures = [*coefficient_pictures([fit], colours), *probability_pictures(fit)]
+    pictures = [*coefficient_pictures([fit], colours), *probability_pictures(fit, colours)]
     text = [_units(fit) if fit.findings else "No predictor was selected.", f"The fit has {fit._numbers_line()}."]
     sections = [
         Section("Coefficients", [*text, *findings.remarks()], fit._main_table(), pictures),
