@@ -7,8 +7,7 @@ asked for. The user's stream is moved on once, to where one `cv.glmnet` would le
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 RSampler = Literal["rejection", "rounding"]
@@ -23,18 +22,20 @@ class RStream(ABC):
 
 @dataclass(frozen=True)
 class StreamMark(RStream):
-    """The place after `set.seed(seed); runif(drawn)`. `move_on` takes the user's stream to a later place."""
+    """The place after `set.seed(seed); runif(drawn)`."""
 
     seed: int
     sampler: RSampler
     drawn: int = 0
-    move_on: Callable[[int], None] | None = field(default=None, compare=False, repr=False)
 
     def _mark(self) -> StreamMark:
         return self
 
+    def move_on(self, position: int) -> None:
+        """Take the user's stream to a later place, if this mark is attached to one."""
+
     def detached(self) -> StreamMark:
-        return replace(self, move_on=None)
+        return StreamMark(self.seed, self.sampler, self.drawn)
 
     def stored(self) -> dict[str, Any]:
         return {"seed": self.seed, "sampler": self.sampler, "drawn": self.drawn}

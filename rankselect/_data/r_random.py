@@ -57,6 +57,17 @@ def _column(name: str, values: Vector) -> pd.Series:
     return column
 
 
+class _AttachedMark(StreamMark):
+    """The stream is no field, so it does not count in a study's fingerprint."""
+
+    def __init__(self, stream: Stream) -> None:
+        super().__init__(stream.seed, stream.sampler, stream.position)
+        self._stream = stream
+
+    def move_on(self, position: int) -> None:
+        self._stream.move_on(position)
+
+
 class RRandom(RStream):
     """R's random stream after ``set.seed(seed)``, computed without R.
 
@@ -91,8 +102,7 @@ class RRandom(RStream):
         return copy.deepcopy(self)
 
     def _mark(self) -> StreamMark:
-        stream = self._stream
-        return StreamMark(stream.seed, stream.sampler, stream.position, stream.move_on)
+        return _AttachedMark(self._stream)
 
     def sample(
         self, x: int | Vector, size: float | None = None, replace: bool = False, prob: Vector | None = None
@@ -306,8 +316,7 @@ def folds_at(mark: StreamMark, n: int, count: int) -> Ints:
     stream = Stream(mark.seed, mark.sampler)
     stream.move_on(mark.drawn)
     folds = r_sampling.equally_likely(stream, n, n) % count
-    if mark.move_on is not None:
-        mark.move_on(stream.position)
+    mark.move_on(stream.position)
     return folds
 
 

@@ -71,7 +71,10 @@ def test_a_result_keeps_its_folds_when_the_stream_moves_on(small, tmp_path):
     assert list(pd.read_csv(tmp_path / "rows.csv")["fold"]) == list(next_folds(used_stream()))
     assert place(rng) == before
     fit.save(tmp_path / "fit.json")
-    assert rs.load(tmp_path / "fit.json").settings["r_seed"] == {"seed": 4, "sampler": "rejection", "drawn": 14}
+    loaded = rs.load(tmp_path / "fit.json")
+    assert loaded.settings["r_seed"] == {"seed": 4, "sampler": "rejection", "drawn": 14}
+    assert_same_model(rs.lasso(*small, r_seed=loaded.settings["r_seed"], **PYTHON), fit, 0)
+    assert len(rs.diagnose(*small, loaded).table) == len(fit.selected)
 
 
 def test_a_clone_starts_where_the_stream_stood_and_leaves_it_there(small):
@@ -86,15 +89,17 @@ def test_a_study_of_many_fits_leaves_the_stream_alone_and_its_folder_knows_the_p
     rng = used_stream()
     options = {"r_seed": rng, "jobs": 1, **PYTHON}
     responses = pd.DataFrame({"one": y, "other": -y})
-    result = rs.scan(x, responses, method="cv", out=tmp_path, **options)
+    result = rs.scan(x, responses, method="cv", out=tmp_path / "scan", **options)
     rs.stability(x, y, method="cv", pairs=2, **options)
+    for twin in (rng, used_stream()):
+        rs.holdout(x, y, methods="cv", splits=2, out=tmp_path / "holdout", **options | {"r_seed": twin})
     assert place(rng) == place(used_stream())
     alone = rs.lasso(x, y, folds=next_folds(used_stream()), **PYTHON)
     np.testing.assert_allclose(result.summary["lam"], alone.lam)
-    rs.scan(x, responses, method="cv", out=tmp_path, **options)
+    rs.scan(x, responses, method="cv", out=tmp_path / "scan", **options)
     rng.runif(1)
     with pytest.raises(rs.RankSelectError, match="other settings"):
-        rs.scan(x, responses, method="cv", out=tmp_path, **options)
+        rs.scan(x, responses, method="cv", out=tmp_path / "scan", **options)
 
 
 def test_a_stream_takes_no_other_sampler(small):
