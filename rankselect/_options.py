@@ -84,6 +84,12 @@ def _check_r_seed(name: str, value: Any) -> None:
         check_whole(name, value, 1 - 2**31, 2**31 - 1)
 
 
+def _stored_mark(stored: Mapping[str, Any]) -> StreamMark:
+    _check_r_seed("r_seed's seed", stored.get("seed"))
+    check_choice("r_seed's sampler", stored.get("sampler"), get_args(RSampler))
+    return StreamMark(stored["seed"], stored["sampler"], check_whole("r_seed's drawn", stored.get("drawn"), 0))
+
+
 class Options(TypedDict, total=False):
     engine: EngineName
     standardize: bool
@@ -91,6 +97,7 @@ class Options(TypedDict, total=False):
     folds: int | Column | None
     seed: int
     thresh: float | None
+    exact: bool
     ties: Ties
     scores: Scores
     penalty_weights: Vector | Mapping[Hashable, float] | None
@@ -132,9 +139,16 @@ class Settings:
     seed: int = _option(0, "Draws the folds, permutations and chains.", check=partial(check_whole, least=0), type=int)
     thresh: float | None = _option(
         None,
-        "glmnet's convergence threshold. The other solvers are exact, so they meet any.",
+        "glmnet's convergence threshold. The exact solvers meet any.",
         check=partial(check_number, high=1),
         type=float,
+    )
+    exact: bool = _option(
+        True,
+        "Go on from glmnet's digits to a lasso's exact optimum, on the Python engine.",
+        "ridge",
+        check_flag,
+        action="store_false",
     )
     ties: Ties = _choice("max", Ties, "The rank that equal responses get; the paper's is the highest.", "ranks")
     scores: Scores = _choice("uniform", Scores, "What ranks become: the paper's R/n - 0.5, or normal scores.", "ranks")
@@ -218,6 +232,8 @@ class Settings:
     def __post_init__(self) -> None:
         if isinstance(self.lambdas, Iterable) and not isinstance(self.lambdas, str):
             object.__setattr__(self, "lambdas", tuple(self.lambdas))
+        if isinstance(self.r_seed, Mapping):  # as a fit's settings hold an RRandom
+            object.__setattr__(self, "r_seed", _stored_mark(self.r_seed))
         if isinstance(self.r_seed, RStream):
             object.__setattr__(self, "r_seed", self.r_seed._mark())
             if self.r_sampler != "rejection":

@@ -163,6 +163,7 @@ class _OnAGrid(_Estimator):
 @dataclass(eq=False, repr=False, kw_only=True)
 class _OnTheLasso(_OnAGrid):
     thresh: float | None = None
+    exact: bool = True
     l1_ratio: float = 1.0
     measure: Measure = "mse"
 

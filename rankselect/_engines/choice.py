@@ -58,6 +58,10 @@ def open_engine(name: str, task: Task) -> Engine:
         from rankselect._engines.r.engine import REngine
 
         return REngine(task)
+    if not task.settings.exact:
+        from rankselect._engines.python.stock_engine import StockEngine
+
+        return StockEngine(task)
     from rankselect._engines.python.engine import PythonEngine
 
     return PythonEngine(task)

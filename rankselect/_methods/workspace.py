@@ -25,7 +25,8 @@ from rankselect._options import Settings, Stage
 from rankselect._types import Floats, Ints
 
 CV_RULES = ("cv", "cv1se")
-_FAR_FROM_OPTIMAL = {"python": 1e-4, "r": 0.5}  # violations, as shares of lambda
+_FAR_FOR_EXACT = 1e-4  # violations, as shares of lambda
+_FAR_FOR_GLMNET = 0.5
 _NO_GRADIENT = 1e-12  # of y's spread
 _FEW_COLUMNS = 16
 
@@ -39,7 +40,7 @@ def levels_as_numbers() -> str:
 def far_from_optimal() -> str:
     return (
         "The solver stopped far from the optimum (see the fit's `violation`). Nearly identical columns or "
-        "very unequal scales can cause this; on the R engine, a smaller thresh helps."
+        "very unequal scales can cause this; on the R engine or with exact=False, a smaller thresh helps."
     )
 
 
@@ -79,6 +80,11 @@ class Workspace:
         self.trace: list[SolverCall] = []  # each fit that a method asked for
         self._estimates: dict[tuple[bytes, bytes, float | str], Estimate] = {}
         self._cv: dict[tuple[bytes, bytes], tuple[CrossValidation, float]] = {}
+
+    @property
+    def solves_exactly(self) -> bool:
+        """Otherwise a lasso stops where glmnet does."""
+        return self.engine.name == "python" and self.settings.exact
 
     def note_unused_options(self, labels: Sequence[str]) -> None:
         for name in self.settings.unused(self.stages):
@@ -168,7 +174,7 @@ class Workspace:
             start = _clock.now()
             curve = self.engine.cross_validate(y, penalty.weights, folds)
             self._cv[key] = curve, _clock.now() - start
-            if self.engine.name == "python":
+            if self.solves_exactly:
                 self.stages.add("stopping")
         return self._cv[key]
 
@@ -189,7 +195,8 @@ class Workspace:
         if key not in self._estimates:
             self._estimates[key] = self._solve(request)
         estimate = self._estimates[key]
-        if not estimate.violation <= _FAR_FROM_OPTIMAL[self.engine.name]:
+        allowed = _FAR_FOR_EXACT if self.solves_exactly else _FAR_FOR_GLMNET
+        if not estimate.violation <= allowed:
             notify(far_from_optimal())
         self.trace.append(SolverCall(self.task, y, penalty, lam, estimate))
         return estimate

@@ -62,7 +62,7 @@ def _settings(space: Workspace, method: MethodRecord, estimate: Estimate) -> dic
     if not method.fits_ranks:
         shown -= {"ties", "scores"}
     recorded = {name: value for name, value in settings.stored().items() if name in shown}
-    if space.engine.name != "r":
+    if space.solves_exactly:
         recorded["thresh"] = None
     curve = (estimate.companion or estimate).cv
     if curve is not None:

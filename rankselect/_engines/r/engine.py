@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rankselect._data.limits import check_size
+from rankselect._engines.glmnet_input import TIGHT_MAXIT, sparse_predictors
 from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
 from rankselect._engines.r import bridge
 from rankselect._errors import EngineError
@@ -15,7 +16,6 @@ from rankselect._notes import notify
 from rankselect._types import Floats, Ints
 
 MTE_MOST_COLUMNS = 500  # for solver="auto"
-TIGHT_MAXIT = 1e7  # glmnet's own limit is too low for a small thresh
 
 _COPIES_OF_X_IN_R = 5
 _MTE_WARN_SECONDS, _MTE_REFUSE_SECONDS = 30, 3600
@@ -53,11 +53,10 @@ class REngine:
 
     @cached_property
     def _x(self) -> bridge.RMatrix:
-        design, x = self._task.design, self._task.design.x
-        if x.sparse() is not None:
-            # Sparse glmnet can fit a constant column, which dense glmnet never does, unless it is all zeros.
-            flat = np.flatnonzero(~design.varies & (design.mean != 0))
-            return bridge.RMatrix((x.with_constant(flat, np.zeros(len(flat))) if len(flat) else x).sparse())
+        sparse = sparse_predictors(self._task.design)
+        if sparse is not None:
+            return bridge.RMatrix(sparse)
+        x = self._task.design.x
         check_size(*x.shape, _COPIES_OF_X_IN_R, "The R engine needs X as floats, and that")
         return bridge.RMatrix(x.dense("The R engine"))
 
