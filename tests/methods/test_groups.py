@@ -40,6 +40,16 @@ def test_default_penalties_count_subjects_and_not_rows():
     assert rs.lad_lasso(x, y, groups=subject, engine="python").lam == pytest.approx(5 * fit.lam)
 
 
+def test_a_kept_column_that_explains_the_subjects_levels_gives_their_rows_back():
+    x, _, subject = subjects(3)
+    rng = np.random.default_rng(3)
+    x[:, 0] = rng.standard_normal(25)[subject]
+    y = 3 * x[:, 0] + rng.standard_normal(100)
+    alone, beside = (rs.rank_lasso(x, y, groups=subject, keep=keep, engine="python") for keep in (None, "x1"))
+    assert alone.settings["effective_n"] < 35
+    assert beside.settings["effective_n"] > 65
+
+
 def test_groups_of_unrelated_rows_cost_little():
     data = rs.make_data(200, 50, 3, noise="normal")
     assert rs.rank_lasso(data.X, data.y, groups=np.arange(200) // 4, engine="python").settings["effective_n"] > 160

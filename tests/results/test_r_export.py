@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-from support import FITTERS, awkward_table
+from support import FITTERS, awkward_table, subjects
 
 import rankselect as rs
 
@@ -63,6 +63,13 @@ def test_a_comparison_with_options(options, engine, tmp_path):
 )
 def test_one_fit_with_its_own_arguments(label, options, tmp_path):
     assert_reproduced(FITTERS[label](awkward_table(), "y", engine="r", **options), tmp_path)
+
+
+def test_groups_of_alike_rows_bring_their_effective_n(tmp_path):
+    x, y, subject = subjects(1, 3, p=30)
+    fit = rs.rank_lasso(x, y, groups=subject, engine="r")
+    assert fit.settings["effective_n"] < 40
+    assert_reproduced(fit, tmp_path)
 
 
 def test_sparse_data_stay_sparse(small, tmp_path):
