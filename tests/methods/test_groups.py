@@ -44,10 +44,11 @@ def test_a_kept_column_that_explains_the_subjects_levels_gives_their_rows_back()
     x, _, subject = subjects(3)
     rng = np.random.default_rng(3)
     x[:, 0] = rng.standard_normal(25)[subject]
-    y = 3 * x[:, 0] + rng.standard_normal(100)
+    noise = rng.standard_normal((25, 4))
+    y = 3 * x[:, 0] + (noise - noise.mean(axis=1, keepdims=True)).ravel() * 2  # no subject has a level of its own
     alone, beside = (rs.rank_lasso(x, y, groups=subject, keep=keep, engine="python") for keep in (None, "x1"))
-    assert alone.settings["effective_n"] < 35
-    assert beside.settings["effective_n"] > 65
+    assert alone.settings["effective_n"] < 50
+    assert beside.settings["effective_n"] == 100
 
 
 def test_groups_of_unrelated_rows_cost_little():
