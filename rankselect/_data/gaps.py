@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._data.encoding import TypedColumns
+from rankselect._data.typed_columns import TypedColumns
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._types import Bools

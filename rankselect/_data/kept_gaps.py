@@ -6,10 +6,11 @@ it, and is found with a probability of 1.
 
 from collections.abc import Hashable, Mapping
 
-from rankselect._data.encoding import Encoding, TypedColumns
+from rankselect._data.encoding import Encoding
 from rankselect._data.gaps import described, incomplete_rows, only_incomplete, worst_columns
 from rankselect._data.penalty import penalty_weights
 from rankselect._data.rows import MIN_ROWS
+from rankselect._data.typed_columns import TypedColumns
 from rankselect._errors import RankSelectError, counted
 from rankselect._notes import note_kind, notify
 from rankselect._options import Settings

@@ -8,10 +8,11 @@ import pandas as pd
 
 from rankselect._data import gaps
 from rankselect._data.columns import categories_of, is_number_type, number_or_none, numbers_of
-from rankselect._data.encoding import Encoding, doubles
+from rankselect._data.encoding import Encoding
 from rankselect._data.new_columns import find_columns
 from rankselect._data.predictors import Predictors
 from rankselect._data.preparation import Preparation
+from rankselect._data.typed_columns import doubles
 from rankselect._data.variants import Variant, moved
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._data.encoding import TypedColumns
 from rankselect._data.frames import as_frame, checked_array, has_names, is_sparse
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.limits import check_size
 from rankselect._data.matrix import Dense, Sparse
 from rankselect._data.names import default_names
+from rankselect._data.typed_columns import TypedColumns
 
 NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
 READING = "rankselect_reading"  # and the one for how the file was read, so that new files can be read alike
