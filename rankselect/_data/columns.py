@@ -75,13 +75,16 @@ def level_text(value: object) -> str:
 def categories_of(column: pd.Series) -> pd.Categorical:
     """The column as text levels, in its own order if it has one and sorted otherwise."""
     if isinstance(column.dtype, pd.CategoricalDtype):
-        codes, levels = column.cat.codes.to_numpy(), [level_text(level) for level in column.cat.categories]
+        codes = column.cat.codes.to_numpy()
+        levels = [level_text(level) for level in column.cat.categories]
         order = list(dict.fromkeys(levels))
     else:
         codes, values = pd.factorize(column)
         levels = [level_text(value) for value in values]
         order = sorted(set(levels))
-    return pd.Categorical(np.array([*levels, None], dtype=object)[codes], categories=order)
+    place = {level: position for position, level in enumerate(order)}
+    recoded = np.array([*(place[level] for level in levels), -1])[codes]  # a missing value's code is -1
+    return pd.Categorical.from_codes(recoded, dtype=pd.CategoricalDtype(order), validate=False)
 
 
 def _lookalikes(levels: list[str]) -> list[str]:
@@ -113,5 +116,6 @@ def lookalike_note(levels: Mapping[Hashable, list[str]]) -> Note | None:
 
 def is_label(column: pd.Series) -> bool:
     """Whether a text column names rows, having too few repeats to estimate anything from."""
-    distinct, present = column.nunique(), int(column.notna().sum())
+    distinct = column.nunique()
+    present = int(column.notna().sum())
     return bool(distinct == present > 2 or distinct > max(_FEW_LEVELS, present / 2))

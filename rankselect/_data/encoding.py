@@ -32,7 +32,9 @@ class Encoding:
 
     def fitted_levels(self, name: Hashable) -> list[str]:
         levels = self.levels[name]
-        return levels[1:] if len(levels) == 2 else levels
+        if len(levels) == 2:
+            return levels[1:]
+        return levels
 
     @cached_property
     def sources(self) -> pd.Index:
@@ -50,7 +52,10 @@ class Encoding:
             return self.columns
         terms: list[Hashable] = []
         for name in self.columns.tolist():
-            terms += [f"{name}={level}" for level in self.fitted_levels(name)] if name in self.levels else [name]
+            if name in self.levels:
+                terms += [f"{name}={level}" for level in self.fitted_levels(name)]
+            else:
+                terms.append(name)
         return pd.Index(terms)
 
     @cached_property
@@ -59,7 +64,9 @@ class Encoding:
 
     def terms_of(self, name: Hashable, role: str) -> Ints:
         """The position of the term with this name, or of all the terms of the column with it."""
-        found = name if name in self.terms else find_column(name, self.columns, role)
+        found = name
+        if name not in self.terms:
+            found = find_column(name, self.columns, role)
         if found in self.terms:
             return np.array([self.terms.get_loc(found)], np.intp)
         return np.flatnonzero(self.sources == found)
@@ -67,7 +74,8 @@ class Encoding:
     def indicators(self, name: Hashable, column: pd.Categorical) -> Floats:
         """A category's terms, which are NaN in a row with no level or with one that was not learnt."""
         codes = np.append(pd.Index(self.levels[name]).get_indexer(column.categories), -1)[column.codes, None]
-        fitted = np.arange(len(self.levels[name]))[len(self.levels[name]) == 2 :]
+        count = len(self.levels[name])
+        fitted = np.arange(count - len(self.fitted_levels(name)), count)
         return np.where(codes < 0, np.nan, codes == fitted)
 
     def matrix(self, table: TypedColumns) -> Matrix:

@@ -1,6 +1,7 @@
 """X as the caller gave it: ordinary columns in a frame, and any that stay in their own storage."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,12 +12,19 @@ from rankselect._data.frames import as_frame, checked_array, has_names, is_spars
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.limits import check_size
 from rankselect._data.matrix import Dense, Sparse
-from rankselect._data.names import default_names
-from rankselect._data.typed_columns import TypedColumns
+from rankselect._data.names import default_names, folded
+from rankselect._data.typed_columns import TypedColumns, classify
+from rankselect._errors import RankSelectError, listing
+from rankselect._notes import note_kind, notify
 
 NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
 READING = "rankselect_reading"  # and the one for how the file was read, so that new files can be read alike
 JOINED = "rankselect_joined"  # and for the columns that the last second file gave
+
+
+@note_kind("reading")
+def labels_not_fitted(columns: str) -> str:
+    return f"Not fitted, as ids or labels of rows: {columns}. To fit one, give it the category dtype (--categorical)."
 
 
 @lru_cache(maxsize=4)
@@ -53,7 +61,9 @@ class Predictors:
     def names(self) -> pd.Index:
         if self.bulk is None:
             return self.frame.columns
-        return self.frame.columns.append(self.bulk.names) if self.frame.shape[1] else self.bulk.names
+        if not self.frame.shape[1]:
+            return self.bulk.names
+        return self.frame.columns.append(self.bulk.names)
 
     def select(self, names: list[Any]) -> pd.DataFrame:
         """These columns as an ordinary frame, wherever they are stored."""
@@ -64,11 +74,26 @@ class Predictors:
         own = self.frame[[name for name in names if name in self.frame.columns]]
         return pd.concat([own, pd.DataFrame(values, own.index, pd.Index(others))], axis=1)[names]
 
-    def without(self, names: list[Any]) -> "Predictors":
-        if not names:
+    def with_sample_columns(self, wanted: Iterable[Any]) -> "Predictors":
+        """Columns of a .fam file join the table when they are asked for by name."""
+        if self.genotypes is None:
             return self
-        frame, bulk = self.frame.drop(columns=names, errors="ignore"), self.bulk
-        if bulk is not None and self.frame.shape[1] - frame.shape[1] < len(set(names)):
-            left = np.flatnonzero(~bulk.names.isin(names))
-            bulk = TypedColumns(bulk.names[left], bulk.numbers.take_columns(left))
-        return Predictors(frame, bulk, self.named, self.labelled, self.genotypes)
+        asked = {folded(name) for name in wanted if isinstance(name, str)} - set(map(folded, self.frame.columns))
+        samples = self.genotypes.samples
+        added = {name: samples[name] for name in samples.columns if folded(name) in asked}
+        return replace(self, frame=self.frame.assign(**added))
+
+    def typed(self, left_out: Collection[Hashable], wanted: Collection[Hashable]) -> TypedColumns:
+        """The columns to fit. The `wanted` ones are fitted even if they look like labels."""
+        identifiers: list[Hashable] = []
+        if self.bulk is not None and not self.frame.shape[1]:
+            table = self.bulk.without(left_out)
+        else:
+            table, identifiers = classify(self.frame, left_out, wanted)
+            if self.bulk is not None:
+                table = table.followed_by(self.bulk.without([name for name in left_out if name not in self.frame]))
+        note = labels_not_fitted(listing(identifiers)) if identifiers else None
+        if len(table.names) == 0:
+            raise RankSelectError(f"X has no predictors. {note or ''}".strip())
+        notify(note)
+        return table

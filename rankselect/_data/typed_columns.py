@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,19 @@ import pandas as pd
 from rankselect._data.columns import categories_of, is_label, is_number_type, numbers_of
 from rankselect._data.limits import check_size
 from rankselect._data.matrix import Dense, Matrix, Sparse, joined
-from rankselect._data.names import check_unique, folded, is_id_name
-from rankselect._types import Floats, Ints
+from rankselect._data.names import check_unique, folded, is_id_name, names_at
+from rankselect._types import Bools, Floats, Ints
 
 
-def _positions(dtypes: list[Any], kinds: str) -> Ints:
-    """Where the dtypes are that are not of these kinds. Quick on very wide frames."""
-    if dtypes and dtypes.count(dtypes[0]) == len(dtypes):
-        plain = is_number_type(dtypes[0]) and dtypes[0].kind in kinds
-        return np.arange(0 if plain else len(dtypes))
-    return np.flatnonzero([not (is_number_type(dtype) and dtype.kind in kinds) for dtype in dtypes])
+def _not_plainly_numbers(dtypes: list[Any]) -> list[int]:
+    """The positions of the columns that need a closer look. Whole numbers do, as they may be ids."""
+
+    def is_plain(dtype: Any) -> bool:
+        return is_number_type(dtype) and dtype.kind in "bf"
+
+    if dtypes and is_plain(dtypes[0]) and dtypes.count(dtypes[0]) == len(dtypes):  # quick on very wide frames
+        return []
+    return [place for place, dtype in enumerate(dtypes) if not is_plain(dtype)]
 
 
 def doubles(frame: pd.DataFrame) -> Floats:
@@ -32,10 +36,10 @@ def doubles(frame: pd.DataFrame) -> Floats:
 def _as_matrix(frame: pd.DataFrame, dtypes: list[Any]) -> Matrix:
     """pandas' sparse columns stay sparse, if they are most of the table."""
     if dtypes and any(isinstance(dtypes[place], pd.SparseDtype) for place in (0, len(dtypes) // 2, -1)):
-        is_plain = np.array([not (isinstance(d, pd.SparseDtype) and d.fill_value == 0) for d in dtypes])
-        if is_plain.mean() < 0.5:
-            rest = Sparse(frame.loc[:, ~is_plain].sparse.to_coo())  # type: ignore[attr-defined]
-            return joined(Dense(doubles(frame.loc[:, is_plain])), rest, is_plain)
+        is_sparse = np.array([isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes])
+        if is_sparse.mean() > 0.5:
+            sparse = Sparse(frame.loc[:, is_sparse].sparse.to_coo())  # type: ignore[attr-defined]
+            return joined(Dense(doubles(frame.loc[:, ~is_sparse])), sparse, ~is_sparse)
     check_size(len(frame), frame.shape[1], copies=0.6)
     return Dense(doubles(frame))
 
@@ -50,11 +54,20 @@ class TypedColumns:
 
     @property
     def number_names(self) -> pd.Index:
-        return self.names.drop(list(self.categories)) if self.categories else self.names
+        if not self.categories:
+            return self.names
+        return self.names.drop(list(self.categories))
 
     def take(self, rows: Ints) -> "TypedColumns":
         categories = {name: column[rows] for name, column in self.categories.items()}
         return TypedColumns(self.names, self.numbers.take_rows(rows), categories)
+
+    def without(self, names: Collection[Hashable]) -> "TypedColumns":
+        """Of a table of numbers alone."""
+        if not any(name in self.names for name in names):
+            return self
+        left = np.flatnonzero(~self.names.isin(list(names)))
+        return TypedColumns(self.names[left], self.numbers.take_columns(left))
 
     def followed_by(self, other: "TypedColumns") -> "TypedColumns":
         """`other` holds numbers alone."""
@@ -67,32 +80,52 @@ class TypedColumns:
         return TypedColumns(names, numbers, self.categories)
 
 
-def classify(frame: pd.DataFrame, wanted: Collection[Hashable] = ()) -> tuple[TypedColumns, list[Hashable]]:
+def classify(
+    frame: pd.DataFrame, left_out: Collection[Hashable], wanted: Collection[Hashable]
+) -> tuple[TypedColumns, list[Hashable]]:
     """Sort a table's columns into numbers and categories. Those that identify rows are returned apart.
 
     A column that is `wanted` by name is fitted, as categories, even if it looks like labels.
     """
-    parsed: dict[Hashable, Floats] = {}
-    categorical: list[Hashable] = []
+    dtypes = frame.dtypes.tolist()
+    asked_for = {folded(name) for name in wanted}
+    is_fitted = np.ones(len(dtypes), bool)
+    for name in left_out:
+        if name in frame.columns:
+            is_fitted[frame.columns.get_loc(name)] = False
+    is_number = is_fitted.copy()
+    parsed: dict[int, Floats] = {}
+    categories: dict[Hashable, pd.Categorical] = {}
     identifiers: list[Hashable] = []
-    dtypes, asked_for = frame.dtypes.tolist(), {folded(name) for name in wanted}
-    others = _positions(dtypes, "bf")
-    for name, place in zip(frame.columns[others].tolist(), others.tolist(), strict=True) if len(others) else ():
-        if isinstance(dtype := dtypes[place], pd.CategoricalDtype):
-            categorical.append(name)
-        elif not is_id_name(name) and is_number_type(dtype):
+    places = [place for place in _not_plainly_numbers(dtypes) if is_fitted[place]]
+    for place, name in zip(places, names_at(frame.columns, np.array(places, np.intp)), strict=True):
+        named_as_id = is_id_name(name)
+        if is_number_type(dtypes[place]) and not named_as_id:
             continue
-        elif not is_id_name(name) and (values := numbers_of(frame[name], name)) is not None:
-            parsed[name] = values
-        elif (is_id_name(name) or is_label(frame[name])) and folded(name) not in asked_for:
+        column = frame[name]
+        declared = isinstance(dtypes[place], pd.CategoricalDtype)
+        numbers = None if declared or named_as_id else numbers_of(column, name)
+        if numbers is not None:
+            parsed[place] = numbers
+            continue
+        is_number[place] = False
+        if not declared and (named_as_id or is_label(column)) and folded(name) not in asked_for:
+            is_fitted[place] = False
             identifiers.append(name)
         else:
-            categorical.append(name)
-    frame = frame.drop(columns=identifiers) if identifiers else frame
-    numeric = frame.drop(columns=categorical) if categorical else frame
+            categories[name] = categories_of(column)
+    names = frame.columns if is_fitted.all() else frame.columns[is_fitted]
+    return TypedColumns(names, _numbers(frame, dtypes, is_number, parsed), categories), identifiers
+
+
+def _numbers(frame: pd.DataFrame, dtypes: list[Any], is_number: Bools, parsed: dict[int, Floats]) -> Matrix:
+    """The frame is cut once, whatever the reasons for leaving its columns out."""
     if parsed:
-        as_numbers = pd.DataFrame(parsed, index=frame.index)
-        numeric = pd.concat([numeric.drop(columns=list(parsed)), as_numbers], axis=1)[numeric.columns]
-    categories = {name: categories_of(frame[name]) for name in categorical}
-    dtypes = numeric.dtypes.tolist() if identifiers or categorical or parsed else dtypes
-    return TypedColumns(frame.columns, _as_matrix(numeric, dtypes), categories), identifiers
+        frame = frame.copy(deep=False)
+        for place, values in parsed.items():
+            frame.isetitem(place, values)
+        dtypes = frame.dtypes.tolist()
+    if not is_number.all():
+        frame = frame.iloc[:, is_number]
+        dtypes = list(compress(dtypes, is_number))
+    return _as_matrix(frame, dtypes)
