@@ -19,6 +19,7 @@ from rankselect._errors import (
     check_number,
     check_share,
     check_whole,
+    glmnet_hint,
     quoted,
     suggestion,
 )
@@ -226,7 +227,9 @@ class Settings:
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Settings:
         for name in options.keys() - DECLARED.keys():
-            raise RankSelectError(f"There is no option {quoted(name)}.{suggestion(name, DECLARED)}")
+            raise RankSelectError(
+                f"There is no option {quoted(name)}.{glmnet_hint(name) or suggestion(name, DECLARED)}"
+            )
         return cls(**options)
 
     def __post_init__(self) -> None:

@@ -55,3 +55,15 @@ def test_notes_are_shown_by_weight_and_tallied_by_count():
 @pytest.mark.parametrize("option", [{"l1_ratio": 1}, {"l1_ratio": 1.0}, {"lambdas": 100}, {"whole_curve": True}])
 def test_an_option_that_asks_for_nothing_gets_no_note(small, option):
     assert rs.lad_lasso(*small, engine="python", **option).notes == []
+
+
+def test_glmnets_alpha_points_to_l1_ratio(small, run):
+    for fit in (rs.lasso, rs.lad_lasso, rs.rank_lasso, rs.select):
+        with pytest.raises(rs.RankSelectError, match="l1_ratio"):
+            fit(*small, alpha=0.5, engine="python")
+    with pytest.raises(rs.RankSelectError, match="l1_ratio"):
+        rs.scan(*small, method="cv", method_options={"alpha": 0.5}, engine="python")
+    with pytest.warns(rs.RankSelectWarning, match="l1_ratio"):
+        rs.compare(*small, methods="cv", alpha=0.5, engine="python")
+    status, _, err = run("fit data.csv --response y --method lasso --alpha 0.5")
+    assert (status, "--l1-ratio" in err) == (2, True)

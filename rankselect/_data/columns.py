@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -84,7 +84,7 @@ def categories_of(column: pd.Series) -> pd.Categorical:
         order = sorted(set(levels))
     place = {level: position for position, level in enumerate(order)}
     recoded = np.array([*(place[level] for level in levels), -1])[codes]  # a missing value's code is -1
-    return pd.Categorical.from_codes(recoded, dtype=pd.CategoricalDtype(order), validate=False)
+    return cast(pd.Categorical, pd.Categorical.from_codes(recoded, dtype=pd.CategoricalDtype(order), validate=False))
 
 
 def _lookalikes(levels: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._errors import RankSelectError, glmnet_hint, listing, quoted
 from rankselect._methods import lad, lassos
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.record import MethodCall, MethodRecord
@@ -65,7 +65,9 @@ def checked_call(record: MethodRecord, arguments: Mapping[str, Any] | None) -> M
     for name in arguments:
         if name not in record.arguments:
             accepted = listing(record.arguments, 8) or "none"
-            raise RankSelectError(f"{record.label} has no option {quoted(name)}; it takes {accepted}.")
+            raise RankSelectError(
+                f"{record.label} has no option {quoted(name)}; it takes {accepted}.{glmnet_hint(name)}"
+            )
     return MethodCall(record, arguments)
 
 

@@ -12,7 +12,7 @@ from rankselect._engines.glmnet_input import TIGHT_MAXIT, sparse_predictors
 from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
 from rankselect._engines.r import bridge
 from rankselect._errors import EngineError
-from rankselect._notes import notify
+from rankselect._notes import note_kind, notify
 from rankselect._types import Floats, Ints
 
 MTE_MOST_COLUMNS = 500  # for solver="auto"
@@ -21,17 +21,22 @@ _COPIES_OF_X_IN_R = 5
 _MTE_WARN_SECONDS, _MTE_REFUSE_SECONDS = 30, 3600
 
 
-def check_whole_problem_time(n: int, p: int, *, warn: bool = True) -> None:
-    """MTE solves one dense (n + p) x p problem. The estimate is fitted to 74 s at 400 x 1600."""
-    seconds = 74 * ((n + p) * p**2 / (2000 * 1600**2)) ** 1.2
-    message = (
+@note_kind()
+def mte_is_slow(seconds: float, n: int, p: int) -> str:
+    return (
         f"MTE needs roughly {seconds / 60:,.0f} min for {n:,} x {p:,}. "
         'solver="quantreg" reaches the same optimum much sooner.'
     )
+
+
+def check_whole_problem_time(n: int, p: int, *, warn: bool = True) -> None:
+    """MTE solves one dense (n + p) x p problem. The estimate is fitted to 74 s at 400 x 1600."""
+    seconds = 74 * ((n + p) * p**2 / (2000 * 1600**2)) ** 1.2
+    note = mte_is_slow(seconds, n, p)
     if seconds > _MTE_REFUSE_SECONDS:
-        raise EngineError(message)
+        raise EngineError(str(note))
     if warn and seconds > _MTE_WARN_SECONDS:
-        notify(message)
+        notify(note)
 
 
 def _as_path(values: list[Floats]) -> Path:
