@@ -23,25 +23,21 @@ from rankselect._options import Options, Settings
 from rankselect._provenance import with_provenance
 from rankselect._results.fit import Fit
 from rankselect._results.naming import named_fit
-from rankselect._results.validation import Validation
+from rankselect._results.validation import EQUALLY_GOOD, MISMATCH, Validation, only_in, script_differences
 from rankselect._signatures import with_shared_options
-from rankselect._studies.verdicts import Judge, Verdict
+from rankselect._studies.plain_script import GLMNET_THRESH, why_it_differs
+from rankselect._studies.verdicts import Judge, Verdict, verdict_on_digits
 from rankselect._types import Column, LadSolver, RankRule, Table
 
 TIGHT_THRESH = 1e-14
-
-
-def _only_in(fit: Fit, other: Fit) -> list[Any]:
-    others = set(other.selected)
-    return [name for name in fit.selected if name not in others]
 
 
 def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
     return {
         "verdict": verdict.name,
         "max_difference": (r.coef - python.coef).abs().max(skipna=False),
-        "only_r": _only_in(r, python),
-        "only_python": _only_in(python, r),
+        "only_r": only_in(r, python),
+        "only_python": only_in(python, r),
         "selected": len(python.selected),
         **{
             f"{side}_{name}": getattr(fit, name)
@@ -49,8 +45,8 @@ def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
             for side, fit in (("r", r), ("python", python), ("stock", stock))
         },
         "stock_difference": (stock.coef - python.coef).abs().max(),
-        "stock_extra": _only_in(stock, python),
-        "stock_lacks": _only_in(python, stock),
+        "stock_extra": only_in(stock, python),
+        "stock_lacks": only_in(python, stock),
         "reason": verdict.reason,
     }
 
@@ -84,6 +80,23 @@ def _run_side(problem: Problem, settings: Settings, plan: Plan, log: NoteLog) ->
     return _Side(space, estimates, calls, fits)
 
 
+def _judged(label: str, r: _Side, python: _Side, stock: _Side) -> dict[str, Any]:
+    ours = python.fits[label]
+    thresh = r.space.settings.thresh or GLMNET_THRESH
+    stages = list(zip(r.calls[label], python.calls[label], strict=True))
+    if python.space.solves_exactly or ours._record.absolute_loss:
+        verdict = Judge(python.space, thresh).verdict(stages, r.estimates[label], python.estimates[label])
+    else:
+        verdict = verdict_on_digits(stages, thresh)
+    script = stock.fits.get(label, r.fits[label])
+    row = _row(r.fits[label], ours, script, verdict)
+    row["stock_reason"] = ""
+    if verdict.name != MISMATCH and script_differences(script, ours):
+        stages = list(zip(stock.calls[label], python.calls[label], strict=True))
+        row["stock_reason"] = why_it_differs(stock.space, stages, not_unique=verdict.name == EQUALLY_GOOD)
+    return row
+
+
 @with_shared_options
 @with_provenance
 def validate(
@@ -100,7 +113,8 @@ def validate(
     """Fit each method in R and in Python with the same folds, and judge any difference.
 
     R runs twice, with glmnet's factory controls: at `thresh` (1e-14 by default) for the verdict, and at
-    glmnet's default to show how far the numbers of a plain R script are from the optimum.
+    glmnet's defaults to show what a plain R script gets. With ``exact=False`` it runs once, and Python must give its
+    very digits.
 
     Parameters
     ----------
@@ -115,7 +129,7 @@ def validate(
     Returns
     -------
     Validation
-        A verdict for each method, and `Validation.ok`.
+        A verdict for each method, `Validation.ok`, and `Validation.coefficients`.
 
     Examples
     --------
@@ -129,28 +143,29 @@ def validate(
         raise RankSelectError("validate always runs both engines, so it takes no engine.")
     if settings.whole_curve is not None and not settings.whole_curve:
         raise RankSelectError("validate compares whole error curves, so it does not take whole_curve=False.")
+    for record in records:
+        if not settings.exact and not record.has_lambda:
+            raise RankSelectError(f"exact=False has no effect on {record.label}. Validate that method without it.")
     settings = replace(settings, whole_curve=True)
-    thresh = settings.thresh or TIGHT_THRESH
+    thresh = settings.thresh
+    if thresh is None and settings.exact:
+        thresh = TIGHT_THRESH
     with NoteLog().collecting() as notes, bridge.factory_controls():
         problem = prepare(X, y, settings)
         plan = plan_for(records, lam, alpha=alpha, fdr=fdr, solver=solver)
         by_glmnet = {label: call for label, call in plan.items() if not call.record.absolute_loss}
-        exact_plan = {label: _without_solver(call) for label, call in plan.items()}
+        python_plan = {label: _without_solver(call) for label, call in plan.items()}
         before_fitting = list(notes)
         r = _run_side(problem, replace(settings, engine="r", thresh=thresh), plan, NoteLog(before_fitting))
         python_log = NoteLog(before_fitting, quiet=True)
-        python = _run_side(problem, replace(settings, engine="python"), exact_plan, python_log)
+        python = _run_side(problem, replace(settings, engine="python"), python_plan, python_log)
         for note in python_log.notes:  # the verdict says what is wrong with a side
             notify(note, again=True)
-        stock_log = NoteLog(before_fitting, quiet=True)
-        stock = _run_side(problem, replace(settings, engine="r", thresh=None), by_glmnet, stock_log)
-    stock_fits = r.fits | stock.fits
-    judge = Judge(python.space, thresh)
-    rows = []
-    for label in plan:
-        calls = list(zip(r.calls[label], python.calls[label], strict=True))
+        stock = r
+        if thresh is not None:
+            stock_log = NoteLog(before_fitting, quiet=True)
+            stock = _run_side(problem, replace(settings, engine="r", thresh=None), by_glmnet, stock_log)
         with NoteLog(quiet=True).collecting(), np.errstate(all="ignore"):
-            verdict = judge.verdict(calls, r.estimates[label], python.estimates[label])
-        rows.append(_row(r.fits[label], python.fits[label], stock_fits[label], verdict))
+            rows = [_judged(label, r, python, stock) for label in plan]
     table = pd.DataFrame(rows, index=pd.Index(list(plan), name="method"))
-    return Validation(table, r.fits, python.fits, stock_fits, in_prose(notes), tuple(notes))
+    return Validation(table, r.fits, python.fits, r.fits | stock.fits, in_prose(notes), tuple(notes))

@@ -19,6 +19,8 @@ from rankselect._results.validation import AGREE, EQUALLY_GOOD, MISMATCH, TOLERA
 from rankselect._types import Floats
 
 _SAME = 1e-6  # of the largest standardised coefficient
+_SAME_DIGITS = 1e-8  # of the response's spread, or of the cross-validation error
+_ONE_SWEEP_FACTOR = 3  # times sqrt(thresh)
 _EXACT = 1e-6  # the violation that an exact solver may show
 # glmnet stops when no coefficient moves by sqrt(thresh); many correlated ones add up in the gradient.
 _GRADIENT_FACTOR = 50
@@ -70,6 +72,31 @@ def _fault_of_one_side(side: str, estimate: Estimate, allowed: float) -> str | N
     if not estimate.violation <= allowed:
         return f"{side}'s answer breaks the optimality conditions by {estimate.violation:.2g}."
     return None
+
+
+def _gap_in_digits(r: SolverCall, python: SolverCall) -> float:
+    """The largest relative difference in anything that one solver call reports."""
+    theirs = r.estimate
+    ours = python.estimate
+    task = python.task
+    spread = task.spread(python.y) or 1.0
+    change = theirs.coef - ours.coef
+    level = theirs.intercept - ours.intercept + task.design.mean @ change
+    gaps = [np.abs(change * task.design.sd).max() / spread, abs(level) / spread]
+    gaps.append(abs(theirs.lam - ours.lam) / (ours.lam or 1.0))
+    if theirs.cv is not None and ours.cv is not None:
+        gaps.append(_curve_gaps(theirs.cv, ours.cv, len(ours.cv.error)).max())
+    return float(np.max(gaps))
+
+
+def verdict_on_digits(stages: Sequence[tuple[SolverCall, SolverCall]], thresh: float) -> Verdict:
+    """For `exact=False`, under which the two sides make the same sweeps and stop at the same one."""
+    gap = float(np.max([_gap_in_digits(in_r, in_python) for in_r, in_python in stages]))
+    if gap <= _SAME_DIGITS:
+        return Verdict(AGREE, "Python gives glmnet's own numbers, to eight digits.")
+    if gap <= _ONE_SWEEP_FACTOR * math.sqrt(thresh):
+        return Verdict(TOLERANCE, f"They differ by {gap:.2g}, as when rounding makes one side stop a sweep sooner.")
+    return Verdict(MISMATCH, f"Python's numbers differ from glmnet's by {gap:.2g} of their scale.")
 
 
 class Judge:

@@ -1,12 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from support import DATA, awkward_table
+from support import DATA, awkward_table, rscript
 
 import rankselect as rs
 from rankselect._cli import main
 from rankselect._engines.python.engine import PythonEngine
+from rankselect._engines.python.stock_engine import StockEngine
 from rankselect._engines.r.engine import REngine
 
 pytestmark = pytest.mark.r
@@ -116,3 +118,68 @@ def test_the_call_that_an_analyst_really_uses(options):
     result = rs.validate(awkward_table(), "y", **options)
     assert result.ok, result.table["reason"].to_dict()
     assert (result.table["selected"] > 0).all()
+
+
+def collinear():
+    """Its error curve is flat, so that glmnet's shortcuts often decide the lambda."""
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((80, 1)) + 0.15 * rng.standard_normal((80, 12))
+    return x, x[:, 0] - x[:, 1] + x[:, 2] + 0.3 * rng.standard_normal(80)
+
+
+def test_a_plain_script_that_gets_something_else_is_never_passed_over(tmp_path):
+    x, y = collinear()
+    np.savetxt(tmp_path / "d.txt", np.column_stack([y, x]))
+    rscript(
+        """library(glmnet); d <- as.matrix(read.table("d.txt"))
+        for (seed in 1:6) {
+            set.seed(seed); cv <- cv.glmnet(d[, -1], d[, 1])
+            set.seed(seed); on_one_grid <- cv.glmnet(d[, -1], d[, 1], lambda = cv$lambda)
+            values <- c(cv$lambda.min, on_one_grid$lambda.min, coef(cv, "lambda.min")[-1])
+            cat(sprintf("%.17g", values), "\\n", file = "out.txt", append = TRUE)
+        }""",
+        tmp_path,
+    )
+    differing = 0
+    for seed, (lam, lam_on_one_grid, *coef) in enumerate(np.loadtxt(tmp_path / "out.txt"), 1):
+        result = rs.validate(x, y, methods="cv", r_seed=seed, thresh=1e-12)
+        ours = result.python["cv"]
+        printed = repr(result)
+        other_lambda = not np.isclose(lam, ours.lam)
+        other_terms = ours.coef.index[np.not_equal(coef, 0) != (ours.coef != 0)]
+        assert result.ok
+        assert ("but a plain R script" in printed) == (other_lambda or len(other_terms) > 0)
+        assert all(repr(term) in printed for term in other_terms)
+        if other_lambda:
+            differing += 1
+            assert f"picks lambda {lam:.4g} where Python has {ours.lam:.4g}" in printed
+            assert ("its own grid" in printed) == (not np.isclose(lam, lam_on_one_grid))
+            assert ("stops short" in printed) == (not np.isclose(ours.lam, lam_on_one_grid))
+            last = result
+    assert 0 < differing < 6
+    assert "but a plain R script gets another result" in last.write(tmp_path).read_text()
+    assert "differs" in last.to_markdown()
+
+
+def test_the_coefficients_stand_side_by_side(small, tmp_path):
+    result = rs.validate(*small, methods=["rL", "LAD"])
+    table = result.coefficients.loc["rL"]
+    for side, options in {"python": {"engine": "python"}, "stock": {"engine": "r"}}.items():
+        fit = rs.rank_lasso(*small, **options)
+        assert table[side].to_dict() == pytest.approx({"(Intercept)": fit.intercept, **fit.coef[fit.selected]}, 1e-12)
+    assert table["difference"].abs().between(0, 1e-6).all()
+    assert f"{table['r']['x1']:.8g}" in result.write(tmp_path).read_text()
+    written = pd.read_csv(tmp_path / "coefficients.csv", index_col=["method", "term"])
+    np.testing.assert_allclose(written, result.coefficients, atol=1e-15)
+
+
+def test_without_exact_the_digits_must_be_glmnets(small, monkeypatch):
+    result = rs.validate(*small, exact=False)
+    assert set(result.table["verdict"]) == {"agree"}
+    assert result.table["max_difference"].max() < 1e-9
+    with pytest.raises(rs.RankSelectError, match="exact=False has no effect on select"):
+        rs.validate(*small, methods="select", exact=False)
+    plant(monkeypatch, StockEngine, "lasso", spoilt(coefs=1.01))
+    plant(monkeypatch, StockEngine, "cross_validate", spoilt(error=np.nan))
+    table = rs.validate(*small, methods=["rL", "cv"], exact=False).table
+    assert set(table["verdict"]) == {"mismatch"}
