@@ -1,46 +1,76 @@
-"""From scores back to the response's own scale."""
+"""From scores back to the response's own scale, as medians."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rankselect._errors import counted
+from rankselect._methods.ranked_response import RankedResponse
 from rankselect._methods.ranks import tie_groups
+from rankselect._notes import note_kind, notify
 from rankselect._types import Floats
+
+
+@note_kind()
+def median_not_reached(rows: int, longest: float) -> str:
+    return (
+        f"For {counted(rows, 'row')} the median lies beyond the last event that was seen. They get the largest "
+        f"response in training, {longest:g}, which is only a lower bound."
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The training rows' scores and responses, and how much each row counts."""
+    """The training rows' scores and responses, and how much each row counts. `event` is 0 where y is censored."""
 
     scores: Floats
     y: Floats
     counts: Floats
     levels: list[Any] | None
+    event: Floats | None = None
+
+    @cached_property
+    def _ranked(self) -> RankedResponse:
+        return RankedResponse.of(self.y, self.counts, self.event)
 
     @property
     def has_two_values(self) -> bool:
-        return len(np.unique(self.y)) == 2
+        return len(np.unique(self.y)) == 2 and not self._ranked.censored.any()
 
     def _at_ranks(self, ranks: Floats) -> "Floats | pd.Categorical":
         """y's quantiles. A rank runs from 0 to the count of observations, and NaN stays a gap."""
-        sizes = tie_groups(self.y, self.counts).sizes
-        values = np.unique(self.y)
+        sizes = self._ranked.sizes
+        values = np.unique(self.y[~self._ranked.censored])
+        ends = np.cumsum(sizes)[: len(values)]
         if self.levels is None:
-            return np.where(np.isnan(ranks), np.nan, np.interp(ranks, np.cumsum(sizes) - sizes / 2, values))
-        codes = values[np.minimum(np.cumsum(sizes).searchsorted(ranks), len(sizes) - 1)]
-        codes[np.isnan(ranks)] = -1
-        return pd.Categorical.from_codes(codes.astype(int), pd.Index(self.levels), ordered=True)
+            found = np.interp(ranks, ends - sizes[: len(values)] / 2, values)
+        else:
+            found = values[np.minimum(ends.searchsorted(ranks), len(values) - 1)]
+        beyond = ranks > ends[-1]
+        if len(sizes) > len(values) and beyond.any():
+            found[beyond] = self.y.max()
+            notify(median_not_reached(int(beyond.sum()), float(self.y.max())))
+        if self.levels is None:
+            return np.where(np.isnan(ranks), np.nan, found)
+        codes = np.where(np.isnan(ranks), -1, found).astype(int)
+        return pd.Categorical.from_codes(codes, pd.Index(self.levels), ordered=True)
+
+    def _middle_ranks(self) -> Floats:
+        """A censored row's is the middle of all those that it may have."""
+        ranked = self._ranked
+        ends = np.cumsum(ranked.sizes)
+        highest = np.where(ranked.censored, ends[-1], ends[ranked.group])
+        return np.asarray(((ends - ranked.sizes)[ranked.group] + highest) / 2)
 
     def to_response(self, scores: Floats) -> "Floats | pd.Categorical":
         """Isotonic regression of rank on score, then y's quantile at that rank, so outliers do not pull it."""
         from scipy.optimize import isotonic_regression
 
-        group, sizes = tie_groups(self.y, self.counts)
-        middle_ranks = np.cumsum(sizes) - sizes / 2
         score_group, weights = tie_groups(self.scores, self.counts)
-        mean_rank = np.bincount(score_group, middle_ranks[group] * self.counts) / weights
+        mean_rank = np.bincount(score_group, self._middle_ranks() * self.counts) / weights
         monotone = isotonic_regression(mean_rank, weights=weights).x
         ranks = np.interp(scores, np.unique(self.scores), monotone)
         return self._at_ranks(np.where(np.isnan(scores), np.nan, ranks))

@@ -132,6 +132,7 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given:
     terms = problem.encoding.terms.rename("term")
     drawn = estimate.companion or estimate
     scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
+    event = design.rows.structure.event
     selected = names_at(terms, estimate.strongest_first(space.task.scale))
     settings = _settings(space, method, estimate)
     notes = (*given, *_own_notes(space, method, estimate))
@@ -159,7 +160,7 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given:
         _encoding=problem.encoding,
         _sd=design.sd,
         _mean=design.mean,
-        _calibration=Calibration(scores, problem.y, design.rows.counts, problem.response_levels),
+        _calibration=Calibration(scores, problem.y, design.rows.counts, problem.response_levels, event),
         _groups=design.rows.groups,
         _origin=replace(problem.origin, variants=None),
         _scoring=Scoring.of(problem, estimate),

@@ -98,6 +98,8 @@ class Scorer:
         """It takes several more fits, so it waits until a probability is asked for or the fit is stored."""
         if self.scoring.curves:
             return
+        if self.calibration.event is not None and not self.calibration.event.all():
+            raise RankSelectError('scale="probability" does not apply to a response that event says is censored.')
         if not self.calibration.has_two_values:
             raise RankSelectError(
                 f'scale="probability" needs a response with two values, and {self.response} has '

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rankselect._data.problem import Problem
@@ -65,11 +64,7 @@ def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> Tra
         raise RankSelectError("to_r needs the data, which a saved or pickled fit does not hold. Fit it again.")
     for option in source.problem.rows.structure.options:
         raise RankSelectError(f"to_r cannot export a fit that was made with {option}.")
-    design = source.problem.design
-    if (
-        np.abs(design.x.products(design.share) - design.mean).max()
-        > 1e-9 * np.abs(design.mean).max() + 1e-12 * design.sd.max()
-    ):
+    if not source.problem.design.is_unchanged():
         raise RankSelectError("X has been changed since the fit was made. Fit it again, then export.")
     return source
 

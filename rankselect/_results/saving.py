@@ -90,6 +90,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "training": {
             **{name: getattr(calibration, name).tolist() for name in ("scores", "y", "counts")},
             "groups": _listed(fields["_groups"]),
+            "event": _listed(calibration.event),
             "used": _listed(origin.used),
         },
         "response_levels": calibration.levels and [stored_level(level) for level in calibration.levels],
@@ -138,6 +139,7 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
 
     scores, y, counts = np.array([training[name] for name in ("scores", "y", "counts")], dtype=np.float64)
     levels = state["response_levels"] and [level_from(level) for level in state["response_levels"]]
+    event = None if training.get("event") is None else np.array(training["event"], np.float64).reshape(len(y))
     notes = tuple(map(Note.from_stored, state["notes"]))
     groups, used = (None if training[name] is None else np.array(training[name]) for name in ("groups", "used"))
     return {
@@ -153,7 +155,7 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         "_encoding": encoding,
         "_sd": spread(state["terms"]["sd"]),
         "_mean": spread(state["terms"]["mean"]),
-        "_calibration": Calibration(scores, y, counts, levels),
+        "_calibration": Calibration(scores, y, counts, levels, event),
         "_groups": groups,
         "_origin": Origin(used, dict(state["roles"]), dict(state["reading"])),
         "_scoring": Scoring.from_stored(state, len(index)),
