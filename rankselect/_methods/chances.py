@@ -18,7 +18,6 @@ from rankselect._types import Bools, Floats
 
 _FOLDS = 5
 _ENOUGH = 500  # left-out observations of the rarer response; after that, more folds change little
-_SLOPE_VARIANCE = 2.5**2  # of a weak prior, which keeps the slope finite where the scores separate the responses
 _MOST_STEPS = 50
 
 Coefficients = Callable[[Problem, Settings], list[Floats]]  # runs the method, and gives each of its models
@@ -45,22 +44,27 @@ def _mean_and_sd(scores: Floats, counts: Floats) -> tuple[float, float]:
 
 
 def _logistic(z: Floats, is_high: Bools, counts: Floats) -> Curve:
-    """Scores that order unseen rows backwards do so by chance, so the slope is never below 0."""
+    """The slope's prior variance is what its evidence has beyond chance, so noise mostly gets no slope at all."""
+    from scipy.optimize import minimize
+
     share = (counts @ is_high + 0.5) / (counts.sum() + 1)
     flat = Curve(float(np.log(share / (1 - share))), 0.0)
-    if counts @ (z * (is_high - share)) <= 0:
+    centred = z - np.average(z, weights=counts)
+    information = share * (1 - share) * (counts @ centred**2)
+    gradient_at_zero = counts @ (centred * is_high)
+    if information < 1e-9 or gradient_at_zero <= np.sqrt(information):
         return flat
-    from scipy.optimize import minimize
+    prior_variance = (gradient_at_zero**2 - information) / information**2
 
     def loss(beta: Floats) -> tuple[float, Floats]:
         log_odds = beta[0] + beta[1] * z
         errors = counts * (Curve(*beta).chances(z) - is_high)
-        value = counts @ (np.logaddexp(0, log_odds) - is_high * log_odds) + beta[1] ** 2 / _SLOPE_VARIANCE / 2
-        gradient = np.array([errors.sum(), errors @ z + beta[1] / _SLOPE_VARIANCE])
+        value = counts @ (np.logaddexp(0, log_odds) - is_high * log_odds) + beta[1] ** 2 / prior_variance / 2
+        gradient = np.array([errors.sum(), errors @ z + beta[1] / prior_variance])
         return value / counts.sum(), gradient / counts.sum()
 
     intercept, slope = minimize(loss, np.array(flat), jac=True, options={"maxiter": _MOST_STEPS, "gtol": 1e-9}).x
-    return Curve(float(intercept), max(float(slope), 0.0))
+    return Curve(float(intercept), float(slope))
 
 
 def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator[Floats]:
