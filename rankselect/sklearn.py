@@ -6,7 +6,7 @@ x1 and so on, as everywhere in scikit-learn.
 """
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -50,6 +50,7 @@ Examples
 ['x1', 'x2', 'x3']
 """
 _RENAMED = {
+    "average": "Predict by the mean of the sampled models. Unset, only if a set of near-copies has no selected member.",
     "cv": "`folds`: a count, or a splitter that holds out every row once and trains on all the others.",
     "level": '`alpha`: the level of ``lam="permutation"``.',
 }
@@ -110,6 +111,7 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
             None if sample_weight is None else _check_sample_weight(sample_weight, x, dtype=np.float64)
         )
         options["folds"] = _folds(options.pop("cv"), x, y, groups)
+        options.pop("average", None)  # it is predict's
         if "level" in options:
             options["alpha"] = options.pop("level")
         table, names = Predictors.of(x), getattr(self, "feature_names_in_", [f"x{j}" for j in range(x.shape[1])])
@@ -121,11 +123,14 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
         self.coef_, self.intercept_ = self.fit_.coef.to_numpy(copy=True), self.fit_.intercept
         return self
 
+    def _predicts_by_the_mean(self) -> bool:
+        return False
+
     def predict(self, X: Table) -> Floats:
-        """In y's units."""
+        """In y's units. For the rank methods it is a median."""
         check_is_fitted(self)
         x = validate_data(self, X, accept_sparse=["csc", "csr"], dtype=np.float64, reset=False)
-        return self.fit_.predict(x, scale="response").to_numpy(copy=True)
+        return self.fit_.predict(x, scale="response", average=self._predicts_by_the_mean()).to_numpy(copy=True)
 
     def _get_support_mask(self) -> Bools:
         check_is_fitted(self)
@@ -235,5 +240,20 @@ class RankSelector(_Estimator):
 
     thresh: float | None = None
     fdr: float | None = None
+    average: bool | None = None
 
     _method = _api.select
+
+    def _stand_ins(self) -> list[Hashable]:
+        """The likeliest member of each set of near-copies that has none selected, so that its signal is not lost."""
+        if self.fit_._scoring.average is None:  # pickled by a release whose pipelines expect the selected features
+            return []
+        return [lost.terms[0] for lost in self.fit_._lost_sets()]
+
+    def _predicts_by_the_mean(self) -> bool:
+        if self.average is None:
+            return bool(self._stand_ins())
+        return self.average
+
+    def _get_support_mask(self) -> Bools:
+        return super()._get_support_mask() | self.fit_.coef.index.isin(self._stand_ins())
