@@ -5,11 +5,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from rankselect._data.r_random import RRandom
 from scipy.special import expit
 from support import FITTERS
 
 import rankselect as rs
+from rankselect._data.r_random import RRandom
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*values are equal:rankselect.RankSelectWarning")
 
