@@ -67,6 +67,17 @@ def _logistic(z: Floats, is_high: Bools, counts: Floats) -> Curve:
     return Curve(float(intercept), float(slope))
 
 
+def _design_effect(rows: Rows, z: Floats, is_high: Bools, counts: Floats) -> float:
+    """How many times less the left-out rows say of the slope for being grouped, or unequally weighted."""
+    if rows.exchangeable:
+        return 1.0
+    products = z * (is_high - np.average(is_high, weights=counts))
+    products -= np.average(products, weights=counts)
+    if_independent = float(counts @ products**2)
+    by_cluster = rows.cluster_sums((counts * products).reshape(-1, rows.n).sum(axis=0))
+    return max(1.0, float(by_cluster @ by_cluster) / max(if_independent, 1e-300))
+
+
 def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator[Floats]:
     """For each fold, how much of each row it holds."""
     rng = np.random.default_rng([settings.seed, 5])
@@ -119,12 +130,14 @@ def learn_curves(problem: Problem, settings: Settings, run: Coefficients, own_sc
         if min(so_far @ is_high, so_far @ ~is_high) >= _ENOUGH:
             break
 
+    was_high = np.tile(is_high, len(unseen_counts))
+    weights = np.concatenate(unseen_counts)
     curves = []
     for z, scores in zip(np.hstack(unseen_scores), own_scores, strict=True):
         mean, sd = _mean_and_sd(scores, counts)
         if np.isinf(sd):
             curves.append(_logistic(np.zeros(len(counts)), is_high, counts))
         else:
-            intercept, slope = _logistic(z, np.tile(is_high, len(unseen_counts)), np.concatenate(unseen_counts))
+            intercept, slope = _logistic(z, was_high, weights / _design_effect(problem.rows, z, was_high, weights))
             curves.append(Curve(intercept - slope * mean / sd, slope / sd))
     return curves

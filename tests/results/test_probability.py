@@ -30,21 +30,16 @@ def test_the_chances_are_near_the_true_ones(label, engine):
     assert chances.name == "probability" and np.abs(chances - truth).mean() < 0.04
 
 
-def test_a_model_that_separates_noise_gives_the_base_rate():
+@pytest.mark.parametrize("copies", [1, 3])
+def test_a_model_that_separates_noise_gives_the_base_rate(copies):
+    groups = np.arange(150).repeat(copies)
     spreads = []
     for seed in range(8):
         x, y, _ = logistic(seed, 150, 400, 0)
-        fit = rs.rank_lasso(x, y, lam=0.02, ties="average", engine="python")
+        fit = rs.rank_lasso(x[groups], y[groups], groups=groups, lam=0.02, ties="average", engine="python")
         assert np.corrcoef(fit.predict(x), y)[0, 1] > 0.6
         spreads.append(np.abs(fit.predict(logistic(99, 200, 400, 0)[0], "probability") - y.mean()).mean())
     assert np.mean(spreads) < 0.03
-
-
-def test_twins_are_left_out_together():
-    x, y, _ = logistic(0, 100, 300, 0)
-    twins = np.arange(100).repeat(2)
-    fit = rs.rank_lasso(x[twins], y[twins], lam=0.02, ties="average", groups=twins, engine="python")
-    assert fit.selected and fit.predict(logistic(1, 200, 300, 0)[0], "probability").std() < 0.08
 
 
 @pytest.mark.filterwarnings("ignore:The weights are whole")
