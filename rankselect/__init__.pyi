@@ -1,3 +1,4 @@
+from . import glmnet as glmnet
 from ._api import adaptive_rank_lasso as adaptive_rank_lasso
 from ._api import lad_lasso as lad_lasso
 from ._api import lasso as lasso

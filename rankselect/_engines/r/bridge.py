@@ -19,7 +19,7 @@ from rankselect._types import Floats
 
 _LOCK = threading.RLock()  # R has one thread
 _ROWS_AT_ONCE = 16  # so few stay in the cache while their columns are written
-_SOURCES = ("bridge.R", "controls.R", "lasso.R", "lad.R", "timing.R")
+_SOURCES = ("bridge.R", "controls.R", "lasso.R", "lad.R", "stock.R", "timing.R")
 
 
 def scripts_folder() -> Path:
