@@ -17,30 +17,48 @@ def _number_or_word(text: str) -> float | str:
         return text
 
 
+def _add_layout(group: Any, prefix: str = "") -> None:
+    """The flags that each of the two files has. The second's carry a prefix, and its help lists them in one line."""
+
+    def add(flag: str, help: str, dest: str | None = None, **more: Any) -> None:
+        dest = f"{prefix}{dest or flag}".replace("-", "_")
+        group.add_argument(f"--{prefix}{flag}", dest=dest, help=argparse.SUPPRESS if prefix else help, **more)
+
+    add("transpose", "the file has variables in rows", action="store_true")
+    add("samples", "with --transpose, the samples' columns, such as 'LFQ intensity *'", metavar="PATTERN", **_SEVERAL)
+    add("annotations", "with --transpose, the columns that are not samples", metavar="COL", **_SEVERAL)
+    add("no-annotations", "every column is a sample", dest="annotations", action="store_false")
+    add("na", "the spellings, codes or labels of a missing value", metavar="TEXT", **_SEVERAL)
+    add("sep", "the separator: a character, tab or space", metavar="CHAR")
+    add("decimal", "the decimal mark: . or ,", choices=(".", ","), metavar="MARK")
+    add("encoding", "the text encoding, such as cp1250", metavar="NAME")
+    add("skip", "the number of lines above the header", type=int, metavar="N")
+    add("header-rows", "the first has the names, and the others are skipped", type=int, metavar="N")
+    add("no-header", "call the columns x1, x2, ...", dest="header_rows", action="store_const", const=0)
+    add("keep-all-rows", "read rows that look like summaries, units or notes too", action="store_true")
+    add("drop-rows", "rows to leave out, by label or as line:22", metavar="ROW", **_SEVERAL)
+    add("sheet", "a workbook's sheet, an object in R data, or an .h5ad layer", metavar="NAME")
+
+
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     files = "delimited text, Excel, Parquet, R data, .h5ad, Stata, SPSS, SAS, .npy or PLINK .bed; - is standard input"
     parser.add_argument("files", nargs="+", metavar="FILE", help=files)
-    add = parser.add_argument_group("reading the table").add_argument
+    first = parser.add_argument_group("reading the table")
+    add = first.add_argument
+    add("--no-guess", dest="guess", action="store_false", help="take the file as it stands, but for what flags say")
     add("--id", metavar="COL", help="the column of row ids (default: look for one)")
     add("--no-id", dest="id", action="store_false", help="take no column for ids")
-    add("--transpose", action="store_true", help="the file has variables in rows")
-    add("--annotations", metavar="COL", help="with --transpose, the columns that are not samples", **_SEVERAL)
-    add("--no-annotations", dest="annotations", action="store_false", help="every column is a sample")
-    add("--na", metavar="TEXT", help="the spellings of a missing value; among words, the only ones", **_SEVERAL)
-    add("--sep", metavar="CHAR", help="the separator: a character, tab or space")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
-    add("--skip", type=int, metavar="N", help="the number of lines above the header")
-    add("--header-rows", type=int, metavar="N", help="the first has the names, and the others are skipped")
-    add("--no-header", dest="header_rows", action="store_const", const=0, help="call the columns x1, x2, ...")
-    add("--keep-all-rows", action="store_true", help="read rows that look like summaries, units or notes too")
-    add("--drop-rows", metavar="ROW", help="rows to leave out, by label or line number", **_SEVERAL)
-    add("--sheet", metavar="NAME", help="a workbook's sheet, an object in R data, or an .h5ad layer")
-    add = parser.add_argument_group("a second file").add_argument
+    _add_layout(first)
+    own_flags = (
+        "Each flag from --transpose to --sheet has a twin for it, such as --metadata-sep or --metadata-no-header."
+    )
+    second = parser.add_argument_group("a second file", own_flags)
+    add = second.add_argument
     add("--response-file", "--metadata", metavar="FILE", help="look here too for the columns that other flags name")
     add("--response-id", "--metadata-id", metavar="COL", help="the id column of that file")
-    add("--covariate-file", metavar="FILE", help="add every column of this file")
+    add("--covariate-file", metavar="FILE", help="add its columns as penalised predictors; --keep adjusts for one")
     add("--by-position", action="store_true", help="join row by row, and not by id")
+    _add_layout(second, "metadata-")
 
 
 def _add_data(
@@ -54,7 +72,7 @@ def _add_data(
     add(
         "--covariates",
         metavar="COL",
-        help="more predictors, from the second file or the samples' descriptions",
+        help="more penalised predictors, from the second file or the samples' descriptions; --keep adjusts for one",
         **_SEVERAL,
     )
     add("--levels", metavar="LEVEL", help="the values of a text response, from low to high", **_SEVERAL)

@@ -77,13 +77,14 @@ def _export(arguments: Namespace, result: Any) -> None:
 
 def predict(arguments: Namespace) -> int:
     model = load(arguments.model)
-    table = load_new_rows(arguments, model)
+    table, rows = load_new_rows(arguments, model)
     scales: list[Any] = [arguments.scale]
     if arguments.scale == "both":
         scales = ["score", "response"] if model._record.fits_ranks else ["response"]
     columns = [model.predict(table, scale, **given(arguments, ["missing"])) for scale in scales]
-    ids = pd.Series(table.index, table.index, name=table.index.name or "row")
-    print(tables.to_csv(pd.concat([ids, *columns], axis=1)), end="")
+    scores = pd.concat(columns, axis=1).reindex(rows)
+    ids = pd.Series(rows, rows, name=rows.name or "row")
+    print(tables.to_csv(pd.concat([ids, scores], axis=1)), end="")
     return 0
 
 

@@ -3,6 +3,7 @@
 import inspect
 from argparse import Namespace
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
@@ -11,15 +12,27 @@ import pandas as pd
 from rankselect._data.columns import categories_of, level_text
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
+from rankselect._data.predictors import JOINED, NOTES
 from rankselect._errors import RankSelectError, listing, quoted
-from rankselect._notes import NoteLog, notify
+from rankselect._notes import NoteLog, note_kind, notify
 from rankselect._options import DECLARED
 from rankselect._reading.files import read_files, with_second_file
 from rankselect._reading.layout import Format, Roles
-from rankselect._reading.plink import open_genotypes
+from rankselect._reading.plink import open_genotypes, people_of
 from rankselect._results.fit import Fit
 
 Loaded = pd.DataFrame | Genotypes
+
+_FORMAT_FLAGS = [field.name for field in fields(Format)]
+_TABLE_FLAGS = ("id", "transpose", "sep", "skip", "sheet", "header_rows", "keep_all_rows", "annotations", "samples")
+
+
+@note_kind()
+def covariates_not_kept(names: list[str]) -> str:
+    return (
+        f"The covariates {listing(names)} are penalised like any other predictor, so the model may leave them out. "
+        "To adjust for them, name them with --keep."
+    )
 
 
 def given(arguments: Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -35,6 +48,10 @@ def keywords_for(function: Callable[..., Any], arguments: Namespace) -> dict[str
     return keywords
 
 
+def _frame_of(table: Loaded) -> pd.DataFrame:
+    return table.table if isinstance(table, Genotypes) else table
+
+
 def _in_order(column: pd.Series, levels: list[str]) -> pd.Categorical:
     values = categories_of(column).remove_unused_categories()
     levels = [level_text(level) for level in levels]
@@ -45,18 +62,13 @@ def _in_order(column: pd.Series, levels: list[str]) -> pd.Categorical:
     return values.set_categories(levels, ordered=True)
 
 
-def _format(arguments: Namespace, **defaults: Any) -> Format:
-    return Format(**defaults | given(arguments, (field.name for field in fields(Format))))
-
-
 def _genotypes(arguments: Namespace, roles: Roles) -> Genotypes:
-    if len(arguments.files) > 1:
-        raise RankSelectError("Give one .bed file. plink --merge-list joins several.")
-    for name in given(
-        arguments, ("id", "transpose", "sep", "skip", "sheet", "header_rows", "keep_all_rows", "annotations")
-    ):
-        raise RankSelectError(f"--{name.replace('_', '-')} does not apply to a .bed file.")
-    genotypes = open_genotypes(arguments.files[0])
+    if others := [file for file in arguments.files if not file.endswith(".bed")]:
+        raise RankSelectError(f"{listing(others)} cannot follow a .bed file. Join a table with --metadata.")
+    for name in given(arguments, _TABLE_FLAGS):
+        flag = name.replace("_", "-")
+        raise RankSelectError(f"--{flag} does not apply to a .bed file. A second file's flags start with --metadata-.")
+    genotypes = open_genotypes(arguments.files)
     if rows := getattr(arguments, "drop_rows", None):
         genotypes = genotypes.take(people=~genotypes.index.isin(genotypes.take(people=rows).index))
     unwanted = genotypes.variants.index.isin(roles.drop)
@@ -64,29 +76,38 @@ def _genotypes(arguments: Namespace, roles: Roles) -> Genotypes:
     return genotypes.take(variants=~unwanted) if unwanted.any() else genotypes
 
 
-def _read(
-    arguments: Namespace, form: Format, roles: Roles, from_second: list[Hashable], *, all_of_second: bool = False
-) -> Loaded:
-    """The second file gives what the first lacks, and `from_second` in any case."""
-    flags, drop = vars(arguments), roles.drop
+def _read(arguments: Namespace, form: Format, roles: Roles) -> tuple[Loaded, int]:
+    """The table, and how many rows its files have. The second file gives the responses and what the first lacks."""
+    flags = vars(arguments)
     others = [name for name in ("response_file", "covariate_file") if name in flags]
-    if "by_position" in flags and not others:
-        raise RankSelectError("--by-position joins a second file. Give it with --response-file.")
+    own_layout = {name: flags[f"metadata_{name}"] for name in _FORMAT_FLAGS if f"metadata_{name}" in flags}
+    if not others and (own_layout or "by_position" in flags):
+        raise RankSelectError("--by-position and the --metadata- flags need a second file. Give it with --metadata.")
+    responses = roles.responses if isinstance(roles.responses, list) else []
     roles = replace(roles, optional=roles.optional or bool(others))
-    table: Any = (
-        _genotypes(arguments, roles)
-        if arguments.files[0].endswith(".bed")
-        else read_files(arguments.files, form, roles)
-    )
+    table: Any
+    if arguments.files[0].endswith(".bed"):
+        table = _genotypes(arguments, roles)
+        keys = people_of(table)
+        row_count = len(table)
+    else:
+        first = read_files(arguments.files, form, roles)
+        table = first.frame
+        keys = first.keys
+        row_count = first.row_count
     for flag in others:
-        present = {folded(name) for name in (table.table if isinstance(table, Genotypes) else table).columns}
-        needed = [*from_second, *(name for name in roles.needed if folded(name) not in present)]
-        only_needed = roles.only_needed or (flag == "response_file" and not all_of_second)
-        second = replace(roles, id=flags.get("response_id"), needed=needed, only_needed=only_needed)
-        table = with_second_file(table, flags[flag], form, second, by_position="by_position" in flags)
-    if lacking := [name for name in drop if folded(name) not in roles.dropped]:
+        present = set(map(folded, _frame_of(table).columns))
+        needed = [*responses, *(name for name in roles.needed if folded(name) not in present)]
+        second = replace(roles, id=flags.get("response_id"), needed=needed)
+        if flag == "response_file" and responses:
+            second = replace(second, only_needed=True)
+        elif flag == "response_file" and not roles.to_predict:
+            second = replace(second, responses=True)  # as in a scan of all its columns
+        second_form = form.for_second_file(own_layout)
+        table = with_second_file(table, keys, flags[flag], second_form, second, by_position="by_position" in flags)
+    if lacking := [name for name in roles.drop if folded(name) not in roles.dropped]:
         raise RankSelectError(f"--drop names {listing(lacking)}, which no file has.")
-    return table  # type: ignore[no-any-return]
+    return table, row_count
 
 
 def named_columns(arguments: Namespace) -> list[Hashable]:
@@ -99,38 +120,77 @@ def named_columns(arguments: Namespace) -> list[Hashable]:
     ]
 
 
+def _note_penalised_covariates(arguments: Namespace, frame: pd.DataFrame, responses: list[Hashable]) -> None:
+    flags = vars(arguments)
+    covariates = list(flags.get("covariates", []))
+    if "covariate_file" in flags:
+        covariates += frame.attrs[JOINED]
+    with_roles = named_columns(Namespace(**flags | {"covariates": []}))
+    settled = set(map(folded, [*responses, *with_roles]))
+    if names := [name for name in dict.fromkeys(covariates) if folded(name) not in settled]:
+        note = covariates_not_kept(names)
+        notify(note)
+        frame.attrs[NOTES] = [*frame.attrs.get(NOTES, ()), note.stored()]
+
+
 def load_table(arguments: Namespace) -> Loaded:
-    flags, responses = vars(arguments), as_names(getattr(arguments, "response", None))
+    flags = vars(arguments)
+    responses = as_names(flags.get("response"))
     ordinal = responses if "levels" in flags else []
     categorical = [*flags.get("categorical", []), *ordinal, *as_names(flags.get("groups"))]
-    roles = Roles(flags.get("id"), flags.get("drop", []), categorical, [*responses, *named_columns(arguments)])
-    table = _read(arguments, _format(arguments), roles, responses, all_of_second=not responses)
-    frame = table.table if isinstance(table, Genotypes) else table
+    needed = [*responses, *named_columns(arguments)]
+    roles = Roles(flags.get("id"), flags.get("drop", []), categorical, needed, responses)
+    table, _ = _read(arguments, Format(**given(arguments, _FORMAT_FLAGS)), roles)
+    frame = _frame_of(table)
     for name in [*flags.get("categorical", []), *flags.get("covariates", [])]:
         find_column(name, frame.columns, "column")
     for name in ordinal:
         column = find_column(name, frame.columns, "response", frame.index)
         frame[column] = _in_order(frame[column], arguments.levels)
+    _note_penalised_covariates(arguments, frame, responses)
     return table
 
 
-def load_new_rows(arguments: Namespace, model: Fit) -> Loaded:
-    """Read as the training file was: with its layout, its id column, and its columns' types and units."""
-    reading, needed = model._origin.reading, model.selected_columns
+def _read_as_trained(arguments: Namespace, model: Fit) -> tuple[Loaded, int]:
+    reading = model._origin.reading
+    needed = model.selected_columns
     levels = {name: model._encoding.levels[name] for name in needed if name in model._encoding.levels}
-    id_column = getattr(arguments, "id", reading.get("id"))
     roles = Roles(
-        id_column, [], list(levels), needed, True, True, levels, reading.get("units", {}), reading.get("decimal")
+        id=getattr(arguments, "id", reading.get("id")),
+        categorical=list(levels),
+        needed=needed,
+        responses=[],
+        only_needed=True,
+        optional=True,
+        to_predict=True,
+        levels=levels,
+        units=reading.get("units", {}),
+        decimal=reading.get("decimal"),
     )
-    form = _format(arguments, na=reading.get("na"))
-    if reading.get("transpose") and not form.transpose:
-        try:
-            with NoteLog(quiet=True).collecting() as notes:
-                table = _read(arguments, replace(form, transpose=True), roles, [])
-            if table.columns.isin(needed).any() or not needed:
-                for note in notes:
-                    notify(note)
-                return table
-        except RankSelectError:
-            pass  # the new file has samples in rows
-    return _read(arguments, form, roles, [])
+    options: dict[str, Any] = {"na": reading.get("na"), "guess": reading.get("guess", True)}
+    options |= given(arguments, _FORMAT_FLAGS)
+    if not options["guess"]:
+        options.setdefault("decimal", reading.get("decimal"))
+    if reading.get("transpose"):
+        # The new file may lack the samples' pattern, or have its samples in rows.
+        for samples in (reading.get("samples"), None):
+            as_trained: dict[str, Any] = {"transpose": True, "samples": samples}
+            with suppress(RankSelectError):
+                with NoteLog(quiet=True).collecting() as notes:
+                    found = _read(arguments, Format(**(as_trained | options)), roles)
+                if found[0].shape[1] or not needed:
+                    for note in notes:
+                        notify(note)
+                    return found
+    return _read(arguments, Format(**options), roles)
+
+
+def load_new_rows(arguments: Namespace, model: Fit) -> tuple[Loaded, pd.Index]:
+    """Read as the training file was: with its layout, its id column, and its columns' types and units.
+
+    Also returns the ids of all the rows. Where rows have only numbers, those include the empty ones.
+    """
+    table, row_count = _read_as_trained(arguments, model)
+    if table.index.name == "row" and table.index.dtype.kind == "i":
+        return table, pd.RangeIndex(1, row_count + 1, name="row")
+    return table, table.index

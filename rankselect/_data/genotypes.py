@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rankselect._data.matrix.packed import Packed
+from rankselect._data.matrix import Matrix
 from rankselect._errors import RankSelectError, counted, listing
 from rankselect._types import Floats, Names, Vector
 
@@ -42,7 +42,7 @@ class Genotypes:
     samples: pd.DataFrame
     variants: pd.DataFrame
     table: pd.DataFrame
-    _packed: Packed
+    _packed: Matrix
 
     @property
     def index(self) -> pd.Index:
@@ -63,21 +63,37 @@ class Genotypes:
         return len(self.samples)
 
     def join(self, table: pd.DataFrame | pd.Series) -> Genotypes:
-        """With these columns too, matched to the people by IID. People that it lacks get missing values."""
+        """With these columns too, matched to the people by IID or "FID:IID". People that it lacks get gaps."""
         other = pd.DataFrame(table).rename(index=str)
         if not other.index.is_unique:
             raise RankSelectError(f"The table repeats the id {listing(other.index[other.index.duplicated()])}.")
-        if not self.index.isin(other.index).any():
+        iids = pd.Index(self._iids())
+        in_family = pd.Index([f"{family}:{iid}" for family, iid in zip(self.samples["FID"], iids, strict=True)])
+        ids = in_family if in_family.isin(other.index).any() else iids.where(~iids.duplicated(keep=False))
+        if not ids.isin(other.index).any():
             raise RankSelectError(
                 f"The table's ids ({listing(other.index, 3)}) are not IIDs ({listing(self.index, 3)})."
             )
-        joined = pd.concat([self.table.drop(columns=other.columns, errors="ignore"), other.reindex(self.index)], axis=1)
-        joined.attrs = other.attrs | self.table.attrs
+        added = other.reindex(ids).set_axis(self.index)
+        joined = pd.concat([self.table.drop(columns=other.columns, errors="ignore"), added], axis=1)
+        # Both sides' notes and files are lists.
+        shared = [key for key, value in other.attrs.items() if isinstance(value, list) and key in self.table.attrs]
+        joined.attrs = (
+            other.attrs | self.table.attrs | {key: self.table.attrs[key] + other.attrs[key] for key in shared}
+        )
         return replace(self, table=joined)
+
+    def _iids(self) -> list[str]:
+        """As the .fam file has them. Where they repeat, the index has the family in front."""
+        people = list(zip(self.samples["FID"].tolist(), self.index.tolist(), strict=True))
+        if all(label.startswith(f"{family}:") for family, label in people):
+            return [label.removeprefix(f"{family}:") for family, label in people]
+        return [label for _, label in people]
 
     def take(self, people: Vector | Names | None = None, variants: Vector | Names | None = None) -> Genotypes:
         """Some people or variants, each given as ids, positions or a mask. Nothing is read from disk."""
-        rows, columns = _places(people, self.index, "people"), _places(variants, self.variants.index, "variants")
+        rows = _places(people, self.index, "people")
+        columns = _places(variants, self.variants.index, "variants")
         packed = self._packed.take_rows(rows).take_columns(columns)
         return Genotypes(self.samples.iloc[rows], self.variants.iloc[columns], self.table.iloc[rows], packed)
 
@@ -104,6 +120,7 @@ def _places(wanted: Any, names: pd.Index, what: str) -> Any:
             return everything[values]
         except IndexError as error:
             raise RankSelectError(f"{what} does not fit the {len(names):,} that there are: {error}.") from error
-    if ((places := names.get_indexer(pd.Index(values))) < 0).any():
+    places = names.get_indexer(pd.Index(values))
+    if (places < 0).any():
         raise RankSelectError(f"These {what} are not in the file: {listing(values[places < 0])}.")
     return places

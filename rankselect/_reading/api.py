@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Literal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
 
 import pandas as pd
 
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column
+from rankselect._errors import RankSelectError
 from rankselect._reading.files import read_files, with_second_file
 from rankselect._reading.layout import Format, Roles
-from rankselect._reading.plink import open_genotypes
+from rankselect._reading.plink import open_genotypes, people_of
+from rankselect._reading.sources import as_sources
 from rankselect._types import FileSource, PathLike
 
 
@@ -36,6 +38,9 @@ def read_table(
     covariates: Iterable[str] | str | None = None,
     metadata_id: str | None = None,
     by_position: bool = False,
+    samples: Iterable[str] | str | None = None,
+    metadata_options: Mapping[str, Any] | None = None,
+    guess: bool = True,
 ) -> pd.DataFrame:
     """Read a table in any usual format, compressed or not, with the row ids as the index.
 
@@ -75,6 +80,14 @@ def read_table(
         The id column of `metadata`.
     by_position : bool, default False
         Join `metadata` row by row instead.
+    samples : str or list of str, optional
+        With `transpose`, the file's columns that are samples, as patterns with * and ?, such as "LFQ intensity *".
+    metadata_options : dict, optional
+        How to read `metadata`, such as ``{"sep": ";", "header_rows": 0}``: any of the options from `transpose` to
+        `annotations`, and `samples`. Otherwise it shares only `decimal`, `encoding`, `na` and `guess`.
+    guess : bool, default True
+        False turns every guess off. The first line is the header, every row and named column is data, and only
+        an empty cell and NA are missing, unless another option says otherwise.
 
     Returns
     -------
@@ -88,37 +101,60 @@ def read_table(
     (96, 304)
     """
     form = Format(
-        transpose, sep, decimal, encoding, na, skip, sheet, header_rows, keep_all_rows, drop_rows, annotations
+        transpose=transpose,
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        na=na,
+        skip=skip,
+        sheet=sheet,
+        header_rows=header_rows,
+        keep_all_rows=keep_all_rows,
+        drop_rows=drop_rows,
+        annotations=annotations,
+        samples=samples,
+        guess=guess,
     )
-    wanted, as_levels = as_names(covariates), as_names(categorical)
-    table = read_files(source, form, Roles(id, as_names(drop), as_levels, wanted, optional=metadata is not None))
-    if metadata is None:
-        for name in wanted:
-            find_column(name, table.columns, "covariate")
-        return table
-    roles = Roles(metadata_id, [], as_levels, wanted, only_needed=bool(wanted), optional=True)
-    table = with_second_file(table, metadata, form, roles, by_position=by_position)
-    for name in [*wanted, *as_levels]:
-        find_column(name, table.columns, "column")
+    if metadata is None and metadata_options:
+        raise RankSelectError("metadata_options say how to read a second file. Give it as metadata.")
+    wanted = as_names(covariates)
+    as_levels = as_names(categorical)
+    first = read_files(source, form, Roles(id, as_names(drop), as_levels, wanted, optional=metadata is not None))
+    table = first.frame
+    if metadata is not None:
+        roles = Roles(metadata_id, [], as_levels, wanted, only_needed=bool(wanted), optional=True)
+        second_form = form.for_second_file(metadata_options or {})
+        table = with_second_file(table, first.keys, metadata, second_form, roles, by_position=by_position)
+        for name in as_levels:
+            find_column(name, table.columns, "column")
+    for name in wanted:
+        find_column(name, table.columns, "covariate")
     return table
 
 
 def read_plink(
-    prefix: PathLike,
+    prefix: PathLike | Sequence[PathLike],
     *,
     metadata: FileSource | Sequence[FileSource] | None = None,
     covariates: Iterable[str] | str | None = None,
+    metadata_id: str | None = None,
+    metadata_options: Mapping[str, Any] | None = None,
 ) -> Genotypes:
     """Open PLINK 1 binary genotypes. They stay packed and on disk, and are accepted wherever X is.
 
     Parameters
     ----------
-    prefix : PathLike
-        The path of the .bed, .bim and .fam files, with or without the ending.
+    prefix : path, or a list of them
+        The path of the .bed, .bim and .fam files, with or without the ending. Several filesets hold other variants
+        of the same people, such as one chromosome each.
     metadata : path, open file, or a list of them, optional
-        Phenotype and covariate files, joined by IID.
+        Phenotype and covariate files, joined by FID and IID, or by IID if they have no FID.
     covariates : names, optional
         The columns to take from them; all by default.
+    metadata_id : str, optional
+        Their id column. "IID" joins by it alone, whatever the FIDs are.
+    metadata_options : dict, optional
+        How to read them, as in `read_table`.
 
     Returns
     -------
@@ -131,11 +167,12 @@ def read_plink(
     >>> rs.select(genotypes, "height", keep="age").findings
     ['snp7', 'snp120']
     """
-    genotypes, wanted = open_genotypes(prefix), as_names(covariates)
-    for source in metadata if isinstance(metadata, list | tuple) else [] if metadata is None else [metadata]:
-        genotypes = with_second_file(
-            genotypes, source, Format(), Roles(needed=wanted, only_needed=bool(wanted), optional=True)
-        )
+    genotypes = open_genotypes(as_sources(prefix))
+    wanted = as_names(covariates)
+    roles = Roles(metadata_id, needed=wanted, only_needed=bool(wanted), optional=True)
+    form = Format().for_second_file(metadata_options or {})
+    for source in as_sources(metadata):
+        genotypes = with_second_file(genotypes, people_of(genotypes), source, form, roles)
     for name in wanted:
         find_column(name, genotypes.table.columns, "covariate")
     return genotypes

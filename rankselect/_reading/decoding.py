@@ -16,19 +16,7 @@ _MARKS = (
 )
 _NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]{0,40}")  # a pair's second byte can be ASCII
 # The usual ones where the script is not Latin. Given every encoding, the detector often picks a rare one.
-_OTHER_SCRIPTS = [
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-    "cp874",
-    "cp1251",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "euc_jp",
-    "koi8_r",
-]
+_OTHER_SCRIPTS = "cp932 gb18030 cp949 cp950 cp874 cp1251 cp1253 cp1255 cp1256 euc_jp koi8_r"
 
 
 @note_kind()
@@ -48,7 +36,8 @@ def _declared(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    even = data[:4000:2].count(0)
+    odd = data[1:4000:2].count(0)
     if abs(even - odd) > min(len(data), 4000) / 4:  # digits in UTF-16 have a zero in every other byte
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
@@ -61,7 +50,8 @@ def _guess_code_page(data: bytes) -> tuple[str, bytes]:
     if len(sample) >= 8 and sum(byte >= 0x80 for byte in sample) > len(sample) / 2:
         from charset_normalizer import from_bytes
 
-        if (best := from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()) is not None:
+        best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS.split()).best()
+        if best is not None:
             return best.encoding, words[0]
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252", words[0]
 
@@ -72,7 +62,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return sum(not letter.isascii() for letter in text) >= 3 * text.count("\ufffd")
 
 
-def to_utf8(data: bytes, encoding: str | None) -> bytes:
+def to_utf8(data: bytes, encoding: str | None, *, guess: bool = True) -> bytes:
     encoding = encoding or _declared(data)
     if encoding is None and data[:65536].count(0) > 1 + min(len(data), 65536) // 1000:
         raise RankSelectError(
@@ -82,8 +72,10 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
         try:
             data.decode()
         except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            if not guess:
+                raise RankSelectError(f"Line {line} is not UTF-8. Give the file's encoding (--encoding).") from error
             if _is_mostly_utf8(data):
-                line = data.count(b"\n", 0, error.start) + 1
                 notify(damaged_utf8(line))
                 return data.decode("utf-8-sig", "replace").encode()
             encoding, word = _guess_code_page(data)

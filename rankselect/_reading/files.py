@@ -1,115 +1,167 @@
-"""From a file's bytes to a frame, by way of a grid, a body and a sheet."""
+"""From a file's bytes to a table, by way of a grid, a body and a sheet."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
-from rankselect._data.names import as_names, find_column, folded, made_distinct
-from rankselect._data.predictors import NOTES, READING
+from rankselect._data.genotypes import Genotypes
+from rankselect._data.names import as_names, find_column, folded
+from rankselect._data.predictors import JOINED, NOTES, READING
 from rankselect._errors import RankSelectError, listing
-from rankselect._notes import NoteLog, in_prose, note_kind, notify
+from rankselect._notes import Note, NoteLog, notify
+from rankselect._provenance import FILES
 from rankselect._reading import frames, pruning, sources
 from rankselect._reading.cells import Notation
-from rankselect._reading.column_types import with_extras
 from rankselect._reading.decoding import to_utf8
 from rankselect._reading.delimited import delimited_grid
 from rankselect._reading.grid import find_body
 from rankselect._reading.h5ad import EXTRAS
-from rankselect._reading.joining import SampleTable, join
+from rankselect._reading.joining import Keys, join
 from rankselect._reading.layout import Format, Roles
-from rankselect._reading.roles import to_frame
 from rankselect._reading.sheet import Sheet, read_sheet
+from rankselect._reading.tables import Table, distinct_names, recorded, to_table, with_extras
 from rankselect._reading.transposing import transposed
 from rankselect._reading.typed import typed_frame
 from rankselect._reading.workbooks import OLD_EXCEL, workbook_grid
 
-
-@note_kind()
-def names_numbered(names: list[str]) -> str:
-    return f"Repeated names were numbered to make them distinct: {listing(names, 4)}."
+Samples = TypeVar("Samples", pd.DataFrame, Genotypes)
 
 
-def _distinct(names: list[str]) -> list[str]:
-    if len(set(names)) == len(names):
-        return names
-    distinct = made_distinct(names)
-    if numbered := [new for old, new in zip(names, distinct, strict=True) if old != new]:
-        notify(names_numbered(numbered))
-    return distinct
-
-
-def _frame(data: bytes, form: Format, roles: Roles) -> pd.DataFrame:
-    missing = None if form.na is None else frozenset(map(str, as_names(form.na)))
-    decimal, typed = form.decimal, typed_frame(data, form.sheet)
-    sheet: Sheet | None = None
-    if typed is not None:
-        extras = typed.attrs.pop(EXTRAS, {})
-        if typed.shape[1] and isinstance(typed.dtypes.iloc[0], pd.SparseDtype) and not form.transpose:
-            typed = typed.set_axis(_distinct(list(typed.columns)), axis=1)
-            roles.dropped.update(map(folded, roles.drop))
-            return with_extras(
-                typed.drop(columns=[find_column(name, typed.columns, "column to drop") for name in roles.drop]),
-                extras,
-                roles,
-            )
-        typed = frames.with_index_as_column(typed)
-        if form.transpose:
-            body, decimal = frames.frame_body(typed), "."
-        else:
-            names = _distinct(list(typed.columns))
-            sheet = frames.frame_sheet(typed, names, roles.text_columns(names), Notation(".", missing))
-            sheet.extras = extras
-    elif sources.is_zip(data) or data.startswith(OLD_EXCEL):
+def _sheet_of_text(data: bytes, form: Format, roles: Roles) -> Sheet:
+    if sources.is_zip(data) or data.startswith(OLD_EXCEL):
         grid, decimal = workbook_grid(data, form)
-        body = find_body(grid, form)
+        form = replace(form, decimal=decimal)
     else:
-        body = find_body(delimited_grid(to_utf8(data, form.encoding), form.sep), form)
-    if sheet is None:
-        if form.transpose:
-            body, dropped = transposed(body, form, roles)
-            roles.dropped.update(map(folded, dropped))
-            roles = replace(roles, drop=[name for name in roles.drop if name not in dropped])
-        body = replace(body, names=_distinct(body.names))
-        sheet = read_sheet(body, roles.text_columns(body.names), decimal, missing, roles.decimal)
+        grid = delimited_grid(to_utf8(data, form.encoding, guess=form.guess), form.sep)
+    body = find_body(grid, form, roles.first_keys)
+    if form.transpose:
+        return transposed(body, form, roles)
+    sheet = read_sheet(replace(body, names=distinct_names(body.names)), form, roles)
+    sheet.formula_lines = grid.formula_lines
+    return sheet
+
+
+def _sheet_of_frame(frame: pd.DataFrame, form: Format, roles: Roles) -> Sheet:
+    extras = frame.attrs.pop(EXTRAS, {})
+    frame = frames.with_index_as_column(frame)
+    if form.transpose:
+        return transposed(frames.frame_body(frame), replace(form, decimal="."), roles)
+    names = distinct_names(list(frame.columns))
+    notation = Notation(".", form.gap_spellings, literal=not form.guess)
+    sheet = frames.frame_sheet(frame, names, roles.text_columns(names), notation)
+    sheet.extras = extras
+    return sheet
+
+
+def _sparse_table(frame: pd.DataFrame, roles: Roles) -> Table:
+    extras = frame.attrs.pop(EXTRAS, {})
+    frame = frame.set_axis(distinct_names(list(frame.columns)), axis=1)
+    frame = frame.drop(columns=[find_column(name, frame.columns, "column to drop") for name in roles.drop])
+    roles.dropped.update(map(folded, roles.drop))
+    return Table(with_extras(frame, extras, roles, Notation()), {"": list(map(str, frame.index))}, len(frame))
+
+
+def _table(data: bytes, given: Format, roles: Roles) -> Table:
+    form = given.settled()
+    typed = typed_frame(data, form)
+    if typed is None:
+        sheet = _sheet_of_text(data, form, roles)
+    elif typed.shape[1] and isinstance(typed.dtypes.iloc[0], pd.SparseDtype) and not form.transpose:
+        return _sparse_table(typed, roles)
+    else:
+        sheet = _sheet_of_frame(typed, form, roles)
     pruning.prune(sheet, form)
-    if form.transpose and not form.keep_all_rows:
-        roles = replace(roles, drop=[*roles.drop, *pruning.summary_variables(sheet, roles)])
-    frame = with_extras(to_frame(sheet, roles), sheet.extras, roles)
-    given = {"transpose": bool(form.transpose), "na": None if missing is None else sorted(missing)}
-    frame.attrs[READING] = given | {"id": frame.index.name, "decimal": sheet.notation.decimal, "units": sheet.units}
-    return frame
+    if form.transpose:
+        drop = [name for name in roles.drop if folded(name) not in roles.dropped or name in sheet.names]
+        if not form.keep_all_rows:
+            drop += pruning.summary_variables(sheet, roles)
+        roles = replace(roles, drop=drop)
+    table = to_table(sheet, roles)
+    reading = table.frame.attrs[READING] = {
+        "transpose": bool(form.transpose),
+        "na": None if given.gap_spellings is None else sorted(given.gap_spellings),
+        "id": table.frame.index.name,
+        "decimal": sheet.notation.decimal,
+        "units": sheet.units,
+    }
+    if form.samples is not None:
+        reading["samples"] = list(map(str, as_names(form.samples)))
+    if not form.guess:
+        reading["guess"] = False
+    return table
 
 
-def read_files(files: Any, form: Format, roles: Roles) -> pd.DataFrame:
-    tables: list[pd.DataFrame] = []
+def _stacked(tables: list[Table]) -> Table:
+    frame = pd.concat([table.frame for table in tables])
+    categorical = {name for table in tables for name in table.frame.select_dtypes("category")}
+    if categorical:
+        frame = frame.astype(dict.fromkeys(categorical, "category"))
+    numbers: list[int] = []
+    row_count = 0
+    for table in tables:
+        if frame.index.name == "row" and frame.index.dtype.kind == "i":
+            numbers.extend(table.frame.index + row_count)
+        row_count += table.row_count
+    if numbers:
+        frame.index = pd.Index(numbers, name="row")
+    shared = [name for name in tables[0].keys if all(name in table.keys for table in tables)]
+    keys = {name: [cell for table in tables for cell in table.keys[name]] for name in shared}
+    if not keys and not numbers:  # the files call their ids by different names
+        keys = {"": list(map(str, frame.index))}
+    frame.attrs = dict(tables[0].frame.attrs)
+    return Table(frame, keys, row_count)
+
+
+def read_files(files: Any, form: Format, roles: Roles) -> Table:
+    tables: list[Table] = []
+    entries = []
     with NoteLog(quiet=True).collecting() as notes:  # a file that is refused gets its error alone
-        for source in list(files) if isinstance(files, list | tuple) else [files]:
+        for source in sources.as_sources(files):
             try:
-                tables.append(_frame(sources.load(source), form, roles))
-                if len(tables) > 1 and len(odd := tables[0].columns.symmetric_difference(tables[-1].columns)):
+                data, entry = sources.load(source)
+                entries.append(entry)
+                tables.append(_table(data, form, roles))
+                odd = tables[0].frame.columns.symmetric_difference(tables[-1].frame.columns, sort=False)
+                if len(odd):
                     raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
             except RankSelectError as error:
                 raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}") from error
     if not tables:
         raise RankSelectError("No file was given.")
-    table = tables[0]
-    if len(tables) > 1:
-        table = pd.concat(tables)
-        categorical = {name for frame in tables for name in frame.select_dtypes("category")}
-        table = table.astype(dict.fromkeys(categorical, "category")) if categorical else table
-        if table.index.name == "row":
-            table.index = pd.RangeIndex(1, len(table) + 1, name="row")
-    table.attrs = {READING: tables[0].attrs.get(READING, {}), NOTES: in_prose(notes)}
+    table = tables[0] if len(tables) == 1 else _stacked(tables)
+    table.frame.attrs[NOTES] = recorded(notes)
+    table.frame.attrs[FILES] = entries
     for note in notes:
         notify(note)
     return table
 
 
+def _joined_frame(
+    own: pd.DataFrame, keys: Keys, source: Any, form: Format, roles: Roles, by_position: bool
+) -> pd.DataFrame:
+    with NoteLog(map(Note.from_stored, own.attrs.get(NOTES, ()))).collecting() as notes:
+        try:
+            other = read_files(source, form, replace(roles, first_keys=keys))
+        except RankSelectError as error:
+            raise RankSelectError(f"{error} Flags for this file's layout start with --metadata-.") from error
+        added = join(own, keys, other, roles, by_position=by_position)
+    joined = pd.concat([own.drop(columns=added.columns, errors="ignore"), added], axis=1)
+    reading = own.attrs.get(READING, {})
+    units = reading.get("units", {}) | other.frame.attrs.get(READING, {}).get("units", {})
+    joined.attrs = {
+        NOTES: recorded(notes),
+        FILES: [*own.attrs.get(FILES, ()), *other.frame.attrs[FILES]],
+        JOINED: list(added.columns),
+        READING: reading | {"units": units},
+    }
+    return joined
+
+
 def with_second_file(
-    table: SampleTable, source: Any, form: Format, roles: Roles, *, by_position: bool = False
-) -> SampleTable:
-    """The table, with the columns of another file that `roles` asks for."""
-    form = Format(decimal=form.decimal, encoding=form.encoding, na=form.na)
-    other = read_files(source, form, roles)
-    return join(table, other, by_position=by_position)
+    first: Samples, keys: Keys, source: Any, form: Format, roles: Roles, *, by_position: bool = False
+) -> Samples:
+    """The first, whose `keys` these are, with the columns of another file that `roles` asks for."""
+    if isinstance(first, Genotypes):
+        return replace(first, table=_joined_frame(first.table, keys, source, form, roles, by_position))
+    return _joined_frame(first, keys, source, form, roles, by_position)

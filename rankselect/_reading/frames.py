@@ -1,16 +1,36 @@
 """Files that hold typed columns become a Sheet too, so that one set of rules judges every format."""
 
 import datetime
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rankselect._data.columns import is_number_type, level_text
-from rankselect._data.limits import check_memory, check_size
+from rankselect._data.limits import check_size
+from rankselect._errors import listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import Notation, tidy
-from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body
+from rankselect._reading.grid import Body, Bulk
 from rankselect._reading.sheet import Sheet
+
+_NO_ANSWER = re.compile(
+    r"(?i).*(refus|declin|missing|unknown|unsure|(don.?t|do not) know|no (answer|response)|prefer not"
+    r"|not (applicable|asked|stated|known|sure|answered|available)|inapplicable).*|n/?a|dk"
+)
+_CODE_APART = re.compile(r"9+[789]|-9+|-[78]")
+
+
+@note_kind("caveat")
+def labelled_codes_kept(codes: dict[str, dict[str, str]]) -> str:
+    described = [f"{code} ({text}) in {name}" for name, each in codes.items() for code, text in each.items()]
+    label = next(iter(next(iter(codes.values())).values()))
+    return (
+        f"These labelled codes are read as values, though they may mean no answer: {listing(described, 8)}. To read "
+        f"one as missing, give its label or code, as in --na {quoted(label)}."
+    )
 
 
 def cell_text(value: Any, decimal: str = ".") -> str:
@@ -21,11 +41,31 @@ def cell_text(value: Any, decimal: str = ".") -> str:
     return level_text(value).replace(".", decimal) if isinstance(value, float) else str(value)
 
 
-def column_text(column: pd.Series) -> list[str]:
-    return [
-        "" if gap else tidy(cell_text(value))
-        for value, gap in zip(column.tolist(), column.isna().tolist(), strict=True)
-    ]
+def _column_text(column: pd.Series) -> list[str]:
+    cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return ["" if is_gap else tidy(cell_text(value)) for value, is_gap in cells]
+
+
+def with_labels(
+    frame: pd.DataFrame, labels: Mapping[int, Mapping[Any, str]], missing: frozenset[str] | None
+) -> pd.DataFrame:
+    """`labels` are by column and code. A column is a category only if every value that is not `missing` has one."""
+    doubtful: dict[str, dict[str, str]] = {}
+    for place, meanings in labels.items():
+        gaps = [code for code, text in meanings.items() if {level_text(code), text} & (missing or set())]
+        column = frame.iloc[:, place].mask(frame.iloc[:, place].isin(gaps))
+        meanings = {code: meanings[code] for code in sorted(meanings) if code not in gaps}
+        values = set(column.dropna())
+        for code, text in meanings.items():
+            if code in values and (_NO_ANSWER.fullmatch(text) or _CODE_APART.fullmatch(level_text(code))):
+                doubtful.setdefault(str(frame.columns[place]), {})[level_text(code)] = text
+        if meanings and values <= meanings.keys():
+            order = list(dict.fromkeys(meanings.values()))
+            column = pd.Series(pd.Categorical(column.map(meanings), order, ordered=True), frame.index)
+        frame.isetitem(place, column.array)
+    if doubtful:
+        notify(labelled_codes_kept(doubtful))
+    return frame
 
 
 def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
@@ -36,19 +76,37 @@ def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis([tidy(str(name)) for name in frame.columns], axis=1)
 
 
+def _numbers(frame: pd.DataFrame, notation: Notation) -> np.ndarray:
+    numbers = frame.to_numpy(np.float64, na_value=np.nan)
+    codes = [value[0] for value in map(notation.number, notation.missing or ()) if value]
+    return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers
+
+
 def frame_body(frame: pd.DataFrame) -> Body:
-    check_memory(BYTES_PER_TEXT_CELL * frame.size, "Transposing it")
-    columns = [column_text(column) for _, column in frame.items()]
-    return Body(list(frame.columns), lambda: enumerate(map(list, zip(*columns, strict=True)), start=1), "")
+    def rows() -> Any:
+        for start in range(0, len(frame), 100):
+            part = frame.iloc[start : start + 100].astype(object)
+            yield from enumerate((_column_text(row) for _, row in part.iterrows()), start + 1)
+
+    def in_bulk(name_column: int, columns: list[int], notation: Notation) -> Bulk:
+        names = _column_text(frame.iloc[:, name_column])
+        if not all(map(is_number_type, frame.dtypes.iloc[columns])) or not all(names):
+            return None
+        return names, np.vstack([np.full(len(columns), np.nan), _numbers(frame.iloc[:, columns], notation)])
+
+    return Body(list(frame.columns), rows, in_bulk=in_bulk)
 
 
 def frame_sheet(frame: pd.DataFrame, names: list[str], as_text: list[int], notation: Notation) -> Sheet:
-    wanted, numbers = set(as_text), np.full(frame.shape, np.nan)
-    plain = [i for i, dtype in enumerate(frame.dtypes) if is_number_type(dtype) and i not in wanted]
-    numbers[:, plain] = frame.iloc[:, plain].to_numpy(np.float64, na_value=np.nan)
-    if codes := [value[0] for spelling in notation.missing or () if (value := notation.number(spelling))]:
-        numbers[np.isin(numbers, codes)] = np.nan
-    others = {i: frame.iloc[:, i] for i in sorted(set(range(frame.shape[1])) - set(plain))}
-    text = {i: column_text(column) for i, column in others.items()}
-    typed = {i: pd.Categorical(column) for i, column in others.items() if isinstance(column.dtype, pd.CategoricalDtype)}
-    return Sheet(names, numbers, text, notation, list(range(1, len(frame) + 1)), "row", typed)
+    others = set(as_text) | {i for i, dtype in enumerate(frame.dtypes) if not is_number_type(dtype)}
+    plain = [i for i in range(frame.shape[1]) if i not in others]
+    numbers = np.full(frame.shape, np.nan)
+    numbers[:, plain] = _numbers(frame.iloc[:, plain], notation)
+    sheet = Sheet(names, numbers, {}, notation, list(range(1, len(frame) + 1)), "row")
+    for place in sorted(others):
+        column = frame.iloc[:, place]
+        sheet.text[place] = _column_text(column)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            gaps = [level for level in column.cat.categories if level_text(level) in (notation.missing or ())]
+            sheet.typed[place] = pd.Categorical(column).remove_categories(gaps)
+    return sheet

@@ -1,27 +1,57 @@
 """Finding the table in rows of text: its header, its width, and the lines that are not part of it."""
 
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import islice, pairwise, takewhile
-from statistics import median
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
 
 from rankselect._data.names import default_names
 from rankselect._errors import RankSelectError, counted, listing
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import MISSING, looks_like_number, tidy
+from rankselect._reading import margins
+from rankselect._reading.cells import Notation, tidy
 from rankselect._reading.layout import Format
+from rankselect._reading.margins import Row, filled
+from rankselect._types import Floats
 
-Row = tuple[int, list[str]]  # a line number and its cells
+Bulk = tuple[list[str], Floats] | None  # the rows' names and numbers, unless the table is irregular
 
 BYTES_PER_TEXT_CELL = 80
-_LOOKED_AT = 200  # cells of a row
 _MOST_UNIT_ROWS = 3
+_SAMPLE_ROWS = 100
+_SAMPLE_CELLS = 20_000
 
 
-@note_kind()
-def footnote_skipped(line: int, texts: list[str]) -> str:
-    return f"From line {line}, {listing(texts, 2)} is not read: it looks like a note (--keep-all-rows reads it)."
+@dataclass(frozen=True)
+class Grid:
+    """`rows` can be called more than once. A spreadsheet has no separator, and leaves off empty cells.
+
+    `typical` is how many cells are filled in rows near the end. `formula_lines` sum up the cells above them.
+    """
+
+    rows: Callable[[], Iterator[Row]]
+    separator: str = ""
+    typical: float = 0
+    in_bulk: Callable[[int, int, int, list[int], Notation], Bulk] | None = None
+    formula_lines: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class Body:
+    """An empty name is a column without one. `rows` gives one cell for each name, and fills `empty_lines`.
+
+    `above` holds the lines over the header. `annotations` is how many columns describe the rows, and `descriptions`
+    are the rows that describe the columns, if the file says so. `in_bulk` takes the column of names and the others.
+    """
+
+    names: list[str]
+    rows: Callable[[], Iterator[Row]]
+    separator: str = ""
+    above: list[list[str]] = field(default_factory=list)
+    annotations: int | None = None
+    descriptions: list[list[str]] = field(default_factory=list)
+    in_bulk: Callable[[int, list[int], Notation], Bulk] | None = None
+    empty_lines: set[int] = field(default_factory=set)
 
 
 @note_kind()
@@ -37,159 +67,38 @@ def units_row_skipped(line: int, cells: list[str]) -> str:
     )
 
 
-@dataclass(frozen=True)
-class Grid:
-    """`rows` can be called more than once. A spreadsheet has no separator, and leaves off empty cells.
-
-    `typical` is how many cells are filled in rows near the end, which no preamble reaches.
-    """
-
-    rows: Callable[[], Iterator[Row]]
-    separator: str = ""
-    typical: float = 0
-
-
-@dataclass(frozen=True)
-class Body:
-    """An empty name is a column without one. `rows` gives one cell for each name.
-
-    `above` holds the lines over the header. `extras` describe each sample, and are fitted only when named.
-    `declared` is how many columns describe the rows, and how many rows the columns, if the file says so.
-    """
-
-    names: list[str]
-    rows: Callable[[], Iterator[Row]]
-    separator: str
-    transposed: bool = False
-    above: list[list[str]] = field(default_factory=list)
-    extras: dict[str, list[str]] = field(default_factory=dict)
-    declared: tuple[int, int] | None = None
-
-
-def filled(cells: list[str]) -> int:
-    return sum(1 for cell in cells if cell.strip())
-
-
-def is_word(cell: str) -> bool:
-    return cell.strip().casefold() not in MISSING and not looks_like_number(cell.strip())
-
-
-def _has_number(cells: list[str]) -> bool:
-    return any(looks_like_number(cell.strip()) for cell in cells[:_LOOKED_AT])
-
-
-def _is_all_names(cells: list[str]) -> bool:
-    return all(is_word(cell) or not cell.strip() for cell in cells[:_LOOKED_AT])
-
-
-def _is_wide_enough(cells: list[str], typical: float) -> bool:
-    return filled(cells) >= min(typical - 1, 0.6 * typical) and not (
-        typical > 1 and filled(cells) == 1 == len(cells) and cells[0].startswith("#")
+@note_kind()
+def header_lacking(names: list[str]) -> str:
+    return (
+        f"The second file starts with a sample and not a header, so its columns are called {listing(names, 4)}. "
+        "--metadata-header-rows 1 takes its first line for the names."
     )
 
 
-def _header_position(sample: list[list[str]]) -> int:
-    typical = median(filled(cells) for cells in sample[len(sample) // 2 :])
-    position = next((i for i, cells in enumerate(sample) if _is_wide_enough(cells, typical)), 0)
-    while position + 2 < len(sample) and any(map(_has_number, sample[len(sample) // 2 :])):
-        this, names_below = sample[position], takewhile(_is_all_names, sample[position + 1 : position + 5])
-        following = max(names_below, key=filled, default=sample[position + 1])
-        is_title = this[0].startswith("# ") or filled(following) > filled(this)
-        if not (is_title and (_is_all_names(following) or following[0].startswith("# "))):
-            break
-        position += 1
-    return position
-
-
-def _refuse_headless(names: list[str], line: int) -> None:
-    # Words beside many repeats of a few numbers are a variant's alleles beside its genotypes.
-    numbers = [name for name in names[:_LOOKED_AT] if looks_like_number(name)]
-    repetitive = len(numbers) > max(10 * len(set(numbers)), 0.9 * len(names[:_LOOKED_AT]))
-    if len(names) < 3 or (any(map(is_word, names[1:])) and not repetitive):
-        return
-    plain = [float(name) for name in names[1:] if re.fullmatch(r"-?\d+\.?\d*", name)]
-    steps = {after > before for before, after in pairwise(plain)}
-    in_order = len(plain) == len(names) - 1 and len(steps) == 1  # years or wavelengths
-    if looks_like_number(names[0]):
-        is_header = in_order and names[:3] == ["0", "1", "2"]  # an unnamed DataFrame
-    else:
-        is_header = in_order or (all(name.isdecimal() for name in names[1:]) and not repetitive)
-    if not is_header:
-        raise RankSelectError(
-            f"Line {line} holds numbers where the column names should be. Add a header row, or use --no-header to "
-            f"call the columns x1, x2 and so on. If it is the header, say so with --skip {line - 1}."
-        )
-
-
-def _describes_columns(cells: list[str], below: list[list[str]]) -> bool:
-    """Whether a row holds units or types: words, found nowhere else, above columns of numbers."""
-    if cells[0].startswith("#q2:"):
-        return True
-    columns = [[row[i].strip() for row in below if i < len(row)] for i in range(min(len(cells), _LOOKED_AT))]
-    over_numbers = [
-        cells[i].strip() for i, column in enumerate(columns) if _has_number(column) and not any(map(is_word, column))
-    ]
-    words, numbers = sum(map(is_word, over_numbers)), sum(map(looks_like_number, over_numbers))
-    return words > 0 and numbers <= words // 4 and (2 * words >= len(over_numbers) or not cells[0].strip())
-
-
-def _is_remark(cells: list[str], width: int, among_numbers: bool) -> bool:
-    first = cells[0].strip()
-    if len(cells) < width and first.startswith(("#", "```", "!")):
-        return True
-    if len(cells) == width and cells[-1] and cells[width // 2] and first:  # the usual row, told quickly
-        return False
-    texts = [cell.strip() for cell in cells[:_LOOKED_AT] if cell.strip()]
-    if not texts or looks_like_number(texts[0]) or (" " not in texts[0] and len(cells) >= width):
-        return False
-    return (len(texts) == 1 and width > 2 and " " in texts[0]) or (
-        among_numbers
-        and len(texts) < width
-        and all(map(is_word, texts))
-        and (len(cells) < width or 2 * len(texts) < width)
-    )
-
-
-def _without_footer(rows: Iterator[Row], width: int, among_numbers: bool) -> Iterator[Row]:
-    """Hold back lines that look like a footnote, and drop them if no data follow."""
-    held: list[Row] = []
-    for row in rows:
-        if _is_remark(row[1], width, among_numbers):
-            held.append(row)
-        else:
-            yield from held
-            held.clear()
-            yield row
-    if texts := [
-        next(cell.strip() for cell in cells if cell.strip()) for _, cells in held if not cells[0].endswith("_table_end")
-    ]:
-        notify(footnote_skipped(held[0][0], texts))
+def _content(grid: Grid, after: int) -> Iterator[Row]:
+    return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
 
 
 def _first_rows(rows: Iterator[Row], typical: float) -> tuple[list[Row], list[Row]]:
     """The lines that cannot belong to the table, and a sample from there on."""
-    above, sample, cells_seen = list[Row](), list[Row](), 0
+    above: list[Row] = []
     for row in rows:
-        if sample or (
-            _is_wide_enough(row[1], typical) and not row[1][0].startswith(("!Series_", "!Sample_", "!series_"))
-        ):
-            sample.append(row)
-            if len(sample) == 100 or ((cells_seen := cells_seen + len(row[1])) > 100_000 and len(sample) > 5):
-                break
-        else:
-            above.append(row)
-    return (above, sample) if len(sample) > 1 else ([], [*above, *sample][:100])
+        cells = row[1]
+        is_geo_line = cells[0].startswith(("!Series_", "!Sample_", "!series_"))
+        if margins.is_wide_enough(cells, typical) and not is_geo_line:
+            sample = list(islice(rows, sample_size(len(cells))))
+            if sample:
+                return above, [row, *sample]
+        above.append(row)
+    return [], above[:_SAMPLE_ROWS]
 
 
-def _names_in(header: list[str], separator: str) -> list[str]:
-    names = [tidy(name) for name in header]
-    # numpy.savetxt starts its header with "# ".
-    names[:1] = [] if names[0] == "#" and separator == " " and len(names) > 1 else [names[0].removeprefix("# ")]
-    return names
+def sample_size(width: int) -> int:
+    return min(_SAMPLE_ROWS, max(8, _SAMPLE_CELLS // max(width, 1)))
 
 
 def _gct_counts(start: list[Row]) -> tuple[int, int] | None:
-    """GCT gives its version on the first line, its counts on the second, and the header on the third."""
+    """The columns and rows of descriptions. GCT has its version on the first line, and its counts on the second."""
     lines = [[cell.strip() for cell in cells if cell.strip()] for _, cells in start]
     if len(lines) < 2 or lines[0] not in (["#1.2"], ["#1.3"]):
         return None
@@ -198,52 +107,114 @@ def _gct_counts(start: list[Row]) -> tuple[int, int] | None:
     return (int(lines[1][2]), int(lines[1][3])) if len(lines[1]) == 4 else (1, 0)
 
 
-def find_body(grid: Grid, form: Format) -> Body:
-    def content(after: int) -> Iterator[Row]:
-        return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
+def _from_header_on(grid: Grid, skip: int | None) -> tuple[list[Row], list[Row]]:
+    """The preamble, and a sample that starts with the header."""
+    if skip is not None:
+        return [], _first_rows(_content(grid, skip), 0)[1]
+    above, sample = _first_rows(_content(grid, 0), grid.typical)
+    position = margins.header_position([cells for _, cells in sample]) if sample else 0
+    return above + sample[:position], sample[position:]
 
-    start = list(islice(content(0), 2))
-    if declared := _gct_counts(start) if form.skip is None else None:
-        above, sample, form = start, _first_rows(content(start[-1][0]), 0)[1], replace(form, skip=start[-1][0])
-    elif form.skip is None:
-        above, sample = _first_rows(content(0), grid.typical)
-    else:
-        above, sample = [], _first_rows(content(form.skip), 0)[1]
+
+def _names_in(header: list[str], below: list[list[str]], separator: str) -> list[str]:
+    names = [tidy(name) for name in header]
+    names[0] = names[0].removeprefix("# ")  # as numpy.savetxt starts its header
+    if names[0] == "#" and separator == " " and len(names) > 1:
+        del names[0]
+    longer = [cells for cells in below if len(cells) == len(names) + 1]
+    has_row_names = len({cells[0] for cells in longer}) == len(longer) > len(below) / 2
+    if separator and has_row_names and any(cells[-1].strip() for cells in longer):
+        names.insert(0, "")  # write.table gives them no heading
+    return names
+
+
+def _names_by_number(sample: list[list[str]], first_keys: Mapping[str, list[str]]) -> list[str]:
+    """x1, x2 and so on. Beside PLINK's files, the first two columns are FID and IID if they hold its people."""
+    names: list[str] = default_names(len(sample[0])).tolist()
+    people = set(zip(first_keys.get("FID", ()), first_keys.get("IID", ()), strict=False))
+    if len(names) > 2 and any(tuple(cells[:2]) in people for cells in sample):
+        names[:2] = ["FID", "IID"]
+    return names
+
+
+def _units_rows(sample: list[Row]) -> int:
+    below = [cells for _, cells in sample[min(_MOST_UNIT_ROWS, len(sample) // 2) : 30]]
+    count = 0
+    for line, cells in sample[: min(_MOST_UNIT_ROWS, len(sample) - 1)]:
+        if not margins.describes_columns(cells, below):
+            break
+        notify(units_row_skipped(line, list(filter(None, cells))))
+        count += 1
+    return count
+
+
+def _of_full_width(rows: Iterator[Row], names: list[str], header_line: int, separator: str) -> Iterator[Row]:
+    width = len(names)
+    needed = max((i + 1 for i, name in enumerate(names) if name and separator), default=0)
+    for line, cells in rows:
+        if len(cells) == width:
+            yield line, cells
+        elif len(cells) >= needed and not filled(cells[width:]):
+            yield line, cells[:width] + [""] * (width - len(cells))
+        else:
+            raise RankSelectError(
+                f"Line {line} has {counted(len(cells), 'cell')}, but the header on line {header_line} has "
+                f"{width:,}. Mend the line, or check the separator (--sep) and the header's place (--skip)."
+            )
+
+
+def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> Body:
+    start = list(islice(_content(grid, 0), 2))
+    gct = _gct_counts(start) if not form.skip else None
+    above, sample = _from_header_on(grid, start[-1][0] if gct else form.skip)
     if len(sample) < (1 if form.header_rows == 0 else 2):
         raise RankSelectError("It has a header but no rows." if sample else "It is empty.")
-    position = _header_position([cells for _, cells in sample]) if form.skip is None else 0
-    (header_line, header), above, sample = sample[position], above + sample[:position], sample[position + 1 :]
-    if above:
+    header_line = sample[0][0]
+    if above or gct:
         notify(preamble_skipped(header_line))
-    names, last_unread = _names_in(header, grid.separator), header_line
+    first_rows = [cells for _, cells in sample]
+    names = _names_in(first_rows[0], first_rows[1:], grid.separator)
+    header_rows = 1 if form.header_rows is None else form.header_rows
+    is_guessed = form.header_rows is None
     if form.header_rows == 0:
-        names, last_unread = default_names(len(header)).tolist(), header_line - 1
-    elif form.skip is None and form.header_rows is None:
-        _refuse_headless(names, header_line)
-    below, extra = [cells for _, cells in sample], max((form.header_rows or 0) - 1, 0)
-    longer = [cells for cells in below if len(cells) == len(names) + 1]
-    if grid.separator and len(longer) > len(below) / 2 and any(cells[-1].strip() for cells in longer):
-        names.insert(0, "")  # write.table gives the row names no heading
-    if form.header_rows is None and not form.keep_all_rows and not form.transpose:
-        tail = below[min(_MOST_UNIT_ROWS, len(below) // 2) : 30]
-        while extra < min(_MOST_UNIT_ROWS, len(below) - 1) and _describes_columns(below[extra], tail):
-            line, cells = sample[extra]
-            extra += 1
-            notify(units_row_skipped(line, list(filter(None, cells))))
-    last_unread = max([last_unread, *(line for line, _ in islice(content(header_line), extra))])
-    needed = max((i + 1 for i, name in enumerate(names) if name), default=0) if grid.separator else 0
-    among_numbers = sum(map(_has_number, below[:20])) > len(below[:20]) / 2
+        names = _names_by_number(first_rows, first_keys)
+    elif is_guessed and not form.transpose and margins.starts_with_a_sample(first_rows, first_keys):
+        header_rows = 0
+        names = _names_by_number(first_rows, first_keys)
+        notify(header_lacking(names))
+    elif is_guessed:
+        if form.skip is None and not gct:
+            margins.refuse_headless(names, header_line)
+        if not form.keep_all_rows and not form.transpose:
+            header_rows += _units_rows(sample[1:])
+    described = gct[1] if gct and form.transpose else 0
+    unread = list(islice(_content(grid, header_line - 1), header_rows + described))
+    last_unread = unread[-1][0] if unread else header_line - 1
+    descriptions = list(_of_full_width(iter(unread[header_rows:]), names, header_line, grid.separator))
+    empty_lines = set[int]()
+
+    def data_lines() -> Iterator[Row]:
+        for line, cells in grid.rows():
+            if line <= last_unread:
+                continue
+            if any(map(str.strip, cells)) or (not form.guess and len(cells) == len(names)):
+                yield line, cells
+            elif len(cells) >= min(len(names), 2):
+                empty_lines.add(line)
 
     def rows() -> Iterator[Row]:
-        width, lines = len(names), content(last_unread)
-        for line, cells in lines if form.keep_all_rows else _without_footer(lines, width, among_numbers):
-            if len(cells) != width:
-                if len(cells) < needed or filled(cells[width:]):
-                    raise RankSelectError(
-                        f"Line {line} has {counted(len(cells), 'cell')}, but the header on line {header_line} has "
-                        f"{width:,}. Mend the line, or check the separator (--sep) and the header's place (--skip)."
-                    )
-                cells = cells[:width] + [""] * (width - len(cells))
-            yield line, cells
+        lines = data_lines()
+        if not form.keep_all_rows:
+            lines = margins.without_footer(lines, len(names), first_rows[header_rows:])
+        return _of_full_width(lines, names, header_line, grid.separator)
 
-    return Body(names, rows, grid.separator, above=[cells for _, cells in above], declared=declared)
+    return Body(
+        names,
+        rows,
+        grid.separator,
+        above=[cells for _, cells in above],
+        annotations=gct[0] if gct else None,
+        descriptions=[cells for _, cells in descriptions],
+        in_bulk=partial(grid.in_bulk, last_unread + 1, len(names)) if grid.in_bulk else None,
+        empty_lines=empty_lines,
+    )

@@ -8,6 +8,8 @@ import pandas as pd
 
 from rankselect._data.limits import check_memory, check_size, check_swelling
 from rankselect._errors import RankSelectError, import_extra
+from rankselect._reading.layout import Format
+from rankselect._reading.sources import by_scanpy
 from rankselect._reading.workbooks import chosen_part
 
 EXTRAS = "extras"  # the key in DataFrame.attrs for what else the file says of its rows
@@ -16,7 +18,8 @@ _MOST_DENSE_CELLS = 20_000_000  # a larger sparse X stays sparse
 
 class _File:
     def __init__(self, data: bytes) -> None:
-        self._h5py, self._size = import_extra("h5py", "Reading .h5ad", "h5py"), len(data)
+        self._h5py = import_extra("h5py", "Reading .h5ad", "h5py")
+        self._size = len(data)
         self.root = self._h5py.File(io.BytesIO(data), "r")
 
     def part(self, group: Any, name: str) -> Any:
@@ -66,28 +69,41 @@ class _File:
 
         by_row = stored.attrs.get("encoding-type", stored.attrs.get("h5sparse_format", "")).startswith("csr")
         shape = tuple(map(int, stored.attrs.get("shape", stored.attrs.get("h5sparse_shape"))))
-        x = (sparse.csr_array if by_row else sparse.csc_array)(
-            tuple(self.array(self.part(stored, each)) for each in ("data", "indices", "indptr")), shape
-        )
+        parts = tuple(self.array(self.part(stored, each)) for each in ("data", "indices", "indptr"))
+        x = sparse.csr_array(parts, shape) if by_row else sparse.csc_array(parts, shape)
         x.check_format(full_check=True)
         return x.toarray() if shape[0] * shape[1] <= _MOST_DENSE_CELLS else x.astype(np.float64).tocsc()
 
 
-def read_h5ad(data: bytes, layer: str | None) -> pd.DataFrame:
+def _refuse_other_layouts(root: Any) -> None:
+    if "obs" in root:
+        return
+    if "row_attrs" in root:
+        raise RankSelectError(f"It is a loom file. {by_scanpy('read_loom(FILE)')}.")
+    if any(f"{group}/barcodes" in root for group in root):
+        raise RankSelectError(f"It is a 10x Genomics .h5 file. {by_scanpy('read_10x_h5(FILE)')}.")
+    raise RankSelectError("It is an HDF5 file, but not AnnData's .h5ad. Save the table in it as Parquet or CSV.")
+
+
+def read_h5ad(data: bytes, form: Format) -> pd.DataFrame:
     file = _File(data)
     with file.root:
-        obs, var = file.frame("obs", with_columns=True), file.frame("var", with_columns=False)
+        _refuse_other_layouts(file.root)
+        obs = file.frame("obs", with_columns=True)
+        var = file.frame("var", with_columns=False)
         check_size(0, len(var), copies=0)
-        layers = [*(["X"] if "X" in file.root else []), *file.root.get("layers", ())]
-        name = chosen_part(layers, layers, layer, "layer")
+        layers = list(file.root.get("layers", ()))
+        if "X" in file.root:
+            layers.insert(0, "X")
+        name = chosen_part(layers, layers, form.sheet, "layer")
         x = file.matrix(file.part(file.root if name == "X" else file.part(file.root, "layers"), name))
     if isinstance(x, np.ndarray):
         frame = pd.DataFrame(x, obs.index, var.index)
     else:
-        columns = {j: pd.arrays.SparseArray.from_spmatrix(x[:, j : j + 1]) for j in range(x.shape[1])}  # type: ignore[attr-defined]
-        columns = {
-            j: pd.arrays.SparseArray(each.sp_values, each.sp_index, fill_value=0.0) for j, each in columns.items()
-        }
+        columns = {}
+        for j in range(x.shape[1]):
+            column = pd.arrays.SparseArray.from_spmatrix(x[:, j : j + 1])  # type: ignore[attr-defined]
+            columns[j] = pd.arrays.SparseArray(column.sp_values, column.sp_index, fill_value=0.0)
         frame = pd.DataFrame(columns, obs.index).set_axis(var.index, axis=1)
     frame.attrs[EXTRAS] = {name: column.array for name, column in obs.items()}
     return frame

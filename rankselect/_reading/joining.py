@@ -1,23 +1,35 @@
-"""Columns from a second table, matched to the first by id or by position."""
+"""Columns from a second table, matched to the first by the ids that they share, or by position."""
 
-from dataclasses import replace
-from typing import TypeVar
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import pandas as pd
 
-from rankselect._data.genotypes import Genotypes
-from rankselect._data.predictors import JOINED, NOTES, READING
+from rankselect._data.names import folded
 from rankselect._errors import RankSelectError, counted, listing, quoted
-from rankselect._notes import NoteLog, in_prose, note_kind, notify
+from rankselect._notes import note_kind, notify
+from rankselect._reading.identifiers import SAVED_INDEX
+from rankselect._reading.layout import Roles
+from rankselect._reading.sample_columns import sample_name
+from rankselect._reading.tables import Table
 
-SampleTable = TypeVar("SampleTable", pd.DataFrame, Genotypes)
+Keys = Mapping[str, list[str]]
 
 _BY_POSITION = "If the rows are in the same order, join them with by_position=True (--by-position)."
 
 
+class KeyPair(NamedTuple):
+    """The name of the second file's key, and the ids of each file's rows."""
+
+    name: str
+    first: pd.Index
+    second: pd.Index
+
+
 @note_kind()
-def joined_by_id(rows: int, lacking: list[str], spare: list[str], repeated: bool) -> str:
-    text = f"Matched {rows - len(lacking):,} of {counted(rows, 'row')} to the second file by id."
+def joined_by_id(key: str, rows: int, lacking: list[str], spare: list[str], repeated: bool) -> str:
+    text = f"Matched {rows - len(lacking):,} of {counted(rows, 'row')} to the second file by id"
+    text += f" ({key})." if key else "."
     if lacking:
         text += f" It lacks {listing(lacking)}."
     if repeated:
@@ -25,6 +37,14 @@ def joined_by_id(rows: int, lacking: list[str], spare: list[str], repeated: bool
     if spare:
         text += f" It has {counted(len(spare), 'id')} that the table lacks: {listing(spare)}."
     return text
+
+
+@note_kind()
+def joined_by_row_number() -> str:
+    return (
+        "The two files share no id but their row numbers, so the join is right only if their rows are in the same "
+        "order. --id and --metadata-id name a better one."
+    )
 
 
 @note_kind()
@@ -37,48 +57,88 @@ def column_replaced(name: str) -> str:
     return f"Column {quoted(name)} of the table gives way to the second file's."
 
 
-def _matched(rows: pd.Index, other: pd.DataFrame) -> pd.DataFrame:
-    for index, which in ((rows, "table"), (other.index, "second file")):
-        if isinstance(index, pd.RangeIndex):
+def _people(keys: Keys, between: str = " ") -> list[str]:
+    return list(map(between.join, zip(keys["FID"], keys["IID"], strict=True)))
+
+
+def _spellings(keys: Keys) -> list[tuple[str, list[str]]]:
+    """Each key, and how another file may write it: FID_IID as in a .traw, or S1 for "S1 Intensity"."""
+    if keys.keys() == {"FID", "IID"}:
+        return [("IID", keys["IID"]), ("IID", _people(keys, "_")), ("IID", _people(keys, ":"))]
+    found = list(keys.items())
+    if "" in keys:
+        found.append(("", list(map(sample_name, keys[""]))))
+    return found
+
+
+def _is_counter(ids: list[str]) -> bool:
+    return ids[0] in ("0", "1") and all(cell == str(int(ids[0]) + row) for row, cell in enumerate(ids))
+
+
+def _is_row_numbers(name: str, ids: list[str]) -> bool:
+    return SAVED_INDEX.fullmatch(name) is not None and all(map(str.isdecimal, ids))
+
+
+def _best_keys(first: Keys, second: Keys) -> KeyPair:
+    """The pair that matches the most rows. Row numbers match in any two files, so they count only as a last resort."""
+    if first.keys() == second.keys() == {"FID", "IID"}:
+        return KeyPair("FID and IID", pd.Index(_people(first)), pd.Index(_people(second)))
+    ranked = []
+    for own_name, own in _spellings(first):
+        for name, ids in _spellings(second):
+            matches = len(set(own).intersection(ids) - {""})
+            is_namesake = folded(own_name) == folded(name) and len(set(ids)) == len(ids)
+            is_weak = _is_row_numbers(own_name, own) or _is_row_numbers(name, ids)
+            is_weak = is_weak or (_is_counter(own) and _is_counter(ids))
+            is_real = not is_weak and (matches > 0 or (is_namesake and bool(name)))
+            ranked.append(((is_real, matches, is_namesake), name, own, ids))
+    (is_real, matches, _), name, own, ids = max(ranked, key=lambda each: each[0])
+    if matches and not is_real and _is_row_numbers(name, ids) and _is_counter(own):
+        notify(joined_by_row_number())
+    return KeyPair(name, pd.Index(own), pd.Index(ids))
+
+
+def _matched(keys: Keys, other: Table, roles: Roles) -> pd.DataFrame:
+    for each, which in ((keys, "table"), (other.keys, "second file")):
+        if not each:
             raise RankSelectError(
-                f"The {which} has no id column to join by. Name it (--id, --response-id). {_BY_POSITION}"
+                f"The {which} has no id column to join by. Name it (--id, --metadata-id). {_BY_POSITION}"
             )
-        if not index.is_unique and which != "table":
-            raise RankSelectError(f"The {which} repeats the id {listing(index[index.duplicated()])}.")
-    if not (found := rows.isin(other.index)).any():
+    name, rows, ids = _best_keys(keys, other.keys)
+    frame = other.frame.set_axis(ids)[ids != ""]
+    ids = frame.index
+    found = rows.isin(ids)
+    if not found.any():
+        advice = "--metadata-id IID joins by IID alone." if name == "FID and IID" else _BY_POSITION
         raise RankSelectError(
-            f"The table's ids ({listing(rows, 3)}) and the second file's "
-            f"({listing(other.index, 3)}) have none in common. {_BY_POSITION}"
+            f"The table's ids ({listing(rows, 3)}) and the second file's ({listing(ids, 3)}) have none in common. "
+            f"--id and --metadata-id name the columns. {advice}"
         )
-    spare = other.index.difference(rows).tolist()
-    notify(joined_by_id(len(rows), rows[~found].tolist(), spare, not rows.is_unique))
-    return other.reindex(rows)
+    if not ids.is_unique:
+        raise RankSelectError(f"The second file repeats the id {listing(ids[ids.duplicated()])}.")
+    if name == "IID" and "FID" in keys and not rows[found].is_unique:
+        raise RankSelectError(
+            f"Several families have the IID {listing(rows[found & rows.duplicated()], 3)}. Give the second file an FID "
+            "column too."
+        )
+    notify(joined_by_id(name, len(rows), rows[~found].tolist(), ids.difference(rows).tolist(), not rows.is_unique))
+    if not roles.needs(name):
+        frame = frame.drop(columns=name, errors="ignore")
+    return frame.reindex(rows)
 
 
-def join(table: SampleTable, other: pd.DataFrame, *, by_position: bool = False) -> SampleTable:
-    """The table with the columns of `other`. Rows that `other` lacks get missing values."""
-    own: pd.DataFrame = table.table if isinstance(table, Genotypes) else table
-    log: NoteLog = NoteLog()
-    with log.collecting():
-        if not by_position:
-            added = _matched(own.index, other)
-        elif len(other) == len(own):
-            added = other.set_axis(own.index)
-            notify(joined_by_position(len(own)))
-        else:
-            raise RankSelectError(
-                f"The table has {len(own):,} rows and the second file {len(other):,}, "
-                "so they cannot be joined by position."
-            )
-        for name in other.columns.intersection(own.columns):
-            notify(column_replaced(name))
-    joined = pd.concat([own.drop(columns=other.columns, errors="ignore"), added], axis=1)
-    units = {
-        name: unit for frame in (own, other) for name, unit in frame.attrs.get(READING, {}).get("units", {}).items()
-    }
-    joined.attrs = {
-        NOTES: list(dict.fromkeys([*own.attrs.get(NOTES, ()), *other.attrs.get(NOTES, ()), *in_prose(log.notes)])),
-        JOINED: list(other.columns),
-        READING: own.attrs.get(READING, {}) | {"units": units},
-    }
-    return replace(table, table=joined) if isinstance(table, Genotypes) else joined
+def join(own: pd.DataFrame, keys: Keys, other: Table, roles: Roles, *, by_position: bool) -> pd.DataFrame:
+    """The columns of `other` for the rows of `own`. Rows that it lacks get missing values."""
+    if not by_position:
+        added = _matched(keys, other, roles)
+    elif len(other.frame) == len(own):
+        added = other.frame
+        notify(joined_by_position(len(own)))
+    else:
+        raise RankSelectError(
+            f"The table has {len(own):,} rows and the second file {len(other.frame):,}, so they cannot be joined by "
+            "position."
+        )
+    for name in added.columns.intersection(own.columns):
+        notify(column_replaced(name))
+    return added.set_axis(own.index)

@@ -1,89 +1,94 @@
 """Leaving out the rows of a sheet that are not samples."""
 
-import re
-
 import numpy as np
 
 from rankselect._data.names import as_names
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import looks_like_number
+from rankselect._reading import summaries
+from rankselect._reading.cells import is_word, looks_like_number
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sheet import Sheet
-from rankselect._reading.summaries import MOST_COLUMNS, summary_rows
+from rankselect._reading.summaries import MOST_COLUMNS, Label
 
-_SUMMARY_WORD = re.compile(r"(grand )?totals?\b.*|sum|mean|average", re.IGNORECASE)
 _OVERRIDE = "--keep-all-rows reads every row."
 
 
 @note_kind()
 def summary_rows_skipped(kinds: dict[str, str]) -> str:
     places = "; ".join(f"{place} ({kind})" for place, kind in kinds.items())
-    return f"Not read as samples, since by their values they describe the other rows: {places}. {_OVERRIDE}"
-
-
-@note_kind()
-def total_kept(place: str, label: str) -> str:
-    return (
-        f"The values on {place} are no summary of the other rows, so it is read as a sample. "
-        f"--drop-rows {quoted(label)} leaves it out."
-    )
+    return f"Not read as samples, since their labels and values say that they describe the rest: {places}. {_OVERRIDE}"
 
 
 @note_kind()
 def summary_variables_skipped(names: list[str]) -> str:
-    return f"Not fitted, since by their values they summarise the file's other rows: {listing(names)}. {_OVERRIDE}"
+    return f"Not fitted, since their names and values say that they summarise the rest: {listing(names)}. {_OVERRIDE}"
 
 
-def _label(sheet: Sheet, row: int) -> str:
-    return next(
-        (cells[row] for _, cells in sorted(sheet.text.items()) if cells[row] and not looks_like_number(cells[row])), ""
-    )
+@note_kind()
+def doubtful_summary_kept(place: str, number: int, statistic: str | None) -> str:
+    doubt = "its values are no summary of the other rows"
+    if statistic:
+        doubt = f"no label marks it, though it equals the {statistic} of the other rows"
+    return f"The last row ({place}) is read as a sample, since {doubt}. --drop-rows line:{number} leaves it out."
 
 
 def _place(sheet: Sheet, row: int) -> str:
-    return f"{sheet.place_word} {sheet.places[row]}" + (f", {quoted(label)}" if (label := _label(sheet, row)) else "")
+    labels = [quoted(cells[row]) for _, cells in sorted(sheet.text.items()) if is_word(cells[row])]
+    return ", ".join([f"{sheet.place_word} {sheet.places[row]}", *labels[:1]])
 
 
 def _summaries(sheet: Sheet, form: Format) -> list[int]:
-    columns = [sheet.values(column) for column in range(0, len(sheet.names), -(-len(sheet.names) // MOST_COLUMNS))]
+    width = len(sheet.names)
+    columns = [sheet.values(column) for column in range(0, width, -(-width // MOST_COLUMNS))]
     numbers = np.column_stack(columns)[:, [not np.isnan(values).all() for values in columns]]
-    found = summary_rows(
-        numbers, numbered_columns=form.header_rows is None and all(map(looks_like_number, sheet.names[1:50]))
-    )
+    texts = [sheet.text[column] for column in sorted(sheet.text)[:MOST_COLUMNS]]
+    labels = summaries.labels_at_edges(texts, len(numbers))
+    labels.update({row: Label.SUMMARY for row in labels if sheet.places[row] in sheet.formula_lines})
+    has_numbered_columns = form.header_rows is None and all(map(looks_like_number, sheet.names[1:50]))
+    found = summaries.summary_rows(numbers, labels)
+    if has_numbered_columns and labels[0] is not Label.ORDINARY and summaries.is_second_header(numbers):
+        found = {0: "second header"} | found
     if found:
         notify(summary_rows_skipped({_place(sheet, row): kind for row, kind in found.items()}))
-    last = len(sheet.places) - 1
-    if (
-        last not in found
-        and _SUMMARY_WORD.fullmatch(label := _label(sheet, last))
-        and all(cells.count(label) < 2 for cells in sheet.text.values())
-    ):
-        notify(total_kept(_place(sheet, last), label))
+    last = len(numbers) - 1
+    if last not in found:
+        statistic = summaries.unlabelled_summary(numbers)
+        if statistic or labels[last] is Label.SUMMARY:
+            notify(doubtful_summary_kept(_place(sheet, last), sheet.places[last], statistic))
     return list(found)
 
 
 def summary_variables(sheet: Sheet, roles: Roles) -> list[str]:
     """In a transposed file, the rows at its foot or head that summarise the others."""
-    step = -(-len(sheet.numbers) // MOST_COLUMNS)
-    found = [sheet.names[1 + column] for column in summary_rows(sheet.numbers[::step, 1:].T)]
-    if found := [name for name in found if name and not roles.needs(name)]:
+    names = sheet.names[1:]
+    numbers = sheet.numbers[:: -(-len(sheet.numbers) // MOST_COLUMNS), 1:].T
+    rows = summaries.summary_rows(numbers, summaries.labels_at_edges([names], len(names)))
+    found = [names[row] for row in rows if not roles.needs(names[row])]
+    if found:
         notify(summary_variables_skipped(found))
     return found
 
 
+def _named_rows(sheet: Sheet, label: str) -> list[int]:
+    """By a label, or else by a line number. "line:22" is a line even where a row has the label 22."""
+    rows = [row for cells in sheet.text.values() for row, cell in enumerate(cells) if cell == label]
+    rows = rows or [row for row, place in enumerate(sheet.places) if str(place) == label.removeprefix("line:")]
+    if not rows:
+        raise RankSelectError(
+            f"No row has the label or {sheet.place_word} number {quoted(label)}, so it cannot be dropped."
+        )
+    return rows
+
+
+def _drop(sheet: Sheet, rows: list[int]) -> None:
+    if rows:
+        sheet.keep_rows(np.setdiff1d(np.arange(len(sheet.places)), rows))
+    if not sheet.places:
+        raise RankSelectError("No row is left.")
+
+
 def prune(sheet: Sheet, form: Format) -> None:
-    unwanted = set[int]()
-    for label in map(str, as_names(form.drop_rows)):
-        rows = {row for cells in sheet.text.values() for row, cell in enumerate(cells) if cell == label}
-        if not (rows := rows or {row for row, place in enumerate(sheet.places) if str(place) == label}):
-            raise RankSelectError(
-                f"No row has the label or {sheet.place_word} number {quoted(label)}, so it cannot be dropped."
-            )
-        unwanted |= rows
-    for search in (False, not form.keep_all_rows):
-        if rows := set(_summaries(sheet, form)) if search else unwanted:
-            sheet.keep_rows(np.array([row for row in range(len(sheet.places)) if row not in rows], np.intp))
-            unwanted = set()
-        if not sheet.places:
-            raise RankSelectError("No row is left.")
+    _drop(sheet, [row for label in as_names(form.drop_rows) for row in _named_rows(sheet, str(label))])
+    if not form.keep_all_rows:
+        _drop(sheet, _summaries(sheet, form))

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import sys
 import zipfile
 import zlib
@@ -14,6 +15,7 @@ from typing import Any
 
 from rankselect._data import limits
 from rankselect._errors import RankSelectError, listing
+from rankselect._provenance import FileEntry, file_entry, large_file_entry
 
 _CHUNK = 2**23
 _COPIES_WHILE_READING = 3
@@ -22,12 +24,44 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
+
+
+def by_scanpy(call: str) -> str:
+    return f"Convert it with scanpy.{call}.write('cells.h5ad'), and read that"
+
+
+def _by_plink(flags: str) -> str:
+    return f"Convert it with plink2 {flags} --make-bed --out study, and read study.bed"
+
+
+# Formats that are not read, by how they start, each with the way in.
 _UNREAD = {
-    b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in: zstd -dc FILE | rankselect ... -",
-    b"%PDF": "a PDF, not a table",
-    b"\x6c\x1b\x01": "a PLINK .bed file. Give its path alone, ending in .bed, or use read_plink",
-    b"\x80\x04\x95": "a pickle, and loading one could run code. Save the table as Parquet or CSV",
+    rb"##fileformat=VCF": f"a VCF file. {_by_plink('--vcf FILE --max-alleles 2')}",
+    rb"BCF\x02": f"a BCF file. {_by_plink('--bcf FILE --max-alleles 2')}",
+    rb"\x6c\x1b[\x02-\x04\x10\x11\x20\x21]": f"a PLINK 2 .pgen file. {_by_plink('--pfile PREFIX --max-alleles 2')}",
+    rb"(?s).{3}\x00.{3}\x00.{8}bgen": f"a BGEN file. {_by_plink('--bgen FILE ref-first --sample FILE.sample')}",
+    rb"\x6c\x1b\x01": "a PLINK .bed file. Give its path, ending in .bed, to a command, or use read_plink",
+    rb"%%MatrixMarket": "a Matrix Market file. In Python, pass scipy.io.mmread(FILE) as X, with samples in rows. "
+    f"If it is from 10x Genomics: {by_scanpy('read_10x_mtx(FOLDER)')}",
+    rb"ARROW1\x00": "a Feather file. Pass pandas.read_feather(FILE) as X, or save it as Parquet",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Save the table with writetable, or pass scipy.io.loadmat's array as X",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in: zstd -dc FILE | rankselect ... -",
+    rb"%PDF": "a PDF, not a table",
+    rb"\x80[\x04\x05]\x95": "a pickle, and loading one could run code. Save the table as Parquet or CSV",
 }
+
+
+def refuse_unread_format(start: bytes) -> None:
+    for signature, description in _UNREAD.items():
+        if re.match(signature, start):
+            raise RankSelectError(f"It is {description}.")
+
+
+def as_sources(files: Any) -> list[Any]:
+    """None, one or several, as a list."""
+    if isinstance(files, list | tuple):
+        return list(files)
+    return [] if files is None else [files]
 
 
 def source_name(source: Any) -> str:
@@ -48,7 +82,10 @@ def _drain(stream: Any, packed: io.BytesIO | None = None) -> bytes:
     """Read to the end. Swelling is judged on the part of `packed` used so far, so it shows early."""
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK):
-        content.write(chunk.encode() if isinstance(chunk, str) else chunk)
+        chunk = chunk.encode() if isinstance(chunk, str) else chunk
+        if not content.tell():
+            refuse_unread_format(chunk)
+        content.write(chunk)
         _check_bytes(content.tell(), None if packed is None else packed.tell())
     return content.getvalue()
 
@@ -79,15 +116,26 @@ def _raw_bytes(source: Any) -> bytes:
         return _drain(sys.stdin.buffer)
     try:
         path = Path(source).expanduser()
-        _check_bytes(path.stat().st_size, None)
+        if path.is_dir() and any(path.glob("*matrix.mtx*")):
+            raise RankSelectError(f"It is a folder from 10x Genomics. {by_scanpy('read_10x_mtx(FOLDER)')}.")
         with path.open("rb") as file:
+            refuse_unread_format(file.peek(100))
+            _check_bytes(path.stat().st_size, None)
             return _drain(file)
     except OSError as error:
         raise RankSelectError(f"{error.strerror}.") from error
 
 
-def load(source: Any) -> bytes:
+def _entry(source: Any, data: bytes) -> FileEntry:
+    if len(data) > _CHUNK and isinstance(source, str | os.PathLike) and os.path.isfile(source):
+        return large_file_entry(source)  # its checksum can wait
+    return file_entry(source_name(source), data)
+
+
+def load(source: Any) -> tuple[bytes, FileEntry]:
+    """The content, and what a report says of the file."""
     data = _raw_bytes(source)
+    entry = _entry(source, data)
     try:
         unpacker = next((opener for magic, opener in _UNPACKERS.items() if data.startswith(magic)), None)
         if unpacker is not None:
@@ -97,7 +145,4 @@ def load(source: Any) -> bytes:
             data = _unzip(data)
     except (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile) as error:
         raise RankSelectError(f"It is damaged or cut short, and cannot be unpacked ({error}).") from error
-    for magic, description in _UNREAD.items():
-        if data.startswith(magic):
-            raise RankSelectError(f"It is {description}.")
-    return data
+    return data, entry

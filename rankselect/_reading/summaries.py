@@ -1,133 +1,160 @@
-"""Rows that summarise the others, told by their values and never by their labels.
+"""Rows that summarise the others. A row's label must set it apart from them, and its numbers must agree."""
 
-A row at the foot or the head is a summary if its cells equal a statistic of the other rows, to the digits shown,
-and a real row would hardly do so by chance.
-"""
-
+import re
 import warnings
+from collections import Counter
+from collections.abc import Sequence
+from enum import Enum
 
 import numpy as np
 
-from rankselect._types import Floats, Ints
+from rankselect._reading.cells import shape
+from rankselect._types import Floats
 
-_MOST_ROWS, _FEWEST_OTHERS = 10, 3
-_FIRST_LOOK, MOST_COLUMNS = 6, 60
-_BY_CHANCE = 1e-5
-_FAR = 100  # spreads; a greater distance adds no more evidence
+MOST_COLUMNS = 60
+_MOST_ROWS = 10
+_FEWEST_OTHERS = 3
+_FOR_A_LABEL_APART = 1e-3  # the greatest chance that a real row would match as well
+_FOR_NO_LABEL = 1e-5
 _COMMON = 0.2  # a value that this share of a column has proves nothing
-_A_MISS, _A_MIXTURE = 20.0, 4.0  # how much each weakens the evidence
-_ORDER_STATISTICS = ("median", "minimum", "maximum")
+_SUMMARY_WORD = re.compile(
+    r"(?i)(grand |column |overall )?(totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|s\.?d|sem?|var(iance)?"
+    r"|st(an)?d(ard)?\.? ?(dev(iation)?|error)?|stdev|count|n|all|overall|totale|totaal|totalt|summe|summa|suma|soma"
+    r"|somme|gesamt(summe)?|insgesamt|mittelwert|moyenne|media|média|promedio|gemiddelde|razem|celkem|toplam"
+    r"|итого|всего|среднее|σύνολο|合計|合计|总计|總計|平均|합계)\.?:?(\s*\(.*\))?|totals?\b.*"
+)
+
+
+class Label(Enum):
+    """What a row's text says of it."""
+
+    ORDINARY = 0
+    APART = 1  # the others follow a pattern, or all have a label, and it does not
+    SUMMARY = 2  # a word such as "Total", or a spreadsheet's formula
+
+
+def labels_at_edges(columns: Sequence[list[str]], count: int) -> dict[int, Label]:
+    """The first and last of `count` rows, judged by these columns of text."""
+    rows = sorted({*range(min(_MOST_ROWS, count)), *range(max(0, count - _MOST_ROWS), count)})
+    summary = set[int]()
+    alike = set[int]()
+    apart = set[int]()
+    for cells in columns:
+        shapes = {row: shape(cells[row]) for row in {*rows, *range(0, count, 1 + count // 200)}}
+        sizes = Counter(shapes.values())
+        has_pattern = sum(size for size in sizes.values() if size > 1) > max(2, 0.6 * len(shapes))
+        for row in rows:
+            if sizes[shapes[row]] > 1:
+                if cells[row] and shapes[row] != "0":
+                    alike.add(row)
+            elif _SUMMARY_WORD.fullmatch(cells[row]) and cells.count(cells[row]) == 1:
+                summary.add(row)
+            elif has_pattern or not cells[row]:
+                apart.add(row)
+    labels = dict.fromkeys(rows, Label.ORDINARY)
+    labels.update(dict.fromkeys(apart - alike, Label.APART))
+    labels.update(dict.fromkeys(summary, Label.SUMMARY))
+    return labels
 
 
 def _half_a_digit(values: Floats) -> Floats:
     """Half of the last decimal place that each value needs."""
-    half = np.full(values.shape, 0.0)
+    half = np.zeros(values.shape)
     for decimals in range(10, -1, -1):
         half[np.abs(values.round(decimals) - values) <= 1e-13 * np.abs(values)] = 0.5 * 10.0**-decimals
     return half
 
 
-def _statistics(others: Floats, middle: Floats) -> dict[str, Floats]:
-    complete = not np.isnan(others).any()
-    count = np.full(others.shape[1], float(len(others))) if complete else (~np.isnan(others)).sum(axis=0) * 1.0
-    total = others.sum(axis=0) if complete else np.nansum(others, axis=0)
-    squares = np.nansum((others - total / count) ** 2, axis=0)
-    sd = np.sqrt(squares / (count - 1))
-    return {
-        "sum": total,
-        "mean": total / count,
-        "count": count,
-        "median": middle,
-        "minimum": np.fmin.reduce(others),
-        "maximum": np.fmax.reduce(others),
-        "SD": sd,
-        "population SD": np.sqrt(squares / count),
-        "standard error": sd / np.sqrt(count),
-        "variance": sd**2,
+def _match(row: Floats, others: Floats) -> tuple[str, float, int] | None:
+    """The statistic that most of the row's cells equal, the chance that a real row's would, and how many do not."""
+    given = ~np.isnan(row) & ~np.isnan(others).all(axis=0)
+    if not given.any():
+        return None
+    row = row[given]
+    others = others[:, given]
+    count = (~np.isnan(others)).sum(axis=0)
+    mean = np.nanmean(others, axis=0)
+    sd = np.nanstd(others, axis=0, ddof=1)
+    own = _half_a_digit(row) * 1.001 + 1e-9 * np.abs(row)
+    # A spreadsheet computes with digits that it does not save. Whole numbers have none.
+    hidden = np.where(np.isnan(others[:50]), 0.5, _half_a_digit(others[:50])).min(axis=0) % 0.5
+    statistics = {
+        "sum": (mean * count, own + hidden * np.sqrt(count)),
+        "mean": (mean, own + hidden),
+        "count": (count, own),
+        "median": (np.nanmedian(others, axis=0), own),
+        "minimum": (np.nanmin(others, axis=0), own),
+        "maximum": (np.nanmax(others, axis=0), own),
+        "SD": (sd, own + hidden),
+        "population SD": (np.nanstd(others, axis=0), own),
+        "standard error": (sd / np.sqrt(count), own + hidden),
+        "variance": (sd**2, own),
     }
-
-
-def _judged(row: Floats, others: Floats) -> tuple[str, float] | None:
-    """The statistic that the row equals, and the chance that a real row would."""
-    given = np.flatnonzero(~np.isnan(row) & ~np.isnan(others).all(axis=0))
-    row, others = row[given], np.asfortranarray(others[:, given])
-    own, shown = _half_a_digit(row) * 1.001 + 1e-9 * np.abs(row), _half_a_digit(others[:50])
-    hidden = (
-        np.where(np.isnan(others[:50]), 1, shown).min(axis=0, initial=1) % 0.5
-    )  # digits that the other rows do not show
-    balanced = np.maximum((others < row - own).sum(axis=0), (others > row + own).sum(axis=0)) <= len(others) / 2
-    middle = np.full(len(row), np.nan)
-    middle[balanced] = np.nanmedian(others[:, balanced], axis=0) if balanced.any() else 0
-    statistics = _statistics(others, middle)
-    slack = {
-        name: own + hidden * (np.sqrt(len(others)) if name == "sum" else name in ("mean", "SD", "standard error"))
-        for name in statistics
-    }
-    hits = {name: np.abs(row - value) <= slack[name] for name, value in statistics.items()}
-    hits["sum or mean"], slack["sum or mean"] = hits["sum"] | hits["mean"] | hits["count"], slack["sum"]
+    hits = {name: np.abs(row - value) <= slack for name, (value, slack) in statistics.items()}
+    hits["sum or mean"] = hits["sum"] | hits["mean"] | hits["count"]
     name = max(hits, key=lambda each: hits[each].sum())
     misses = int((~hits[name]).sum())
-    if not len(row) or misses > len(row) // 5:
+    if misses > len(row) // 5:
         return None
-    equal = (np.abs(others - row) <= own).sum(axis=0)
-    # Even with tails as heavy as Cauchy's, a real value's density falls with the square of its distance.
-    spread, distance = 2.5 * statistics["SD"], np.abs(row - statistics["mean"])
-    width = np.fmax(spread, distance * np.minimum(distance / spread, _FAR))
-    chance = equal / len(others) + 2 * slack[name] / width
-    telling = hits[name] & (chance < 1) & ((equal <= _COMMON * len(others)) | (equal == 1))
-    ordinary = (len(row) > 1 and np.ptp(row) == 0 and name != "count") or (
-        name in _ORDER_STATISTICS and (others == row).all(axis=1).any()
-    )
-    chances = chance[telling] * (_A_MIXTURE if name == "sum or mean" else 1)
-    return name, 1.0 if ordinary else float(chances.prod() * _A_MISS**misses)
+    if (others == row).all(axis=1).any():  # a repeat of a real row
+        return name, 1.0, misses
+    equal = (np.abs(others - row) <= own).mean(axis=0)
+    chances = equal + 2 * (own + hidden) / np.fmax(2.5 * sd, np.abs(row - mean))
+    return name, float(chances[hits[name] & (chances < 1) & (equal <= _COMMON)].prod()), misses
 
 
-def _at_the_foot(numbers: Floats) -> list[str]:
-    few = np.asfortranarray(numbers[:, :: -(-numbers.shape[1] // _FIRST_LOOK)])
-    for count in range(min(_MOST_ROWS, len(numbers) - _FEWEST_OTHERS), 0, -1):
-        if few.shape[1] >= 5 and not np.isnan(few[-count]).all() and not _judged(few[-count], few[:-count]):
-            continue
-        found: list[tuple[str, float]] = []
-        for place in range(len(numbers) - count, len(numbers)):
-            if found and np.isnan(numbers[place]).all():
-                found.append(("remark", 1.0))
+def _at_the_foot(numbers: Floats, labels: list[Label]) -> list[str]:
+    """What the last rows are, if they are summaries. `labels` are those of the last rows, and none is ordinary."""
+    for first in range(max(len(numbers) - len(labels), _FEWEST_OTHERS), len(numbers)):
+        found: list[str] = []
+        for row in range(first, len(numbers)):
             # A spreadsheet's range can take in the summaries above it.
-            elif verdict := _judged(numbers[place], numbers[:-count]) or (
-                found and _judged(numbers[place], numbers[:place])
-            ):
-                found.append(verdict)
+            match = _match(numbers[row], numbers[:first]) or _match(numbers[row], numbers[:row])
+            if match and (labels[row - len(numbers)] is Label.SUMMARY or match[1] < _FOR_A_LABEL_APART):
+                found.append(match[0])
+            elif found and np.isnan(numbers[row]).all():
+                found.append("remark")
             else:
                 break
-        # A weak match can be a real row that stands next to the summaries, unless they outnumber it in evidence.
-        if (
-            len(found) == count
-            and min(chance for _, chance in found) < _BY_CHANCE
-            and (found[0][1] < 0.01 or found[0][0] == "count")
-        ):
-            return [name for name, _ in found]
+        else:
+            return found
     return []
 
 
-def _is_second_header(numbers: Floats) -> bool:
-    """As wavelengths under wavenumbers: in order across the columns, and far from every column's values."""
-    first, others = numbers[0], numbers[1:]
-    steps = np.diff(first)
-    if len(first) < 4 or len(others) < 5 or not ((steps > 0).all() or (steps < 0).all()):
-        return False
-    low, high = np.fmin.reduce(others), np.fmax.reduce(others)
-    return bool((np.maximum(low - first, first - high) > 3 * (high - low)).all())
-
-
-def summary_rows(numbers: Floats, *, numbered_columns: bool = False) -> dict[int, str]:
+def summary_rows(numbers: Floats, labels: dict[int, Label]) -> dict[int, str]:
     """What each such row is, by its position. `numbers` is a sample of the columns, with NaN for anything else."""
-    if not numbers.shape[1] or len(numbers) <= _FEWEST_OTHERS:
-        return {}
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        found = {0: "second header"} if numbered_columns and _is_second_header(numbers) else {}
-        rows: Ints = np.arange(len(found), len(numbers))
+    found: dict[int, str] = {}
+    rows = np.arange(len(numbers))
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         for _ in ("foot", "head"):
-            names = _at_the_foot(numbers[rows])
-            found |= dict(zip(rows[len(rows) - len(names) :].tolist(), names, strict=True))
-            rows = rows[: len(rows) - len(names)][::-1]
+            marked: list[Label] = []
+            for row in rows[::-1][:_MOST_ROWS]:
+                if labels.get(row, Label.ORDINARY) is Label.ORDINARY:
+                    break
+                marked.insert(0, labels[row])
+            kinds = _at_the_foot(numbers[rows], marked) if marked else []
+            left = len(rows) - len(kinds)
+            found.update(zip(rows[left:].tolist(), kinds, strict=True))
+            rows = rows[:left][::-1]
     return dict(sorted(found.items()))
+
+
+def unlabelled_summary(numbers: Floats) -> str | None:
+    """The statistic that every cell of the last row equals, if a real row's hardly would."""
+    if len(numbers) <= _FEWEST_OTHERS:
+        return None
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        match = _match(numbers[-1], numbers[:-1])
+    return match[0] if match and match[1] < _FOR_NO_LABEL and not match[2] else None
+
+
+def is_second_header(numbers: Floats) -> bool:
+    """As wavelengths under wavenumbers: in order across the columns, and far from every column's values."""
+    first = numbers[0]
+    steps = np.diff(first)
+    if len(first) < 4 or len(numbers) < 6 or not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    low = np.fmin.reduce(numbers[1:])
+    high = np.fmax.reduce(numbers[1:])
+    with np.errstate(all="ignore"):
+        return bool((np.maximum(low - first, first - high) > 3 * (high - low)).all())

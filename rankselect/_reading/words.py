@@ -23,14 +23,16 @@ def without_unit(words: Iterable[str]) -> tuple[dict[str, str], str] | None:
     """Each word's number, and the unit that they all share. Codes such as 1A and 2A are not measurements."""
     matches: list[re.Match[str]] = []
     for word in words:
-        if (match := _WITH_UNIT.fullmatch(word)) is None or (matches and match["unit"] != matches[0]["unit"]):
+        match = _WITH_UNIT.fullmatch(word)
+        if match is None or (matches and match["unit"] != matches[0]["unit"]):
             return None
         matches.append(match)
-    if not matches or not (
-        _USUAL_UNIT.fullmatch(matches[0]["unit"]) or any(m["gap"] or not m["number"].isdecimal() for m in matches)
-    ):
+    if not matches:
         return None
-    return {match.string: match["number"] for match in matches}, matches[0]["unit"]
+    unit = matches[0]["unit"]
+    if _USUAL_UNIT.fullmatch(unit) or any(match["gap"] or not match["number"].isdecimal() for match in matches):
+        return {match.string: match["number"] for match in matches}, unit
+    return None
 
 
 def as_dates(words: pd.Series) -> pd.Series | None:
@@ -38,7 +40,7 @@ def as_dates(words: pd.Series) -> pd.Series | None:
     distinct = words.dropna().unique()
     if not len(distinct) or not all(map(_DATE.fullmatch, distinct)):
         return None
-    starts = [match for text in distinct if (match := re.match(r"(\d\d?)([-/.])\d", text))]
+    starts = filter(None, (re.match(r"(\d\d?)([-/.])\d", text) for text in distinct))
     day_first = any(int(match[1]) > 12 or match[2] == "." for match in starts)
     dates = pd.to_datetime(words, format="mixed", dayfirst=day_first, errors="coerce", utc=True).dt.tz_localize(None)
     return dates if dates.count() == words.count() else None

@@ -14,11 +14,13 @@ from rankselect._errors import RankSelectError, import_extra, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import UNSAVED_FORMULA, detect_decimal
 from rankselect._reading.frames import cell_text
-from rankselect._reading.grid import Grid, Row
+from rankselect._reading.grid import Grid
 from rankselect._reading.layout import Format
+from rankselect._reading.margins import Row
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FORMULA_WITHOUT_VALUE = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
+_SUMS_UP_ROWS = re.compile(rb'<c r="([A-Z]+)(\d+)"[^<>]*><f[^<>]*>[\w.]+\((?:\d+,)?\$?\1\$?\d+:\$?\1\$?\d+\)</f>')
 
 Values = tuple[int, Sequence[Any]]  # a row's number and its cells, up to the last that has a value
 Sheets = dict[str, tuple[bool, Callable[[], Iterable[Sequence[Any]]]]]  # by name: whether it is visible, and its rows
@@ -39,6 +41,13 @@ def _with_values(rows: Iterable[Sequence[Any]]) -> Iterator[Values]:
             yield number, row[:width]
 
 
+def _worksheets(data: bytes) -> Iterator[bytes]:
+    """The XML of an xlsx file's sheets."""
+    if not data.startswith(OLD_EXCEL):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            yield from (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+
+
 def _xlsx_sheets(data: bytes) -> Sheets:
     import openpyxl
 
@@ -48,11 +57,8 @@ def _xlsx_sheets(data: bytes) -> Sheets:
             sheet.reset_dimensions()  # some programs record them wrongly
         return opened
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        formulas = (
-            book(values=False) if any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in parts) else None
-        )
+    has_unsaved = any(map(_FORMULA_WITHOUT_VALUE.search, _worksheets(data)))
+    formulas = book(values=False) if has_unsaved else None
 
     def rows(sheet: Any) -> Callable[[], Iterable[Sequence[Any]]]:
         if formulas is None:
@@ -78,7 +84,9 @@ def _xls_sheets(data: bytes) -> Sheets:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else None if cell.value == "" else cell.value
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return None if cell.value == "" else cell.value
 
     def rows(sheet: Any) -> Callable[[], Iterable[Sequence[Any]]]:
         return lambda: ([value(cell) for cell in row] for row in sheet.get_rows())
@@ -102,12 +110,15 @@ def _sheet_values(data: bytes, wanted: str | None) -> list[Values]:
         wide_rows = (row for _, row in islice(_with_values(sheets[name][1]()), 200) if len(row) - row.count(None) > 1)
         return sheets[name][0] and len(list(islice(wide_rows, 4))) == 4
 
-    tables, rows, cells = [] if wanted else list(filter(holds_table, sheets)), [], 0
+    tables = [] if wanted else list(filter(holds_table, sheets))
+    rows = []
+    unchecked_cells = 0
     for row in _with_values(sheets[chosen_part(list(sheets), tables, wanted, "sheet")][1]()):
         rows.append(row)
-        if (cells := cells + len(row[1])) > 2**20:
+        unchecked_cells += len(row[1])
+        if unchecked_cells > 2**20:
             check_size(len(rows), len(row[1]), copies=4)
-            cells = 0
+            unchecked_cells = 0
     return rows
 
 
@@ -117,6 +128,7 @@ def workbook_grid(data: bytes, form: Format) -> tuple[Grid, str]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not affect values
             rows = _sheet_values(data, form.sheet)
+        formula_lines = frozenset(int(line) for sheet in _worksheets(data) for _, line in _SUMS_UP_ROWS.findall(sheet))
     except RankSelectError:
         raise
     except Exception as error:  # the readers pass on whatever their XML and zip parsers raise
@@ -127,7 +139,11 @@ def workbook_grid(data: bytes, form: Format) -> tuple[Grid, str]:
     check_size(len(rows), width, copies=4)
 
     def text_rows() -> Iterator[Row]:
+        last = 0
         for line, row in rows:
+            yield from ((empty, ["", ""]) for empty in range(last + 1, line))
             yield line, [cell_text(value, mark) for value in row] + [""] * (width - len(row))
+            last = line
 
-    return Grid(text_rows, "", median([len(row) - row.count(None) for _, row in rows[-20:]] or [0])), mark
+    typical = median([len(row) - row.count(None) for _, row in rows[-20:]] or [0])
+    return Grid(text_rows, typical=typical, formula_lines=formula_lines), mark

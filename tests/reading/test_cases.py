@@ -29,7 +29,7 @@ def test_the_clean_files(fit):
     assert fit(COUNTS)[0]["coef"] == pytest.approx({"g2": 0.009572}, abs=5e-7)
 
 
-SUMMARIES = """autosum.xlsx autosum_no_id.xlsx total_in_column_a.xlsx total_in_column_b.xlsx total_n.csv
+SUMMARIES = """autosum.xlsx total_in_column_a.xlsx total_in_column_b.xlsx total_n.csv
     total_other_language.csv mean_sd_footer.csv"""
 
 

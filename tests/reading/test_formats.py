@@ -1,5 +1,6 @@
 """The same table in each typed format, written by the software that usually writes it where that is at hand."""
 
+import gzip
 import sys
 
 import h5py
@@ -9,7 +10,7 @@ import pyreadstat
 import pytest
 import scipy.sparse
 import xlwt
-from support import rscript
+from support import DATA, rscript
 
 import rankselect as rs
 
@@ -135,3 +136,79 @@ def test_size_limits_cover_the_typed_formats(frame, tmp_path, monkeypatch):
     for name in ("t.npy", "t.dta", "t.h5ad"):
         with pytest.raises(rs.RankSelectError, match="the limit is 20"):
             rs.read_table(tmp_path / name)
+
+
+def test_r_columns_that_are_no_plain_vectors():
+    def read(name):
+        return rs.read_table(DATA / "cases" / name)
+
+    assert list(read("duplicate_names.rds").columns) == ["y", "a#1", "a#2", "g"]
+    assert list(read("matrix_column.rds").columns) == ["y", *(f"NIR.{number}" for number in range(1, 11))]
+    assert read("scaled_column.rds")["a"].std() == pytest.approx(1)
+    assert list(read("addNA.rds")["g"][:4]) == ["v", "NA", "u", "u"]
+    assert read("list_in_rdata.rda").shape == (20, 10)
+    reads = read("integer64.rds")["reads"]
+    assert reads.min() > 1e9 and (reads == reads.round()).all()
+    declared = read("refused_declared.sav")["age"]
+    assert declared.isna().any()
+    np.testing.assert_array_equal(read("refused_haven.rds")["age"], declared)
+
+
+@pytest.mark.r
+def test_what_haven_and_glmnet_save(tmp_path):
+    rscript(
+        """labelled <- function(x, ...) structure(x, ..., class = c("haven_labelled_spss", "haven_labelled"))
+        d <- data.frame(y = c(1.5, 2, 7, 4), day = as.Date("2020-01-02") + 0:3, n = c(1L, NA, 3L, 3L))
+        d$q <- labelled(c(1, 2, 97, 8), labels = c(no = 1, yes = 2, refused = 8), na_range = c(90, 99))
+        d$inner <- data.frame(a = 4:1); d$list <- list(1, 2:3, "a", NULL); saveRDS(d, "d.rds")
+        x <- matrix(rnorm(200), 40); saveRDS(glmnet::cv.glmnet(x, x[, 1] + rnorm(40)), "cv.rds")""",
+        tmp_path,
+    )
+    with pytest.warns(rs.RankSelectWarning, match="'list' is left out"):
+        table = rs.read_table(tmp_path / "d.rds", na="refused", drop="day")
+    expected = "y,n,q,inner.a\n1.5,1.0,no,4.0\n2.0,,yes,3.0\n7.0,3.0,,2.0\n4.0,3.0,,1.0\n"
+    assert table.to_csv(index=False) == expected
+    with pytest.raises(rs.RankSelectError, match=r"saved glmnet model.*glmnet\.read_rds"):
+        rs.read_table(tmp_path / "cv.rds")
+
+
+def test_two_stata_codes_with_one_label():
+    assert list(rs.read_table(DATA / "cases/dup_labels.dta")["q"].cat.categories) == ["yes", "no", "maybe", "missing"]
+
+
+def test_a_transport_file_whose_last_text_is_blank():
+    path = DATA / "cases/blank_text.xpt"
+    np.testing.assert_allclose(rs.read_table(path)["y"], pyreadstat.read_xport(path)[0]["y"], rtol=1e-14)
+
+
+@pytest.mark.parametrize(("word", "written", "given"), [("Größe", "cp1252", None), ("Город", "cp1251", "cp1251")])
+def test_spss_in_a_legacy_encoding(word, written, given, tmp_path):
+    path = tmp_path / "t.sav"
+    pyreadstat.write_sav(pd.DataFrame({"y": [1.5, 2, 4], "site": ["QQQQQ", "other", "other"]}), path)
+    path.write_bytes(path.read_bytes().replace(b"QQQQQ", word.encode(written)))
+    assert rs.read_table(path, encoding=given)["site"].iloc[0] == word
+
+
+@pytest.mark.parametrize(
+    ("start", "said"),
+    [
+        (b"\x6c\x1b\x10\x05\x00\x00\x00", "pgen file.*plink2 --pfile"),
+        (b"\x14\x00\x00\x00\x14\x00\x00\x00\x05\x00\x00\x00\x09\x00\x00\x00bgen", "BGEN file.*plink2 --bgen"),
+        (gzip.compress(b"##fileformat=VCFv4.2\n"), "VCF file.*plink2 --vcf"),
+        (gzip.compress(b"BCF\x02\x02"), "BCF file.*plink2 --bcf"),
+    ],
+)
+def test_genotypes_in_a_format_that_is_not_read(start, said, tmp_path):
+    (tmp_path / "study.pgen").write_bytes(start)
+    for action in (lambda: rs.read_table(tmp_path / "study.pgen"), lambda: rs.read_plink(tmp_path / "study")):
+        with pytest.raises(rs.RankSelectError, match=said):
+            action()
+
+
+def test_10x_is_named(tmp_path):
+    with h5py.File(tmp_path / "t.h5", "w") as file:
+        file["matrix/barcodes"] = ["AAAC"]
+    (tmp_path / "matrix.mtx.gz").touch()
+    for path, call in ((tmp_path / "t.h5", "read_10x_h5"), (tmp_path, "read_10x_mtx")):
+        with pytest.raises(rs.RankSelectError, match=f"10x Genomics.*{call}"):
+            rs.read_table(path)

@@ -113,7 +113,7 @@ def test_what_r_writes(call, tmp_path):
     )
 
 
-@pytest.mark.parametrize("heading", ["", "Unnamed: 0", "X", "sample_id", "whatever"])
+@pytest.mark.parametrize("heading", ["", "Unnamed: 0", "X", "sample_id", "Subject"])
 def test_a_counter_is_an_id_and_is_reported(heading):
     with pytest.warns(rs.RankSelectWarning, match="Taken as row ids"):
         table = read(f"{heading},y,x\n1,5,3\n2,7,1\n3,6,4\n")

@@ -1,0 +1,134 @@
+"""Which columns of a table with variables in rows are samples. The others describe the variables."""
+
+import re
+from collections import Counter
+from itertools import takewhile
+
+import pandas as pd
+
+from rankselect._data.names import as_names, find_column
+from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import note_kind, notify
+from rankselect._reading.cells import is_word, looks_like_number
+from rankselect._reading.layout import Format
+
+# Annotations that hold numbers can be told from samples only by their names, and by standing at an edge.
+ANNOTATION_NAME = re.compile(
+    r"(?i)((gene|transcript|feature|exon|effective|eff|tx|sequence|protein|row)[\s._-]?)?"
+    r"(length|width|start|end|stop|m/?z|rt|retention[\s._]time|mass|score|probability|id)"
+    r"|#?chr(om(osome)?)?|strand|pos(ition)?|bp|cm|\(c\)m|description|taxonomy|gc"
+    r"|(entrez|ncbi|gene|tax|probe)[\s._-]?(gene)?[\s._-]?(id)?|total[\s._].*(count|intensity|peptides)"
+)
+# What is measured on each sample, where a program puts it in the column's name: "LFQ intensity S1", "S1 Peak area".
+_QUANTITY = (
+    r"(?:(?:lfq|maxlfq|razor|unique|total|spectral|ms/ms|sequence|avg|detection|\+)[\s._]+)*"
+    r"(?:intensity|ibaq|peptides|counts?|peak[\s._](?:area|height)|abundance|tpm|[fr]pkm|pval|signal|coverage)"
+)
+_OF_A_SAMPLE = re.compile(rf"(?i){_QUANTITY}[\s._:]+(.+)|(.+?)[\s._]+{_QUANTITY}")
+_MOST_LEADING = 20
+
+
+@note_kind()
+def annotations_skipped(names: list[str]) -> str:
+    return (
+        f"Not read as samples, since they describe the rows: {listing(names)}. --annotations names the right ones, "
+        "--no-annotations takes none, and --samples picks the samples by a pattern."
+    )
+
+
+@note_kind()
+def odd_samples_kept(names: list[str], pattern: str) -> str:
+    return (
+        f"Read as samples, though not named like the others: {listing(names)}. If they describe the rows, pick the "
+        f"samples with --samples {quoted(pattern)}."
+    )
+
+
+def sample_name(name: str) -> str:
+    match = _OF_A_SAMPLE.fullmatch(name)
+    return name if match is None else match[1] or match[2]
+
+
+def _quantities(names: list[str]) -> list[str]:
+    """A pattern for each quantity that several of these columns hold, the likeliest first."""
+    sizes = Counter[str]()
+    for match in filter(None, map(_OF_A_SAMPLE.fullmatch, names)):
+        start, stop = match.span(match.lastindex or 0)
+        sizes[f"{match.string[:start]}*{match.string[stop:]}"] += 1
+    patterns = [pattern for pattern, size in sizes.items() if size > 2]
+    return sorted(patterns, key=lambda each: ("lfq" not in each.lower(), "intensity" not in each.lower()))
+
+
+def _matches(pattern: str, names: list[str]) -> list[bool]:
+    """Only * and ? are special, since names hold brackets."""
+    expression = re.compile(re.escape(pattern).replace(r"\*", ".*").replace(r"\?", "."), re.IGNORECASE)
+    return [expression.fullmatch(name) is not None for name in names]
+
+
+def _by_pattern(patterns: list[str], names: list[str], columns: list[int]) -> list[int]:
+    chosen = set[int]()
+    for pattern in patterns:
+        matches = _matches(pattern, names)
+        found = [column for column in columns if matches[column]]
+        if not found:
+            likely = _quantities(names)
+            hint = f"Try {listing(likely)}." if likely else f"The columns are {listing(names[1:], 8)}."
+            raise RankSelectError(f"No column matches the samples' pattern {quoted(pattern)}. {hint}")
+        chosen.update(found)
+    return sorted(chosen)
+
+
+def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[int]) -> set[int]:
+    """Text among columns of numbers; and at either edge, columns that are named as annotations are."""
+    cells = list(zip(*rows, strict=True))
+    numbers = {column: sum(map(looks_like_number, cells[column])) for column in columns}
+    text = {i for i in columns if numbers[i] < len(rows) and sum(map(is_word, cells[i])) > numbers[i]}
+    if sum(numbers[column] > 0 for column in columns if column not in text) <= len(text) / 2:
+        text = set()  # the samples themselves hold text, such as genotypes
+    # Whatever stands before the last text column at the left is an annotation too.
+    lead = max((column for column in text if column < min(len(names) / 2, _MOST_LEADING)), default=-1)
+
+    def describes(column: int) -> bool:
+        is_empty_second = column == 1 and not numbers[column] and not any(map(is_word, cells[column]))
+        return column <= lead or column in text or is_empty_second or bool(ANNOTATION_NAME.fullmatch(names[column]))
+
+    found = {*text, *takewhile(describes, columns), *takewhile(describes, reversed(columns))}
+    return found if len(found) < len(columns) else set()
+
+
+def _check_unmixed(names: list[str]) -> None:
+    """Stop if the columns hold several quantities. Say so if a few are not named as the series of samples is."""
+    patterns = _quantities(names)
+    if patterns and not all(_matches(patterns[0], names)):
+        odd = [name for name, matches in zip(names, _matches(patterns[0], names), strict=True) if not matches]
+        others = f", or another of {listing(patterns[1:])}" if patterns[1:] else ""
+        raise RankSelectError(
+            f"Its columns mix samples with other things, such as {listing(odd, 3)}. Pick the samples with "
+            f"--samples {quoted(patterns[0])}{others}. --samples '*' takes every column."
+        )
+    stems = [re.split(r"\d", name, maxsplit=1)[0] for name in names]
+    stem, size = Counter(stems).most_common(1)[0]
+    odd = [name for name in names if not re.search(r"\d", name)]
+    if stem and odd and size + len(odd) == len(names) and size > 2 * len(odd):
+        notify(odd_samples_kept(odd, f"{stem}*"))
+
+
+def sample_columns(
+    names: list[str], rows: list[list[str]], columns: list[int], form: Format, declared: int | None
+) -> list[int]:
+    """Those of `columns` that are samples, judged on the first `rows`. The first `declared` are not."""
+    if form.annotations is not None and form.annotations is not True:
+        wanted = as_names(form.annotations or None)
+        left_out = {names.index(str(find_column(name, pd.Index(names), "annotation"))) for name in wanted}
+    elif form.samples is not None:
+        left_out = set()
+    else:
+        left_out = _likely_annotations(names, rows, columns) if declared is None else set(columns[:declared])
+        if left_out:
+            notify(annotations_skipped([names[column] for column in sorted(left_out)]))
+        if rest := [names[column] for column in columns if column not in left_out and names[column]]:
+            _check_unmixed(rest)
+    columns = [column for column in columns if column not in left_out]
+    if form.samples is None:
+        return columns
+    return _by_pattern(list(map(str, as_names(form.samples))), names, columns)
