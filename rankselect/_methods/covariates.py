@@ -3,6 +3,8 @@
 Either one looks like a signal in any column that goes with the kept ones.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rankselect._methods.adjustment import Adjustment, orthonormal
@@ -13,6 +15,7 @@ from rankselect._types import Floats
 _MANY_VALUES = 6
 _SKEWED = 0.1  # the share of a column's variance that its normal scores miss; a uniform column has 0.05
 _CLEAR_BEND = 0.002  # a p-value
+_ROWS_A_BEND = 20
 _ROWS_A_TERM = 10
 _CLEAR_SPREAD = 0.02  # a p-value, for all the kept columns together
 _MOST_SPREAD_TERMS = 8
@@ -47,23 +50,33 @@ def p_value_of(space: Workspace, adjustment: Adjustment, terms: Floats, scores: 
     return float(fdtrc(basis.shape[1], freedom, explained / basis.shape[1] * freedom / max(left, 1e-300)))
 
 
-def bends(space: Workspace, scores: Floats) -> dict[int, tuple[float, Floats]]:
-    """By kept column that is skewed or clearly bent: the bend's p-value, and terms that follow it, one a row."""
-    found = {}
+class Bend(NamedTuple):
+    column: int
+    terms: Floats  # that follow it, one a row
+    p_value: float
+    skewed: bool
+
+    @property
+    def is_clear(self) -> bool:
+        return self.p_value < _CLEAR_BEND
+
+
+def bends(space: Workspace, scores: Floats) -> list[Bend]:
+    """Of the kept columns that are skewed or clearly bent, from the clearest down, while there are rows for them."""
+    found = []
     for column in np.flatnonzero(space.penalty.free):
         values = space.design.scaled(np.array([column]))[:, 0]
         if len(np.unique(values)) >= _MANY_VALUES:
             normal = normal_scores_of(space, values)
             terms = np.array([normal, normal**2 - 1, np.tanh(normal)])
             p_value = p_value_of(space, space.adjustment, terms, scores)
-            if p_value < _CLEAR_BEND or is_skewed(space, values):
-                found[int(column)] = p_value, terms
-    room = (space.rows.n - space.adjustment.basis.shape[1]) // (3 * _ROWS_A_TERM)
-    return dict(sorted(found.items(), key=lambda item: item[1][0])[:room])
+            found.append(Bend(int(column), terms, p_value, is_skewed(space, values)))
+    found = sorted((bend for bend in found if bend.skewed or bend.is_clear), key=lambda bend: bend.p_value)
+    return found[: (space.rows.n - space.adjustment.basis.shape[1]) // _ROWS_A_BEND]
 
 
-def with_bends(space: Workspace, found: dict[int, tuple[float, Floats]]) -> Adjustment:
-    return space.adjustment.beside([terms for _, terms in found.values()])
+def adjustment_with_bends(space: Workspace, scores: Floats) -> Adjustment:
+    return space.adjustment.beside([bend.terms for bend in bends(space, scores)])
 
 
 def _spread_terms(space: Workspace) -> Floats:

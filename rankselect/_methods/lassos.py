@@ -12,7 +12,7 @@ from rankselect._errors import RankSelectError, check_choice, check_number, chec
 from rankselect._methods.criteria import CRITERIA, best_prefix
 from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.permutation import permutation_lambda
+from rankselect._methods.permutation import permutation_lasso
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES, LassoRequest, Workspace
 from rankselect._types import Ints
@@ -97,8 +97,8 @@ def _on_ranks(space: Workspace, lam: Lam, alpha: float | None) -> LassoRequest:
                 'With l1_ratio=0 every predictor is selected, so lam="permutation" has no level to hold.'
             )
         space.check_rows_are_independent()
-        lam = permutation_lambda(space, level)
-    elif alpha is not None:
+        return permutation_lasso(space, level)
+    if alpha is not None:
         raise RankSelectError(
             'alpha is the level of lam="permutation". To set the penalty, use lam; glmnet\'s alpha is l1_ratio.'
         )

@@ -119,7 +119,7 @@ def _with_correlation(background: Background, scores: Floats) -> Background:
 
 
 def background_of(space: Workspace, scores: Floats) -> Background:
-    background = Background(space, covariates.with_bends(space, covariates.bends(space, scores)))
+    background = Background(space, covariates.adjustment_with_bends(space, scores))
     if space.rows.structure.correlated:
         background = _with_correlation(background, scores)
     if not space.penalty.free.any():

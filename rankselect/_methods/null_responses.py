@@ -1,0 +1,87 @@
+"""Responses that keep what is known without the penalised columns, and nothing else."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rankselect._data.matrix import blocks
+from rankselect._data.rows import Rows
+from rankselect._methods import covariates
+from rankselect._methods.adjustment import Adjustment
+from rankselect._methods.workspace import Workspace
+from rankselect._types import Floats
+
+_MOST_SHUFFLED = 20_000  # observations, or cells of a table of counts
+_FEWEST_A_ROW = 4  # observations that stand for a larger count
+
+
+def _flipped(adjustment: Adjustment, residual: Floats, sizes: list[int], rng: np.random.Generator) -> Iterator[Floats]:
+    """Flipping each cluster's sign keeps its size, its weight and the dependence within it."""
+    rows = adjustment.rows
+    residual = adjustment.inflated(residual, 0.5)
+    place = np.argsort(np.argsort(rows.cluster_sums(rows.share * residual), kind="stable"))[rows.cluster]
+    for size in sizes:
+        yield rng.choice([-1.0, 1.0], (size, rows.cluster_count))[:, place] * residual
+
+
+def _means_of_some(values: Floats, counts: Floats, size: int, rng: np.random.Generator) -> Floats:
+    """Each row's mean after a shuffle of the observations. A large count is stood for by fewer, which vary more."""
+    dealt = np.minimum(np.ceil(counts), max(_FEWEST_A_ROW, _MOST_SHUFFLED // len(counts))).astype(np.intp)
+    if counts.sum() <= _MOST_SHUFFLED:
+        dealt = np.ceil(counts).astype(np.intp)
+    share = counts / counts.sum()
+    order = np.argsort(values, kind="stable")
+    quantiles = (np.arange(dealt.sum()) + 0.5) / dealt.sum()
+    observations = values[order][np.searchsorted(share[order].cumsum(), quantiles)]
+    observations -= observations.mean()
+    centre = share @ values
+    observations *= math.sqrt(share @ (values - centre) ** 2 / max(observations.var(), 1e-300))
+    shuffled = rng.permuted(np.tile(observations, (size, 1)), axis=1)
+    sums = np.add.reduceat(shuffled, dealt.cumsum() - dealt, axis=1)
+    return np.asarray(centre + sums / np.sqrt(dealt * counts))
+
+
+def _shuffled_counts(values: Floats, counts: Floats, size: int, rng: np.random.Generator) -> Floats:
+    """Each row's mean, once all the observations' values are dealt out to the rows again."""
+    distinct, which = np.unique(values, return_inverse=True)
+    cells = len(counts) * len(distinct)
+    if (counts % 1).any() or cells > min(_MOST_SHUFFLED, counts.sum()) or len(distinct) == 1:
+        return _means_of_some(values, counts, size, rng)
+    from scipy.stats import random_table
+
+    tables = random_table.rvs(counts, np.bincount(which, counts), size=size, method="patefield", random_state=rng)
+    return np.asarray(tables @ distinct / counts)
+
+
+def _shuffled(rows: Rows, y: Floats, values: Floats, sizes: list[int], rng: np.random.Generator) -> Iterator[Floats]:
+    order = np.argsort(y, kind="stable")  # so that the draws do not depend on the order of the rows
+    for size in sizes:
+        stack = np.empty((size, rows.n))
+        if (rows.counts == 1).all():
+            stack[:, order] = rng.permuted(np.tile(values[order], (size, 1)), axis=1)
+        else:
+            stack[:, order] = _shuffled_counts(values[order], rows.counts[order], size, rng)
+        yield stack
+
+
+def null_responses(space: Workspace, observed: Floats, draws: int) -> Iterator[Floats]:
+    """Stacks of them, with one in each row. Beside kept columns, each has the observed bend and spread."""
+    rows = space.rows
+    rng = np.random.default_rng([space.settings.seed, 1])
+    width = max(space.design.x.shape)
+    if rows.exchangeable and rows.weights is not None:
+        width = max(width, _MOST_SHUFFLED, _FEWEST_A_ROW * rows.n)
+    sizes = [part.stop - part.start for part in blocks(draws, width, cells=2**22)]
+    adjustment = covariates.adjustment_with_bends(space, observed)
+    residual = adjustment.residual(observed)
+    bend = space.adjustment.residual(observed) - residual
+    if not rows.exchangeable:
+        yield from (bend + stack for stack in _flipped(adjustment, residual, sizes, rng))
+    elif not space.penalty.free.any():
+        yield from _shuffled(rows, space.problem.y, observed, sizes, rng)
+    else:
+        spread = covariates.spreads(space, residual)
+        freedom = max(rows.total - adjustment.basis.shape[1], 1)
+        errors = residual / spread * math.sqrt((rows.total - space.task.intercept) / freedom)
+        yield from (bend + spread * stack for stack in _shuffled(rows, space.problem.y, errors, sizes, rng))
