@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rankselect._data.limits import check_size
+from rankselect._data.matrix import blocks
 from rankselect._errors import RankSelectError
 from rankselect._methods.selection.correlation import MOST_SHARED, restricted_deviance
 from rankselect._methods.workspace import Workspace
@@ -44,8 +45,8 @@ def estimated_kinship(space: Workspace, most_columns: int, rows: Ints) -> Floats
     columns = np.flatnonzero(space.penalty.paying)
     columns = columns[:: max(1, -(-len(columns) // most_columns))]
     kinship = np.zeros((len(rows), len(rows)))
-    for start in range(0, len(columns), 1000):
-        values = design.scaled(columns[start : start + 1000])[rows]
+    for part in blocks(len(columns), design.n, cells=2**23):
+        values = design.scaled(columns[part])[rows]
         kinship += values @ values.T
     return kinship / max(len(columns), 1)
 

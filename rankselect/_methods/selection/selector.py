@@ -1,7 +1,7 @@
 """From the chains' probabilities to a set, and coefficients for it."""
 
-import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from rankselect import _clock
 from rankselect._errors import check_number
 from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.record import MethodRecord
-from rankselect._methods.selection.background import Background, background_of
+from rankselect._methods.selection.background import background_of
+from rankselect._methods.selection.checks import check_the_columns, check_the_rows
 from rankselect._methods.selection.pool import Pool, pool_of
+from rankselect._methods.selection.posterior import evidence_of, outside_the_pool
 from rankselect._methods.selection.refit import robust_refit as robust_refit
-from rankselect._methods.selection.refit import with_kept_terms
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import NoteLog, note_kind, notify
 from rankselect._options import Settings
@@ -21,7 +22,6 @@ from rankselect._types import Floats, Ints
 _BEYOND_DOUBT = 0.99
 _UNSETTLED = 0.25
 _FEW_ROWS = 1000
-_TO_VARIANCE_ONE = math.sqrt(12)  # scores have the spread of uniform ranks
 
 
 def _normal_scores(space: Workspace) -> Floats:
@@ -56,20 +56,11 @@ def _chosen(probability: Floats, pool: Pool, fdr: float | None) -> Ints:
     return order[(probability[order] > 0.5) | np.isin(order, twins)]
 
 
-def _outside_the_pool(background: Background, pool: Pool, leaders: Ints, probability: Floats) -> Floats:
-    """For columns that screening left out: the chance of joining the leaders, at a middling prior variance."""
-    space = background.space
-    residual = background.left_by(leaders, _normal_scores(space))
-    variance = max(float(space.design.share @ residual**2), 1e-12)
-    usual_variance = float(np.einsum("ij,ij->", pool.x, pool.x, dtype=float)) / pool.x.size  # of a whitened column
-    squared = space.effective_n * background.strengths(residual) ** 2 / (variance * usual_variance)
-    prior = (probability.sum() + 1) / space.penalty.paying.sum()
-    odds = prior * np.exp(np.minimum(squared * 10 / 22, 30)) / math.sqrt(11)
-    # This is rough, so it must not put a column above a finding that was sampled.
-    chance = np.minimum(odds / (1 + odds), probability[leaders].min(initial=1) / 2)
-    chance[~space.penalty.paying] = 0
-    chance[pool.columns] = 0
-    return np.asarray(chance)
+def _leaders(space: Workspace, chosen: Ints, posterior: Posterior) -> Ints:
+    """The chosen columns and the likeliest of each set, from the largest mean coefficient down."""
+    leaders = np.union1d(chosen, [columns[0] for columns, _, _ in posterior.sets]).astype(np.intp)
+    sizes = np.abs(posterior.mean_coef[leaders]) * space.design.sd[leaders]
+    return leaders[np.argsort(-sizes, kind="stable")]
 
 
 def _with_counts_as_rows(space: Workspace) -> Workspace:
@@ -83,56 +74,6 @@ def _with_counts_as_rows(space: Workspace) -> Workspace:
     return Workspace(problem, space.settings, engine=space.engine)
 
 
-def _posterior(background: Background, pool: Pool) -> tuple[Posterior, float, float]:
-    """With the chance that any column belongs, and the most that the chains differ by."""
-    from rankselect._methods.selection.chains import sample
-    from rankselect._methods.selection.near_copies import near_copies
-
-    space = background.space
-    scores = _normal_scores(space)
-    probability = np.zeros(space.design.p)
-    coef = np.zeros(space.design.p)
-    if not len(pool.x):
-        return Posterior(probability, [], *with_kept_terms(background, coef, background.whiten(scores))), 0.0, 0.0
-    samples = sample(background, pool, scores * _TO_VARIANCE_ONE)
-    probability[pool.columns] = (samples.probability / pool.copies)[pool.home]
-    per_sd = (samples.mean / pool.copies)[pool.home] * pool.sign / _TO_VARIANCE_ONE
-    coef[pool.columns] = per_sd / space.design.sd[pool.columns]
-    sets = near_copies(pool, samples, probability)
-    # Which of some near-copies a chain favours is no disagreement, since they are reported as a set.
-    in_a_set = np.isin(pool.columns, [column for columns, _, _ in sets for column in columns])
-    disagreement = float(samples.disagreement[pool.home[~in_a_set]].max(initial=0))
-    posterior = Posterior(probability, sets, *with_kept_terms(background, coef, samples.fitted / _TO_VARIANCE_ONE))
-    return posterior, samples.any_signal, disagreement
-
-
-def _sampled(space: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
-    scores = _normal_scores(space)
-    background = background_of(space, scores)
-    pool = pool_of(background, scores)
-    posterior, any_signal, disagreement = _posterior(background, pool)
-    probability = posterior.probability
-    signal = any_signal > 0.5
-    chosen = np.empty(0, np.intp)
-    if signal:
-        chosen = _chosen(probability, pool, fdr)
-    if pool.screened and len(pool.x):
-        leaders = np.union1d(chosen, [columns[0] for columns, _, _ in posterior.sets]).astype(np.intp)
-        probability += any_signal * _outside_the_pool(background, pool, leaders, probability)
-    details = {
-        "ties": "average",
-        "scores": "normal",
-        "fdr": fdr,
-        "signal": signal,
-        "signal_probability": any_signal,
-        "chain_difference": disagreement,
-        "best_probability": float(probability.max()),
-    }
-    probability[space.penalty.free] = 1
-    refit = robust_refit(space, scores, chosen, background)
-    return Estimate(refit.coef, refit.intercept, "spike-and-slab", details=details, posterior=posterior), pool
-
-
 @note_kind()
 def chains_differ(difference: float) -> str:
     return (
@@ -141,15 +82,49 @@ def chains_differ(difference: float) -> str:
     )
 
 
+def _sampled(given: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
+    space = _with_counts_as_rows(given)
+    scores = _normal_scores(space)
+    background = background_of(space, scores)
+    pool = pool_of(background, scores)
+    evidence = evidence_of(background, pool, scores)
+    probability = evidence.posterior.probability
+    signal = evidence.any_signal > 0.5
+    chosen = np.empty(0, np.intp)
+    if signal:
+        chosen = _chosen(probability, pool, fdr)
+    leaders = _leaders(space, chosen, evidence.posterior)
+    if pool.screened and len(pool.x):
+        probability += outside_the_pool(background, pool, scores, leaders, evidence)
+    if evidence.disagreement > _UNSETTLED:
+        notify(chains_differ(evidence.disagreement))
+    if len(pool.x) and not given.task.choice_only:
+        check_the_columns(background, scores, leaders)
+        if given.rows.effective <= given.rows.n + 0.5:  # a table of counts has neither an order nor relatives
+            check_the_rows(background, scores, leaders)
+    details: dict[str, Any] = {
+        "ties": "average",
+        "scores": "normal",
+        "fdr": fdr,
+        "signal": signal,
+        "signal_probability": evidence.any_signal,
+        "chain_difference": evidence.disagreement,
+        "best_probability": float(probability.max()),
+    }
+    if background.correlation is not None:
+        details["shared_variance"] = background.correlation.shared
+    probability[space.penalty.free] = 1
+    refit = robust_refit(space, scores, chosen, background)
+    return Estimate(*refit, "spike-and-slab", details=details, posterior=evidence.posterior), pool
+
+
 def select(space: Workspace, fdr: float | None = None) -> Estimate:
     start = _clock.now()
     if fdr is not None:
         fdr = check_number("fdr", fdr, high=1)
     space.stages.add("ranks")  # it uses average ties and normal scores, so asking for either is met
     space.check_rows_are_independent()
-    estimate, pool = _sampled(_with_counts_as_rows(space), fdr)
-    if estimate.details["chain_difference"] > _UNSETTLED:
-        notify(chains_differ(estimate.details["chain_difference"]))
+    estimate, pool = _sampled(space, fdr)
     if not space.task.choice_only:
         columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept)) if pool.screened else None
         estimate = replace(estimate, companion=companion_lasso(space, columns))

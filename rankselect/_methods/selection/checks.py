@@ -1,0 +1,180 @@
+"""Cheap checks of select's fitted model. Each looks for something that makes false findings, and names its remedy."""
+
+import math
+
+import numpy as np
+
+from rankselect._errors import listing
+from rankselect._methods import covariates
+from rankselect._methods.selection.background import Background, with_response
+from rankselect._methods.selection.related import Spectrum, estimated_kinship, likeliest_related, spectrum_of
+from rankselect._methods.workspace import Workspace
+from rankselect._notes import Note, note_kind, notify
+from rankselect._types import Floats, Ints
+
+_CLEAR_Z = 2.6  # passed by chance once in 200
+_HARMFUL_INFLATION = 0.05  # of the variance of a column's product with the errors
+_CLEAR_BEND = 0.002  # a p-value, for all the findings together
+_HEAVY_FILLING = 0.1
+_SOME_COLUMNS = 200
+_FEWEST_FOR_KINSHIP = 50  # rows, and columns
+_KINSHIP_COLUMNS = 2000
+_STRETCHES = 10  # of neighbouring rows, which stand for a longer table
+_STRETCH_ROWS = 60
+_CLOSE_RELATIVES = 1.5  # a row's largest correlation with another over its most negative; strangers have 1
+# Gains in twice the log likelihood. Signals too weak to find give some, so these are far above a test's.
+_GAIN_WITH_RELATIVES = 8.0
+_GAIN_WITH_ANCESTRY = 20.0
+
+
+@note_kind("caveat")
+def neighbours_alike(correlation: float) -> str:
+    return (
+        f"Neighbouring rows are alike in X and in what the model leaves of y (a correlation of {correlation:.2f}), so "
+        "far more findings may be false than stated. If the rows are in time order, give time (--time). If they "
+        "come in runs, as from one subject or batch, give groups (--groups)."
+    )
+
+
+@note_kind("caveat")
+def rows_related(share: float) -> str:
+    return (
+        f"Rows that are alike across X are alike in what the model leaves of y too (about {share:.0%} of its "
+        "variance), as relatives are. Far more findings may then be false than stated. Give kinship=True "
+        "(--kinship), or groups (--groups) if they are repeats of one subject."
+    )
+
+
+@note_kind("caveat")
+def skewed_findings(columns: str) -> str:
+    return (
+        f"The response bends with the skewed {columns}, and other columns may be found only to straighten that. "
+        'Use x_scores="normal" (--x-scores normal), or take logarithms.'
+    )
+
+
+@note_kind("caveat")
+def heavily_filled(share: float, where: str) -> str:
+    return (
+        f"{share:.0%} of {where} was filled with means, so a column may be found only because it stands in for "
+        'another\'s gaps. Use fill="regression" (--fill regression), or fill="minimum" if a gap is a value too low '
+        "to detect."
+    )
+
+
+def _some_columns(space: Workspace) -> Ints:
+    columns = np.flatnonzero(space.penalty.paying)
+    return columns[:: math.ceil(len(columns) / _SOME_COLUMNS)]
+
+
+def _lag_correlation(values: Floats, earlier: Ints, later: Ints) -> Floats:
+    products = (values[..., earlier] * values[..., later]).mean(axis=-1)
+    return np.asarray(products / np.maximum((values**2).mean(axis=-1), 1e-300))
+
+
+def _serial_note(background: Background, residual: Floats) -> Note | None:
+    """Errors that follow each other harm only where the columns do too."""
+    space = background.space
+    rows = space.rows
+    steps = np.diff(space.problem.y)
+    if (steps >= 0).all() or (steps <= 0).all():  # the table was sorted by its response
+        return None
+    series = np.zeros(rows.n, np.intp) if rows.groups is None else rows.groups
+    order = np.argsort(series, kind="stable")
+    same_series = np.diff(series[order]) == 0
+    earlier = order[:-1][same_series]
+    later = order[1:][same_series]
+    sizes = np.bincount(series)
+
+    def within_series(values: Floats) -> Floats:
+        return np.asarray(values - (np.bincount(series, values) / sizes)[series])
+
+    correlation = float(_lag_correlation(within_series(residual), earlier, later))
+    if correlation * math.sqrt(len(earlier)) < _CLEAR_Z:
+        return None
+    x = np.array([within_series(column) for column in background.columns(_some_columns(space))])
+    if 2 * correlation * np.quantile(_lag_correlation(x, earlier, later), 0.75) < _HARMFUL_INFLATION:
+        return None
+    return neighbours_alike(correlation)
+
+
+def _some_rows(space: Workspace) -> Ints:
+    """One row of each group. Relatives often stand together, so a long table gives stretches of its rows."""
+    rows = np.sort(np.unique(space.rows.cluster, return_index=True)[1])
+    return np.concatenate([stretch[:_STRETCH_ROWS] for stretch in np.array_split(rows, _STRETCHES)])
+
+
+def _has_close_relatives(spectrum: Spectrum) -> bool:
+    """Beyond the three leading components, which any table with batches or common factors has."""
+    vectors = spectrum.vectors[:, :-3] * np.sqrt(spectrum.values[:-3])
+    vectors /= np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
+    correlations = vectors @ vectors.T
+    np.fill_diagonal(correlations, 0)
+    return bool(correlations.max(axis=1).mean() > -_CLOSE_RELATIVES * correlations.min(axis=1).mean())
+
+
+def _holds_genotypes(space: Workspace) -> bool:
+    values = space.design.x.columns(_some_columns(space))
+    return bool(np.isin(values, (0, 1, 2)).mean() > 0.8)
+
+
+def _kinship_note(background: Background, scores: Floats, leaders: Ints) -> Note | None:
+    space = background.space
+    rows = _some_rows(space)
+    terms = np.vstack([background.terms.vectors, space.design.scaled(leaders).T])[:, rows]
+    if min(len(rows) - len(terms), int(space.penalty.paying.sum())) < _FEWEST_FOR_KINSHIP:
+        return None
+    spectrum = spectrum_of(estimated_kinship(space, _KINSHIP_COLUMNS, rows))
+    related = likeliest_related([spectrum], with_response(terms, scores[rows]))
+    by_relatives = related.gain > _GAIN_WITH_RELATIVES and _has_close_relatives(spectrum)
+    by_ancestry = related.gain > _GAIN_WITH_ANCESTRY and _holds_genotypes(space)
+    if by_relatives or by_ancestry:
+        return rows_related(related.shared)
+    return None
+
+
+def _skew_note(background: Background, scores: Floats, leaders: Ints) -> Note | None:
+    """False findings hide the bend that they were taken for, so only the leaders before it are fitted beside one."""
+    space = background.space
+    whitened = background.whiten(scores)
+    fitted = background.columns(leaders)
+    bent = []
+    for place, values in enumerate(space.design.scaled(leaders).T):
+        if covariates.is_skewed(space, values):
+            normal = background.whiten(covariates.normal_scores_of(space, values))
+            adjustment = background.adjustment.beside([fitted[: place + 1]])
+            if covariates.p_value_of(space, adjustment, normal[None], whitened) < _CLEAR_BEND / len(leaders):
+                bent.append(leaders[place])
+    if not bent:
+        return None
+    return skewed_findings(listing(space.problem.encoding.terms[bent]))
+
+
+def _filling_note(space: Workspace, leaders: Ints) -> Note | None:
+    given = space.design.as_given
+    if given is None or given.on_disk or space.settings.missing != "impute" or space.settings.fill != "mean":
+        return None
+    share = float(np.isnan(given.columns(_some_columns(space))).mean())
+    if share >= _HEAVY_FILLING:
+        return heavily_filled(share, "X")
+    shares = np.isnan(given.columns(leaders)).mean(axis=0)
+    if shares.max(initial=0) >= 1.5 * _HEAVY_FILLING:
+        return heavily_filled(float(shares.max()), listing(space.problem.encoding.terms[leaders[[shares.argmax()]]]))
+    return None
+
+
+def check_the_columns(background: Background, scores: Floats, leaders: Ints) -> None:
+    """`leaders` are the findings and the likeliest of each set of near-copies, from the strongest down."""
+    notify(_skew_note(background, scores, leaders))
+    notify(_filling_note(background.space, leaders))
+
+
+def check_the_rows(background: Background, scores: Floats, leaders: Ints) -> None:
+    """Neighbours in time look related, and families stand together, so only the likelier cause is named."""
+    if background.correlation is not None:
+        return
+    serial = _serial_note(background, background.left_by(leaders, scores))
+    if serial is None or _holds_genotypes(background.space):
+        notify(_kinship_note(background, scores, leaders) or serial)
+    else:
+        notify(serial)
