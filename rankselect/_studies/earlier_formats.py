@@ -70,11 +70,13 @@ def _of_fits(checked: CheckedInput, settings: Settings, call: MethodCall, p: int
     weights = checked.row_arguments.weights
     counted = weights is not None and checked.row_arguments.weight_type == "counts"
     permuted = call.arguments.get("lam") == "permutation"
+    adjusted = not penalty_weights(settings, Encoding.learn(checked.table, checked.named)).all()
     unseen_rows = weights is not None and bool((weights == 0).any())
     stopped = _may_have_stopped_unsafely(call, settings, len(checked.index), p)
     return [
         Correction("select", (1, 2), call.record.has_probabilities),
         Correction("the permutation penalty with counts", (1, 2), counted and permuted),
+        Correction("the permutation penalty beside kept columns", (1, 2), adjusted and permuted),
         Correction("r_seed with weights of 0", (2,), settings.r_seed is not None and unseen_rows),
         Correction("cross-validation that stopped early", (2,), stopped),
     ]

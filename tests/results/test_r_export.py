@@ -55,6 +55,8 @@ def test_a_comparison_with_options(options, engine, tmp_path):
     [
         ("rL", {"criterion": "mbic2", "keep": "age", **ROWS}),
         ("arL", {"weighting": "inverse", "lam": "cv", "lam_adaptive": "cv", "criterion": "ebic"}),
+        ("arL", {"lam": "permutation", "keep": ["age", "site"], "sample_weight": np.arange(90) % 3 + 1}),
+        ("rL", {"lam": "permutation", "alpha": 0.9, "keep": "age", "intercept": False}),
         ("thrL", {"size": 2}),
         ("thrL", {"threshold": 0.02, "lam": None}),
         ("cv", {"l1_ratio": 0}),
