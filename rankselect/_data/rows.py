@@ -51,6 +51,14 @@ def fold_labels_divided(divider: str, has_groups: bool) -> str:
     return f"{divider} divide rows that share a label in folds. If those rows belong together, {advice}."
 
 
+@note_kind()
+def alike_rows_divided(divider: str) -> str:
+    return (
+        f"{divider} are drawn at random, so neighbours in time or relatives fall on both sides and the two agree more "
+        "than new data would. To keep them together, give periods or families as groups (--groups)."
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """`groups` and `fold_labels` number their labels from 0. A cluster is a group, or a row if there are none."""
@@ -181,7 +189,9 @@ class Rows:
         return None
 
     def divided_labels_note(self, divider: str) -> Note | None:
-        """For work that splits the rows, if that can separate rows with one fold label."""
+        """For work that splits the rows, if that can separate rows that are alike or have one fold label."""
+        if self.structure.correlated and self.groups is None:
+            return alike_rows_divided(divider)
         if self.fold_labels is None or self.fold_labels.max() + 1 == self.cluster_count:
             return None
         return fold_labels_divided(divider, has_groups=self.groups is not None)

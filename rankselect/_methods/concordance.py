@@ -9,7 +9,7 @@ from rankselect._types import Floats, Ints
 
 
 class _Pairs(NamedTuple):
-    """Total weights. A pair is comparable if its responses differ, and right if its scores differ the same way."""
+    """Total weights. A pair is comparable if one response is known to be larger, and right if so is its score."""
 
     every: float
     comparable: float
@@ -19,19 +19,18 @@ class _Pairs(NamedTuple):
 
 
 def _pairs_within(classes: Ints, weights: Floats) -> float:
-    return float((np.bincount(classes, weights) ** 2).sum() - weights @ weights) / 2
+    return float((np.bincount(classes, weights) ** 2 - np.bincount(classes, weights**2)).sum()) / 2
 
 
-def _rising_pairs(ranks: Ints, weights: Floats) -> float:
+def _rising_pairs(ranks: Ints, as_first: Floats, as_second: Floats) -> float:
     """The weight of the pairs i < j with ranks[i] < ranks[j], counted at the highest bit in which they differ."""
     total = 0.0
     for bit in range(int(ranks.max()).bit_length()):
         order = np.argsort(ranks >> (bit + 1), kind="stable")
         prefix = ranks[order] >> (bit + 1)
         high = ranks[order] >> bit & 1
-        ordered = weights[order]
-        low_before = np.append(0.0, np.cumsum(ordered * (1 - high)))
-        total += float((ordered * high) @ (low_before[:-1] - low_before[prefix.searchsorted(prefix)]))
+        low_before = np.append(0.0, np.cumsum(as_first[order] * (1 - high)))
+        total += float((as_second[order] * high) @ (low_before[:-1] - low_before[prefix.searchsorted(prefix)]))
     return total
 
 
@@ -39,37 +38,45 @@ def _dense_ranks(values: Floats | Ints) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
-def _count_pairs(y: Floats, scores: Floats, weights: Floats | None) -> _Pairs:
+def _count_pairs(y: Floats, scores: Floats, weights: Floats | None, event: Floats | None) -> _Pairs:
     weights = np.ones(len(y)) if weights is None else weights / weights.max()
-    by_y = _dense_ranks(y)
+    seen = np.ones(len(y), bool) if event is None else event > 0
+    as_lower = weights * seen  # a censored response is never known to be the lower one
+    by_y = _dense_ranks(2 * _dense_ranks(y) + ~seen)  # and it outlasts an event at the same time
     by_score = _dense_ranks(scores)
     order = np.lexsort((-by_score, by_y))  # falling scores within a tie, so that its pairs never rise
-    comparable = _rising_pairs(by_y[order], weights[order])
-    right = _rising_pairs(by_score[order], weights[order])
+    comparable = _rising_pairs(by_y[order], as_lower[order], weights[order])
+    right = _rising_pairs(by_score[order], as_lower[order], weights[order])
     order = np.lexsort((by_score, by_y))  # and now rising, so that they never fall
-    wrong = _rising_pairs(by_score.max() - by_score[order], weights[order])
+    wrong = _rising_pairs(by_score.max() - by_score[order], as_lower[order], weights[order])
     return _Pairs(
-        every=_rising_pairs(np.arange(len(y)), weights),
+        every=comparable + _pairs_within(by_y, as_lower),
         comparable=comparable,
         right=right,
         tied_in_score=comparable - right - wrong,
-        tied_in_both=_pairs_within(_dense_ranks(by_y * len(y) + by_score), weights),
+        tied_in_both=_pairs_within(_dense_ranks(by_y * len(y) + by_score), as_lower),
     )
 
 
-def ordered_shares(y: Floats, scores: Floats, weights: Floats | None = None) -> tuple[float, float]:
-    """Ordering prediction quality over all pairs, as in the paper, and over the comparable ones (NaN if none is)."""
-    pairs = _count_pairs(y, scores, weights)
-    untied = pairs.right / pairs.comparable if pairs.comparable else math.nan
-    return (pairs.right + pairs.tied_in_both) / pairs.every, untied
+def _share(part: float, whole: float) -> float:
+    return part / whole if whole > 0 else math.nan
 
 
-def concordance(y: Floats, scores: Floats, weights: Floats | None = None) -> float:
+def ordered_shares(
+    y: Floats, scores: Floats, weights: Floats | None = None, event: Floats | None = None
+) -> tuple[float, float]:
+    """Ordering prediction quality over all pairs, as in the paper, and over the comparable ones (NaN if none is).
+
+    Pairs whose order the censoring hides count in neither.
+    """
+    pairs = _count_pairs(y, scores, weights, event)
+    return _share(pairs.right + pairs.tied_in_both, pairs.every), _share(pairs.right, pairs.comparable)
+
+
+def concordance(y: Floats, scores: Floats, weights: Floats | None = None, event: Floats | None = None) -> float:
     """The share of comparable pairs that are right, where a pair with equal scores gets a half. NaN if there is none.
 
     This is Harrell's C, and for a 0/1 response the area under the ROC curve. Constant scores get 0.5.
     """
-    pairs = _count_pairs(y, scores, weights)
-    if not pairs.comparable:
-        return math.nan
-    return (pairs.right + pairs.tied_in_score / 2) / pairs.comparable
+    pairs = _count_pairs(y, scores, weights, event)
+    return _share(pairs.right + pairs.tied_in_score / 2, pairs.comparable)

@@ -8,6 +8,7 @@ from rankselect._data.problem import Problem
 from rankselect._engines.protocol import Task
 from rankselect._errors import RankSelectError, check_number, check_whole, counted, listing
 from rankselect._methods.adjustment import Adjustment
+from rankselect._methods.ranked_response import RankedResponse
 from rankselect._notes import note_kind, notify
 from rankselect._types import Bools, Ints
 
@@ -85,7 +86,10 @@ class Filters:
                 "No predictor passes the filters, which are meant for "
                 f"log expression levels. Switch them off with {_SWITCH}."
             )
-        left = Adjustment.of(Task(design), penalty).residual(problem.y - design.share @ problem.y)
+        y = problem.y
+        if design.rows.structure.event is not None:
+            y = RankedResponse.of(y, design.rows.counts, design.rows.structure.event).scores("average", "normal")
+        left = Adjustment.of(Task(design), penalty).residual(y - design.share @ y)
         strength = np.abs(design.centred_products(design.share * left))[columns] / design.sd[columns]
         best = columns[np.argsort(-strength, kind="stable")[: self.top]]
         return Screened(

@@ -52,9 +52,10 @@ def _stored(share: float) -> float | None:
 
 def _measures(problem: Problem, test: Ints, scores: Floats) -> dict[str, float | None]:
     y = problem.y[test]
-    weights = None if problem.rows.weights is None else problem.rows.weights[test]
-    opq, untied = ordered_shares(y, scores, weights)
-    return {"opq": opq, "untied": _stored(untied), "concordance": _stored(concordance(y, scores, weights))}
+    rows = problem.rows.take(test)
+    opq, untied = ordered_shares(y, scores, rows.weights, rows.structure.event)
+    halved = concordance(y, scores, rows.weights, rows.structure.event)
+    return {"opq": _stored(opq), "untied": _stored(untied), "concordance": _stored(halved)}
 
 
 def _judged(problem: Problem, test: Ints, fitted: Fitted) -> dict[str, Any]:
@@ -108,7 +109,7 @@ def by_split(results: Results) -> pd.DataFrame:
         for name, (size, opq) in value["scores"].items():
             rows.append((*key, name, size, opq, *(value.get(measure, {}).get(name) for measure in measures)))
     table = pd.DataFrame(rows, columns=["response", "split", "method", "selected", "opq", *measures.values()])
-    return table.astype(dict.fromkeys(measures.values(), float))
+    return table.astype(dict.fromkeys(["opq", *measures.values()], float))
 
 
 def mean_of(results: Results, response: str, measure: str) -> float:
