@@ -13,6 +13,7 @@ from rankselect._notes import Note, note_kind, notify
 from rankselect._types import Floats, Ints
 
 _CLEAR_Z = 2.6  # passed by chance once in 200
+_CLEAR_Z_OF_ANY = 4.0  # of the columns that are looked at
 _HARMFUL_INFLATION = 0.05  # of the variance of a column's product with the errors
 _CLEAR_BEND = 0.002  # a p-value, for all the findings together
 _HEAVY_FILLING = 0.1
@@ -93,9 +94,12 @@ def _serial_note(background: Background, residual: Floats) -> Note | None:
     if correlation * math.sqrt(len(earlier)) < _CLEAR_Z:
         return None
     x = np.array([within_series(column) for column in background.columns(_some_columns(space))])
-    if 2 * correlation * np.quantile(_lag_correlation(x, earlier, later), 0.75) < _HARMFUL_INFLATION:
-        return None
-    return neighbours_alike(correlation)
+    of_columns = _lag_correlation(x, earlier, later)
+    most_follow = 2 * correlation * of_columns.mean() > _HARMFUL_INFLATION
+    some_follow = of_columns.max() * math.sqrt(len(earlier)) > _CLEAR_Z_OF_ANY
+    if most_follow or some_follow:
+        return neighbours_alike(correlation)
+    return None
 
 
 def _some_rows(space: Workspace) -> Ints:
@@ -121,11 +125,12 @@ def _holds_genotypes(space: Workspace) -> bool:
 def _kinship_note(background: Background, scores: Floats, leaders: Ints) -> Note | None:
     space = background.space
     rows = _some_rows(space)
-    terms = np.vstack([background.terms.vectors, space.design.scaled(leaders).T])[:, rows]
+    terms = np.vstack([background.adjustment.vectors, background.columns(leaders)])[:, rows]
     if min(len(rows) - len(terms), int(space.penalty.paying.sum())) < _FEWEST_FOR_KINSHIP:
         return None
-    spectrum = spectrum_of(estimated_kinship(space, _KINSHIP_COLUMNS, rows))
-    related = likeliest_related([spectrum], with_response(terms, scores[rows]))
+    scale = background.whiten(np.ones(space.rows.n))[rows]
+    spectrum = spectrum_of(estimated_kinship(space, _KINSHIP_COLUMNS, rows) * np.outer(scale, scale))
+    related = likeliest_related([spectrum], with_response(terms, scale * scores[rows]))
     by_relatives = related.gain > _GAIN_WITH_RELATIVES and _has_close_relatives(spectrum)
     by_ancestry = related.gain > _GAIN_WITH_ANCESTRY and _holds_genotypes(space)
     if by_relatives or by_ancestry:

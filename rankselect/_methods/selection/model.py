@@ -6,7 +6,7 @@ import numpy as np
 
 from rankselect._kernels.noise import Noise
 from rankselect._kernels.spike_and_slab import Model
-from rankselect._methods.selection.background import Background
+from rankselect._methods.selection.background import Background, plain_signals
 from rankselect._methods.selection.pool import Pool
 from rankselect._methods.workspace import Workspace
 from rankselect._types import Floats, Singles
@@ -45,12 +45,23 @@ def _score_bounds(background: Background, scores: Floats) -> tuple[Floats, Float
     return np.where(ties.inexact, low, whitened), np.where(ties.inexact, high, whitened)
 
 
+def _held_variance(background: Background, scores: Floats) -> float:
+    """For coarse scores. Left free, it would fall to nothing in a model that gives each rare response a column."""
+    space = background.space
+    share = space.rows.share
+    signals = plain_signals(background, scores, np.empty(0, np.intp))
+    hidden = min(12 * share @ space.ties.hidden_variance(), share @ background.residual(scores) ** 2)
+    return float(max(share @ background.left_by(signals, scores) ** 2, hidden, 1e-4))
+
+
 def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats) -> Noise:
     """`fitted` is whitened and in the pool's order of rows. `scores` are neither."""
     space = background.space
     rows = space.rows
     order = pool.order
     low, high = _score_bounds(background, scores)
+    coarse = _is_coarse(space)
+    variance = _held_variance(background, scores) if coarse else 0.5
     scores = background.whiten(scores)
     counts = np.ones(rows.n)
     if rows.weights is not None:
@@ -58,9 +69,9 @@ def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats
     starts = np.empty(0, np.intp)
     if rows.groups is not None:
         starts = np.flatnonzero(np.diff(rows.groups[order], prepend=-1, append=-1))
-    two_values = len(space.ties.sizes) <= 2
     tails = _tails(_FREEDOMS)
-    if two_values or _is_coarse(space):  # heavy tails would make outliers of the rarer values
+    free_scale = len(space.ties.sizes) > 2 and not coarse
+    if not free_scale:  # heavy tails would make outliers of the rarer values
         tails = tails[-1:]
     return Noise(
         counts=counts,
@@ -68,13 +79,13 @@ def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats
         high=high[order],
         starts=starts,
         tails=tails,
-        free_scale=not two_values or background.correlation is not None,
-        scalars=np.array([0.5, 0.1, len(tails) - 1]),
+        free_scale=free_scale,
+        scalars=np.array([variance, 0.1, len(tails) - 1]),
         score=scores[order],
         target=scores[order],
         residual=scores[order] - fitted,
         own=np.zeros(rows.n),
-        precision=2 * counts,
+        precision=counts / variance,
         shrink=np.full(max(len(starts) - 1, 0), 1e-6),
     )
 
