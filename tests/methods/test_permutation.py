@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import rankselect as rs
+from benchmarks import designs
 
 
 @pytest.mark.parametrize(
@@ -25,3 +26,23 @@ def test_the_permutation_penalty_has_power(small, engine):
     assert "x1" in fit.selected
     assert set(fit.selected) <= {"x1", "x2", "x3"}
     assert fit.settings["alpha"] == 0.05
+
+
+def permuted(draw, **options):
+    return rs.rank_lasso(draw.x, draw.y, lam="permutation", engine="python", **draw.options | options)
+
+
+@pytest.mark.parametrize("design", [designs.beside_a_batch, designs.beside_age, designs.frequency_table])
+def test_it_finds_a_signal_beside_kept_columns_and_in_a_table_of_counts(design):
+    assert all("x2" in permuted(design(np.random.default_rng([40, seed]))).findings for seed in range(4))
+
+
+@pytest.mark.parametrize(("levels", "most"), [(3, 3), (3, 60), (500, 3), (500, 700)])
+def test_counts_get_the_lambda_of_repeated_rows(levels, most):
+    rng = np.random.default_rng(41)
+    x = rng.standard_normal((80, 6))
+    y = rng.integers(0, levels, 80)
+    counts = rng.integers(1, most + 1, 80)
+    shared = {"lam": "permutation", "alpha": 0.2, "ties": "average", "engine": "python"}
+    fit = rs.rank_lasso(x, y, sample_weight=counts, weight_type="counts", **shared)
+    assert fit.lam == pytest.approx(rs.rank_lasso(x.repeat(counts, axis=0), y.repeat(counts), **shared).lam, rel=0.06)

@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.stats import norm, rankdata
 
 import rankselect as rs
+from benchmarks import designs
+from rankselect._results import wording
 
 
 def test_select_makes_fewer_mistakes_than_thrl():
@@ -105,3 +108,67 @@ def test_select_claims_no_lambda_and_its_plots_say_whose_they_show(small, engine
     assert fit.settings["companion_lam"] == pytest.approx(beside.lam)
     for axes in (fit.plot_cv(), fit.plot_path()):
         assert f"{beside.lam:.3g}, which select does not use" in axes.get_xlabel()
+
+
+@pytest.mark.parametrize("name", designs.SURE)
+def test_a_sure_signal_is_kept_though_it_does_not_stand_out_alone(name):
+    for seed in range(3):
+        draw = designs.SURE[name](np.random.default_rng([18, seed]))
+        assert rs.select(draw.x, draw.y, engine="python", **draw.options).coef.iloc[draw.truth].all()
+
+
+def test_probabilities_are_those_of_a_prior_with_odds_of_two_to_one_on_nothing(monkeypatch):
+    """The sampler's own prior has odds of 1 to 3, so the same draws give the evidence."""
+    rng = np.random.default_rng(19)
+    x = rng.standard_normal((100, 30))
+    y = rng.standard_normal(100)
+    fit = rs.select(x, y, engine="python")
+    monkeypatch.setattr("rankselect._methods.selection.model._ODDS_OF_NOTHING", 1 / 3)
+    trusting = rs.select(x, y, engine="python")
+    chance = trusting.settings["signal_probability"]
+    odds = chance / (1 - chance) / 3 / 2
+    assert 0.05 < chance < 0.8 and fit.settings["signal_probability"] == pytest.approx(odds / (1 + odds))
+    np.testing.assert_allclose(fit.probability, trusting.probability * odds / (1 + odds) / chance)
+
+
+def test_a_lax_fdr_selects_nothing_while_any_signal_is_less_likely_than_not():
+    rng = np.random.default_rng(19)
+    fit = rs.select(rng.standard_normal((100, 3)), rng.standard_normal(100), fdr=0.999, engine="python")
+    assert fit.probability.max() > 0.001 and not fit.selected
+
+
+@pytest.mark.parametrize("options", [{}, {"keep": "x2"}, {"keep": "x2", "time": np.arange(2000)}], ids=list)
+def test_the_refit_and_the_mean_of_the_models_are_least_squares_in_the_columns_own_units(options):
+    rng = np.random.default_rng(20)
+    z = rng.standard_normal((2000, 6))
+    z[:, 1] += z[:, 0]
+    y = z[:, :3] @ [1, -0.7, 0.5] + rng.standard_normal(2000)
+    x = 7 + z * [100, 0.01, 3, 1, 1, 1]
+    scores = norm.ppf((rankdata(y) - 0.5) / 2000) / np.sqrt(12)
+    terms = np.column_stack([x[:, :3], np.ones(2000)])
+    beta = np.linalg.lstsq(terms, scores, rcond=None)[0]
+    fit = rs.select(x, y, engine="python", **options)
+    np.testing.assert_allclose(fit.coef[:3], beta[:3], rtol=0.06)
+    np.testing.assert_allclose(fit.predict(x), terms @ beta, atol=0.04)
+    np.testing.assert_allclose(fit.predict(x, average=True), terms @ beta, atol=0.02)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_set_has_the_direction_of_its_coefficient_even_against_its_correlation(sign):
+    rng = np.random.default_rng(21)
+    x = rng.standard_normal((300, 10))
+    x[:, 1:4] = (x[:, 0] + x[:, 1])[:, None]
+    y = sign * (x[:, 1] - 3 * x[:, 0]) + rng.standard_normal(300)
+    assert sign * np.corrcoef(x[:, 1], y)[0, 1] < 0
+    assert rs.select(x, y, engine="python").sets["direction"].tolist() == [wording.direction(sign)]
+
+
+def test_columns_that_were_not_sampled_do_not_outrank_a_set(monkeypatch):
+    monkeypatch.setattr("rankselect._methods.selection.pool._MOST_CELLS", 0)
+    monkeypatch.setattr("rankselect._methods.selection.pool._FEWEST_COLUMNS", 60)
+    rng = np.random.default_rng(22)
+    cause = rng.standard_normal(300)
+    x = cause[:, None] + rng.standard_normal((300, 500))
+    x[:, :4] = cause[:, None]
+    probability = rs.select(x, cause + rng.standard_normal(300) / 2, engine="python").probability
+    assert probability[:4].min() > 0.2 > probability[4:].max() and probability.sum() < 3
