@@ -72,6 +72,14 @@ def level_text(value: object) -> str:
     return unicodedata.normalize("NFC", text)  # an accent is saved as part of its letter, or after it
 
 
+def _factorized(column: pd.Series) -> tuple[np.ndarray, Any]:
+    if column.dtype != object:
+        return pd.factorize(column)
+    # pandas 2 compares the cells of a column of text alone only up to a NUL. One cell that is no text prevents that.
+    codes, values = pd.factorize(np.append(column.to_numpy(), np.array([None])))
+    return codes[:-1], values
+
+
 def categories_of(column: pd.Series) -> pd.Categorical:
     """The column as text levels, in its own order if it has one and sorted otherwise."""
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -79,7 +87,7 @@ def categories_of(column: pd.Series) -> pd.Categorical:
         levels = [level_text(level) for level in column.cat.categories]
         order = list(dict.fromkeys(levels))
     else:
-        codes, values = pd.factorize(column)
+        codes, values = _factorized(column)
         levels = [level_text(value) for value in values]
         order = sorted(set(levels))
     place = {level: position for position, level in enumerate(order)}
