@@ -18,7 +18,8 @@ from rankselect._types import Floats, Ints
 MTE_MOST_COLUMNS = 500  # for solver="auto"
 
 _COPIES_OF_X_IN_R = 5
-_MTE_WARN_SECONDS, _MTE_REFUSE_SECONDS = 30, 3600
+_MTE_WARN_SECONDS = 30
+_MTE_REFUSE_SECONDS = 3600
 
 
 @note_kind()
@@ -94,7 +95,8 @@ class REngine:
         return _as_path(self._glmnet("lasso_path", y, penalty))
 
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
-        settings, share = self._task.settings, self._task.design.share
+        settings = self._task.settings
+        share = self._task.design.share
         if settings.thresh is None:
             # cv.glmnet stops at a fold with nothing to fit. A true fault comes again below.
             with suppress(EngineError):
@@ -111,7 +113,9 @@ class REngine:
         if solver == "highs":
             raise EngineError('solver="highs" belongs to the Python engine. Use engine="python".')
         if solver == "auto":
-            solver = "mte" if design.p <= MTE_MOST_COLUMNS and bridge.package_version("MTE") else "quantreg"
+            solver = "quantreg"
+            if design.p <= MTE_MOST_COLUMNS and bridge.package_version("MTE"):
+                solver = "mte"
         if solver == "mte":
             self._versions["MTE"] = bridge.require("MTE")
             check_whole_problem_time(design.n, design.p)
@@ -119,7 +123,12 @@ class REngine:
         return solver
 
     def lad(self, problem: LadProblem, solver: str) -> LadSolution:
-        design, solver = self._task.design, self._lad_solver(solver)
+        design = self._task.design
+        solver = self._lad_solver(solver)
+        last_y, last_nonzero = self._last_lad
+        start = None
+        if last_y is problem.y:
+            start = last_nonzero + 1
         coef, dual = bridge.call(
             f"lad_{solver}",
             x=self._x,
@@ -128,7 +137,7 @@ class REngine:
             origin=problem.origin,
             unit=problem.unit,
             cost=np.append(problem.intercept_cost, problem.cost) * design.n,
-            start=self._last_lad[1] + 1 if self._last_lad[0] is problem.y else None,
+            start=start,
         )
         self._last_lad = problem.y, np.flatnonzero(coef)
         return LadSolution(coef[1:], float(coef[0]), dual, solver)

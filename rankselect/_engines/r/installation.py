@@ -34,7 +34,9 @@ def is_conda(prefix: Path) -> bool:
 def conda_prefix_of(home: Path) -> Path | None:
     """The conda environment that holds the R at `home`, if one does."""
     prefix = home.parent.parent
-    return prefix if is_conda(prefix) else None
+    if not is_conda(prefix):
+        return None
+    return prefix
 
 
 def default_r_home() -> Path | None:
@@ -47,14 +49,19 @@ def default_r_home() -> Path | None:
         return None
     # R warns first if R_HOME is set to something else.
     folders = [line for line in _output(program, "RHOME").splitlines() if os.path.isabs(line)]
-    return Path(folders[0]) if folders else None
+    if not folders:
+        return None
+    return Path(folders[0])
 
 
 def r_home() -> Path | None:
     """The folder of the R to start."""
-    if chosen := os.environ.get("R_HOME"):
-        return Path(chosen) if _r_program(Path(chosen)) else None
-    return default_r_home()
+    chosen = os.environ.get("R_HOME")
+    if not chosen:
+        return default_r_home()
+    if _r_program(Path(chosen)) is None:
+        return None
+    return Path(chosen)
 
 
 def r_version() -> str | None:
@@ -62,7 +69,9 @@ def r_version() -> str | None:
     if home is None:
         return None
     found = re.search(r"R version (\d+\.\d+\.\d+)", _output(str(_r_program(home)), "--version"))
-    return found.group(1) if found else None
+    if found is None:
+        return None
+    return found.group(1)
 
 
 def loaded_r_home() -> Path | None:
@@ -72,7 +81,9 @@ def loaded_r_home() -> Path | None:
     except OSError:
         return None
     found = re.search(r" (/.*)/lib/libR\.so$", mapped, re.MULTILINE)
-    return Path(found.group(1)) if found else None
+    if found is None:
+        return None
+    return Path(found.group(1))
 
 
 def _installed(package: str) -> str | None:
@@ -87,7 +98,9 @@ def rpy2_version() -> str | None:
 
 
 def rpy2_requirement(r: str) -> str:
-    return "rpy2>=3.6.7" if _numbers(r) >= (4, 5) else "rpy2==3.5.17"
+    if _numbers(r) >= (4, 5):
+        return "rpy2>=3.6.7"
+    return "rpy2==3.5.17"
 
 
 def version_clash(r: str, rpy2: str) -> str | None:

@@ -16,7 +16,8 @@ def handler_kept() -> Iterator[None]:
     """Undo what starting R does to SIGINT: R takes the C handler, and rpy2 replaces Python's."""
     get_handler = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
     set_handler = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
-    python_handler, c_handler = signal.getsignal(signal.SIGINT), get_handler(signal.SIGINT)
+    python_handler = signal.getsignal(signal.SIGINT)
+    c_handler = get_handler(signal.SIGINT)
     try:
         yield
     finally:

@@ -27,8 +27,9 @@ def setting(variable: str, value: str | Path) -> str:
 
 
 def _apt_install(packages: str) -> str:
-    sudo = "" if os.geteuid() == 0 else "sudo "
-    return f"{sudo}apt-get update && {sudo}apt-get install {packages}"
+    if os.geteuid() == 0:  # a container often has no sudo
+        return f"apt-get update && apt-get install {packages}"
+    return f"sudo apt-get update && sudo apt-get install {packages}"
 
 
 def _conda_program() -> str:
@@ -36,8 +37,7 @@ def _conda_program() -> str:
         if shutil.which(name):
             return name
     # Where conda is only a shell function, these name the program behind it.
-    path = os.environ.get("MAMBA_EXE") or os.environ.get("CONDA_EXE")
-    return _shell_word(path) if path else "conda"
+    return _shell_word(os.environ.get("MAMBA_EXE") or os.environ.get("CONDA_EXE") or "conda")
 
 
 def _conda_install(prefix: Path, packages: str) -> str:

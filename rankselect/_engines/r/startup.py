@@ -49,14 +49,16 @@ def known_fault() -> InstallationError | None:
     rpy2 = installation.rpy2_version()
     if rpy2 is None:
         return InstallationError("rpy2 is not installed.", remedies.for_rpy2(replace=False))
-    if clash := installation.version_clash(r, rpy2):
+    clash = installation.version_clash(r, rpy2)
+    if clash:
         return InstallationError(clash, remedies.for_rpy2(replace=True))
     return None
 
 
 def loading_fault(summary: str, cause: str) -> InstallationError | None:
     """A library did not load, with the loader's message `cause`. None unless reinstalling it would be no help."""
-    if advice := address_space_advice():
+    advice = address_space_advice()
+    if advice:
         return InstallationError(f"{summary} ({cause}). {advice.cause}", advice.remedy)
     home = installation.r_home()
     prefix = home and installation.conda_prefix_of(home)
@@ -146,7 +148,8 @@ def _start(home: Path) -> bool:
     if embedded.isinitialized():
         return False
     _check_linked_r(home)
-    if advice := address_space_advice(_LEAST_ROOM):  # R would start without some of its own packages
+    advice = address_space_advice(_LEAST_ROOM)
+    if advice:  # R would start without some of its own packages
         raise InstallationError(f"R has no room to start. {advice.cause}", advice.remedy)
     embedded.set_initoptions((*embedded.get_initoptions(), "--no-restore"))
     _initialize(rinterface)
@@ -155,7 +158,8 @@ def _start(home: Path) -> bool:
 
 def start_r() -> bool:
     """Start R, and leave the process as it was. False if the caller had started it already."""
-    if fault := known_fault():
+    fault = known_fault()
+    if fault:
         raise fault
     home = installation.r_home()
     assert home is not None
