@@ -50,8 +50,10 @@ def _held_variance(background: Background, scores: Floats) -> float:
     space = background.space
     share = space.rows.share
     signals = plain_signals(background, scores, np.empty(0, np.intp))
-    hidden = min(12 * share @ space.ties.hidden_variance(), share @ background.residual(scores) ** 2)
-    return float(max(share @ background.left_by(signals, scores) ** 2, hidden, 1e-4))
+    left = float(share @ background.left_by(signals, scores) ** 2)
+    whole = float(share @ background.residual(scores) ** 2)
+    hidden = 12 * float(share @ space.ties.hidden_variance())
+    return max(left, min(hidden, whole), 1e-4)
 
 
 def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats) -> Noise:
