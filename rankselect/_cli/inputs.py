@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from rankselect._cli.kinship_file import read_kinship
 from rankselect._data.columns import categories_of, level_text
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
@@ -45,6 +46,8 @@ def keywords_for(function: Callable[..., Any], arguments: Namespace) -> dict[str
     if len(keywords.get("lambdas", ())) == 1:  # one number is the count
         count = keywords["lambdas"][0]
         keywords["lambdas"] = int(count) if count.is_integer() else count
+    if isinstance(keywords.get("kinship"), str):
+        keywords["kinship"] = read_kinship(keywords["kinship"])
     return keywords
 
 
@@ -112,7 +115,8 @@ def _read(arguments: Namespace, form: Format, roles: Roles) -> tuple[Loaded, int
 
 def named_columns(arguments: Namespace) -> list[Hashable]:
     """Those that flags give a role other than the response's."""
-    roles = [getattr(arguments, name, None) for name, declared in DECLARED.items() if declared.per_row]
+    options = [name for name, declared in DECLARED.items() if declared.per_row and name != "kinship"]
+    roles = [getattr(arguments, name, None) for name in options]
     return [
         *(name for name in roles if isinstance(name, str)),
         *getattr(arguments, "keep", []),
