@@ -18,6 +18,7 @@ class Inputs:
     adelie: str | None
     baseline: str | None
     seed: int = 0
+    runs: int | None = None
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:

@@ -115,7 +115,7 @@ def among_relatives(rng: Rng, genotypes: Callable[[Rng], Floats] = siblings) -> 
     return Draw(x, y, truth, remedy={"kinship": True})
 
 
-def linear_in_logs(rng: Rng, n: int = 5000) -> Draw:
+def linear_in_logs(rng: Rng, n: int = 2000) -> Draw:
     logs = autoregressive(rng, 50, n, 0.7).T
     signal, truth = some_signals(logs, rng)
     return Draw(np.exp(logs), signal + rng.standard_normal(n), truth, remedy={"x_scores": "normal"})
@@ -160,5 +160,5 @@ BROKEN: dict[str, Design] = {
     "half the times missing": partial(in_time_order, share_seen=0.5),
     "panels with weights": in_panels,
     "siblings, 320 x 600": among_relatives,
-    "linear in logs, 5,000 x 50": linear_in_logs,
+    "linear in logs, 2,000 x 50": linear_in_logs,
 }
