@@ -14,7 +14,8 @@ def _with_a_header(file: str) -> Table | None:
         return table.set_index(table.columns[0])  # ids that are numbers look like data
     if table.shape[1] != len(table):
         return None
-    if table.index.name is None and table.index.dtype.kind == "i":  # rows that are only counted
+    labels = table.index.astype(str)
+    if labels.str.isdecimal().all() and not labels.isin(table.columns).all():  # rows that are only counted
         return table.to_numpy()
     return table
 
