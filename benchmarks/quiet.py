@@ -8,14 +8,22 @@ import numpy as np
 import rankselect as rs
 from benchmarks.common import Inputs, show
 
-SEED, RUNS = 2032, 300
+SEED = 2032
+RUNS = 300
 Draw = Callable[[np.random.Generator], tuple[Any, Any]]
+
+
+def _few_rows(rng: np.random.Generator) -> tuple[Any, Any]:
+    n = rng.integers(8, 21)
+    return rng.standard_normal((n, 200)), rng.random(n)
+
+
 NOISE: dict[str, Draw] = {
     "normal, 100 x 400": lambda rng: (rng.standard_normal((100, 400)), rng.standard_normal(100)),
     "Cauchy, 200 x 400": lambda rng: (rng.standard_normal((200, 400)), rng.standard_cauchy(200)),
     "10 cases in 200 rows, 500 columns at 1%": lambda rng: (rng.random((200, 500)) < 0.01, np.arange(200) < 10),
     "an 80-level factor, 240 rows": lambda rng: (np.eye(80)[rng.integers(0, 80, 240)], rng.standard_cauchy(240)),
-    "8 to 20 rows, 200 columns": lambda rng: (rng.standard_normal((n := rng.integers(8, 21), 200)), rng.random(n)),
+    "8 to 20 rows, 200 columns": _few_rows,
 }
 RARE: dict[str, Callable[[np.random.Generator], Any]] = {
     "an 80-level factor": lambda rng: np.eye(80)[rng.integers(0, 80, 240)],

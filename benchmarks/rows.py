@@ -9,13 +9,15 @@ import pandas as pd
 import rankselect as rs
 from benchmarks.common import Inputs, show
 
-SEED, RUNS = 2033, 1000
+SEED = 2033
+RUNS = 1000
 TRUE = ["x1", "x2", "x3"]
 
 
 def draw(features: tuple[str, ...], signal: float, key: list[int]) -> tuple[pd.DataFrame, Any, dict[str, Any]]:
     """100 columns; 200 rows, or 80 subjects of 1 to 10 rows whose values differ by 0.3 of noise."""
-    rng, options = np.random.default_rng([SEED, *key]), {"engine": "python", "seed": key[-1]}
+    rng = np.random.default_rng([SEED, *key])
+    options = {"engine": "python", "seed": key[-1]}
     values = rng.standard_normal((200, 101))
     if "groups" in features:
         options["groups"] = subject = np.repeat(np.arange(80), rng.choice([1, 2, 3, 4, 10], 80))
@@ -29,7 +31,10 @@ def draw(features: tuple[str, ...], signal: float, key: list[int]) -> tuple[pd.D
 
 
 def row(number: int, features: tuple[str, ...]) -> dict[str, Any]:
-    level, covered, opq, found = [], [], [], []
+    level = []
+    covered = []
+    opq = []
+    found = []
     for run in range(RUNS):
         X, y, options = draw(features, 0, [number, 0, run])
         level.append(bool(rs.rank_lasso(X, y, lam="permutation", **options).findings))

@@ -16,7 +16,8 @@ from benchmarks.planting import planted, predictors
 from rankselect._methods.ranks import rank_scores
 from rankselect._types import Bools, Floats
 
-SEED, RUNS = 2031, 15
+SEED = 2031
+RUNS = 15
 _SUSIE = """for (file in list.files(commandArgs(TRUE), full.names = TRUE)) {
   d <- matrix(readBin(file, "double", 1e7), ncol = 401, byrow = TRUE)
   writeBin(as.double(suppressWarnings(susieR::susie(d[, -1], d[, 1], L = 10))$pip), file)
@@ -33,11 +34,15 @@ def susie(problems: list[tuple[Floats, Floats]]) -> list[Bools]:
 
 def cell(make: Any, key: tuple[int, int, int], chances: list[Floats]) -> list[dict[str, Any]]:
     """The peers get normal scores, as select does."""
-    found, truths, for_susie = [], [], []
+    found = []
+    truths = []
+    for_susie = []
     for run in range(RUNS):
         rng = np.random.default_rng([SEED, *key, run])
-        y, truth = planted(x := make(rng), key[1], key[2] / 10, rng)
-        scores, best = rank_scores(y, np.ones(len(y)), "average", "normal"), rs.select(x, y, engine="python")
+        x = make(rng)
+        y, truth = planted(x, key[1], key[2] / 10, rng)
+        scores = rank_scores(y, np.ones(len(y)), "average", "normal")
+        best = rs.select(x, y, engine="python")
         fits = {
             "select": best.coef,
             "select, fdr=0.1": rs.select(x, y, fdr=0.1, engine="python").coef,

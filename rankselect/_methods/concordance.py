@@ -40,7 +40,9 @@ def _dense_ranks(values: Floats | Ints) -> Ints:
 
 def _count_pairs(y: Floats, scores: Floats, weights: Floats | None, event: Floats | None) -> _Pairs:
     weights = np.ones(len(y)) if weights is None else weights / weights.max()
-    seen = np.ones(len(y), bool) if event is None else event > 0
+    seen = np.ones(len(y), bool)
+    if event is not None:
+        seen = event > 0
     as_lower = weights * seen  # a censored response is never known to be the lower one
     by_y = _dense_ranks(2 * _dense_ranks(y) + ~seen)  # and it outlasts an event at the same time
     by_score = _dense_ranks(scores)
@@ -59,7 +61,9 @@ def _count_pairs(y: Floats, scores: Floats, weights: Floats | None, event: Float
 
 
 def _share(part: float, whole: float) -> float:
-    return part / whole if whole > 0 else math.nan
+    if whole <= 0:
+        return math.nan
+    return part / whole
 
 
 def ordered_shares(

@@ -24,8 +24,8 @@ def penalty_beside_kept(space: Workspace) -> Penalty:
         return space.penalty
     design = space.design
     weighted = space.adjustment.vectors * design.share
-    products = design.centred_products(weighted) if space.task.intercept else design.x.products(weighted)
-    _, unit = design.origin_and_unit(space.task.intercept)
+    origin, unit = design.origin_and_unit(space.task.intercept)
+    products = design.x.products(weighted) - np.outer(weighted.sum(axis=1), origin)
     explained = ((products / unit) ** 2).sum(axis=0)
     unexplained = np.sqrt(np.maximum(1 - explained, _LEAST_UNEXPLAINED**2))
     return replace(space.penalty, weights=space.penalty.weights * unexplained)
@@ -74,6 +74,8 @@ def anything_stands_out(space: Workspace) -> bool:
     design = space.design
     scores = space.ties.scores("average", "normal")
     prices = penalty_beside_kept(space).times(design.sd)
-    draws = 399 if design.n * design.p < _MANY_CELLS else 99
+    draws = 399
+    if design.n * design.p >= _MANY_CELLS:
+        draws = 99
     threshold = null_threshold(space, scores, prices, 0.05, draws)
     return bool(largest_gradients(space, scores, prices) > threshold * (1 + 1e-9))

@@ -118,7 +118,10 @@ def sample(background: Background, pool: Pool, scores: Floats) -> Samples:
         first.forget()
         second.forget()
     draws: list[Ints] = []
-    for count in _ROUNDS if model.x.size <= _MANY_CELLS else _ROUNDS[:-1]:
+    rounds = list(_ROUNDS)
+    if model.x.size > _MANY_CELLS:
+        rounds.pop()
+    for count in rounds:
         draws += advance(count)
         disagreement = np.abs(first.probability - second.probability)
         if disagreement.max() <= AGREED:

@@ -80,7 +80,9 @@ def _serial_note(background: Background, residual: Floats) -> Note | None:
     steps = np.diff(space.problem.y)
     if (steps >= 0).all() or (steps <= 0).all():  # the table was sorted by its response
         return None
-    series = np.zeros(rows.n, np.intp) if rows.groups is None else rows.groups
+    series = rows.groups
+    if series is None:
+        series = np.zeros(rows.n, np.intp)
     order = np.argsort(series, kind="stable")
     same_series = np.diff(series[order]) == 0
     earlier = order[:-1][same_series]

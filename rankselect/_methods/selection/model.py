@@ -63,7 +63,9 @@ def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats
     order = pool.order
     low, high = _score_bounds(background, scores)
     coarse = _is_coarse(space)
-    variance = _held_variance(background, scores) if coarse else 0.5
+    variance = 0.5
+    if coarse:
+        variance = _held_variance(background, scores)
     scores = background.whiten(scores)
     counts = np.ones(rows.n)
     if rows.weights is not None:

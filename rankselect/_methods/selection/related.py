@@ -65,7 +65,7 @@ def spectrum_of(kinship: Floats) -> Spectrum:
 def spectra(space: Workspace) -> list[Spectrum]:
     """Of the kinship, or with groups of several blends of the two, for the data to choose from."""
     rows = space.rows
-    check_size(rows.n, rows.n, copies=5 if rows.groups is None else 10, what="kinship relates every two rows, and that")
+    check_size(rows.n, rows.n, copies=4 + len(_GROUP_SHARES), what="kinship relates every two rows, and that")
     kinship = rows.structure.kinship
     if kinship is None:
         kinship = estimated_kinship(space, _MOST_COLUMNS, np.arange(rows.n))

@@ -13,7 +13,7 @@ from rankselect._methods.selection.background import background_of
 from rankselect._methods.selection.checks import check_the_columns, check_the_rows
 from rankselect._methods.selection.pool import Pool, pool_of
 from rankselect._methods.selection.posterior import evidence_of, outside_the_pool
-from rankselect._methods.selection.refit import robust_refit as robust_refit
+from rankselect._methods.selection.refit import robust_refit
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import NoteLog, note_kind, notify
 from rankselect._options import Settings
@@ -33,7 +33,9 @@ def companion_lasso(space: Workspace, columns: Ints | None = None) -> Estimate:
     settings = space.settings
     names = ("intercept", "folds", "seed", "thresh", "r_seed", "r_sampler", "whole_curve")
     plain = Settings(space.engine.name, **{name: getattr(settings, name) for name in names})  # type: ignore[arg-type]
-    problem = space.problem if columns is None else space.problem.narrowed(columns)
+    problem = space.problem
+    if columns is not None:
+        problem = problem.narrowed(columns)
     beside = Workspace(problem, plain)
     with NoteLog(quiet=True).collecting():
         lasso = beside.lasso(_normal_scores(space), beside.penalty, "cv")
@@ -126,7 +128,9 @@ def select(space: Workspace, fdr: float | None = None) -> Estimate:
     space.check_rows_are_independent()
     estimate, pool = _sampled(space, fdr)
     if not space.task.choice_only:
-        columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept)) if pool.screened else None
+        columns = None
+        if pool.screened:
+            columns = np.union1d(pool.columns, np.flatnonzero(space.penalty.kept))
         estimate = replace(estimate, companion=companion_lasso(space, columns))
     return replace(estimate, seconds=_clock.now() - start)
 
