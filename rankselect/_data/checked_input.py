@@ -10,7 +10,7 @@ import pandas as pd
 
 from rankselect._data import gaps, kept_gaps, usable_rows
 from rankselect._data.columns import lookalike_note
-from rankselect._data.design import Design, is_constant
+from rankselect._data.design import Design
 from rankselect._data.encoding import Encoding
 from rankselect._data.frames import as_frame, has_names, per_row
 from rankselect._data.names import find_column, folded
@@ -18,6 +18,7 @@ from rankselect._data.penalty import named_columns, penalty_weights
 from rankselect._data.predictors import NOTES, READING, Predictors
 from rankselect._data.problem import Origin, Problem
 from rankselect._data.recipe import Recipe
+from rankselect._data.rounding import is_constant
 from rankselect._data.rows import MIN_ROWS
 from rankselect._data.structure import structure_of
 from rankselect._data.vectors import RowArguments, response_values

@@ -10,19 +10,20 @@ from rankselect._data.matrix.rewriting import rewritten
 from rankselect._data.neighbours import Neighbourhood
 from rankselect._data.preparation import Preparation
 from rankselect._data.recipe import Recipe
+from rankselect._data.rounding import DOUBLE_ROUNDING, rounded_constants
 from rankselect._data.rows import Rows
 from rankselect._types import Bools, Floats, Ints
 
 # Below this share of the second moment, a one-pass variance has lost too many digits.
 CANCELLATION = 1e-4
 _CELLS_SCORED_AT_ONCE = 2**23
-_DOUBLE_ROUNDING, _SINGLE_ROUNDING = 32 * float(np.finfo(np.float64).eps), 2 * float(np.finfo(np.float32).eps)
 
 
 def exact_moments(x: Matrix, share: Floats, columns: Ints) -> tuple[Floats, Floats]:
     """Two-pass mean and SD of some columns; exactly 0 for one that is constant where share > 0."""
     used = share > 0
-    mean, sd = np.empty(len(columns)), np.empty(len(columns))
+    mean = np.empty(len(columns))
+    sd = np.empty(len(columns))
     for part, block in x.in_blocks(columns):
         values = block[used]
         origin = values[0].copy()
@@ -31,7 +32,8 @@ def exact_moments(x: Matrix, share: Floats, columns: Ints) -> tuple[Floats, Floa
         values -= shift
         largest = np.abs(values).max(axis=0)
         values /= np.where(largest > 0, largest, 1.0)
-        mean[part], sd[part] = origin + shift, largest * np.sqrt(share[used] @ values**2)
+        mean[part] = origin + shift
+        sd[part] = largest * np.sqrt(share[used] @ values**2)
     return mean, sd
 
 
@@ -44,37 +46,19 @@ def moments_of(x: Matrix, shares: Floats, skip: Bools | None = None) -> tuple[Fl
         # Squares of tiny values vanish, so a column is all zeros only if its mean is zero too.
         doubtful = (variance <= CANCELLATION * second) & ((second > 0) | (mean != 0))
         if skip is not None:
-            doubtful[..., skip], sd[..., skip] = False, 0
+            doubtful[..., skip] = False
+            sd[..., skip] = 0
         if doubtful.any():
             for share, means, sds, again in zip(*np.atleast_2d(shares, mean, sd, doubtful), strict=True):
                 means[again], sds[again] = exact_moments(x, share, np.flatnonzero(again))
     return mean, sd
 
 
-def varies_by_rounding(values: Floats) -> Bools:
-    """For each column, whether its values differ by no more than the rounding of a sum or a difference."""
-    largest, spread = np.abs(values).max(axis=0), np.ptp(values / 2, axis=0)
-    with np.errstate(all="ignore"):
-        whole = (values == values.round()).all(axis=0)
-        singles = (values == values.astype(np.float32)).all(axis=0)
-        # What is left of 1 - 1 has few digits, where a measurement in tiny units has all of them.
-        cancelled = (largest < _DOUBLE_ROUNDING) & (values * 2.0**60 % 1 == 0).all(axis=0)
-    return np.asarray(
-        cancelled | (~whole & (spread <= largest * np.where(singles, _SINGLE_ROUNDING, _DOUBLE_ROUNDING)))
-    )
-
-
-def is_constant(values: Floats) -> bool:
-    low, high = values.min(), values.max()
-    faint = high / 2 - low / 2 <= _SINGLE_ROUNDING * max(-low, high) + _DOUBLE_ROUNDING
-    return bool(low == high or (faint and varies_by_rounding(values[:, None])[0]))
-
-
-def _rounded_constants(x: Matrix, mean: Floats, sd: Floats) -> Ints:
-    faint = np.flatnonzero((sd > 0) & (sd <= _SINGLE_ROUNDING * np.abs(mean) + _DOUBLE_ROUNDING))
-    if not len(faint):
-        return faint
-    return faint[np.hstack([varies_by_rounding(values) for _, values in x.in_blocks(faint)])]
+def _origin_and_unit(mean: Floats, sd: Floats, centred: bool) -> tuple[Floats, Floats]:
+    if not centred:
+        sd = np.hypot(sd, mean)
+        mean = np.zeros(len(mean))
+    return mean, np.where(sd > 0, sd, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +79,19 @@ class Design:
     def of(cls, x: Matrix | Floats, rows: Rows | None = None, *, fill: bool = False) -> "Design":
         given = x if isinstance(x, Matrix) else Dense(x)
         rows = rows or Rows(given.shape[0])
-        x = given.filled(rows.share) if fill or given.on_disk else given
+        x = given
+        if fill or given.on_disk:
+            x = given.filled(rows.share)
         mean, sd = moments_of(x, rows.share)
-        flat = _rounded_constants(x, mean, sd)
+        flat = rounded_constants(x, mean, sd)
         if len(flat):
             # glmnet would standardise the rounding, so it is taken out of the data.
-            mean[flat] = np.where(np.abs(mean[flat]) < _DOUBLE_ROUNDING, 0, mean[flat])
+            mean[flat] = np.where(np.abs(mean[flat]) < DOUBLE_ROUNDING, 0, mean[flat])
             sd[flat] = 0
             x = x.with_constant(flat, mean[flat])
-        return cls(x, rows, mean, sd, None if x is given else given)
+        if x is given:
+            return cls(x, rows, mean, sd)
+        return cls(x, rows, mean, sd, given)
 
     def following(self, recipe: Recipe | None) -> "Design":
         """With the scores and the filling that a recipe asks for, learned from these rows."""
@@ -116,7 +104,9 @@ class Design:
             design = Design.of(rewritten(around.x, around.with_gaps.suspects(), around.filled), self.rows)
         else:
             design = Design.of(recipe.applied(given, self.share), self.rows, fill=True)
-        return replace(design, as_given=None if design.x is given else given, recipe=recipe)
+        if design.x is given:
+            return replace(design, recipe=recipe)
+        return replace(design, as_given=given, recipe=recipe)
 
     def _neighbourhood(self, recipe: Recipe) -> Neighbourhood:
         with_gaps = recipe.applied(self.as_given or self.x, self.share)
@@ -160,15 +150,14 @@ class Design:
 
     def origin_and_unit(self, centred: bool) -> tuple[Floats, Floats]:
         """The origin and unit that give each column a mean square of 1."""
-        unit = self.sd if centred else np.hypot(self.sd, self.mean)
-        return self.mean if centred else np.zeros(self.p), np.where(unit > 0, unit, 1.0)
+        return _origin_and_unit(self.mean, self.sd, centred)
 
     def scaled(self, columns: Ints, centred: bool = True) -> Floats:
         """These columns from that origin, in that unit."""
-        mean, sd, values = self.mean[columns], self.sd[columns], self.x.columns(columns)
-        unit = sd if centred else np.hypot(sd, mean)
-        values -= mean if centred else 0
-        values /= np.where(unit > 0, unit, 1.0)
+        origin, unit = _origin_and_unit(self.mean[columns], self.sd[columns], centred)
+        values = self.x.columns(columns)
+        values -= origin
+        values /= unit
         return values
 
     def centred_products(self, vectors: Floats) -> Floats:

@@ -81,7 +81,9 @@ class Encoding:
     def matrix(self, table: TypedColumns) -> Matrix:
         if not self.levels:
             return table.numbers
-        width = len(self.terms) if isinstance(table.numbers, Dense) else int(self.is_level.sum())
+        width = int(self.is_level.sum())
+        if isinstance(table.numbers, Dense):
+            width = len(self.terms)
         check_size(table.numbers.shape[0], width, copies=1.6)
         indicators = np.hstack([self.indicators(name, column) for name, column in table.categories.items()])
         return joined(Dense(indicators), table.numbers, self.is_level)

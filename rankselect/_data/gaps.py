@@ -30,7 +30,8 @@ class Column:
 
 
 def refuse_infinite(values: np.ndarray, what: str, rows: pd.Index) -> None:
-    if len(bad := np.flatnonzero(np.isinf(values))):
+    bad = np.flatnonzero(np.isinf(values))
+    if len(bad):
         raise RankSelectError(f"{what} has an infinite value in row {quoted(rows[bad[0]])}. Mend or remove it.")
 
 
@@ -38,7 +39,7 @@ def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[Hashable, Bools]
     """An infinite value is an error whatever `missing` says."""
     gaps: dict[Hashable, Bools] = {}
     suspects = np.flatnonzero(table.numbers.suspects())
-    names = table.number_names[suspects] if len(suspects) else suspects
+    names = table.number_names[suspects]
     for part, block in table.numbers.in_blocks(suspects):
         for name, values in zip(names[part], block.T, strict=True):
             refuse_infinite(values, f"Column {quoted(name)}", rows)
@@ -64,8 +65,10 @@ def incomplete_rows(gaps: Gaps, n: int) -> Bools:
 
 def worst_columns(gaps: Gaps) -> str:
     counts = sorted(((int(gap.sum()), name) for name, gap in gaps.items()), key=lambda pair: -pair[0])
-    rest = f" and {counted(len(counts) - 3, 'more column')}" if len(counts) > 3 else ""
-    return ", ".join(f"{name} ({count:,})" for count, name in counts[:3]) + rest
+    worst = ", ".join(f"{name} ({count:,})" for count, name in counts[:3])
+    if len(counts) > 3:
+        return f"{worst} and {counted(len(counts) - 3, 'more column')}"
+    return worst
 
 
 def refuse_gaps(gaps: Gaps, rows: pd.Index, advice: str) -> None:
@@ -74,18 +77,20 @@ def refuse_gaps(gaps: Gaps, rows: pd.Index, advice: str) -> None:
     incomplete = incomplete_rows(gaps, len(rows))
     first = int(incomplete.argmax())
     where = next(name for name, gap in gaps.items() if gap[first])
-    others = f" Missing values by column: {worst_columns(gaps)}." if len(gaps) > 1 else ""
+    if len(gaps) > 1:
+        advice = f"Missing values by column: {worst_columns(gaps)}. {advice}"
     raise RankSelectError(
         f"Values are missing (NaN) in {incomplete.sum():,} of {len(rows):,} rows, first in {where}, "
-        f"row {quoted(rows[first])}.{others} {advice}"
+        f"row {quoted(rows[first])}. {advice}"
     )
 
 
 def choices(in_x: Gaps, elsewhere: Gaps, n: int) -> str:
     """What each value of `missing` would do."""
-    complete, answered = (n - int(incomplete_rows(gaps, n).sum()) for gaps in ({**in_x, **elsewhere}, elsewhere))
     if not in_x:
         return f"{DROP} leaves those rows out."
+    complete = n - int(incomplete_rows({**in_x, **elsewhere}, n).sum())
+    answered = n - int(incomplete_rows(elsewhere, n).sum())
     cells = sum(int(gap.sum()) for gap in in_x.values())
     return (
         f"{DROP} would leave {counted(complete, 'row')}. {IMPUTE} would fill {counted(cells, 'gap')} with their "
@@ -95,7 +100,9 @@ def choices(in_x: Gaps, elsewhere: Gaps, n: int) -> str:
 
 @note_kind()
 def gaps_filled(cells: int, share_of_x: float, worst: str, fill: str = "mean") -> str:
-    how = "by regression on the columns most like each" if fill == "regression" else f"with the column's {fill}"
+    how = f"with the column's {fill}"
+    if fill == "regression":
+        how = "by regression on the columns most like each"
     return f"Filled {counted(cells, 'gap')}, {share_of_x:.1%} of X, {how}: {worst}."
 
 

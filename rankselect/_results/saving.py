@@ -3,8 +3,6 @@
 It has built-in types only, so that it outlives pandas, numpy and our own classes.
 """
 
-import json
-import math
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +18,7 @@ from rankselect._methods.calibration import Calibration
 from rankselect._methods.registry import METHODS, record_from, stored_record
 from rankselect._notes import Note, in_prose, notes_from_prose
 from rankselect._provenance import Provenance
+from rankselect._results.json_files import from_json, to_json
 from rankselect._results.scoring import Scoring, stored_in_format_2
 from rankselect._results.stored_levels import level_from, stored_level
 from rankselect._types import PathLike
@@ -53,18 +52,59 @@ def frame_from(state: dict[str, Any] | None) -> pd.DataFrame | None:
 
 
 def _listed(values: Any) -> list[Any] | None:
-    return None if values is None else list(values.tolist())
+    if values is None:
+        return None
+    return list(values.tolist())
+
+
+def _array(values: list[Any] | None) -> Any:
+    if values is None:
+        return None
+    return np.array(values)
+
+
+def _terms_state(fields: dict[str, Any]) -> dict[str, Any]:
+    """Of those that predicting or plotting the path needs."""
+    coef = fields["coef"]
+    terms = fields["_scoring"].terms_used(coef.to_numpy())
+    if fields["path"] is not None:
+        terms = np.append(terms, coef.index.get_indexer(fields["path"].columns))
+    terms = np.unique(terms)
+    means = None
+    if fields["_mean"] is not None:
+        means = fields["_mean"][terms].tolist()
+    return {
+        "position": terms.tolist(),
+        "name": coef.index[terms].tolist(),
+        "coef": coef.iloc[terms].tolist(),
+        "mean": means,
+        "sd": fields["_sd"][terms].tolist(),
+    }
+
+
+def _for_all_terms(stored: dict[str, Any], name: str, count: int) -> Any:
+    if stored[name] is None:
+        return None
+    positions = np.array(stored["position"], np.intp)
+    values = np.zeros(count)
+    values[positions] = np.array(stored[name], float).reshape(len(positions))
+    return values
+
+
+def _calibration_from(state: dict[str, Any]) -> Calibration:
+    training = state["training"]
+    scores, y, counts = np.array([training[name] for name in ("scores", "y", "counts")], dtype=np.float64)
+    levels = state["response_levels"] and [level_from(level) for level in state["response_levels"]]
+    event = None
+    if training["event"] is not None:
+        event = np.array(training["event"], np.float64).reshape(len(y))
+    return Calibration(scores, y, counts, levels, event)
 
 
 def to_state(fields: dict[str, Any]) -> dict[str, Any]:
-    encoding, calibration, origin, coef, path = (
-        fields[name] for name in ("_encoding", "_calibration", "_origin", "coef", "path")
-    )
-    on_path = np.flatnonzero(coef.index.isin([] if path is None else path.columns))
-    terms = np.union1d(fields["_scoring"].terms_used(coef.to_numpy()), on_path)
-    moments = {
-        name: None if fields[f"_{name}"] is None else fields[f"_{name}"][terms].tolist() for name in ("mean", "sd")
-    }
+    encoding = fields["_encoding"]
+    calibration = fields["_calibration"]
+    origin = fields["_origin"]
     return {
         "kind": KIND,
         "format": FIT_FORMAT,
@@ -73,12 +113,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "provenance": fields["_provenance"] and fields["_provenance"].stored(),
         "method_record": stored_record(fields["_record"]),
         "notes": [note.stored() for note in fields["_notes"]],
-        "terms": {
-            "position": terms.tolist(),
-            "name": coef.index[terms].tolist(),
-            "coef": coef.iloc[terms].tolist(),
-            **moments,
-        },
+        "terms": _terms_state(fields),
         "columns": encoding.columns.tolist(),
         "levels": encoding.levels,
         "named": encoding.named,
@@ -115,7 +150,7 @@ def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
     notes = notes_from_prose(state["notes"], state["remarks"])
     record = METHODS[state["method"]]
     added: dict[str, Any] = {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
-    added |= {"basis": {}, "provenance": None}
+    added |= {"basis": {}, "provenance": None, "training": state["training"] | {"event": None}}
     return state | added | stored_in_format_2(state["alleles"])
 
 
@@ -125,39 +160,26 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
         state = _from_format_1(state)
     if number <= 2:
         state = _from_format_2(state)
-    encoding, training = Encoding(pd.Index(state["columns"]), state["levels"], state["named"]), state["training"]
+    encoding = Encoding(pd.Index(state["columns"]), state["levels"], state["named"])
     index = encoding.terms.rename("term")
-
-    def spread(values: list[float] | None) -> Any:
-        if values is None:
-            return None
-        whole = np.zeros(len(index))
-        whole[np.array(state["terms"]["position"], np.intp)] = np.array(values, float).reshape(
-            len(state["terms"]["position"])
-        )
-        return whole
-
-    scores, y, counts = np.array([training[name] for name in ("scores", "y", "counts")], dtype=np.float64)
-    levels = state["response_levels"] and [level_from(level) for level in state["response_levels"]]
-    event = None if training.get("event") is None else np.array(training["event"], np.float64).reshape(len(y))
     notes = tuple(map(Note.from_stored, state["notes"]))
-    groups, used = (None if training[name] is None else np.array(training[name]) for name in ("groups", "used"))
+    probability = None
+    if state["probability"] is not None:
+        probability = pd.Series(state["probability"], index, float, "probability")
     return {
         **{name: state[name] for name in _PLAIN},
-        "coef": pd.Series(spread(state["terms"]["coef"]), index, name=state["method"]),
-        "probability": None
-        if state["probability"] is None
-        else pd.Series(state["probability"], index, float, "probability"),
+        "coef": pd.Series(_for_all_terms(state["terms"], "coef", len(index)), index, name=state["method"]),
+        "probability": probability,
         **{name: frame_from(state[name]) for name in ("sets", "cv", "path")},
         "_saved_basis": dict(state["basis"]),
         "_provenance": state["provenance"] and Provenance(**state["provenance"]),
         "_record": record_from(state["method_record"]),
         "_encoding": encoding,
-        "_sd": spread(state["terms"]["sd"]),
-        "_mean": spread(state["terms"]["mean"]),
-        "_calibration": Calibration(scores, y, counts, levels, event),
-        "_groups": groups,
-        "_origin": Origin(used, dict(state["roles"]), dict(state["reading"])),
+        "_sd": _for_all_terms(state["terms"], "sd", len(index)),
+        "_mean": _for_all_terms(state["terms"], "mean", len(index)),
+        "_calibration": _calibration_from(state),
+        "_groups": _array(state["training"]["groups"]),
+        "_origin": Origin(_array(state["training"]["used"]), dict(state["roles"]), dict(state["reading"])),
         "_scoring": Scoring.from_stored(state, len(index)),
         "notes": in_prose(notes),
         "_notes": notes,
@@ -165,44 +187,25 @@ def from_state(state: dict[str, Any], what: str = "This saved fit") -> dict[str,
     }
 
 
-def _for_json(value: Any) -> Any:
-    """JSON has no infinity, and no key but text. Both are written as an object with one key, which starts with $."""
-    if isinstance(value, dict):
-        if all(isinstance(key, str) and not key.startswith("$") for key in value):
-            return {key: _for_json(item) for key, item in value.items()}
-        return {"$pairs": [[_for_json(key), _for_json(item)] for key, item in value.items()]}
-    if isinstance(value, list | tuple):
-        return [_for_json(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return {"$number": str(value)}
-    return value if value is None or isinstance(value, str | int | float) else str(value)
-
-
-def _from_json(found: dict[str, Any]) -> Any:
-    if "$pairs" in found:
-        return dict(found["$pairs"])
-    return float(found["$number"]) if "$number" in found else found
-
-
 def write_json(state: dict[str, Any], path: PathLike) -> Path:
-    if odd := [name for name in state["columns"] if not isinstance(name, str | int | float)]:
-        raise RankSelectError(f"JSON cannot hold the column name {odd[0]!r}. Make the names text, or pickle the fit.")
-    lines = (f"{json.dumps(key)}: {json.dumps(_for_json(value), allow_nan=False)}" for key, value in state.items())
-    write_atomically(Path(path), "{\n" + ",\n".join(lines) + "\n}\n")
+    for name in state["columns"]:
+        if not isinstance(name, str | int | float):
+            raise RankSelectError(f"JSON cannot hold the column name {name!r}. Make the names text, or pickle the fit.")
+    write_atomically(Path(path), to_json(state))
     return Path(path)
 
 
 def _check_whole(fields: dict[str, Any], state: dict[str, Any]) -> None:
-    coef, calibration = fields["coef"], fields["_calibration"]
-    if wrong := [name for name, kind in _PLAIN.items() if not isinstance(fields[name], kind)]:  # type: ignore[arg-type]
-        raise ValueError(f"{wrong[0]} has the wrong type")
+    for name, kind in _PLAIN.items():
+        if not isinstance(fields[name], kind):  # type: ignore[arg-type]
+            raise ValueError(f"{name} has the wrong type")
+    coef = fields["coef"]
+    calibration = fields["_calibration"]
     numbers = (coef, fields["_sd"], fields["intercept"], calibration.scores, calibration.y, calibration.counts)
     if not len(calibration.y) or not all(np.isfinite(values).all() for values in numbers):
         raise ValueError("a number is missing")
-    if (
-        set(fields["selected"]) != set(coef.index[coef != 0])
-        or coef.index[state["terms"]["position"]].tolist() != state["terms"]["name"]
-    ):
+    names = coef.index[state["terms"]["position"]].tolist()
+    if set(fields["selected"]) != set(coef.index[coef != 0]) or names != state["terms"]["name"]:
         raise ValueError("its terms do not match its columns")
 
 
@@ -216,7 +219,7 @@ def read_json(path: PathLike) -> dict[str, Any]:
             f"{path} is a pickle, which can run code. If you trust it, use pickle.load, then Fit.save."
         )
     try:
-        state = json.loads(content, object_hook=_from_json)
+        state = from_json(content)
         if not isinstance(state, dict) or state.get("kind") != KIND:
             raise RankSelectError(f"{path} is not a model that Fit.save or `rankselect fit --save` wrote.")
         fields = from_state(state, f"The model {path}")
