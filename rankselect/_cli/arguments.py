@@ -146,9 +146,10 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
 def _add_predict(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a file from `rankselect fit --save`")
     _add_reading(parser)
-    scales = "for a rank method: the rank score (default), the response's units, or both"
-    parser.add_argument("--scale", choices=("score", "response", "both"), default="score", help=scales)
-    gaps = "at a gap: stop, leave the prediction empty, or use the training mean (default: as the model was fitted)"
+    scales = "the rank score (default), the median response, both, or the probability of the higher of two responses"
+    parser.add_argument("--scale", choices=("score", "response", "both", "probability"), default="score", help=scales)
+    parser.add_argument("--average", action="store_true", help="for select: use the mean of its sampled models")
+    gaps = "at a gap: stop, leave the prediction empty, or fill it as in training (default: as the model was fitted)"
     parser.add_argument("--missing", choices=("error", "drop", "impute"), help=gaps)
 
 
@@ -178,6 +179,8 @@ def _add_scan(parser: argparse.ArgumentParser) -> None:
     _add_data(parser, required=False, help="the columns to explain (default: the second file's others)", **_SEVERAL)
     _add_model(parser, one_method=True)
     parser.add_argument("--predict-each-other", action="store_true", help="keep responses among the others' predictors")
+    across = "keep only the responses that pass at this false discovery rate, such as 0.1"
+    parser.add_argument("--response-fdr", type=float, metavar="Q", help=across)
     parser.add_argument("--out", metavar="DIR", help="save the results and the report here; the command resumes")
     parser.add_argument("--format", choices=("table", "csv", "markdown", "latex"), default="table")
     _add_workers(parser)

@@ -16,7 +16,7 @@ _MOST_SHUFFLED = 20_000  # observations, or cells of a table of counts
 _FEWEST_A_ROW = 4  # observations that stand for a larger count
 
 
-def _flipped(adjustment: Adjustment, residual: Floats, sizes: list[int], rng: np.random.Generator) -> Iterator[Floats]:
+def flipped(adjustment: Adjustment, residual: Floats, sizes: list[int], rng: np.random.Generator) -> Iterator[Floats]:
     """Flipping each cluster's sign keeps its size, its weight and the dependence within it."""
     rows = adjustment.rows
     residual = adjustment.inflated(residual, 0.5)
@@ -77,7 +77,7 @@ def null_responses(space: Workspace, observed: Floats, draws: int) -> Iterator[F
     residual = adjustment.residual(observed)
     bend = space.adjustment.residual(observed) - residual
     if not rows.exchangeable:
-        yield from (bend + stack for stack in _flipped(adjustment, residual, sizes, rng))
+        yield from (bend + stack for stack in flipped(adjustment, residual, sizes, rng))
     elif not space.penalty.free.any():
         yield from _shuffled(rows, space.problem.y, observed, sizes, rng)
     else:

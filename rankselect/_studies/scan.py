@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -12,99 +11,29 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.checked_input import CheckedInput, response_list
-from rankselect._data.names import names_at
 from rankselect._engines.choice import ready_engine, resolve_engine
-from rankselect._errors import RankSelectError, check_flag, counted
-from rankselect._methods.estimate import Estimate
+from rankselect._errors import RankSelectError, check_flag, check_number, counted
 from rankselect._methods.record import MethodCall
-from rankselect._methods.registry import checked_call, find_method, run_method
-from rankselect._methods.together import solve_ahead
-from rankselect._methods.workspace import Workspace
+from rankselect._methods.registry import checked_call, find_method
 from rankselect._notes import Note, NoteLog, in_prose, note_kind, notify, tallied
 from rankselect._options import Options, Settings
 from rankselect._provenance import with_provenance
-from rankselect._results.naming import software_line
 from rankselect._results.scan import Scan
 from rankselect._signatures import with_shared_options
 from rankselect._studies.earlier_formats import scan_history
 from rankselect._studies.fingerprint import recorded_options
 from rankselect._studies.runner import Results, Runner
-from rankselect._studies.runner.outcome import Key
+from rankselect._studies.scan_tables import summary_of, terms_of
+from rankselect._studies.scan_tasks import ScanTasks, Stored, batches_of
 from rankselect._types import Method, PathLike, RankRule, Responses, Table
 
-_MOST_TOGETHER, _MOST_CELLS_TOGETHER = 64, 8_000_000  # responses in a task, and their columns in all
+_FEWEST_TOGETHER = 4  # responses in a task
+_MOST_TOGETHER = 64
+_MOST_CELLS_TOGETHER = 8_000_000  # their columns in all
 _MOST_NOTES = 6
 _WORTH_WORKERS = 5e9  # cells times fits; starting workers takes seconds
 _FITS_IN_A_SEARCH = 100  # roughly what cross-validating, permuting or sampling costs
-
-
-def _plain(name: Any) -> Any:
-    return name if isinstance(name, str | int) else str(name)
-
-
-def _record(space: Workspace, estimate: Estimate, notes: list[Note]) -> dict[str, Any]:
-    order = estimate.strongest_first(space.task.scale)
-    return {
-        "n": space.design.n,
-        **{name: float(getattr(estimate, name)) for name in ("lam", "intercept", "violation")},
-        "term": [_plain(name) for name in names_at(space.problem.encoding.terms, order)],
-        "coef": estimate.coef[order].tolist(),
-        "kept": space.penalty.kept[order].tolist(),
-        "probability": estimate.posterior and estimate.posterior.probability[order].tolist(),
-        "notes": [note.stored() for note in notes],
-    }
-
-
-@contextmanager
-def _fault_kept(fits: dict[str, Any], number: int) -> Iterator[None]:
-    """A response that cannot be fitted does not stop the others."""
-    try:
-        yield
-    except RankSelectError as error:
-        fits[str(number)] = {"error": str(error)}
-
-
-@dataclass(frozen=True)
-class _Batch:
-    checked: CheckedInput
-    settings: Settings
-    call: MethodCall
-    batches: list[list[int]]
-    shared: bool
-
-    def _workspace(self, y: pd.Series, earlier: list[Workspace]) -> Workspace:
-        problem = self.checked.problem(y)
-        if self.shared and y.name in self.checked.in_x:
-            problem = problem.barring(problem.encoding.terms_of(y.name, "response"))
-        engine = None
-        if earlier and earlier[-1].design is problem.design:
-            engine = earlier[-1].engine
-        return Workspace(problem, self.settings, choice_only=True, engine=engine)
-
-    def __call__(self, key: Key) -> dict[str, Any]:
-        numbers = self.batches[int(key[0])]
-        logs = {number: NoteLog(quiet=True) for number in numbers}
-        fits: dict[str, Any] = {}
-        spaces: dict[int, Workspace] = {}
-        for number in numbers:
-            with _fault_kept(fits, number), logs[number].collecting():
-                spaces[number] = self._workspace(self.checked.responses[number], list(spaces.values()))
-        solve_ahead([(space, logs[number]) for number, space in spaces.items()], self.call)
-        ran = []
-        for number, space in spaces.items():
-            with _fault_kept(fits, number), logs[number].collecting() as notes:
-                estimate = run_method(space, self.call)
-                ran.append((space, estimate))
-                fits[str(number)] = _record(space, estimate, notes)
-        return {"fits": fits, "software": software_line(ran[:1])}
-
-
-def _batches(checked: CheckedInput, most: int) -> list[list[int]]:
-    """Responses with the same missing rows go together, since only they can share a pass over X."""
-    alike: dict[bytes, list[int]] = {}
-    for number, y in enumerate(checked.responses):
-        alike.setdefault(pd.isna(y.to_numpy()).tobytes(), []).append(number)
-    return [numbers[start : start + most] for numbers in alike.values() for start in range(0, len(numbers), most)]
+_FITS_IN_R = 10
 
 
 @note_kind()
@@ -134,37 +63,55 @@ def _pass_on(by_response: list[list[Note]], already_said: list[str]) -> None:
         notify(note)
 
 
-def _result(work: _Batch, results: Results, record: dict[str, Any], notes: list[Note]) -> Scan:
+def _in_order(work: ScanTasks, results: Results) -> list[Stored]:
+    found: dict[str, Stored] = {}
+    for key, value in results.values.items():
+        work.add_p_values(work.batches[int(key[0])], value["fits"], {})
+        found |= value["fits"]
+    for key, error in results.errors.items():
+        for number in work.batches[int(key[0])].numbers:
+            found[str(number)] = {"error": error}
+    return [found[number] for number in sorted(found, key=int)]
+
+
+def _result(work: ScanTasks, results: Results, record: dict[str, Any], notes: list[Note]) -> Scan:
     """`notes` is where the caller is collecting them."""
-    found = {int(number): fit for value in results.values.values() for number, fit in value["fits"].items()}
-    found |= {number: {"error": error} for key, error in results.errors.items() for number in work.batches[int(key[0])]}
     names = ["y" if y.name is None else y.name for y in work.checked.responses]
-    fits = {names[number]: found[number] for number in sorted(found) if "error" not in found[number]}
-    failures = pd.DataFrame(
-        [(names[n], found[n]["error"]) for n in sorted(found) if "error" in found[n]], columns=["response", "error"]
-    )
+    found = list(zip(names, _in_order(work, results), strict=True))
+    fits = {name: fit for name, fit in found if "error" not in fit}
+    errors = [(name, fit["error"]) for name, fit in found if "error" in fit]
     if not fits:
-        raise RankSelectError(f"No response could be fitted. {failures['error'][0]}")
-    columns = ["term", "coef", "kept"]
-    if work.call.record.has_probabilities:
-        columns.insert(2, "probability")
-    rows = [(name, *row) for name, fit in fits.items() for row in zip(*map(fit.get, columns), strict=True)]
-    terms = pd.DataFrame(rows, columns=["response", *columns])
-    if (kept := terms.pop("kept")).any():
-        terms["role"] = np.where(kept, "adjusted for", "finding")
+        raise RankSelectError(f"No response could be fitted. {errors[0][1]}")
+    method = work.call.record
+    summary = summary_of(fits, method.has_probabilities, record.get("response_fdr"))
+
     about_the_table = in_prose(notes, "reading")
     own_notes = [[Note.from_stored(stored) for stored in fit["notes"]] for fit in fits.values()]
-    summary = pd.DataFrame(
-        [(f["n"], f["kept"].count(False), f["lam"], f["intercept"], f["violation"]) for f in fits.values()],
-        pd.Index(list(fits), name="response"),
-        ["n", "selected", "lam", "intercept", "violation"],
-    )
     summary["notes"] = [list(dict.fromkeys([*about_the_table, *in_prose(own)])) for own in own_notes]
     _pass_on(own_notes, about_the_table)
-    if len(failures):
-        notify(responses_failed(len(failures), len(names), failures["error"][0]))
-    label = work.call.record.label
-    return Scan(label, summary, failures, record, results.software, in_prose(notes), terms, tuple(notes))
+    if errors:
+        notify(responses_failed(len(errors), len(names), errors[0][1]))
+
+    if "passes" in summary:
+        fits = {name: fits[name] for name in summary.index[summary["passes"]]}
+    terms = terms_of(fits, method.has_probabilities)
+    failures = pd.DataFrame(errors, columns=["response", "error"])
+    return Scan(method.label, summary, failures, record, results.software, in_prose(notes), terms, tuple(notes))
+
+
+def _responses_a_task(checked: CheckedInput, call: MethodCall) -> int:
+    if call.is_slow:
+        return _FEWEST_TOGETHER
+    return int(np.clip(_MOST_CELLS_TOGETHER // len(checked.table.names), _FEWEST_TOGETHER, _MOST_TOGETHER))
+
+
+def _is_worth_workers(checked: CheckedInput, call: MethodCall, engine: str) -> bool:
+    cost = len(checked.index) * len(checked.table.names) * len(checked.responses)
+    if call.is_slow:
+        cost *= _FITS_IN_A_SEARCH
+    elif engine == "r":
+        cost *= _FITS_IN_R
+    return cost >= _WORTH_WORKERS
 
 
 @with_shared_options
@@ -177,6 +124,7 @@ def scan(
     lam: float | RankRule | None = None,
     method_options: Mapping[str, Any] | None = None,
     predict_each_other: bool = False,
+    response_fdr: float | None = None,
     out: PathLike | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -199,6 +147,9 @@ def scan(
         Its other arguments, such as ``{"fdr": 0.1}``.
     predict_each_other : bool, default False
         Whether responses that are columns of X stay among the predictors of the others.
+    response_fdr : float, optional
+        Keep the selections of only those responses whose `q_value` is at most this. That is the expected share of
+        them that no predictor has to do with. A folder can be opened again with another value.
     out : PathLike, optional
         A folder that saves responses as they finish, so that the same call resumes.
     jobs, scheduler, progress
@@ -208,7 +159,8 @@ def scan(
     Returns
     -------
     Scan
-        `Scan.table` has the selections, and `failures` the responses that could not be fitted.
+        `Scan.table` has the selections, `summary` each response's p-value, and `failures`
+        the responses that could not be fitted.
 
     Examples
     --------
@@ -217,6 +169,8 @@ def scan(
     [3, 3]
     """
     check_flag("predict_each_other", predict_each_other)
+    if response_fdr is not None:
+        response_fdr = check_number("response_fdr", response_fdr, high=1)
     settings = Settings.of(options).for_many_fits()
     arguments = dict(method_options or {})
     if lam is not None:
@@ -224,11 +178,15 @@ def scan(
     call = checked_call(find_method(method), arguments)
     with NoteLog().collecting() as notes:
         checked = CheckedInput(X, response_list(Y), settings, shared=predict_each_other, partial_responses=True)
-        (n, p), x = (len(checked.index), len(checked.table.names)), checked.table.numbers
-        batches = _batches(checked, 4 if call.is_slow else int(np.clip(_MOST_CELLS_TOGETHER // p, 4, _MOST_TOGETHER)))
-        engine = resolve_engine(settings.engine, on_disk=x.on_disk)
-        cost = n * p * len(checked.responses) * (_FITS_IN_A_SEARCH if call.is_slow else 10 if engine == "r" else 1)
-        runner = Runner(1 if jobs is None and cost < _WORTH_WORKERS else jobs, scheduler, progress, out)
+        if predict_each_other and checked.in_x and settings.fill == "regression":
+            raise RankSelectError(
+                'With predict_each_other, fill="regression" would fill the predictors from the response that they '
+                "are to explain. Use another fill."
+            )
+        engine = resolve_engine(settings.engine, on_disk=checked.table.numbers.on_disk)
+        if jobs is None and not _is_worth_workers(checked, call, engine):
+            jobs = 1
+        runner = Runner(jobs, scheduler, progress, out)
         settings = replace(settings, engine=ready_engine(engine, here=scheduler is None and runner.jobs != 1))
         record = {
             "method": call.record.label,
@@ -239,7 +197,10 @@ def scan(
         record |= recorded_options(settings) | {"missing": settings.missing}
         if len(checked.in_x) > 1:
             notify(responses_among_predictors(bool(predict_each_other)))
-        work = _Batch(checked, settings, call, batches, bool(predict_each_other))
+        batches = batches_of(checked, _responses_a_task(checked, call))
+        work = ScanTasks(checked, settings, call, batches, bool(predict_each_other))
         history = partial(scan_history, record, checked, settings, call)
         results = runner.run("scan", record, work, [(number,) for number in range(len(batches))], history)
+        if response_fdr is not None:
+            record = record | {"response_fdr": response_fdr}
         return _result(work, results, record, notes)

@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -175,9 +176,11 @@ def test_a_study_inside_a_multiprocessing_pool(small):
 
 def test_a_scan_on_dask(small, cluster):
     Y = pd.DataFrame({"one": small[1], "other": small[1].mask(small[1].index < 5)})
+    Y = Y.join(pd.DataFrame(np.random.default_rng(0).random((60, 70))).add_prefix("noise"))  # two tasks share a null
     with pytest.warns(rs.RankSelectWarning, match="Dropped 5"):
-        here, there = (rs.scan(small[0], Y, engine="python", scheduler=each).table() for each in (None, cluster))
-    pd.testing.assert_frame_equal(there, here)
+        here, there = (rs.scan(small[0], Y, engine="python", scheduler=each) for each in (None, cluster))
+    pd.testing.assert_frame_equal(there.table(), here.table())
+    pd.testing.assert_frame_equal(there.summary, here.summary)
 
 
 @pytest.fixture
