@@ -4,7 +4,8 @@ Their hashes of the data are kept here only to recognise their folders. A new co
 """
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from rankselect._methods.record import MethodCall
 from rankselect._options import Settings
 from rankselect._studies.runner.history import Correction, History
 from rankselect._studies.screening import Screened
+from rankselect._types import Bools
 
 _STOPPED_FROM = 1e8  # n p min(n, p), in release 0.2
 
@@ -30,6 +32,18 @@ def _hash(x: Matrix, vectors: Iterable[Any]) -> str:
     for values in vectors:
         digest.update(np.ascontiguousarray(0 if values is None else values, dtype="<f8").data)
     return digest.hexdigest()
+
+
+class _FillingKeptColumns(CheckedInput):
+    @cached_property
+    def _kept_gaps(self) -> dict[Hashable, Bools]:
+        return {}
+
+
+def problem_as_released(X: Any, y: Any, settings: Settings) -> Problem:
+    """The releases kept the rows that have a gap in a kept column."""
+    checked = _FillingKeptColumns(X, [y], settings)
+    return checked.problem(checked.responses[0])
 
 
 def _hash_of_problem(problem: Problem) -> str:
@@ -77,6 +91,7 @@ def _of_fits(checked: CheckedInput, settings: Settings, call: MethodCall, p: int
         Correction("select", (1, 2), call.record.has_probabilities),
         Correction("the permutation penalty with counts", (1, 2), counted and permuted),
         Correction("the permutation penalty beside kept columns", (1, 2), adjusted and permuted),
+        Correction("gaps in kept columns", (2,), bool(checked._kept_gaps)),
         Correction("r_seed with weights of 0", (2,), settings.r_seed is not None and unseen_rows),
         Correction("cross-validation that stopped early", (2,), stopped),
     ]

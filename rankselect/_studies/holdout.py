@@ -21,7 +21,7 @@ from rankselect._provenance import with_provenance
 from rankselect._results.holdout import SCREENS, Holdout, summary_of
 from rankselect._signatures import with_shared_options
 from rankselect._studies.contenders import find_contenders, recorded_methods, with_arguments
-from rankselect._studies.earlier_formats import holdout_history
+from rankselect._studies.earlier_formats import holdout_history, problem_as_released
 from rankselect._studies.fingerprint import fingerprint, recorded_options
 from rankselect._studies.lineup import Lineup, lineups
 from rankselect._studies.runner import Results, Runner, check_repeats
@@ -45,7 +45,7 @@ def _problems(X: Table, y: Responses, predict_each_other: bool, settings: Settin
 def _history(X: Table, y: Responses, record: dict[str, Any], lineup: Lineup, screened: Screened) -> History:
     with NoteLog(quiet=True).collecting():
         checked = CheckedInput(X, response_list(y), lineup.settings)
-        separate = [prepare(X, response, lineup.settings) for response in response_list(y)]
+        separate = [problem_as_released(X, response, lineup.settings) for response in response_list(y)]
     calls = [each.call for each in lineup.entrants.values()]
     return holdout_history(record, checked, lineup.settings, calls, separate, screened)
 
