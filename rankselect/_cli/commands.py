@@ -21,7 +21,9 @@ from rankselect._methods.record import MethodRecord
 from rankselect._methods.registry import find_method
 from rankselect._notes import NoteLog
 from rankselect._render import tables
-from rankselect._results.fit import load
+from rankselect._results.fit import Fit, load
+from rankselect._results.shared_signals import with_members
+from rankselect._results.wording import set_lines
 from rankselect._studies import compare as comparing
 from rankselect._studies import holdout as holding_out
 from rankselect._studies import scan as scanning
@@ -36,6 +38,12 @@ def _method_and_arguments(arguments: Namespace) -> tuple[MethodRecord, dict[str,
     own = given(arguments, method.arguments)
     refuse_unused(arguments, _METHOD_FLAGS, own, f"--method {method.label}")
     return method, own
+
+
+def _csv_table(result: Fit) -> pd.DataFrame:
+    lost = result._lost_sets()
+    columns = ["coef", "probability"] if lost else ["coef"]
+    return with_members(result.table()[columns].reset_index(), lost)
 
 
 def fit(arguments: Namespace) -> int:
@@ -54,10 +62,10 @@ def fit(arguments: Namespace) -> int:
         with NoteLog(result._notes).collecting():  # so that the fit's own are not given twice
             diagnostics = diagnose(table, arguments.response, result, split="split" in arguments)
     if arguments.format != "table":
-        for remark in result._said("remark"):
+        for remark in [*set_lines(result.sets), *result._said("remark")]:
             print(f"Note: {remark}", file=sys.stderr)
     if arguments.format == "csv":
-        print(tables.to_csv(result.table()[["coef"]].reset_index()), end="")
+        print(tables.to_csv(_csv_table(result)), end="")
     elif arguments.format == "json":
         print(as_json(result, diagnostics))
     else:
@@ -81,7 +89,10 @@ def predict(arguments: Namespace) -> int:
     scales: list[Any] = [arguments.scale]
     if arguments.scale == "both":
         scales = ["score", "response"] if model._record.fits_ranks else ["response"]
-    columns = [model.predict(table, scale, **given(arguments, ["missing"])) for scale in scales]
+    with NoteLog().collecting():  # so that two scales give each note once
+        columns = [model.predict(table, scale, **given(arguments, ["average", "missing"])) for scale in scales]
+    if "response" in scales and model._record.fits_ranks:
+        print(f"Note: {model.response} is predicted by its median, and not by its mean.", file=sys.stderr)
     scores = pd.concat(columns, axis=1).reindex(rows)
     ids = pd.Series(rows, rows, name=rows.name or "row")
     print(tables.to_csv(pd.concat([ids, scores], axis=1)), end="")
