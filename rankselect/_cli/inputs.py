@@ -157,7 +157,7 @@ def load_table(arguments: Namespace) -> Loaded:
 
 def _read_as_trained(arguments: Namespace, model: Fit) -> tuple[Loaded, int]:
     reading = model._origin.reading
-    needed = model.selected_columns
+    needed = model._scorer.columns(average="average" in arguments)
     levels = {name: model._encoding.levels[name] for name in needed if name in model._encoding.levels}
     roles = Roles(
         id=getattr(arguments, "id", reading.get("id")),
