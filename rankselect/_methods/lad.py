@@ -16,10 +16,11 @@ from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lassos import Lam, number_or_rule
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES, Workspace
-from rankselect._types import Floats, Ints
+from rankselect._types import Bools, Floats
 
 SOLVERS = ("auto", "mte", "quantreg", "highs")
-WIDE_RATIO, TALL_RATIO = 0.05, 0.001  # LAD reaches an exact fit of a wide problem far sooner than the lasso
+WIDE_RATIO = 0.05
+TALL_RATIO = 0.001  # LAD reaches an exact fit of a wide problem far sooner than the lasso
 _RELATIVE_ZERO = 1e-9
 _CLEAR_OF_ENTRY = 1.0001  # where the first column enters, the optimum is not unique
 
@@ -38,16 +39,30 @@ class Fitter:
         self, task: Task, engine: Engine, y: Floats, weights: Floats, solver: str, penalise_intercept: bool = False
     ) -> None:
         design = task.design
-        self._task, self._engine, self._solver, self._penalise_intercept = task, engine, solver, penalise_intercept
-        self._penalty, free_intercept = Penalty(weights, design.varies), task.intercept and not penalise_intercept
+        self._task = task
+        self._engine = engine
+        self._solver = solver
+        self._penalise_intercept = penalise_intercept
+        self._penalty = Penalty(weights, design.varies)
+        free_intercept = task.intercept and not penalise_intercept
         # A robust unit for y makes the selection independent of its units, whatever the solver's tolerances.
-        self._y_origin = weighted_median(y, design.share) if free_intercept else 0.0
+        if free_intercept:
+            self._y_origin = weighted_median(y, design.share)
+        else:
+            self._y_origin = 0.0
         off = y != self._y_origin
-        self.y_unit = weighted_median(np.abs(y[off] - self._y_origin), design.share[off]) if off.any() else 1.0
-        self._y, self._scaling = (y - self._y_origin) / self.y_unit, design.origin_and_unit(centred=free_intercept)
+        if off.any():
+            self.y_unit = weighted_median(np.abs(y[off] - self._y_origin), design.share[off])
+        else:
+            self.y_unit = 1.0
+        self._y = (y - self._y_origin) / self.y_unit
+        self._scaling = design.origin_and_unit(centred=free_intercept)
 
     def problem(self, lam: float) -> LadProblem:
-        intercept_cost = lam * self._penalise_intercept if self._task.intercept else np.inf
+        if self._task.intercept:
+            intercept_cost = lam * self._penalise_intercept
+        else:
+            intercept_cost = np.inf
         return LadProblem(
             self._y, *self._scaling, self._penalty.times(lam * self._task.scale / self._scaling[1]), intercept_cost
         )
@@ -68,7 +83,8 @@ class Fitter:
 
     def largest_lambda(self) -> float:
         """One at which nothing enters. Rows that are fitted exactly share a slope, whatever a solver chose."""
-        design, paying = self._task.design, self._penalty.paying
+        design = self._task.design
+        paying = self._penalty.paying
         problem = self.problem(1.0)
         solution = self.solve(replace(problem, cost=np.where(paying, np.inf, problem.cost)))
         coef, intercept = self.in_own_units(solution)
@@ -91,28 +107,44 @@ class Fitter:
         return _CLEAR_OF_ENTRY * max(float((pull[paying] / problem.cost[paying]).max()), 1e-6)
 
 
+class _Fold:
+    """A fit to the rows outside one fold, and its errors inside."""
+
+    def __init__(self, space: Workspace, y: Floats, held_out: Bools, solver: str) -> None:
+        design = space.design
+        rows = np.flatnonzero(~held_out)
+        task = Task(Design.of(design.x.take_rows(rows), design.rows.take(rows)), space.settings)
+        self._fitter = Fitter(task, open_engine(space.engine.name, task), y[rows], space.penalty.weights, solver)
+        self._x = design.x.take_rows(np.flatnonzero(held_out))
+        self._y = y[held_out]
+        self._share = design.share[held_out]
+        self._mean = design.mean
+
+    def loss_sums(self, lam: float) -> Floats:
+        coef, intercept = self._fitter.in_own_units(self._fitter.solve(self._fitter.problem(lam)))
+        active = np.flatnonzero(coef)
+        centred_scores = self._x.times(active, coef[active], self._mean[active])
+        return loss_sums(self._y - (intercept + self._mean @ coef) - centred_scores, self._share, "mae")
+
+
 def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
     """By absolute error, with every fold on the full fit's grid."""
-    design, weights, folds = space.design, space.penalty.weights, space.folds
-    solver = "quantreg" if solver == "auto" and space.engine.name == "r" else solver  # MTE has no warm start
-    whole = Fitter(space.task, space.engine, y, weights, solver)
-    grid = space.task.grid(whole.largest_lambda(), WIDE_RATIO if design.n < space.penalty.offered.sum() else TALL_RATIO)
-    trained: list[tuple[Fitter, Ints]] = []
-    for fold in range(folds.max() + 1):
-        rows, held_out = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
-        task = Task(Design.of(design.x.take_rows(rows), design.rows.take(rows)), space.settings)
-        trained.append((Fitter(task, open_engine(space.engine.name, task), y[rows], weights, solver), held_out))
-    curve, models = Curve(folds, design.share), []
-    may_stop = space.task.may_stop_early(weights)
+    design = space.design
+    if solver == "auto" and space.engine.name == "r":
+        solver = "quantreg"  # MTE has no warm start
+    whole = Fitter(space.task, space.engine, y, space.penalty.weights, solver)
+    ratio = TALL_RATIO
+    if design.n < space.penalty.offered.sum():
+        ratio = WIDE_RATIO
+    grid = space.task.grid(whole.largest_lambda(), ratio)
+    folds = [_Fold(space, y, space.folds == label, solver) for label in range(space.folds.max() + 1)]
+    curve = Curve(space.folds, design.share)
+    models = []
+    may_stop = space.task.may_stop_early(space.penalty.weights)
     for lam in grid:
         coef, intercept = whole.in_own_units(whole.solve(whole.problem(lam)))
         models.append((np.flatnonzero(coef), coef[coef != 0], intercept))
-        sums = []
-        for fitter, held_out in trained:
-            coef, intercept = fitter.in_own_units(fitter.solve(fitter.problem(lam)))
-            residual = y - (intercept + design.mean @ coef) - design.centred_scores(coef)
-            sums.append(loss_sums(residual[held_out], design.share[held_out], "mae"))
-        curve.add(np.transpose(sums))
+        curve.add(np.transpose([fold.loss_sums(lam) for fold in folds]))
         if may_stop and len(models) < len(grid) and curve.is_clearly_past_least():
             return curve.summary(Path.of(grid, models), stopped=True)
     return curve.summary(Path.of(grid, models))

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task
-from rankselect._engines.python import lasso
+from rankselect._engines.python import lasso, tall_lad
 from rankselect._engines.python.folds import cross_validate
 from rankselect._engines.python.scaling import Units
 from rankselect._errors import EngineError
@@ -28,6 +28,7 @@ class PythonEngine:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._programme: DualProgramme | None = None
+        self._simplex: tall_lad.Simplex | None = None
 
     def versions(self) -> dict[str, str]:
         return _versions()
@@ -47,6 +48,13 @@ class PythonEngine:
     def lad(self, problem: LadProblem, solver: str) -> LadSolution:
         if solver not in ("auto", "highs"):
             raise EngineError(f'solver="{solver}" is an R package, but the Python engine is running. Use engine="r".')
+        if solver == "auto" and tall_lad.suits(self._task.design):
+            if self._simplex is None or self._simplex.y is not problem.y:
+                self._simplex = tall_lad.Simplex(self._task.design, problem)
+            solution = self._simplex.solve(problem)
+            if solution is not None:
+                return solution
+            self._simplex = None
         from rankselect._engines.python.lad import DualProgramme
 
         if self._programme is None or self._programme.y is not problem.y:
