@@ -20,7 +20,7 @@ from rankselect._methods.ranks import rank_scores
 PEOPLE = 10_000
 
 
-def write(stem: Path, variants: int) -> None:
+def write(stem: Path, variants: int, people: int = PEOPLE) -> None:
     """Allele frequencies from 0.05 to 0.5, 1% of the calls missing, and ten variants that matter."""
     rng, places = np.random.default_rng(2030), np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3
     pools = []
@@ -30,11 +30,11 @@ def write(stem: Path, variants: int) -> None:
     with stem.with_suffix(".bed").open("wb") as file:
         file.write(b"\x6c\x1b\x01")
         for block in range(variants // 1000):
-            file.write(pools[(block + 5) % 10][rng.integers(0, 2**16, 250 * PEOPLE, np.uint16)].tobytes())
+            file.write(pools[(block + 5) % 10][rng.integers(0, 2**16, 250 * people, np.uint16)].tobytes())
     stem.with_suffix(".bim").write_text("".join(f"1 rs{j} 0 {j} A G\n" for j in range(variants)))
-    stem.with_suffix(".fam").write_text("".join(f"f{i} p{i} 0 0 1 -9\n" for i in range(PEOPLE)))
+    stem.with_suffix(".fam").write_text("".join(f"f{i} p{i} 0 0 1 -9\n" for i in range(people)))
     signal = np.nan_to_num(rs.read_plink(stem).take(variants=range(10)).to_numpy(), nan=0.6).sum(axis=1)
-    np.save(stem.with_suffix(".npy"), rank_scores(0.5 * signal + rng.standard_cauchy(PEOPLE), np.ones(PEOPLE)))
+    np.save(stem.with_suffix(".npy"), rank_scores(0.5 * signal + rng.standard_cauchy(people), np.ones(people)))
 
 
 def measure(stem: Path) -> tuple[dict[str, Any], rs.Fit]:
