@@ -140,7 +140,7 @@ class Settings:
     seed: int = _option(0, "Draws the folds, permutations and chains.", check=partial(check_whole, least=0), type=int)
     thresh: float | None = _option(
         None,
-        "glmnet's convergence threshold. The exact solvers meet any.",
+        "glmnet's convergence threshold. With any, the Python engine solves even deep folds exactly.",
         check=partial(check_number, high=1),
         type=float,
     )

@@ -100,12 +100,16 @@ class Path:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """`stopped` is whether it ended before the path would have, being clearly past the least error."""
+    """`stopped` is whether it ended before the path would have, being clearly past the least error.
+
+    If it is `approximate`, the deep part of the path is within a tolerance, and a fit must be solved again.
+    """
 
     path: Path
     error: Floats
     error_se: Floats
     stopped: bool = False
+    approximate: bool = False
 
     @property
     def best(self) -> int:
@@ -130,14 +134,25 @@ class Curve:
         self._sums: list[Floats] = []
         self._best = 0
         self._least = np.inf
+        self._last = np.inf
+        self._last_but_one = np.inf
 
-    def add(self, sums: Floats) -> None:
-        """`sums` is 2 x fold, for the next lambda."""
+    def add(self, sums: Floats, at_least: float = np.inf) -> None:
+        """`sums` is 2 x fold, for the next lambda. If they are left infinite, the error is `at_least` this."""
         error = sum(sums[0].tolist())
+        self._last_but_one = self._last
+        self._last = min(error, at_least)
         if error < self._least:
             self._best = len(self._sums)
             self._least = error
         self._sums.append(sums)
+
+    def safe_rise(self) -> float:
+        """How far above the least error the next is likely to be at least, even if the curve is falling."""
+        if self._last <= self._least:
+            return 0.0
+        fall = max(self._last_but_one - self._last, 0.0)
+        return max(self._last - self._least - 3 * fall, 0.0)
 
     def _error_and_se(self, sums: Floats) -> tuple[Floats, Floats]:
         losses = sums[:, 0]

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite.binding import parse_assembly
 from numba.core import event
 from numba.core.compiler import Compiler
@@ -134,13 +135,18 @@ def kernel(function: Kernel) -> Kernel:
     return cast(Kernel, call)
 
 
-def _only_form(function: Callable[..., Any]) -> Callable[..., Any] | None:
-    """The machine code of a kernel that has been compiled for one set of types."""
+def _only_form(function: Callable[..., Any], first_argument: Any) -> Callable[..., Any] | None:
+    """The machine code of a kernel that has one form for this argument's type, which tells dense X from sparse."""
     compiled = getattr(function, "compiled", None)
-    if compiled is None or len(compiled.overloads) != 1:
+    if compiled is None:
         return None
-    (form,) = compiled.overloads.values()
-    return cast(Callable[..., Any], form.entry_point)
+    forms = list(dict.values(compiled.overloads))  # the ordered dictionary's own would hash every signature
+    if len(forms) > 1:
+        first_type = numba.typeof(first_argument)
+        forms = [form for form in forms if form.signature.args[0] == first_type]
+    if len(forms) != 1:
+        return None
+    return cast(Callable[..., Any], forms[0].entry_point)
 
 
 def for_fixed_types(function: Kernel) -> Kernel:
@@ -157,10 +163,18 @@ def for_fixed_types(function: Kernel) -> Kernel:
         if target is not None:
             return target(*arguments)
         result = function(*arguments)
-        target = _only_form(function) or function
+        target = _only_form(function, arguments[0]) or function
         return result
 
     return cast(Kernel, call)
+
+
+def empty_records(shape: tuple[int, ...], dtype: Any) -> Any:
+    """Records whose fields a kernel reads as attributes. Only plain Python needs a recarray, which is slow to pass."""
+    records = np.empty(shape, dtype)
+    if numba.config.DISABLE_JIT:
+        return records.view(np.recarray)
+    return records
 
 
 def helper(function: Kernel) -> Kernel:

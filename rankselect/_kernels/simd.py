@@ -70,7 +70,7 @@ def _six_addresses(matrix: Singles, rows: Ints, column: int | np.intp) -> tuple[
     return a, b, c, d, e, f
 
 
-def strip_products(strip: Singles, vectors: Singles, rows: Ints, out: Singles, column: int) -> None:
+def strip_products(strip: Singles, vectors: Singles, rows: Ints, out: Singles, column: int | np.intp) -> None:
     """What the compiled form does, and what runs under NUMBA_DISABLE_JIT. Every array is contiguous."""
     out[rows[:_AT_ONCE], column : column + STRIP] = vectors[rows[:_AT_ONCE]] @ strip
 

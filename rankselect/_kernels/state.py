@@ -67,18 +67,10 @@ class Gram(NamedTuple):
     """For the elastic net, whose L changes with lambda: the products that it is made from."""
 
     size: Ints  # lane
+    factored_at: Floats  # lane: the lambda that L was last made for
     columns: Ints  # lane x room: the active columns when L was last made
     with_y: Floats  # lane x room: their products with y
     products: Floats  # lane x room (room + 1) / 2: their Gram matrix, packed as L is
-
-
-class Pooled(NamedTuple):
-    """Products that the folds pool, or empty arrays. A lane's own are (gram - left_out left_out') / kept."""
-
-    gram: Floats  # slot x slot, over all the rows
-    left_out: Floats  # slot x starts[-1]: for each lane, its held-out rows and then its mean, weighted
-    starts: Ints  # lane + 1: where each lane's part of `left_out` begins
-    kept: Floats  # lane: the share of the rows' weight that it trains on
 
 
 class Search(NamedTuple):
@@ -106,7 +98,6 @@ class Scratch(NamedTuple):
     picked: Ints  # BATCH: the entering columns' places among the candidates
     norms: Floats  # BATCH: their weighted, centred sums of squares
     weighted: Floats  # BATCH x n: their centred values, times the weights
-    left_out: Floats  # BATCH x (n + 1): their parts of Pooled.left_out
     entries: Floats  # BATCH x p: their rows of L
 
 
@@ -134,10 +125,15 @@ def aligned_empty(shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
     return np.ndarray(shape, dtype, buffer, -ctypes.addressof(ctypes.c_char.from_buffer(buffer.data)) % 64)
 
 
+def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
+    array = aligned_empty(shape, dtype)
+    array[:] = 0
+    return array
+
+
 def _copy_into(larger: Active | Gram, old: Active | Gram) -> None:
-    larger.size[:] = old.size
-    for target, source in zip(larger[1:], old[1:], strict=True):
-        target[:, : source.shape[1]] = source
+    for target, source in zip(larger, old, strict=True):
+        target[..., : source.shape[-1]] = source
 
 
 def new_active(lanes: int, room: int, old: Active | None = None) -> Active:
@@ -159,6 +155,7 @@ def new_active(lanes: int, room: int, old: Active | None = None) -> Active:
 def new_gram(lanes: int, room: int, old: Gram | None = None) -> Gram:
     gram = Gram(
         size=np.zeros(lanes, np.intp),
+        factored_at=np.full(lanes, np.nan),
         columns=np.zeros((lanes, room), np.intp),
         with_y=np.zeros((lanes, room)),
         products=np.empty((lanes, room * (room + 1) // 2)),
@@ -183,8 +180,6 @@ def new_search(lanes: int, n: int, p: int) -> Search:
 
 
 def new_scratch(n: int, p: int) -> Scratch:
-    weighted = aligned_empty((BATCH, n))
-    weighted[:] = 0
     direction, gradient, excess = np.empty((3, p))
     return Scratch(
         direction,
@@ -194,8 +189,7 @@ def new_scratch(n: int, p: int) -> Scratch:
         angles=np.empty((2, p)),
         picked=np.empty(BATCH, np.intp),
         norms=np.empty(BATCH),
-        weighted=weighted,
-        left_out=np.zeros((BATCH, n + 1)),
+        weighted=aligned_zeros((BATCH, n)),
         entries=aligned_empty((BATCH, -(-p // 8) * 8)),
     )
 

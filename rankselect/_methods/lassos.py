@@ -77,6 +77,8 @@ def _cut_by_criterion(space: Workspace, estimate: Estimate, criterion: str | Non
 
 
 def _with_path(space: Workspace, estimate: Estimate, request: LassoRequest, wanted: bool) -> Estimate:
+    if wanted and estimate.cv is not None and estimate.cv.approximate:
+        return replace(estimate, path=space.engine.path(request.y, request.penalty.weights))
     if not wanted or estimate.path is not None:
         return estimate
     return replace(estimate, path=space.path(request.y, request.penalty))

@@ -240,7 +240,11 @@ class Workspace:
         start = _clock.now()
         if cv is not None:
             step = cv.step_for(str(rule))
-            solution = self._solution(request, float(cv.path.lambdas[step]), cv.path, step)
+            lam = float(cv.path.lambdas[step])
+            if cv.approximate:
+                solution = self._solution(request, lam, self._solve_at(y, penalty, lam))
+            else:
+                solution = self._solution(request, lam, cv.path, step)
         else:
             lam = self._any_lambda(request) if isinstance(rule, str) else float(rule)
             solution = self._solution(request, lam, self._solve_at(y, penalty, lam))

@@ -158,7 +158,8 @@ def validate(
         before_fitting = list(notes)
         r = _run_side(problem, replace(settings, engine="r", thresh=thresh), plan, NoteLog(before_fitting))
         python_log = NoteLog(before_fitting, quiet=True)
-        python = _run_side(problem, replace(settings, engine="python"), python_plan, python_log)
+        # A thresh keeps the Python engine's folds exact, too.
+        python = _run_side(problem, replace(settings, engine="python", thresh=thresh), python_plan, python_log)
         for note in python_log.notes:  # the verdict says what is wrong with a side
             notify(note, again=True)
         stock = r

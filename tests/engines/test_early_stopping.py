@@ -19,7 +19,8 @@ def test_a_stopped_curve_is_the_start_of_the_whole_one(shape, lam):
     if shape == (120, 300):
         assert stopped.cv["error"].idxmin() + 10 < len(stopped.cv) < len(whole.cv)
         assert stopped.settings["cv_stopped_at"] == stopped.cv["lam"].iloc[-1]
-        assert "stopped at lambda" in repr(stopped) and "Stopped at" in stopped.plot_cv().texts[0].get_text()
+        assert "stopped at lambda" in repr(stopped)
+        assert "Stopped at" in " ".join(stopped.plot_cv().get_legend_handles_labels()[1])
 
 
 def test_unset_only_large_problems_stop_and_never_with_a_path(small):

@@ -11,7 +11,11 @@ import rankselect as rs
 @pytest.mark.r
 @pytest.mark.parametrize("storage", [np.asarray, scipy.sparse.csc_array])
 @pytest.mark.parametrize("l1_ratio", [1, 0.5, 0.01, 0])
-def test_the_fold_without_a_columns_outlier_is_still_exact(l1_ratio, storage):
+@pytest.mark.parametrize("small", [True, False])
+def test_the_fold_without_a_columns_outlier_is_still_exact(small, l1_ratio, storage, monkeypatch):
+    if not small:
+        monkeypatch.setattr("rankselect._engines.python.routes._SMALL_NET", 0)
+        monkeypatch.setattr("rankselect._engines.python.routes._FEW_CELLS", 0)
     rng = np.random.default_rng(0)
     x = rng.normal(size=(30, 40))
     y = x[:, 0] + x[:, 1] + rng.normal(size=30) / 2
@@ -42,6 +46,7 @@ def test_ridge_on_unstandardised_columns_of_any_scale(p):
 def test_near_ridge_agrees_between_its_two_solvers(l1_ratio, monkeypatch):
     x, y = unequal_scales(40, 60)
     options = {"l1_ratio": l1_ratio, "standardize": False, "lambdas": 10, "keep": "x3", "engine": "python"}
+    monkeypatch.setattr("rankselect._engines.python.routes._SMALL_NET", 0)
     newton = rs.lasso(x / x.std(axis=0), y, **options)
     monkeypatch.setattr("rankselect._engines.python.lasso._TINY_RIDGE", np.inf)
     active_set = rs.lasso(x / x.std(axis=0), y, **options)

@@ -11,8 +11,7 @@ import rankselect as rs
 from rankselect._data.checked_input import prepare
 from rankselect._data.design import Design
 from rankselect._engines.protocol import Task
-from rankselect._engines.python.pooling import PooledProducts
-from rankselect._engines.python.tall import is_tall
+from rankselect._engines.python import routes
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
 
@@ -97,10 +96,10 @@ def test_agrees_with_live_r(kind, n, p, folds, options):
 def test_tall_data_gives_what_the_general_solver_does(kind, options, monkeypatch):
     x, y = draw(kind, 10_000, 20, 0)
     shared = {"engine": "python", "sample_weight": np.arange(10_000) % 3 + 1, **options}
-    assert is_tall(Task(Design.of(x)), 256)
+    assert routes.is_tall(Task(Design.of(x)), 256)
     tall = [rs.lasso(x, y, folds=4, **shared), rs.lasso(x, y, lam=0.01, **shared)]
-    for module in ("lasso", "folds"):
-        monkeypatch.setattr(f"rankselect._engines.python.{module}.is_tall", lambda *_: False)
+    monkeypatch.setattr(routes, "is_tall", lambda *_: False)
+    monkeypatch.setattr(routes, "for_folds", lambda *_: routes.Route(condensed=False, small=False, newton=False))
     general = [rs.lasso(x, y, folds=4, **shared), rs.lasso(x, y, lam=0.01, **shared)]
     for one, other in zip(tall, general, strict=True):
         assert_same_model(one, other, 1e-9)
@@ -119,7 +118,8 @@ def test_cross_validation_equals_refitting_each_fold():
 
 
 @pytest.mark.parametrize("options", BOTH_SETTINGS, ids=str)
-def test_leaving_out_hopeless_lambdas_changes_no_choice(options):
+def test_leaving_out_hopeless_lambdas_changes_no_choice(options, monkeypatch):
+    monkeypatch.setattr(routes, "for_folds", lambda *_: routes.Route(condensed=False, small=False, newton=False))
     left_out = regained = selected = 0
     for seed, (kind, (n, p)) in enumerate(product(KINDS * 2, [(30, 30), (40, 300), (60, 60), (90, 8)])):
         x, y = draw(kind, n, p, seed)
@@ -140,14 +140,16 @@ def test_leaving_out_hopeless_lambdas_changes_no_choice(options):
     assert selected > 0
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"intercept": False, "l1_ratio": 0.7}, {"sample_weight": np.linspace(1, 3, 400)}]
-)
-def test_folds_that_pool_their_products_get_the_same_curve(options, monkeypatch):
-    x, y = draw("scaled", 400, 350, 0)
-    added, real = [], PooledProducts._add
-    monkeypatch.setattr(PooledProducts, "_add", lambda self, bank: added.append(real(self, bank)))
-    shared = rs.lasso(x, y, engine="python", whole_curve=True, **options).cv
-    assert added
-    monkeypatch.setattr("rankselect._engines.python.pooling.DEEP", 1000)
-    np.testing.assert_allclose(shared, rs.lasso(x, y, engine="python", whole_curve=True, **options).cv, rtol=1e-8)
+@pytest.mark.parametrize("options", [*BOTH_SETTINGS, {"l1_ratio": 0.3, "measure": "mae", "keep": "x2"}], ids=str)
+@pytest.mark.parametrize("kind", ["plain", "constant", "scaled"])
+def test_every_route_gives_the_same_curve(kind, options, monkeypatch):
+    x, y = draw(kind, 70, 25, 3)
+    options = {"sample_weight": np.linspace(1, 3, 70), "folds": 20, "lambdas": 20, "engine": "python", **options}
+    fits = []
+    for condensed, small in product([False, True], repeat=2):
+        route = routes.Route(condensed, small, newton=False)
+        monkeypatch.setattr(routes, "for_folds", lambda *_, route=route: route)
+        fits.append(rs.lasso(x, y, **options))
+    for fit in fits[1:]:
+        assert_same_model(fit, fits[0], 1e-9 * max(1, fit.coef.abs().max()))
+        np.testing.assert_allclose(fit.cv, fits[0].cv, rtol=1e-8)

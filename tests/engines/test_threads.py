@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import rankselect as rs
 from rankselect import _threads
+from rankselect._engines.python import threaded
 
 
 @pytest.mark.parametrize("storage", ["dense", "sparse", "packed"])
@@ -17,6 +18,7 @@ def test_results_are_the_same_at_any_thread_count(storage, monkeypatch, tmp_path
     y = x[:, :20].sum(axis=1) + rng.standard_normal(300)
     X = {"dense": x, "sparse": scipy.sparse.csc_array(x), "packed": rs.read_plink(write_plink(tmp_path / "g", x))}
     monkeypatch.setattr(_threads, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(threaded, "_WORTH_THREADS", 0)
     fits = []
     for count in (1, 3):
         monkeypatch.setattr(_threads, "_allowed", lambda count=count: count)

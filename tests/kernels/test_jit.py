@@ -9,7 +9,7 @@ import scipy.sparse
 from support import ROOT, python
 
 import rankselect as rs
-from rankselect._engines.python import pooling, solver
+from rankselect._engines.python import approximate, exact, solver, threaded
 from rankselect._kernels.jit import for_fixed_types
 
 CALL = "from kernels.outer import f; import gc; print(f(), len(f.compiled.stats.cache_hits), gc.isenabled())"
@@ -64,18 +64,18 @@ def test_a_kernel_with_two_forms_is_not_fixed_to_either():
 @pytest.mark.parametrize("storage", [np.asarray, np.asfortranarray, scipy.sparse.csc_array])
 @pytest.mark.parametrize("options", [{}, {"l1_ratio": 0.1}, {"keep": "x1", "sample_weight": np.arange(270) % 3 + 1}])
 def test_a_path_keeps_the_types_that_it_promises(storage, options, monkeypatch):
-    """Through growing room, pooled products and several threads."""
+    """Through growing room, coordinate descent and several threads."""
     seen = []
 
     def watched(function):
         seen.append(types := set())
         return lambda *arguments: types.add(numba.typeof(arguments)) or function(*arguments)
 
-    monkeypatch.setattr(solver, "for_fixed_types", watched)
+    for module in (solver, exact, approximate):
+        monkeypatch.setattr(module, "for_fixed_types", watched)
     monkeypatch.setattr(solver, "_LIKELY_SIZE", 20)
-    monkeypatch.setattr(solver, "_CELLS_A_ROUND", 1000)
+    monkeypatch.setattr(threaded, "_WORTH_THREADS", 0)
     monkeypatch.setattr(solver, "thread_count", lambda cells: 2)
-    monkeypatch.setattr(pooling, "DEEP", 20)
     data = rs.make_data(270, 260, 5)
     rs.rank_lasso(storage(data.X.to_numpy()), data.y, lam="cv", lambdas=8, engine="python", **options)
-    assert [len(types) for types in seen] == [1, 1]
+    assert [len(types) for types in seen] == [1, 1, 1]

@@ -9,6 +9,8 @@ import numpy as np
 from rankselect._data.limits import check_size
 from rankselect._types import Bools, Floats, Ints
 
+ROUGH_TERMS = 512  # `rough_products` adds up no more than this many in single precision
+
 
 def blocks(count: int, width: int, cells: int = 2**18) -> Iterator[slice]:
     """Cut `count` lines of `width` cells into slices, so that temporaries stay small."""
@@ -51,6 +53,13 @@ class Matrix(ABC):
     @abstractmethod
     def stored(self) -> Iterator[Any]:
         """The arrays that hold the data, for a fingerprint."""
+
+    def rough_products(self, vectors: Floats, origin: Floats, unit: Floats) -> Floats:
+        """vectors @ ((X - origin) / unit) for up to 16 vectors. A kind may use single precision."""
+        products = self.products(vectors)
+        products -= vectors.sum(axis=-1, keepdims=True) * origin
+        products /= unit
+        return products
 
     def suspects(self) -> Bools:
         """The columns that may hold a gap or an infinity for CheckedInput to deal with."""

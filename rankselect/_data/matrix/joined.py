@@ -37,6 +37,12 @@ class Joined(Matrix):
     def products(self, vectors: Floats) -> Floats:
         return np.asarray(self._of_both(lambda part: part.products(vectors)))
 
+    def rough_products(self, vectors: Floats, origin: Floats, unit: Floats) -> Floats:
+        is_plain = self._is_plain
+        plain = self._plain.rough_products(vectors, origin[is_plain], unit[is_plain])
+        rest = self._rest.rough_products(vectors, origin[~is_plain], unit[~is_plain])
+        return _merged(plain, rest, is_plain)
+
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
         first, second = self._of_both(lambda part: part.moments(shares))
         return first, second

@@ -57,10 +57,8 @@ class Packed(Matrix):
 
         if self._known is not None and np.array_equal(self._known[0], vector):
             return self._known[1]
-        planes, out = (
-            as_planes(np.bincount(self.people, vector, self.file.people).astype(float)),
-            np.empty((3, self.shape[1])),
-        )
+        planes = as_planes(np.bincount(self.people, vector, self.file.people).astype(float))
+        out = np.empty((3, self.shape[1]))
 
         def action(span: tuple[int, int]) -> None:
             words = np.zeros(planes.shape[1], np.uint64)
@@ -73,7 +71,8 @@ class Packed(Matrix):
         from rankselect._kernels.genotypes import unpack
 
         assert self.fill is not None
-        spread, out = np.zeros((4 * self.file.codes.shape[1], len(vectors))), np.empty((self.shape[1], len(vectors)))
+        spread = np.zeros((4 * self.file.codes.shape[1], len(vectors)))
+        out = np.empty((self.shape[1], len(vectors)))
         np.add.at(spread, self.people, vectors.T)
         values = np.empty((max(16, 2**17 * (1 + len(vectors) // 64) // len(spread)), len(spread)))
 
@@ -90,6 +89,25 @@ class Packed(Matrix):
         if vectors.ndim > 1 and len(vectors) > _MOST_VECTORS_PACKED:
             return self._unpacked_products(vectors)
         return self.moments(vectors)[0]
+
+    def rough_products(self, vectors: Floats, origin: Floats, unit: Floats) -> Floats:
+        from rankselect._kernels.genotypes import PIECE_BYTES, as_table, multiply
+
+        assert self.fill is not None
+        table = as_table(np.array([np.bincount(self.people, vector, self.file.people) for vector in vectors]))
+        values = np.empty((self.shape[1], 4), np.float32)
+        by_code: list[Floats | float] = [2, self.fill, 1, 0]
+        for code, copies in enumerate(by_code):
+            values[:, code] = (copies - origin) / unit
+        out = np.zeros((self.shape[1], len(vectors)))
+
+        def action(span: tuple[int, int]) -> None:
+            decoded = np.empty((6, 4 * PIECE_BYTES), np.float32)
+            sums = np.empty((6, table.shape[2]), np.float32)
+            multiply(self.file.codes, self.variants, values, table, np.arange(6), decoded, sums, out, *span)
+
+        self._pass(action, 1, thread_count(self.shape[0] * self.shape[1]))
+        return out.T
 
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
         assert self.fill is not None
@@ -115,7 +133,10 @@ class Packed(Matrix):
         return replace(self, people=self.people[rows], _known=None)
 
     def take_columns(self, columns: Ints) -> "Packed":
-        fill = None if self.fill is None else self.fill[columns]
+        if self.fill is None:
+            fill = None
+        else:
+            fill = self.fill[columns]
         return replace(self, variants=self.variants[columns], fill=fill, _known=None)
 
     def with_constant(self, columns: Ints, values: Floats) -> "Packed":

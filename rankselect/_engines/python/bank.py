@@ -8,9 +8,9 @@ from rankselect._data.limits import check_memory
 from rankselect._data.matrix import Dense
 from rankselect._engines.python.scaling import Scaled
 from rankselect._kernels.bank import copy_scaled
-from rankselect._kernels.state import NOT_BANKED, ColumnsToBank, SparseBank, aligned_empty
+from rankselect._kernels.state import NOT_BANKED, ColumnsToBank, SparseBank, aligned_empty, aligned_zeros
 from rankselect._threads import run_together, spans, thread_count
-from rankselect._types import Floats, Ints
+from rankselect._types import Floats, Ints, Singles
 
 
 def flattened(x: Dense) -> tuple[Floats, int, int]:
@@ -23,16 +23,16 @@ def flattened(x: Dense) -> tuple[Floats, int, int]:
     return (flat, 1, n)
 
 
-def _sparse_bank(problem: Scaled) -> SparseBank:
-    x = problem.x.sparse()
+def sparse_bank(x: Any, origin: Floats, unit: Floats) -> SparseBank:
+    """`x` is a CSC array."""
     sizes = np.diff(x.indptr)
     # A column with no zeros is centred at once, since a large offset would take its digits later.
-    offset = np.where(sizes == x.shape[0], problem.origin, 0.0)
+    offset = np.where(sizes == x.shape[0], origin, 0.0)
     entries = x.data
     if offset.any():
         entries = entries - offset.repeat(sizes)
-    entries = entries / problem.unit.repeat(sizes)
-    shift = (problem.origin - offset) / problem.unit
+    entries = entries / unit.repeat(sizes)
+    shift = (origin - offset) / unit
     return SparseBank(x.indptr.astype(np.intp), x.indices.astype(np.int32), entries, shift)
 
 
@@ -43,17 +43,26 @@ class ColumnBank:
         n, p = problem.x.shape
         self._problem = problem
         self._size = 0
+        self._singles: Singles = np.empty((0, 0), np.float32)
+        self._singles_size = 0
         if problem.x.sparse() is None:
             self.slot: Ints = np.full(p, NOT_BANKED, np.intp)
             self.rows: Any = aligned_empty((min(p, room), n))
         else:
             self.slot = np.arange(p)
-            self.rows = _sparse_bank(problem)
+            self.rows = sparse_bank(problem.x.sparse(), problem.origin, problem.unit)
         self.wanted = ColumnsToBank(self.slot, np.empty(p, np.intp), np.zeros(1, np.intp))
 
-    @property
-    def filled(self) -> Floats:
-        return np.asarray(self.rows[: self._size])
+    def singles(self, width: int) -> Singles:
+        """A dense bank in single precision, each column padded with zeros to `width`."""
+        known = self._singles_size
+        if self._size > len(self._singles):
+            smaller = self._singles
+            self._singles = aligned_zeros((len(self.rows), width), np.float32)
+            self._singles[:known, : smaller.shape[1]] = smaller[:known]
+        self._singles[known : self._size, : self.rows.shape[1]] = self.rows[known : self._size]
+        self._singles_size = self._size
+        return self._singles
 
     def deposit_wanted(self) -> None:
         count = self.wanted.size[0]

@@ -9,11 +9,12 @@ import numpy as np
 
 from rankselect._data.penalty import Penalty
 from rankselect._engines.protocol import Path, Task
-from rankselect._engines.python.passes import StoredPass, pass_over
-from rankselect._engines.python.pooling import PooledProducts
-from rankselect._engines.python.scaling import Scaled, Solution, Units
-from rankselect._engines.python.solver import ActiveSetSolver, PathSolver
-from rankselect._engines.python.tall import NEAR_RIDGE, Condensed, TallData, is_tall
+from rankselect._engines.python import routes
+from rankselect._engines.python.passes import pass_over
+from rankselect._engines.python.row_blocks import RowBlocks
+from rankselect._engines.python.scaling import FULL_FIT, Scaled, Solution, Units
+from rankselect._engines.python.solver import PathSolver, Solver, Tolerance
+from rankselect._engines.python.tall import TallData, Trained
 from rankselect._types import Bools, Floats
 
 if TYPE_CHECKING:
@@ -31,8 +32,6 @@ _MOST_EXPLAINED = 0.999
 _FEW_COLUMNS = 500
 _TINY_RIDGE = 1e-6
 
-NO_ROWS = np.empty(0, np.intp)
-
 
 def _is_small_and_stiff(task: Task, problem: Scaled) -> bool:
     """Newton's method divides by the ridge prices, so tiny ones take its digits. The active set costs p^3 instead."""
@@ -41,43 +40,47 @@ def _is_small_and_stiff(task: Task, problem: Scaled) -> bool:
     return bool(((problem.ridge > 0) & (problem.ridge < _TINY_RIDGE)).any())
 
 
-def path_solver(
-    task: Task,
-    problem: Scaled,
-    least_share: float,
-    over_x: StoredPass | None = None,
-    pooling: PooledProducts | None = None,
-) -> AnyPathSolver:
-    if task.settings.l1_ratio < NEAR_RIDGE and not _is_small_and_stiff(task, problem):
-        from rankselect._engines.python.newton import NewtonSolver
+def exact_near_ridge(task: Task, problem: Scaled, least_share: float) -> AnyPathSolver:
+    if _is_small_and_stiff(task, problem):
+        return screened(problem, least_share)
+    from rankselect._engines.python.newton import NewtonSolver
 
-        return NewtonSolver(problem)
-    return PathSolver(problem, over_x or pass_over(problem.x, problem.origin, problem.unit), least_share, pooling)
+    return NewtonSolver(problem)
+
+
+def screened(problem: Scaled, least_share: float, tolerance: Tolerance | None = None) -> PathSolver:
+    return PathSolver(problem, pass_over(problem.x, problem.origin, problem.unit), least_share, tolerance)
+
+
+def _all_the_digits() -> float:
+    return 0.0
+
+
+def _whole_problem(units: Units, penalty: Floats, newton: bool, most_columns: int) -> Trained:
+    n, p = units.task.design.x.shape
+    if routes.is_tall(units.task, most_columns) or (newton and n > p + 2):
+        return TallData(RowBlocks.whole(units)).condense(penalty, np.array([FULL_FIT]))[0]
+    return Trained(units.whole(penalty, units.task.settings.l1_ratio))
 
 
 def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
     if lam == 0:  # no penalty of either kind
         units = replace(units, task=replace(units.task, settings=replace(units.task.settings, l1_ratio=1.0)))
-    l1_ratio = units.task.settings.l1_ratio
-    if is_tall(units.task, 256):
-        tall = TallData(units).condense(penalty, NO_ROWS)
+    relative = lam / units.y_unit
+    newton = routes.one_fit_by_newton(units.task, relative)
+    whole = _whole_problem(units, penalty, newton, 256)
+    if newton:
+        near_ridge = exact_near_ridge(units.task, whole.problem, 1.0)
+        near_ridge.step_to(relative, 0)
+        solution = near_ridge.solution(0)
     else:
-        tall = None
-    if tall is None:
-        problem = units.whole(penalty, l1_ratio)
-    else:
-        problem = tall.problem
-    if l1_ratio < NEAR_RIDGE:
-        solver = path_solver(units.task, problem, 1.0)
-        solver.step_to(lam / units.y_unit, 0)
+        tolerance = None
+        if units.task.settings.l1_ratio < 1:  # its optimum is unique, so either method finds the same
+            tolerance = _all_the_digits
+        solver = Solver(whole.problem, tolerance)
+        solver.jump_to(relative)
         solution = solver.solution(0)
-    else:
-        exact = ActiveSetSolver(problem)
-        exact.jump_to(lam / units.y_unit)
-        solution = exact.solution(0)
-    if tall is not None:
-        solution = tall.with_intercept(solution)
-    return units.as_path(np.array([lam]), [solution])
+    return units.as_path(np.array([lam]), [whole.with_intercept(solution)])
 
 
 def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
@@ -85,37 +88,32 @@ def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], 
     scaling = task.design.origin_and_unit(task.intercept)
     l1_ratio = task.settings.l1_ratio
     units = [Units.of(task, y, scaling) for y in ys]
-    if l1_ratio < NEAR_RIDGE or not all(lams):
+    if l1_ratio < routes.NEAR_RIDGE or not all(lams):
         return list(map(fit_one, units, penalties, lams))
     relative = np.array([lam / each.y_unit for each, lam in zip(units, lams, strict=True)])
     weights = np.tile(task.design.share, (len(ys), 1))
     problem = units[0].scaled(np.array(penalties) * relative[:, None], task.design.sd[None], weights[:1], l1_ratio)
-    solver = ActiveSetSolver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
+    solver = Solver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
     solver.jump_to(1.0)
     return [each.as_path(np.array([lams[lane]]), [solver.solution(lane)]) for lane, each in enumerate(units)]
 
 
-def _largest_lambda(units: Units, solver: AnyPathSolver, penalty: Floats) -> float:
-    """Where the first lane's first penalised column enters. Ask before solving at any lambda."""
-    problem = solver.problem
-    weighted = solver.weighted[0]
-    design = units.task.design
-    columns = Penalty(penalty, design.varies)
-    price = np.where(columns.paying, columns.times(units.task.scale / units.unit), np.inf)
+def lambda_grid(units: Units, penalty: Floats, problem: Scaled, weighted: Floats) -> Floats:
+    """In the task's units, from where the first penalised column enters.
+
+    `weighted` is the full fit's weighted residuals before any has entered.
+    """
+    task = units.task
+    columns = Penalty(penalty, task.design.varies)
+    price = np.where(columns.paying, columns.times(task.scale / units.unit), np.inf)
     ratio = np.abs(problem.gradients(weighted)) / price
     leaders = np.flatnonzero(ratio >= 0.99 * ratio.max())[:1000]
     # Centring before the product keeps the digits that a large offset would take.
     largest = float((np.abs(weighted @ problem.columns(leaders)) / price[leaders]).max())
-    return max(largest, 1e-12) / max(units.task.settings.l1_ratio, _LEAST_L1_RATIO)
-
-
-def lambda_grid(units: Units, solver: AnyPathSolver, penalty: Floats) -> Floats:
-    """In the task's units."""
-    design = units.task.design
-    largest = _largest_lambda(units, solver, penalty) * units.y_unit
-    if design.n < Penalty(penalty, design.varies).offered.sum():
-        return units.task.grid(largest, _WIDE_RATIO)
-    return units.task.grid(largest, _TALL_RATIO)
+    largest = max(largest, 1e-12) / max(task.settings.l1_ratio, _LEAST_L1_RATIO) * units.y_unit
+    if task.design.n < columns.offered.sum():
+        return task.grid(largest, _WIDE_RATIO)
+    return task.grid(largest, _TALL_RATIO)
 
 
 def steps(units: Units, grid: Floats) -> Iterator[tuple[float, float]]:
@@ -123,44 +121,40 @@ def steps(units: Units, grid: Floats) -> Iterator[tuple[float, float]]:
     return pairwise((np.append(grid, grid[-1]) / units.y_unit).tolist())
 
 
-def follow(
-    units: Units, solver: AnyPathSolver, grid: Floats, *, leads: bool, due: Bools | None = None
-) -> Iterator[Solution]:
-    """The first lane's solution at each lambda. If it `leads`, it ends the path where glmnet would."""
-    explained = 0.0
-    may_end = leads and units.task.settings.grid is None
-    for step, (lam, next_lam) in enumerate(steps(units, grid)):
+class PathEnd:
+    """Watches the full fit, and says where glmnet would end its path."""
+
+    def __init__(self, task: Task) -> None:
+        self._may_end = task.settings.grid is None
+        self._steps = 0
+        self._explained = 0.0
+
+    def is_reached(self, rss: float) -> bool:
+        before = self._explained
+        self._explained = 1 - rss
+        self._steps += 1
+        if not self._may_end or self._steps < _FEWEST_STEPS:
+            return False
+        return self._explained - before < _LEAST_GAIN * self._explained or self._explained > _MOST_EXPLAINED
+
+
+def follow(units: Units, solver: AnyPathSolver, grid: Floats, due: Bools | None = None) -> Iterator[Solution]:
+    """The first lane's solution at each lambda, up to the path's end."""
+    end = PathEnd(units.task)
+    for lam, next_lam in steps(units, grid):
         solver.step_to(lam, next_lam, due)
-        before = explained
-        explained = 1 - float(solver.weighted[0] @ solver.residual[0])
+        is_last = end.is_reached(float(solver.weighted[0] @ solver.residual[0]))
         yield solver.solution(0)
-        finished = explained - before < _LEAST_GAIN * explained or explained > _MOST_EXPLAINED
-        if may_end and step + 1 >= _FEWEST_STEPS and finished:
+        if is_last:
             return
 
 
-def lone_path(
-    units: Units, penalty: Floats, tall: Condensed | None, grid: Floats | None = None
-) -> tuple[Floats, Iterator[Solution]]:
-    """The grid, and the solutions on it as they are asked for."""
-    if tall is None:
-        solver = path_solver(units.task, units.whole(penalty, units.task.settings.l1_ratio), 1.0)
-    else:
-        solver = path_solver(units.task, tall.problem, tall.share)
-    if grid is None:
-        lambdas = lambda_grid(units, solver, penalty)
-    else:
-        lambdas = grid
-    solutions = follow(units, solver, lambdas, leads=grid is None)
-    if tall is not None:
-        solutions = map(tall.with_intercept, solutions)
-    return lambdas, solutions
-
-
 def fit_path(units: Units, penalty: Floats) -> Path:
-    if is_tall(units.task, 2000):
-        tall = TallData(units).condense(penalty, NO_ROWS)
+    newton = routes.needs_newton(units.task)
+    whole = _whole_problem(units, penalty, newton, 2000)
+    if newton:
+        solver = exact_near_ridge(units.task, whole.problem, 1.0)
     else:
-        tall = None
-    grid, solutions = lone_path(units, penalty, tall)
-    return units.as_path(grid, list(solutions))
+        solver = screened(whole.problem, 1.0)
+    grid = lambda_grid(units, penalty, whole.problem, solver.weighted[0])
+    return units.as_path(grid, [whole.with_intercept(solution) for solution in follow(units, solver, grid)])

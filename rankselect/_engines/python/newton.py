@@ -150,6 +150,8 @@ class _RidgeLane(_Lane):
 class NewtonSolver:
     """Has the methods of `solver.PathSolver` that a path needs."""
 
+    approximate = False
+
     def __init__(self, problem: Scaled) -> None:
         lanes, n = problem.weights.shape
         check_memory(8.0 * n * n * (2 * lanes + 2), "An l1_ratio this near to ridge")

@@ -1,16 +1,18 @@
 """The pass over all of X that screens every lane at each step of a path, for each way that X is stored."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from rankselect._data.design import CANCELLATION, Design, exact_moments, moments_of
 from rankselect._data.limits import check_memory
-from rankselect._data.matrix import Dense, Matrix
-from rankselect._engines.python.bank import flattened
+from rankselect._data.matrix import ROUGH_TERMS, Dense, Matrix
+from rankselect._engines.python.bank import flattened, sparse_bank
 from rankselect._engines.python.scaling import Scaled
+from rankselect._kernels import sparse_pass
 from rankselect._kernels.simd import fill_strips, multiply
-from rankselect._kernels.state import STRIP, aligned_empty
+from rankselect._kernels.state import STRIP, aligned_empty, aligned_zeros
 from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints, Singles
 
@@ -18,18 +20,42 @@ _SINGLE_EPS = float(np.finfo(np.float32).eps)
 
 
 class StoredPass:
-    """Through X's own products, so that sparse and packed X stay as they are."""
+    """Through X's own products, so that packed X stays as it is."""
 
     def rounding(self, least_share: float) -> float:
         """Bounds a gradient's error for each unit of the residuals' norm, if a lane keeps this share of the data."""
-        return 8 * _SINGLE_EPS / math.sqrt(least_share)
+        return (ROUGH_TERMS + 8) * _SINGLE_EPS / math.sqrt(least_share)
 
     def training_sd(self, design: Design, weights: Floats, labels: Ints) -> Floats:
         """Each column's SD under each row of `weights`, which leaves out the fold with that label."""
         return moments_of(design.x, weights, skip=~design.varies)[1]
 
     def gradients(self, problem: Scaled, weighted: Floats, lanes: Ints, out: Singles) -> None:
-        out[lanes, : len(problem.unit)] = problem.gradients(weighted[lanes])
+        out[lanes, : len(problem.unit)] = problem.x.rough_products(weighted[lanes], problem.origin, problem.unit)
+
+
+class SparsePass(StoredPass):
+    """Through a single-precision copy of the nonzeros. The residuals sum to zero wherever a column has a shift."""
+
+    def __init__(self, x: Any, origin: Floats, unit: Floats) -> None:
+        n, p = x.shape
+        bank = sparse_bank(x, origin, unit)
+        self._arrays = (bank.starts, bank.rows, bank.entries.astype(np.float32))
+        self._table = aligned_zeros((n, STRIP), np.float32)
+        self._spans = spans(0, p, thread_count(4.0 * x.nnz))
+        longest = int(np.diff(bank.starts).max())
+        self._rounding = (longest + 8) * _SINGLE_EPS * math.hypot(1, np.abs(bank.shift).max())
+
+    def rounding(self, least_share: float) -> float:
+        return self._rounding / math.sqrt(least_share)
+
+    def gradients(self, problem: Scaled, weighted: Floats, lanes: Ints, out: Singles) -> None:
+        self._table[:, : len(lanes)] = weighted[lanes].T
+
+        def action(span: tuple[int, int]) -> None:
+            sparse_pass.multiply(self._table, *self._arrays, lanes, np.empty(STRIP, np.float32), out, *span)
+
+        run_together(action, self._spans)
 
 
 class StripPass(StoredPass):
@@ -77,6 +103,8 @@ def pass_over(
     x: Matrix, origin: Floats, unit: Floats, folds: Ints | None = None, design: Design | None = None
 ) -> StoredPass:
     """With `folds` and their `design`, it can give the folds' SDs too."""
+    if x.sparse() is not None:
+        return SparsePass(x.sparse(), origin, unit)
     if not isinstance(x, Dense):
         return StoredPass()
     if folds is None or design is None:

@@ -12,6 +12,18 @@ from rankselect._engines.protocol import Path, Task
 from rankselect._types import Floats, Ints
 
 NO_RIDGE = np.empty((0, 0))
+FULL_FIT = -1  # the label of the lane that holds no fold out
+
+_FAINT_DENSE = 1e-3
+_FAINT_SPARSE = 1e-6
+
+
+def training_weights(share: Floats, folds: Ints, labels: Ints) -> tuple[Floats, Floats]:
+    """Each lane x n: the weights of the rows that it trains on, which sum to 1, and the shares of the others."""
+    held_out = np.where(folds == labels[:, None], share, 0.0)
+    weights = share - held_out
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights, held_out
 
 
 class Solution(NamedTuple):
@@ -92,13 +104,22 @@ class Units:
         prices = self.prices(penalty, sd, weights, l1_ratio)
         return Scaled(self.task.design.x, self.origin, self.unit, self.y[None], weights, *prices, self.task.intercept)
 
+    def has_faint_columns(self, sd: Floats) -> bool:
+        """Whether a column varies so little in some fold that coordinate descent would lack the digits."""
+        faint = _FAINT_DENSE
+        if self.task.design.x.sparse() is not None:
+            faint = _FAINT_SPARSE
+        return bool(((sd > 0) & (sd < faint * self.unit)).any())
+
     def whole(self, penalty: Floats, l1_ratio: float) -> Scaled:
         design = self.task.design
         return self.scaled(penalty, design.sd[None], design.share[None], l1_ratio)
 
     def as_path(self, lambdas: Floats, solutions: Sequence[Solution]) -> Path:
         """`lambdas` are in the task's units already."""
-        path = Path.of(lambdas, solutions)
+        return self.unscaled(Path.of(lambdas, solutions))
+
+    def unscaled(self, path: Path) -> Path:
         coefs = path.coefs * (self.y_unit / self.unit[path.columns])
         intercepts = self.y_origin + self.y_unit * path.intercepts - coefs @ self.origin[path.columns]
         return Path(path.lambdas, path.columns, coefs, intercepts)

@@ -1,0 +1,96 @@
+"""Which way a problem is solved. Each way gives the same fit, so only time decides, and memory."""
+
+from typing import NamedTuple
+
+from rankselect._data.matrix import Dense
+from rankselect._engines.protocol import Task
+from rankselect._engines.python import costs
+
+NEAR_RIDGE = 0.02  # below this l1_ratio, models outgrow the rows several times over
+
+_FEW_CELLS = 50_000
+_FEW_COLUMNS = 300
+_SMALL_NET = 200  # columns in a model, whose factor is made anew at each lambda
+_MANY_CELLS = 200_000
+_USUAL_RATIO = 0.01
+_RIDGE_PATH_SWEEPS = 2000
+_FIRM_RIDGE = 0.02  # lambda over y's spread
+
+
+def _has_small_models(task: Task) -> bool:
+    """Whether the active set is quick at any lambda, given few columns."""
+    n, p = task.design.x.shape
+    l1_ratio = task.settings.l1_ratio
+    if l1_ratio == 1 or p <= _SMALL_NET:
+        return True
+    return n * (1 + l1_ratio) <= 2 * l1_ratio * _SMALL_NET  # about the size at the path's end
+
+
+def _is_small(task: Task, condensed: bool) -> bool:
+    """Whether screening would cost more in Python than it saves in the kernel."""
+    n, p = task.design.x.shape
+    if condensed:
+        return p <= _FEW_COLUMNS and _has_small_models(task)
+    return n * p <= _FEW_CELLS and _has_small_models(task)
+
+
+def is_tall(task: Task, most_columns: int) -> bool:
+    n, p = task.design.x.shape
+    return isinstance(task.design.x, Dense) and n >= 4 * p and p <= most_columns and n * p >= _MANY_CELLS
+
+
+def _condenses_folds(task: Task, newton: bool, may_stop: bool) -> bool:
+    n, p = task.design.x.shape
+    if newton:  # its cost is in the number of rows
+        return n > p + 2
+    if n >= 1.5 * p and p <= _FEW_COLUMNS and (_has_small_models(task) or not may_stop):
+        return True
+    # A path that stops early seldom repays the sums of products, unless the rows are very many.
+    return is_tall(task, 2000) and (n >= 16 * p or not may_stop)
+
+
+def needs_newton(task: Task) -> bool:
+    """For an exact solution. Coordinate descent may still be quicker."""
+    return task.settings.l1_ratio < NEAR_RIDGE and task.design.p > _SMALL_NET
+
+
+def _has_even_ridge(task: Task) -> bool:
+    return bool(task.intercept and task.settings.standardize)
+
+
+def _sweep_cost(task: Task) -> float:
+    return costs.sweep(task.design.p, costs.cells_a_column(task.design.x))
+
+
+def one_fit_by_newton(task: Task, relative_lam: float) -> bool:
+    if not needs_newton(task):
+        return False
+    if not _has_even_ridge(task) or relative_lam < _FIRM_RIDGE:
+        return True
+    return costs.newton(*task.design.x.shape) < costs.sweeps_to_the_last_digit(relative_lam) * _sweep_cost(task)
+
+
+def _folds_by_newton(task: Task) -> bool:
+    settings = task.settings
+    if not needs_newton(task):
+        return False
+    usual_grid = settings.grid is None and (settings.lambda_min_ratio or 1) >= _USUAL_RATIO
+    if settings.thresh is not None or not _has_even_ridge(task) or not usual_grid:
+        return True
+    if settings.l1_ratio > 0:
+        return False
+    return costs.ridge_path(*task.design.x.shape) < _RIDGE_PATH_SWEEPS * _sweep_cost(task)
+
+
+class Route(NamedTuple):
+    """Of cross-validation."""
+
+    condensed: bool
+    small: bool
+    newton: bool
+
+
+def for_folds(task: Task, may_stop: bool) -> Route:
+    newton = _folds_by_newton(task)
+    condensed = _condenses_folds(task, newton, may_stop)
+    return Route(condensed, _is_small(task, condensed), newton)
