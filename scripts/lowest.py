@@ -4,7 +4,7 @@ import tomllib
 from pathlib import Path
 
 # rpy2 is chosen by R's version, and the others are our own tools.
-UNCONSTRAINED_EXTRAS = ("r", "bench", "docs", "test", "dev")
+UNCONSTRAINED_EXTRAS = ("r", "bench", "docs", "test", "dev", "mutate")
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))["project"]
 requirements = list(project["dependencies"])
