@@ -1,7 +1,7 @@
 """Finding a model's columns in new data: a variant by its position and alleles, and any other by its name."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -20,10 +20,11 @@ def alleles_turned_round(variants: list[str]) -> str:
 
 
 @note_kind("caveat")
-def variants_known_by_order(variants: list[str]) -> str:
+def columns_known_by_order(columns: list[str]) -> str:
     return (
-        f"The fit has no position for {listing(variants)}, whose ids were numbered in the order of its file, and this "
-        "file's variants differ. They may now be other variants. Fit again on a file that gives positions."
+        f"{listing(columns)} had a name that repeats, and got a number by order in the file. This data has other such "
+        "columns, so the same number may now be another column. Fit and score genotypes that give positions, or give "
+        "each column its own name."
     )
 
 
@@ -60,10 +61,11 @@ def _by_position(given: Predictors, encoding: Encoding, wanted: Sequence[Hashabl
     return given.select(names.tolist()).set_axis(pd.Index(wanted), axis=1)
 
 
-def _check_numbered_ids(variants: Mapping[Hashable, Variant], fitted: pd.Index, offered: pd.Index) -> None:
-    doubtful = [str(name) for name, variant in variants.items() if variant.position is None and is_numbered(name)]
-    if doubtful and list(filter(is_numbered, fitted)) != list(filter(is_numbered, offered)):
-        notify(variants_known_by_order(doubtful))
+def _check_numbered(by_name: Collection[Hashable], fitted: pd.Index, offered: pd.Index) -> None:
+    """Whoever offers just the columns that are needed has picked them by name."""
+    doubtful = list(filter(is_numbered, by_name))
+    if doubtful and set(filter(is_numbered, offered)) not in (set(doubtful), set(filter(is_numbered, fitted))):
+        notify(columns_known_by_order([str(name) for name in doubtful]))
 
 
 def find_columns(
@@ -74,17 +76,19 @@ def find_columns(
         return Found(_by_position(given, encoding, wanted), [])
     if given.genotypes is None:
         names = _by_name(wanted, encoding.columns, given.names)
+        _check_numbered(names, encoding.columns, given.names)
         return Found(given.select(list(names.values())).set_axis(pd.Index(list(names)), axis=1), [])
 
     variants = {name: variants[name] for name in wanted if name in variants}
     matched = matches(variants, given.genotypes.variants)
-    _check_numbered_ids(variants, encoding.columns, given.names)
     swapped = [name for name, match in matched.items() if match.swapped]
     if swapped:
         notify(alleles_turned_round([str(name) for name in swapped]))
 
     others = [name for name in wanted if name not in variants]
     names = _by_name(others, encoding.columns, given.names)
+    unplaced = [name for name in matched if variants[name].position is None]
+    _check_numbered([*names, *unplaced], encoding.columns, given.names)
     samples = given.genotypes.samples
     in_fam = _by_name([name for name in others if name not in names], encoding.columns, samples.columns)
     names |= {name: match.name for name, match in matched.items()}

@@ -9,6 +9,7 @@ import pandas as pd
 from rankselect._data import gaps
 from rankselect._data.columns import categories_of, is_number_type, number_or_none, numbers_of
 from rankselect._data.encoding import Encoding
+from rankselect._data.limits import check_size
 from rankselect._data.new_columns import find_columns
 from rankselect._data.predictors import Predictors
 from rankselect._data.preparation import Preparation
@@ -18,6 +19,7 @@ from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._types import Bools, Floats, Ints
 
+_COPIES = 4  # of the columns that are read
 _NEARLY_ALL = 0.9  # a few missing calls are usual, and need no note
 
 
@@ -82,6 +84,12 @@ class TermReader:
     variants: Mapping[Hashable, Variant]
     filled_with: str
 
+    @property
+    def _means_or_zeros(self) -> Floats:
+        if self.means is None:
+            return np.zeros(len(self.sd))
+        return self.means
+
     def columns_of(self, terms: Ints) -> list[Hashable]:
         return list(dict.fromkeys(self.encoding.sources[terms]))
 
@@ -92,11 +100,12 @@ class TermReader:
         unseen = ~levels.isin(known) & (levels.codes >= 0)
         if unseen.any():
             notify(unseen_levels(str(name), int(unseen.sum()), list(levels[unseen].unique()), self.means is not None))
-            values[unseen] = 0.0 if self.means is None else self.means[terms]
+            values[unseen] = self._means_or_zeros[terms]
         return values
 
     def _as_given(self, given: Predictors, terms: Ints) -> tuple[Floats, Bools]:
         """The terms, with NaN at each gap, and whether each one's column was found."""
+        check_size(len(given.frame), len(terms), copies=_COPIES, what="The part of X that the model uses")
         frame, swapped = find_columns(given, self.encoding, self.variants, self.columns_of(terms))
         sources = self.encoding.sources[terms]
         places = frame.columns.get_indexer(sources)
@@ -121,10 +130,12 @@ class TermReader:
         only_variants = all(name in self.variants for name in absent)
         some_left = any(name in self.variants for name in self.columns_of(terms[found]))
         can_fill = only_variants and some_left
-        if absent and not (can_fill and missing == "impute"):
-            advice = f" {gaps.IMPUTE} scores the rest of the model." if can_fill else ""
-            hint = self._moved(given, absent)
-            raise RankSelectError(f"X lacks columns that the model uses: {listing(absent)}.{hint}{advice}")
+        if not absent or (can_fill and missing == "impute"):
+            return
+        message = f"X lacks columns that the model uses: {listing(absent)}.{self._moved(given, absent)}"
+        if can_fill:
+            message += f" {gaps.IMPUTE} scores the rest of the model."
+        raise RankSelectError(message)
 
     def _unscored_rows(self, is_gap: Bools, terms: Ints, rows: pd.Index, missing: str) -> Bools:
         """Deal with the gaps as `missing` says. A variant's missing call is none: it always takes the mean."""
@@ -164,13 +175,16 @@ class TermReader:
     def scores(self, given: Predictors, coef: Floats, missing: str) -> Floats:
         """X coef. A row that is left unscored is NaN."""
         terms = np.flatnonzero(coef)
-        read = self.preparation.with_neighbours(terms) if missing == "impute" else terms
+        read = terms
+        if missing == "impute":
+            read = self.preparation.with_neighbours(terms)
         values, found = self._as_given(given, read)
         is_gap = np.isnan(values[:, : len(terms)])
         found = found[: len(terms)]
         self._check_absent(given, terms, found, missing)
         unscored = self._unscored_rows(is_gap, terms, given.frame.index, missing)
         self._say_how_much(given, is_gap[~unscored], found, coef)
-        means = np.zeros(len(coef)) if self.means is None else self.means
-        values = self.preparation.filled(self.preparation.scored(values, read), read, means)[:, : len(terms)]
+        values = self.preparation.filled(self.preparation.scored(values, read), read, self._means_or_zeros)[
+            :, : len(terms)
+        ]
         return np.where(unscored, np.nan, values @ coef[terms])

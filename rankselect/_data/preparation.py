@@ -34,7 +34,8 @@ class Preparation:
 
     def scored(self, values: Floats, terms: Ints) -> Floats:
         """A value between two training values is interpolated, and one beyond them all takes the last score."""
-        values = values.copy()
+        if self.knots:
+            values = values.copy()
         for place, term in enumerate(terms.tolist()):
             if term in self.knots:
                 values[:, place] = np.interp(values[:, place], *self.knots[term])

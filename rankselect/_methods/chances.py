@@ -80,13 +80,19 @@ def _design_effect(rows: Rows, z: Floats, is_high: Bools, counts: Floats) -> flo
 
 def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator[Floats]:
     """For each fold, how much of each row it holds."""
-    rng = np.random.default_rng([settings.seed, 5])
+    if rows.structure.time is not None and rows.groups is None:
+        # A row's neighbours in time would give it away, so whole stretches are left out.
+        stretch = np.argsort(np.argsort(rows.structure.time, kind="stable")) * _FOLDS // rows.n
+        for fold in range(_FOLDS):
+            yield rows.counts * (stretch == fold)
+        return
     if not rows.exchangeable or rows.fold_labels is not None or (rows.counts % 1).any():
         folds = rows.folds(Settings(folds=min(_FOLDS, max(rows.cluster_count, MIN_ROWS)), seed=settings.seed))
         for fold in range(_FOLDS):
             yield rows.counts * (folds % _FOLDS == fold)
         return
     # Observations are dealt out in turn, those of one response first, so that every fold has its share of each.
+    rng = np.random.default_rng([settings.seed, 5])
     order = np.lexsort([rng.random(rows.n), is_high])
     ends = np.empty(rows.n)
     ends[order] = rows.counts[order].cumsum()

@@ -45,7 +45,7 @@ class Fit(Reportable):
     method : str
         Its label, such as "rL" or "select".
     coef : pandas.Series
-        Every predictor's coefficient, in X's own units.
+        Every predictor's coefficient, in X's own units, or with `x_scores` per unit of its normal score.
     intercept, lam : float
         `select` has no lambda, so its `lam`, `objective` and `violation` are NaN.
     selected : list
@@ -211,7 +211,10 @@ class Fit(Reportable):
         return self._scorer.predict(X, scale, average, missing)
 
     def save(self, path: PathLike) -> Path:
-        """Write the fit as JSON, for `rankselect.load`. The file holds the training responses, but not X."""
+        """Write the fit as JSON, for `rankselect.load`.
+
+        The file holds the training responses, and with `x_scores` the sorted values of the columns that are used.
+        """
         return saving.write_json(self.__getstate__(), path)
 
     def to_r(self, folder: PathLike) -> Path:

@@ -113,8 +113,7 @@ class Scorer:
         design = problem.design
         if not design.is_unchanged():
             raise RankSelectError('X has been changed since the fit was made. Fit it again for scale="probability".')
-        lines = [self.line] if self.scoring.average is None else [self.line, self.scoring.average]
-        own_scores = [line.on_training_rows(design) for line in lines]
+        own_scores = [line.on_training_rows(design) for line in (self.line, self.scoring.average) if line is not None]
         self.scoring.curves[:] = learn_curves(problem, self.source.settings, self._models, own_scores)
 
     def learn_chances_if_possible(self) -> None:

@@ -99,6 +99,15 @@ def test_counts_are_repeated_rows_and_storage_changes_nothing(chain, engine):
     assert_same_model(fit, rs.rank_lasso(x[rows], y[rows], **options), 1e-6)
 
 
+@pytest.mark.parametrize("screen", ["all", "split"])
+def test_holdout_scores_its_test_rows_better_for_the_regression(chain, screen):
+    def concordance(fill):
+        options = {"methods": ["rL"], "splits": 2, "test_share": 0.5, "screen": screen, "jobs": 1, **IMPUTE}
+        return rs.holdout(*chain, fill=fill, min_percentile=None, **options).concordance.to_numpy().item()
+
+    assert concordance("regression") > concordance("mean") + 0.005
+
+
 def test_what_cannot_be_filled_is_refused_by_name(chain, tmp_path):
     with pytest.raises(rs.RankSelectError, match=r'fill .* Give missing="impute"'):
         rs.rank_lasso(*chain, fill="minimum")

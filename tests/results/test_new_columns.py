@@ -123,8 +123,21 @@ def test_a_fit_of_format_2_goes_by_ids_and_doubts_numbered_ones(trained, genotyp
     np.testing.assert_allclose(named.predict(genotypes(BIM.drop(0))), by_hand(named))
     numbered = in_format_2(UNNAMED)
     np.testing.assert_allclose(numbered.predict(genotypes(UNNAMED)), by_hand(numbered))
-    with pytest.warns(rs.RankSelectWarning, match="may now be other variants"):
+    with pytest.warns(rs.RankSelectWarning, match="may now be another column"):
         numbered.predict(genotypes(UNNAMED.drop(0)))
+
+
+def test_a_frame_has_no_positions_so_its_numbered_names_are_doubted(trained, genotypes):
+    fit = trained(UNNAMED)
+    frame = genotypes(UNNAMED).to_frame()
+    for same in (frame, frame[fit.selected]):
+        np.testing.assert_allclose(fit.predict(same), by_hand(fit))
+    with pytest.warns(rs.RankSelectWarning, match="may now be another column"):
+        fit.predict(genotypes(UNNAMED.drop(0)).to_frame())
+
+
+def test_an_empty_model_scores_any_genotypes(genotypes):
+    np.testing.assert_allclose(rs.lasso(genotypes(), Y, lam=99).predict(genotypes(BIM[:2])), Y.mean())
 
 
 def test_names_that_are_equal_as_far_as_they_are_printed():

@@ -10,6 +10,10 @@ from support import FITTERS
 
 import rankselect as rs
 from rankselect._data.r_random import RRandom
+from rankselect._data.rows import Rows
+from rankselect._data.structure import Structure
+from rankselect._methods.chances import _left_out_counts
+from rankselect._options import Settings
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*values are equal:rankselect.RankSelectWarning")
 
@@ -40,6 +44,12 @@ def test_a_model_that_separates_noise_gives_the_base_rate(copies):
         assert np.corrcoef(fit.predict(x), y)[0, 1] > 0.6
         spreads.append(np.abs(fit.predict(logistic(99, 200, 400, 0)[0], "probability") - y.mean()).mean())
     assert np.mean(spreads) < 0.03
+
+
+def test_rows_in_time_order_are_left_out_in_stretches():
+    time = np.random.default_rng(0).permutation(50) * 1.0
+    folds = _left_out_counts(Rows(50, structure=Structure(time=time)), time % 2 == 0, Settings())
+    assert [sorted(time[fold > 0]) for fold in folds] == np.arange(50).reshape(5, 10).tolist()
 
 
 @pytest.mark.filterwarnings("ignore:The weights are whole")
