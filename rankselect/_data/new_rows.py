@@ -184,7 +184,6 @@ class TermReader:
         self._check_absent(given, terms, found, missing)
         unscored = self._unscored_rows(is_gap, terms, given.frame.index, missing)
         self._say_how_much(given, is_gap[~unscored], found, coef)
-        values = self.preparation.filled(self.preparation.scored(values, read), read, self._means_or_zeros)[
-            :, : len(terms)
-        ]
-        return np.where(unscored, np.nan, values @ coef[terms])
+        values = self.preparation.scored(values, read)
+        values = self.preparation.filled(values, read, self._means_or_zeros)
+        return np.where(unscored, np.nan, values[:, : len(terms)] @ coef[terms])
