@@ -22,7 +22,7 @@ from rankselect._errors import (
     quoted,
 )
 from rankselect._r_mark import RSampler, RStream, StreamMark
-from rankselect._types import Floats, Ints, Shaped, Vector
+from rankselect._types import Bools, Floats, Ints, Shaped, Vector
 
 _LARGEST_INTEGER = 2**31 - 1
 _LARGEST_BINOMIAL_MEAN = 30
@@ -263,6 +263,24 @@ class RRandom(RStream):
             Each row's fold, from 1 to `k`, to pass as `foldid`.
         """
         return r_splits.caret_folds(self._stream, _column("y", y), check_whole("k", k, 2)) + 1
+
+    def sample_split(self, y: Vector, split_ratio: float = 2 / 3) -> Bools:
+        """Split rows as caTools' ``sample.split`` does.
+
+        Parameters
+        ----------
+        y : sequence
+            The response. Each of its values is split apart, unless most are unique.
+        split_ratio : float, default 2/3
+            The share of rows for training.
+
+        Returns
+        -------
+        numpy.ndarray
+            True for each training row.
+        """
+        share = check_number("split_ratio", split_ratio, high=1)
+        return r_splits.catools_training_mask(self._stream, _column("y", y), share)
 
     def initial_split(
         self,

@@ -1,4 +1,4 @@
-"""The stratified splits of the R packages caret and rsample. A stratum is the positions of its rows."""
+"""The stratified splits of the R packages caret, caTools and rsample. A stratum is the positions of its rows."""
 
 import math
 
@@ -10,7 +10,7 @@ from rankselect._data.r_sampling import equally_likely
 from rankselect._data.r_stream import Stream
 from rankselect._errors import RankSelectError
 from rankselect._notes import note_kind, notify
-from rankselect._types import Floats, Ints
+from rankselect._types import Bools, Floats, Ints
 
 Strata = dict[str, Ints]
 
@@ -95,6 +95,19 @@ def caret_folds(stream: Stream, y: pd.Series, count: int) -> Ints:
             labels = labels[equally_likely(stream, len(rows), len(rows))]
         folds[rows] = labels
     return folds
+
+
+def catools_training_mask(stream: Stream, y: pd.Series, share: float) -> Bools:
+    """In each class, the rows with the least uniform numbers. Where most values are unique, there are no classes."""
+    codes, classes = pd.factorize(y)
+    chosen = np.zeros(len(y), bool)
+    if 2 * len(classes) > len(y) or len(classes) == 1:
+        chosen[stream.uniforms(len(y)).argsort(kind="stable")[: max(1, int(len(y) * share))]] = True
+        return chosen
+    for code in range(len(classes)):
+        rows = np.flatnonzero(codes == code)
+        chosen[rows[stream.uniforms(len(rows)).argsort(kind="stable")[: max(1, round(len(rows) * share))]]] = True
+    return chosen
 
 
 def _rsample_strata(stream: Stream, values: pd.Series, breaks: int, pool: float) -> Strata:

@@ -95,6 +95,8 @@ def split_cases(table):
                 f"createDataPartition({column}, p = 0.7, list = FALSE) - 1",
                 lambda rng, y=y: rng.create_data_partition(y, p=0.7),
             )
+            for share in (0.7, 0.5, 0.02):
+                yield f"sample.split({column}, {share})", lambda rng, y=y, share=share: rng.sample_split(y, share)
             yield f"createFolds({column}, 10, list = FALSE)", lambda rng, y=y: rng.create_folds(y, 10)
             yield (
                 f"{{s <- initial_split(d[1:{rows}, ], strata = {name}); c(training(s)$row, testing(s)$row)}}",
@@ -104,7 +106,7 @@ def split_cases(table):
 
 @pytest.mark.r
 @pytest.mark.needs("caret", "rsample")
-def test_splits_are_those_of_caret_and_rsample(tmp_path):
+def test_splits_are_those_of_caret_catools_and_rsample(tmp_path):
     table = responses()
     table.to_csv(tmp_path / "d.csv", index_label="row")
     cases = list(split_cases(table))
@@ -112,7 +114,7 @@ def test_splits_are_those_of_caret_and_rsample(tmp_path):
     for sampler in ("Rejection", "Rounding"):
         calls += [f"set.seed(5, sample.kind = '{sampler}')", *dict(cases)]
     setup = (
-        "library(caret); library(rsample); d <- read.csv('d.csv'); d$flag <- as.logical(d$flag);"
+        "library(caret); library(caTools); library(rsample); d <- read.csv('d.csv'); d$flag <- as.logical(d$flag);"
         "d$factor <- factor(d$factor, c('low', 'none', 'mid', 'high'))"
     )
     expected = iter(run_in_r(setup, calls, tmp_path))
