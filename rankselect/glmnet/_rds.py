@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from rankselect._engines.stock import Family, Measure, RelaxedCurves, StockCurve, StockCv, StockPath
-from rankselect._errors import RankSelectError, listing, quoted, suggestion
+from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._reading import sources
 from rankselect._types import FileSource, Floats
 from rankselect.glmnet._cv import CvGlmnet
@@ -140,7 +140,9 @@ def _cross_validated(saved: RValue) -> CvGlmnet:
     held_out = parts.get("fit.preval")
     relaxed = None
     if "relaxed" in parts:
-        by_gamma = {} if held_out is None else held_out.parts
+        by_gamma = {}
+        if held_out is not None:
+            by_gamma = held_out.parts
         relaxed = _relaxed_curves(parts["relaxed"], by_gamma, shape)
         held_out = by_gamma.get("g:1")
     folds = None
@@ -172,8 +174,7 @@ def _chosen_fit(content: RValue, name: str | None) -> RValue:
     if "" in fits:
         raise RankSelectError(f"name is {quoted(name)}, but it holds one fit, which has no name.")
     if name not in fits:
-        close = "" if name is None else suggestion(name, fits)
-        raise RankSelectError(f"It holds the fits {listing(fits, 12)}. Choose one with name=.{close}")
+        raise RankSelectError(f"It holds the fits {listing(fits, 12)}. Choose one with name=.")
     return fits[name]
 
 
@@ -228,6 +229,7 @@ def read_rds(file: FileSource, name: str | None = None) -> Glmnet | CvGlmnet:
     rankselect._errors.RankSelectError: Cannot read absent.rds: No such file or directory.
     """
     try:
-        return _result(_chosen_fit(_parsed(sources.load(file)), name))
+        data, _ = sources.load(file)
+        return _result(_chosen_fit(_parsed(data), name))
     except RankSelectError as error:
         raise RankSelectError(f"Cannot read {sources.source_name(file)}: {error}") from error
