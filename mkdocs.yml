@@ -14,6 +14,7 @@ nav:
   - large-data.md
   - engines.md
   - coming-from-r.md
+  - handing-to-r.md
   - scikit-learn.md
   - reproducing.md
   - performance.md
