@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from rankselect._data import r_sampling, r_splits
+from rankselect._data.frames import as_series
 from rankselect._data.r_stream import Stream
 from rankselect._errors import (
     RankSelectError,
@@ -47,9 +48,9 @@ def _recycled(name: str, values: Vector, count: int, least: float = -np.inf, mos
 
 
 def _column(name: str, values: Vector) -> pd.Series:
-    if np.ndim(values) != 1 or np.size(values) < 2:  # type: ignore[arg-type]
-        raise RankSelectError(f"{name} is {quoted(values)}; expected one column of at least 2 values.")
-    column: pd.Series = pd.Series(values).infer_objects()
+    column = as_series(values, name).infer_objects()
+    if len(column) < 2:
+        raise RankSelectError(f"{name} is {quoted(values)}; expected at least 2 values.")
     if column.isna().any():
         raise RankSelectError(
             f"{name} has {counted(int(column.isna().sum()), 'missing value')}. Drop those rows first."

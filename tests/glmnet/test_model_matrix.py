@@ -16,6 +16,7 @@ y ~ .^2
 log(y) ~ . - gap - site
 y ~ (a + site + grade)^3 - a:site
 y ~ (. - gap - `my var`) * a
+y ~ (a + b + gap + count + half + flag + `my var` + `2nd`)^8
 y ~ site:arm
 y ~ site:arm - 1
 y ~ a + a:site - 1
@@ -143,6 +144,11 @@ def test_the_response_is_on_the_same_rows_and_the_dropped_rows_are_named():
     assert list(model_response("arm ~ a", frame).cat.categories) == ["old", "unused", "new"]
     survival = model_response("Surv(b, count == 2) ~ a", frame)
     assert survival.to_dict("list") == {"time": list(frame["b"]), "status": list(frame["count"] == 2)}
+
+
+def test_too_many_interactions_are_refused_before_they_are_made():
+    with pytest.raises(rs.RankSelectError, match="too many interactions"):
+        model_matrix("~ .^2", np.zeros((3, 3200)))
 
 
 def test_every_way_to_hold_a_column_gives_the_same_matrix():

@@ -11,6 +11,7 @@ from rankselect._engines.glmnet_input import TIGHT_MAXIT, sparse_predictors
 from rankselect._engines.protocol import CrossValidation, Curve, Path, loss_sums
 from rankselect._engines.python import stock
 from rankselect._engines.python.engine import PythonEngine
+from rankselect._engines.python.stock.start import row_weights
 from rankselect._engines.stock import CvOptions, Predictors, StockData, StockOptions, StockPath
 from rankselect._errors import EngineError, RankSelectError
 from rankselect._types import Floats, Ints
@@ -52,12 +53,13 @@ def _held_out_predictions(call: _Call, held_out: Ints, lambdas: Floats) -> Float
     """A row for each lambda."""
     data = call.data
     rows = np.delete(np.arange(len(data.y)), held_out)
-    weights = None if data.weights is None else data.weights[rows]
-    training = StockData(data.x[rows], data.y[rows], weights)
-    level = training.y[0] if call.options.intercept else 0.0
-    if (training.y == level).all() or not _any_column_varies(training.x):
-        if call.options.intercept:
-            level = np.average(training.y, weights=weights)
+    training = StockData(data.x[rows], data.y[rows], row_weights(data)[rows])
+    nothing_to_explain = not training.y.any()
+    level = 0.0
+    if call.options.intercept:
+        nothing_to_explain = np.ptp(training.y) == 0
+        level = float(np.average(training.y, weights=training.weights))
+    if nothing_to_explain or not _any_column_varies(training.x):
         return np.full((len(lambdas), len(held_out)), level)
     path = call.solve_at(lambdas, training)
     return np.asarray(data.x[held_out][:, path.columns] @ path.coefs[0] + path.intercepts).T

@@ -1,5 +1,7 @@
 """`model_matrix` and `model_response`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -38,14 +40,16 @@ def _response_parts(response: Expression | None) -> dict[str, Expression]:
 
 
 def _plain_label(expression: Expression) -> str:
-    return expression.text if isinstance(expression, Name) else str(expression)
+    if isinstance(expression, Name):
+        return expression.text
+    return str(expression)
 
 
 class _ModelFrame:
     """The response's and the variables' values, on the rows where none is missing."""
 
-    def __init__(self, formula: Formula, table: pd.DataFrame, evaluator: Evaluator, with_response: bool = True) -> None:
-        parts = _response_parts(formula.response if with_response else None)
+    def __init__(self, formula: Formula, table: pd.DataFrame, evaluator: Evaluator) -> None:
+        parts = _response_parts(formula.response)
         expressions = [*parts.values(), *formula.variables]
         values = [evaluator.column(expression, table) for expression in expressions]
         complete = np.ones(len(table), bool)
@@ -112,15 +116,14 @@ def model_matrix(
     levels = [levels_of(value) for value in frame.variables]
     if like is not None:
         table = _named_table(data)
-        has_response = parsed.response is not None and names_in(parsed.response) & set(first) <= set(table)
-        frame = _ModelFrame(parsed, table, evaluator, has_response)
+        if parsed.response is not None and names_in(parsed.response) & (set(first) - set(table)):
+            parsed = replace(parsed, response=None)
+        frame = _ModelFrame(parsed, table, evaluator)
     parts = []
     if intercept_column and parsed.intercept:
         parts.append(Block(["(Intercept)"], np.ones((len(frame.index), 1))))
+    parts += blocks(parsed, frame.variables, levels)
     names = [name for part in parts for name in part.names]
-    for block in blocks(parsed, frame.variables, levels):
-        parts.append(block)
-        names += block.names
     if not parts:
         raise RankSelectError("The formula leaves no columns.")
     notify(frame.note)
@@ -159,7 +162,9 @@ def model_response(formula: str, data: Table) -> pd.Series | pd.DataFrame:
     for name, value in frame.response.items():
         if isinstance(value, pd.DataFrame):
             raise RankSelectError(f"The response {name} is not one column.")
-        columns[name] = np.asarray(value, bool) if isinstance(value, pd.arrays.BooleanArray) else value
+        if isinstance(value, pd.arrays.BooleanArray):
+            value = np.asarray(value, bool)
+        columns[name] = value
     response = pd.DataFrame(columns, frame.index)
     if len(columns) == 1:
         return response.iloc[:, 0]

@@ -1,16 +1,19 @@
 """Variables become columns: treatment contrasts for factors, polynomial ones for ordered factors, and products."""
 
 from collections.abc import Iterator
+from functools import reduce
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from rankselect._data.limits import check_size
 from rankselect._data.r_levels import as_factor
 from rankselect._errors import RankSelectError, listing
 from rankselect._types import Floats
-from rankselect.glmnet._formula.functions import Value, is_text, numbers, orthogonal_polynomials
+from rankselect.glmnet._formula.functions import Value, is_text, numbers
+from rankselect.glmnet._formula.polynomials import Polynomials
 from rankselect.glmnet._formula.terms import Formula
 
 _MOST_ORDERED_LEVELS = 20  # beyond this, R's polynomial contrasts are mostly rounding error
@@ -38,7 +41,7 @@ def _polynomial_contrasts(label: str, count: int) -> Block:
         )
     suffixes = [".L", ".Q", ".C", *(f"^{degree}" for degree in range(4, count))]
     scores = np.arange(count, dtype=float)
-    return Block(suffixes[: count - 1], orthogonal_polynomials(scores, count - 1)(scores))
+    return Block(suffixes[: count - 1], Polynomials(scores, count - 1).at(scores))
 
 
 def _coded(label: str, value: Value, levels: pd.CategoricalDtype | None, every_level: bool) -> Block:
@@ -59,13 +62,16 @@ def _coded(label: str, value: Value, levels: pd.CategoricalDtype | None, every_l
     if levels.ordered and not every_level:
         contrasts = _polynomial_contrasts(label, len(names))
         return Block([label + suffix for suffix in contrasts.names], contrasts.values[codes])
-    first = 0 if every_level else 1
-    indicators = codes[:, None] == np.arange(first, len(names))
-    return Block([label + name for name in names[first:]], indicators.astype(float))
+    check_size(len(codes), len(names), 2, f"{label} has {len(names):,} levels, and a column for each")
+    indicators = Block([label + name for name in names], (codes[:, None] == np.arange(len(names))).astype(float))
+    if every_level:
+        return indicators
+    return Block(indicators.names[1:], indicators.values[:, 1:])
 
 
 def _product(left: Block, right: Block) -> Block:
     """The left one's columns vary fastest."""
+    check_size(len(left.values), len(left.names) * len(right.names), 2, "An interaction in the formula")
     names = [f"{one}:{other}" for other in right.names for one in left.names]
     values = right.values[:, :, None] * left.values[:, None, :]
     return Block(names, values.reshape(len(values), -1))
@@ -79,15 +85,13 @@ def blocks(formula: Formula, values: list[Value], levels: list[pd.CategoricalDty
     lacks_constant = not formula.intercept
     covered: set[tuple[int, ...]] = {()}
     for term in formula.terms:
-        block = None
+        coded = []
         for place in term:
             every_level = tuple(other for other in term if other != place) not in covered
             if lacks_constant and levels[place] is not None:
                 every_level = True
                 lacks_constant = False
-            coded = _coded(str(formula.variables[place]), values[place], levels[place], every_level)
-            block = coded if block is None else _product(block, coded)
+            coded.append(_coded(str(formula.variables[place]), values[place], levels[place], every_level))
         covered.add(term)
         covered.update(combinations(term, len(term) - 1))  # terms come in order of size, so no less can be asked for
-        if block is not None:
-            yield block
+        yield reduce(_product, coded)

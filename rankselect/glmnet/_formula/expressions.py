@@ -118,7 +118,9 @@ class Parser:
             start = match.end()
 
     def peek(self, ahead: int = 0) -> Token:
-        return self._tokens[ahead] if ahead < len(self._tokens) else END
+        if ahead < len(self._tokens):
+            return self._tokens[ahead]
+        return END
 
     def take(self) -> Token:
         if not self._tokens:

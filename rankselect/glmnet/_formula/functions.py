@@ -15,6 +15,7 @@ import pandas as pd
 from rankselect._data.r_levels import as_character, as_factor
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._types import Floats
+from rankselect.glmnet._formula.polynomials import Polynomials
 
 Value: TypeAlias = np.ndarray[Any, Any] | pd.Categorical | pd.arrays.BooleanArray | pd.DataFrame
 Transform: TypeAlias = Callable[[Value], Value]
@@ -65,9 +66,11 @@ def _operands(left: Value, right: Value | None) -> tuple[Floats, Floats]:
 
 def _compare(function: Callable[[Any, Any], Any], left: Value, right: Value) -> Value:
     if function in (operator.eq, operator.ne) and (is_text(left) or is_text(right)):
-        one, other = _labels(left), _labels(right)
+        one = _labels(left)
+        other = _labels(right)
     else:
-        one, other = numbers(left), numbers(right)
+        one = numbers(left)
+        other = numbers(right)
     return pd.arrays.BooleanArray(function(one, other), pd.isna(one) | pd.isna(other))
 
 
@@ -89,8 +92,9 @@ def _from_to(first: Value, last: Value) -> Value:
 
 
 def _concatenate(*values: Value) -> Value:
-    read = _labels if any(map(is_text, values)) else numbers
-    return np.concatenate([read(value) for value in values])
+    if any(map(is_text, values)):
+        return np.concatenate([_labels(value) for value in values])
+    return np.concatenate([numbers(value) for value in values])
 
 
 def _log(x: Value, base: Value | None = None) -> Value:
@@ -124,7 +128,7 @@ def _factor(x: Value, levels: Value | None = None, *, ordered: Value | None = No
         factor = factor.set_categories(pd.Index(_labels(levels), dtype=object).unique())
     if ordered is None:
         return factor
-    return factor.as_ordered() if _single("ordered", ordered) else factor.as_unordered()
+    return pd.Categorical(factor, ordered=bool(_single("ordered", ordered)))
 
 
 def _relevel(x: Value, ref: Value) -> Value:
@@ -148,32 +152,10 @@ def _as_numeric(x: Value) -> Value:
     return numbers(x)
 
 
-def orthogonal_polynomials(x: Floats, degree: int) -> Callable[[Floats], Floats]:
-    """Orthonormal over x, by the three-term recurrence (Kennedy and Gentle, Statistical Computing, 1980)."""
-    middle = x.mean()
-    centred = x - middle
-    steps = []
-    before = np.zeros(len(x))
-    current = np.full(len(x), len(x) ** -0.5)
-    norm = 0.0
-    for _ in range(degree):
-        shift = centred @ current**2
-        following = (centred - shift) * current - norm * before
-        steps.append((shift, norm, float(np.linalg.norm(following))))
-        norm = steps[-1][2]
-        before, current = current, following / norm
-
-    def at(points: Floats) -> Floats:
-        columns = [np.zeros(len(points)), np.full(len(points), len(x) ** -0.5)]
-        for shift, last_norm, next_norm in steps:
-            columns.append(((points - middle - shift) * columns[-1] - last_norm * columns[-2]) / next_norm)
-        return np.column_stack(columns[2:])
-
-    return at
-
-
 def _learn_poly(x: Value, degree: Value | None = None, *, raw: Value | None = None) -> Transform:
-    highest = 1 if degree is None else _single("degree", numbers(degree))
+    highest = 1
+    if degree is not None:
+        highest = _single("degree", numbers(degree))
     if highest not in range(1, 101):
         raise RankSelectError("degree must be a whole number from 1 to 100")
     powers = np.arange(1, int(highest) + 1)
@@ -183,8 +165,8 @@ def _learn_poly(x: Value, degree: Value | None = None, *, raw: Value | None = No
         raise RankSelectError("it allows no missing or infinite value, in R either. Drop those rows first")
     if highest >= len(np.unique(numbers(x))):
         raise RankSelectError("degree must be less than the number of different values")
-    at = orthogonal_polynomials(numbers(x), len(powers))
-    return lambda new: pd.DataFrame(at(numbers(new)), columns=powers)
+    polynomials = Polynomials(numbers(x), len(powers))
+    return lambda new: pd.DataFrame(polynomials.at(numbers(new)), columns=powers)
 
 
 def _learn_scale(x: Value, center: Value | None = None, scale: Value | None = None) -> Transform:

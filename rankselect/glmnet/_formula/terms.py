@@ -1,4 +1,4 @@
-"""A formula's variables and terms, in R's order. formulaic expands the operators between the variables."""
+"""A formula's variables and terms, in R's order."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Formula:
 
 
 def _check_number(token: Token, before: list[str], after: Token) -> None:
-    previous = before[-1] if before else ""
+    previous = "".join(before[-1:])
     if previous == "^" and token.text.isdecimal() and int(token.text) > 1:
         return
     outside_brackets = before.count("(") == before.count(")")
@@ -57,20 +57,9 @@ def _in_symbols(parser: Parser, dot: list[Expression]) -> tuple[str, dict[Expres
     return " ".join(parts), symbols
 
 
-def _expanded(text: str, dot: list[str]) -> list[list[str]]:
-    from formulaic.errors import FormulaicError
-    from formulaic.parser import DefaultFormulaParser
-
-    try:
-        terms = DefaultFormulaParser().get_terms(text, context={"__formulaic_variables_available__": dot}).root
-    except (FormulaicError, TypeError, StopIteration):  # the last two come from an operand with no terms
-        raise RankSelectError(
-            "The formula's operators, brackets and names do not fit together. A name with a space needs backticks."
-        ) from None
-    return [[factor.expr for factor in term.factors] for term in terms]
-
-
 def parse(formula: str, columns: Sequence[str]) -> Formula:
+    from rankselect.glmnet._formula.expansion import expanded
+
     if not isinstance(formula, str):
         raise RankSelectError(f'formula is {quoted(formula)}; expected text such as "y ~ .".')
     parser = Parser(formula)
@@ -83,8 +72,8 @@ def parse(formula: str, columns: Sequence[str]) -> Formula:
     dot: list[Expression] = [Name(column) for column in columns if column not in taken]
     text, symbols = _in_symbols(parser, dot)
     places = {symbol: place for place, symbol in enumerate(symbols.values())}
-    expanded = _expanded(text, [symbols[variable] for variable in dot if variable in symbols])
+    in_symbols = expanded(text, [symbols[variable] for variable in dot if variable in symbols])
     if response in symbols:
         raise RankSelectError(f"The response {quoted(str(response))} is on both sides of the formula.")
-    terms = [tuple(sorted(places[symbol] for symbol in term)) for term in expanded if term != ["1"]]
-    return Formula(response, list(symbols), sorted(terms, key=len), ["1"] in expanded)
+    terms = [tuple(sorted(places[symbol] for symbol in term)) for term in in_symbols if term != ["1"]]
+    return Formula(response, list(symbols), sorted(terms, key=len), ["1"] in in_symbols)

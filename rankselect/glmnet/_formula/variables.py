@@ -88,7 +88,9 @@ class Evaluator:
             return _apply((OPERATORS | FUNCTIONS)[call.function], call, values)
         if call not in self._transforms:
             self._transforms[call] = _apply(LEARNERS[call.function], call, values)
-        return self._transforms[call](values[call.keywords.index("x" if "x" in call.keywords else "")])
+        if "x" in call.keywords:
+            return self._transforms[call](values[call.keywords.index("x")])
+        return self._transforms[call](values[call.keywords.index("")])
 
 
 def _apply(function: Callable[..., Result], call: Call, values: list[Value]) -> Result:
