@@ -10,7 +10,10 @@ nav:
   - data.md
   - methods.md
   - rows.md
+  - skew-and-gaps.md
   - select.md
+  - predicting.md
+  - scan.md
   - large-data.md
   - engines.md
   - coming-from-r.md
