@@ -56,6 +56,7 @@ def test_results_do_not_depend_on_the_other_cells(expected):
 def test_a_dying_worker_costs_only_its_own_task(workers):
     def work(key):
         if key == (2,):
+            time.sleep(0.5)  # Dask does not restart a worker that dies before it has finished starting
             os.kill(os.getpid(), signal.SIGKILL)
         return 12 // (key[0] - 4)
 

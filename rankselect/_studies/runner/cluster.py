@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import islice
@@ -17,6 +17,7 @@ from rankselect._version import __version__
 _IN_FLIGHT = 512
 _SECONDS_FOR_FIRST_WORKER = 120
 _SECONDS_WITHOUT_WORKERS = 30
+_SECONDS_TO_FETCH = 30
 
 
 @cache
@@ -54,10 +55,10 @@ def _check_installations(client: Any) -> None:
     _refuse_other_versions({"scheduler": client.run_on_scheduler(installed), **workers})
 
 
-def _wait_for_a_result(client: Any, finished: Any, address: str) -> None:
+def _wait_until(is_ready: Callable[[], bool], client: Any, address: str) -> None:
     """Dask itself would wait for ever for a new worker."""
     checked = last_seen = time.monotonic()
-    while not finished.has_ready() and client.status == "running":
+    while not is_ready() and client.status == "running":
         time.sleep(0.005)
         now = time.monotonic()
         if now - checked <= 1:
@@ -73,6 +74,14 @@ def _wait_for_a_result(client: Any, finished: Any, address: str) -> None:
             )
     if client.status != "running":
         raise RankSelectError(f"Lost the Dask scheduler at {address}. Run the command again to resume.")
+
+
+def _fetched(future: Any, client: Any, address: str) -> Any:
+    """A finished task's worker can die before its result is fetched, and the task then waits for another."""
+    while True:
+        _wait_until(future.done, client, address)
+        with suppress(TimeoutError):
+            return future.result(timeout=_SECONDS_TO_FETCH)
 
 
 def _outcomes(
@@ -92,13 +101,15 @@ def _outcomes(
 
     feed(_IN_FLIGHT)
     while running:
-        _wait_for_a_result(client, finished, address)
+        _wait_until(finished.has_ready, client, address)
         future = next(finished)
         key = running.pop(future.key)
         version = __version__
         feed(1)
         try:
-            version, outcome = future.result()
+            version, outcome = _fetched(future, client, address)
+        except RankSelectError:
+            raise
         except Exception as error:
             if suspects is not None and isinstance(error, distributed.KilledWorker):
                 suspects.append(key)
