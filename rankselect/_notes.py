@@ -99,15 +99,13 @@ class NoteLog:
 _collecting: ContextVar[tuple[NoteLog, ...]] = ContextVar("collecting", default=())
 
 
-def notify(note: Note | str | None, *, again: bool = False) -> None:
+def notify(note: Note | None, *, again: bool = False) -> None:
     """Give a note. None is no note, so that a check can be passed as it is.
 
     A note that the user has already been warned of is given `again`, and is then only logged.
     """
     if note is None:
         return
-    if isinstance(note, str):
-        note = Note.from_stored(note)
     for log in dict.fromkeys(_collecting.get()):
         if not log.take(note):
             return

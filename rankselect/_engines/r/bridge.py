@@ -14,7 +14,7 @@ from rankselect._engines.r import installation, remedies
 from rankselect._engines.r.interrupts import interrupt_deferred
 from rankselect._engines.r.startup import InstallationError, loading_fault, start_r
 from rankselect._errors import EngineError
-from rankselect._notes import notify
+from rankselect._notes import note_kind, notify
 from rankselect._types import Floats
 
 _LOCK = threading.RLock()  # R has one thread
@@ -72,6 +72,11 @@ def _to_r(rinterface: Any, value: Any) -> Any:
     return vector
 
 
+@note_kind()
+def r_warned(message: str) -> str:
+    return f"R warned: {message}"
+
+
 def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:
     with _LOCK:
         session = _session()
@@ -87,7 +92,7 @@ def _invoke(function: str, arguments: dict[str, Any], read: Any) -> list[Any]:
     if errors:
         raise EngineError(f"R stopped: {' '.join(errors[0].split())}")
     for message in messages:
-        notify(f"R warned: {' '.join(message.split())}")
+        notify(r_warned(" ".join(message.split())))
     return values
 
 
