@@ -13,7 +13,8 @@ import pandas as pd
 from rankselect._data.limits import check_size
 from rankselect._data.names import as_names, names_at
 from rankselect._engines.choice import ready_engine
-from rankselect._errors import RankSelectError, check_whole, listing
+from rankselect._errors import RankSelectError, check_whole
+from rankselect._methods.outside.answers import selected_positions
 from rankselect._methods.registry import METHODS, PAPER_METHODS, find_method
 from rankselect._notes import NoteLog, in_prose
 from rankselect._options import EngineName
@@ -37,20 +38,9 @@ _KEY = [*paper.CELL, "replicate"]
 
 def _selected_names(answer: Any, columns: pd.Index) -> set[Hashable]:
     """A user's method may answer with a Fit, names, positions or a mask."""
-    values = answer.selected if isinstance(answer, Fit) else list(answer)
-    array = np.asarray(values)
-    if array.dtype.kind in "iuf" and len(array) == len(columns) and np.isin(array, (0, 1)).all():
-        if len(array) == 2 and array.sum() == 1:
-            raise RankSelectError(
-                "A method answered 0 and 1 for two columns, which is ambiguous. Use names or a boolean mask."
-            )
-        array = array.astype(bool)
-    if array.dtype.kind in "biu":
-        return set(columns[array])
-    unknown = [name for name in values if name not in columns]
-    if unknown:
-        raise RankSelectError(f"A method answered {listing(unknown)}; expected names, positions or a mask.")
-    return set(values)
+    if isinstance(answer, Fit):
+        answer = answer.selected
+    return set(columns[selected_positions(answer, columns)])
 
 
 @dataclass(frozen=True)

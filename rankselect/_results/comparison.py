@@ -76,7 +76,9 @@ class Comparison(Reportable):
         cannot be told from the best, and `beats_guessing` those clearly above 0.5. `selected` is the mean size,
         `seconds` the median time, and `splits` the number that gave a score.
         """
-        return None if self._scoring is None else self._scoring.table
+        if self._scoring is None:
+            return None
+        return self._scoring.table
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -105,12 +107,14 @@ class Comparison(Reportable):
 
     @property
     def _findings(self) -> Findings:
-        choosing = {name: fit for name, fit in self.fits.items() if name not in self._roster.keeping_all}
+        # The first fit says what was adjusted for, so those that keep columns of their own go last.
+        names = sorted(self.fits, key=self._roster.has_own_penalty)
+        choosing = {name: self.fits[name] for name in names if name not in self._roster.keeping_all}
         return Findings(choosing, self._stands_out)
 
     @property
     def _first(self) -> Fit:
-        return next(iter(self.fits.values()))
+        return self.fits[min(self.fits, key=self._roster.has_own_penalty)]
 
     def table(self) -> pd.DataFrame:
         """The rows of `coef` that some method selects: most agreed on first, then strongest, then the kept terms."""
@@ -132,7 +136,8 @@ class Comparison(Reportable):
             fit._stamp(provenance)
 
     def _headline(self) -> str:
-        first, sizes = self._first, ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())
+        first = self._first
+        sizes = ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())
         counts = (
             f"Selected: {sizes}, of {len(first.coef) - len(first.adjusted):,} "
             f"from {first._size_line()}; engine {first.engine}"
@@ -161,7 +166,8 @@ class Comparison(Reportable):
     def _main_table(self) -> pd.DataFrame:
         table = self.table()
         table = table.mask(table == 0)
-        if (best := self._findings.selector) and best.probability is not None:
+        best = self._findings.selector
+        if best is not None and best.probability is not None:
             table["probability"] = best.probability[table.index].round(2)
         return wording.with_roles(table, self._first.adjusted).reset_index()
 
@@ -211,14 +217,16 @@ class Comparison(Reportable):
         ]
 
     def _chapter(self) -> Chapter:
-        summary, findings = self.summary.reset_index(), self._findings
+        summary = self.summary.reset_index()
+        findings = self._findings
         timing = (
             "Seconds count a shared fit in every method that uses it. Violation is the worst breach of the optimality "
             "conditions as a share of lambda, or for LAD the relative duality gap."
         )
-        sections = [
-            *self._method_sections(findings),
-            *([stability_section(self.stability)] if self.stability else []),
+        sections = self._method_sections(findings)
+        if self.stability:
+            sections.append(stability_section(self.stability))
+        sections += [
             Section("Timings and accuracy", [timing], summary.drop(columns="selected")),
             *reading_section(self._said("reading")),
             fit_report.what_ran(self.fits.values(), roster=self._roster),
@@ -228,7 +236,8 @@ class Comparison(Reportable):
             files["folds.csv"] = pd.DataFrame({"id": self.folds.index.to_flat_index(), "fold": self.folds.to_numpy()})
         if self.stability:
             files["stability.csv"] = pd.concat([s.frequencies for s in self.stability.values()], axis=1).reset_index()
-        if (best := self._findings.selector) and best.probability is not None:
+        best = self._findings.selector
+        if best is not None and best.probability is not None:
             files["probability.csv"] = best.probability.reset_index()
         warnings = self._said("caveat", "warning")
         first_screen = findings.sections(self.stability, self._response, self._top_values)

@@ -1,6 +1,5 @@
 """The result of repeated splits into training and test rows."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,7 +62,9 @@ def summary_of(splits: pd.DataFrame, sizes: pd.DataFrame, names: list[str]) -> p
     )
     scored = pd.concat(_score_tables(splits, sizes, names, "concordance"), names=["response"])
     scored = scored[list(_FROM_SCORES)].rename(columns=_FROM_SCORES).reindex(summary.index)
-    ranked_by = scored["concordance"] if _measure(splits) == "concordance" else summary["opq_untied"]
+    ranked_by = scored["concordance"]
+    if ranked_by.isna().all():
+        ranked_by = summary["opq_untied"]
     summary["rank"] = ranked_by.groupby("response").rank(method="min", ascending=False).astype("Int64")
     return summary.join(scored).reset_index()
 
@@ -148,11 +149,11 @@ class Holdout(Reportable):
 
     def _verdicts(self) -> list[str]:
         measure = _measure(self.splits)
-        kept_alone = self.sizes.set_index("response").get("kept_concordance" if self._has_concordance else "kept_alone")
+        column = {"concordance": "kept_concordance"}.get(measure, "kept_alone")
+        kept_alone = self.sizes.set_index("response").reindex(columns=[column])[column]
         lines = []
         for response, table in list(self._scores().items())[:_MOST_VERDICTS]:
-            alone = math.nan if kept_alone is None else kept_alone[response]
-            lines.append(f"{response}: {scores.verdict(table, alone, measure)}")
+            lines.append(f"{response}: {scores.verdict(table, kept_alone[response], measure)}")
         if measure != "concordance":
             lines.append(f"There is no concordance, which releases 0.1 and 0.2 did not store. {_OPQ}")
         return lines
@@ -195,7 +196,9 @@ class Holdout(Reportable):
         for name, rows in self.splits.groupby("response", sort=False):
             by_method = {str(method): each["opq"] for method, each in rows.groupby("method", sort=False)}
             spreads.append(Picture(study_plots.box_plot(by_method, f"opq: {name}"), f"OPQ over the splits for {name}"))
-        text = [_OPQ] if self._has_concordance else [self._design()]
+        text = [_OPQ]
+        if not self._has_concordance:  # then the lead has said what it is
+            text = [self._design()]
         sections = [Section("Mean ordering prediction quality (OPQ)", text, self.opq.round(3).reset_index(), spreads)]
         if self._tied:
             sections.append(Section("OPQ without tied responses", [_TIES], self.opq_untied.round(3).reset_index()))

@@ -15,6 +15,9 @@ class Roster:
     keeping_all: tuple[str, ...] = ()  # as ridge does, so that its choice says nothing of a predictor
     not_linear: tuple[str, ...] = ()
 
+    def has_own_penalty(self, name: str) -> bool:
+        return not {"keep", "penalty_weights"}.isdisjoint(self.own_options.get(name, ()))
+
     def lines(self) -> list[str]:
         lines = []
         if self.keeping_all:

@@ -83,8 +83,10 @@ def _standing(scores: pd.DataFrame) -> list[str]:
             words.append("may be guessing")
         elif name == winner(scores):
             words.append("best")
+        elif row["level"]:
+            words.append("level")
         else:
-            words.append("level" if row["level"] else "behind")
+            words.append("behind")
     return words
 
 

@@ -85,11 +85,13 @@ def _keeps_every_predictor(fitted: Fitted) -> bool:
 
 def _roster(contenders: Sequence[Contender], run: Run[Estimate], fits: dict[str, Fit]) -> Roster:
     keeping_all = tuple(name for name in fits if _keeps_every_predictor(run.fitted[name]))
+    if len(keeping_all) == len(fits):  # then there is no other choice to show
+        keeping_all = ()
     return Roster(
         descriptions={each.name: each.description for each in contenders if each.description},
         own_options={each.name: tuple(each.options) for each in contenders if each.options},
         errors=run.errors,
-        keeping_all=keeping_all if len(keeping_all) < len(fits) else (),
+        keeping_all=keeping_all,
         not_linear=tuple(name for name in run.values if name not in fits),
     )
 
@@ -106,7 +108,10 @@ def _with_evidence(result: Comparison, lineup: Lineup) -> Comparison:
     """Whether anything stands out, and the data behind the leading findings."""
     problem = lineup.problem
     selector = result._findings.selector
-    stands_out = selector.settings["signal"] if selector else evidence.stands_out(problem, lineup.settings)
+    if selector is None:
+        stands_out = evidence.stands_out(problem, lineup.settings)
+    else:
+        stands_out = selector.settings["signal"]
     result = replace(result, _stands_out=stands_out, _response=pd.Series(problem.y, name=problem.response))
     return replace(result, _top_values=evidence.given_values(problem, result._findings.drawn_terms()))
 
@@ -202,8 +207,12 @@ def compare(
         for name, error in run.errors.items():
             notify(method_failed(name, error))
         working = lineup.only(run.values)
-        stabilities = stability_of(working, pairs, cutoff, runner, notes) if stability else {}
-        scoring = scoring_of(working, list(named), splits, test_share, runner) if score else None
+        stabilities = {}
+        if stability:
+            stabilities = stability_of(working, pairs, cutoff, runner, notes)
+        scoring = None
+        if score:
+            scoring = scoring_of(working, list(named), splits, test_share, runner)
         warnings = tuple(note for note in notes if note.weight != "remark")  # the fits hold the remarks
         result = Comparison(
             fits,

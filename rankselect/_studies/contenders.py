@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rankselect._errors import RankSelectError, listing, quoted, suggestion
-from rankselect._methods.outside.method import default_name, outside_record
+from rankselect._methods.outside.method import default_name, library_of, outside_record
 from rankselect._methods.record import MethodCall, MethodRecord
 from rankselect._methods.registry import METHODS, find_method, plan_for
 from rankselect._options import DECLARED
@@ -79,7 +79,8 @@ def contender(name: str | None, given: Any) -> Contender:
     if name in METHODS:
         raise RankSelectError(f"{quoted(name)} is the label of one of our methods. Give yours another name.")
     record = outside_record(name, given)
-    return Contender(MethodCall(record), description=record.title)
+    description = ", from ".join(filter(None, [record.title, library_of(given)]))
+    return Contender(MethodCall(record), description=description)
 
 
 def entries(methods: Any) -> Iterator[tuple[str | None, Any]]:

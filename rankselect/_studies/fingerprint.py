@@ -34,9 +34,13 @@ _PLAIN = {type(None), bool, int, float, complex, str, bytes}
 
 
 def _is_default(field: Field[Any], value: Any) -> bool:
-    default = field.default if field.default_factory is MISSING else field.default_factory()
+    default = field.default
+    if field.default_factory is not MISSING:
+        default = field.default_factory()
     if type(value) is not type(default):
         return False
+    if is_dataclass(value):
+        return not _fields_of(value) and not _fields_of(default)
     return type(value) in {*_PLAIN, tuple, list, dict} and bool(value == default)
 
 
@@ -44,8 +48,11 @@ def _fields_of(value: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
     parts = {}
     for field in sorted(fields(value), key=lambda field: field.name):
         part = getattr(value, field.name)
-        if field.compare and field.name not in without and not _is_default(field, part):
-            parts[field.name] = int(part) if isinstance(part, float) and part.is_integer() else part
+        if not field.compare or field.name in without or _is_default(field, part):
+            continue
+        if isinstance(part, float) and part.is_integer():  # a command gives 2.0 where a call gives 2
+            part = int(part)
+        parts[field.name] = part
     return parts
 
 
@@ -136,9 +143,9 @@ def _recorded(settings: Settings, name: str) -> Any:
     value = getattr(settings, name)
     if name == "lambdas":
         return settings.grid or value
-    if name == "folds":
-        return value if settings.fold_labels is None else "labels"
-    if value is None or (isinstance(value, str | numbers.Real | np.generic) and not DECLARED[name].per_row):
+    if name == "folds" and settings.fold_labels is not None:
+        return "labels"
+    if isinstance(value, numbers.Real | np.generic | None) or (isinstance(value, str) and not DECLARED[name].per_row):
         return value
     return "given"
 

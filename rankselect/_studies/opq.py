@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from rankselect._data.frames import as_series, per_row
@@ -38,11 +39,17 @@ def opq(y: Vector, scores: Vector, *, sample_weight: Vector | None = None, untie
     response = as_series(y, "y")
     if len(response) != len(as_series(scores, "scores")):
         raise RankSelectError(f"y has {len(response):,} values but scores has {len(scores):,}.")  # type: ignore[arg-type]
-    by_label, weights = isinstance(y, pd.Series | pd.DataFrame), None
+    by_label = isinstance(y, pd.Series | pd.DataFrame)
+    weights = None
+    rows = len(response)
     if sample_weight is not None:
         given = per_row(sample_weight, "sample_weight", response.index, by_label=by_label)
         weights = finite_vector(weight_values(given), "sample_weight")
-    if (len(response) if weights is None else (weights > 0).sum()) < 2:
+        rows = int(np.count_nonzero(weights))
+    if rows < 2:
         raise RankSelectError("opq needs at least 2 rows.")
     matched = per_row(scores, "scores", response.index, by_label=by_label)
-    return ordered_shares(finite_vector(response, "y"), finite_vector(matched, "scores"), weights)[bool(untied)]
+    every, comparable = ordered_shares(finite_vector(response, "y"), finite_vector(matched, "scores"), weights)
+    if untied:
+        return comparable
+    return every

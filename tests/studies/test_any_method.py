@@ -126,10 +126,28 @@ def test_a_classifier_is_scored_by_its_decision_function_and_a_selector_by_a_ref
 def test_weights_reach_a_method_that_takes_them_and_the_others_are_named(small):
     weights = np.arange(60) % 3 + 0.5
     methods = {"plain": Lasso(0.3), "piped": make_pipeline(None, Lasso(0.3)), "deaf": lambda X, y: ["x1"]}
-    with pytest.warns(rs.RankSelectWarning, match="deaf has no argument sample_weight"):
+    with pytest.warns(rs.RankSelectWarning, match="deaf takes no argument sample_weight"):
         result = rs.compare(*small, methods=methods, sample_weight=weights, **HERE)
     for name in ("plain", "piped"):
         assert_same_model(result[name], Lasso(0.3).fit(*small, sample_weight=weights).coef_, 1e-9)
+
+
+def test_a_function_gets_the_options_that_it_names(small):
+    died = np.arange(60) % 3 > 0
+    got = []
+
+    def mine(X, y, event, keep, groups, seed, sample_weight="its own"):
+        got.append((event.sum() == died[X.index].sum(), keep, groups, sample_weight))
+        return ["x1"]
+
+    with pytest.warns(rs.RankSelectWarning, match="Lasso failed.*cannot allow for event"):
+        rs.compare(*small, methods=[mine, Lasso()], event=died, keep="x2", score=True, splits=2, **HERE)
+    assert got == [(True, ["x2"], None, "its own")] * 3
+
+
+def test_one_methods_kept_column_is_not_said_of_all(small):
+    result = rs.compare(*small, methods=[{"adjusted": {"method": "rL", "keep": "x1"}}, "rL"], **HERE)
+    assert "Adjusted for" not in repr(result) and "x1" in result.table().index
 
 
 def test_sparse_data_stay_sparse_and_a_method_cannot_spoil_the_data(small):

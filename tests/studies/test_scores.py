@@ -116,7 +116,7 @@ def test_select_is_scored_by_the_mean_of_its_models():
 
 
 def test_the_kept_terms_own_score_is_given(small):
-    result = rs.compare(*small, methods=["rL", {"x1": lambda X, y: {"x1": 1}}], keep="x1", splits=5, **SCORED)
+    result = rs.compare(*small, methods=["rL", {"x1": lambda X, y, keep: {"x1": 1}}], keep="x1", splits=5, **SCORED)
     assert f"the kept terms alone {result.scores['concordance']['x1']:.3f}" in repr(result)
 
 

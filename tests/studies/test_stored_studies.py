@@ -14,6 +14,8 @@ from support import DATA, python
 
 import rankselect as rs
 from rankselect._data.checked_input import prepare
+from rankselect._data.rows import Rows
+from rankselect._data.structure import Structure
 from rankselect._options import DECLARED, Settings
 from rankselect._studies import earlier_formats
 from rankselect._studies.fingerprint import OPTIONS_IN_THE_PROBLEM, fingerprint
@@ -68,6 +70,12 @@ def test_a_new_field_counts_as_soon_as_it_is_set(part, small):
     assert fingerprint(later(**same)) == fingerprint(value)
     planted = [None, True, "week", np.arange(3), np.arange(3) + 1, np.random.default_rng(0), np.random.default_rng(1)]
     assert len({fingerprint(later(**same, novelty=each)) for each in planted}) == len(planted)
+
+
+def test_a_new_record_of_defaults_leaves_stored_studies_valid():
+    later = dataclasses.make_dataclass("Later", [("part", Structure, Structure())], bases=(Rows,), frozen=True)
+    later.__module__ = Rows.__module__
+    assert fingerprint(later(9)) == fingerprint(Rows(9)) != fingerprint(later(9, part=Structure(kinship_from_x=True)))
 
 
 def test_every_option_counts():

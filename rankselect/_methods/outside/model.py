@@ -12,6 +12,7 @@ from rankselect._data.matrix.base import blocks
 from rankselect._errors import RankSelectError
 from rankselect._types import Floats, Ints
 
+_PURPOSE = "Your own method"
 _ROWS_TO_TRY = 32
 _ROUNDING = 1e-5  # of the scores' range, which allows for a model that works in single precision
 
@@ -19,11 +20,13 @@ _ROUNDING = 1e-5  # of the scores' range, which allows for a model that works in
 def as_table(x: Matrix, names: pd.Index, labels: pd.Index | None = None, *, sparse: bool = False) -> Any:
     """A copy, since a method may write to what it is given."""
     if not sparse:
-        return pd.DataFrame(x.dense("Your own method"), index=labels, columns=names, copy=True)
+        return pd.DataFrame(x.dense(_PURPOSE), index=labels, columns=names, copy=True)
     from scipy.sparse import csc_matrix
 
     held = x.sparse()
-    return csc_matrix(x.dense("Your own method") if held is None else held, copy=True)
+    if held is None:
+        return csc_matrix(x.dense(_PURPOSE))
+    return csc_matrix(held, copy=True)
 
 
 def _used_names(model: Any, names: Any) -> Any:
@@ -83,11 +86,13 @@ class FittedModel:
         if used is None:
             return None
         positions = self.names.get_indexer(pd.Index(used, dtype=object, tupleize_cols=False))
-        return np.unique(positions) if (positions >= 0).all() else None
+        if (positions < 0).any():
+            return None
+        return np.unique(positions)
 
     def _looks_linear(self, design: Design, tolerance: float) -> bool:
         """Whether a row halfway between two others gets the score halfway between theirs."""
-        rows = design.x.take_rows(np.arange(min(design.n, _ROWS_TO_TRY))).dense("Your own method")
+        rows = design.x.take_rows(np.arange(min(design.n, _ROWS_TO_TRY))).dense(_PURPOSE)
         ends = self.scores(Dense(rows))
         halfway = self.scores(Dense((rows[1:] + rows[:-1]) / 2))
         return bool(np.abs(halfway - (ends[1:] + ends[:-1]) / 2).max() <= tolerance)
@@ -106,7 +111,7 @@ class FittedModel:
             slopes[moved] = change / design.sd[moved]
         return slopes
 
-    def linear_form(self, design: Design, used: Ints | None) -> tuple[Floats, float] | None:
+    def linear_form(self, design: Design, used: Ints) -> tuple[Floats, float] | None:
         """The coefficients and intercept that give its scores on the rows that it was fitted to, if any do."""
         scores = self.scores(design.x)
         tolerance = _ROUNDING * np.ptp(scores) + 1e-12 * np.abs(scores).max()
@@ -118,8 +123,8 @@ class FittedModel:
             return coef, float(rest.mean() - design.mean @ coef)
 
         stated = np.asarray(getattr(self.model, "coef_", ()), dtype=float).ravel()
-        if len(stated) == design.p and (form := confirmed(stated)):
-            return form
+        if len(stated) == design.p and confirmed(stated):
+            return confirmed(stated)
         if not self._looks_linear(design, tolerance):
             return None
-        return confirmed(self._slopes(design, np.arange(design.p) if used is None else used))
+        return confirmed(self._slopes(design, used))

@@ -75,6 +75,14 @@ class Runner:
             return local.in_this_process(work, keys)
         return local.on_local_workers(work, keys, jobs)
 
+    def _progress_bar(self, study: str, done: int, total: int) -> Any:
+        from tqdm import tqdm
+
+        on_a_terminal = sys.stderr.isatty()
+        shown = on_a_terminal if self.progress is None else self.progress
+        seconds = 0.1 if on_a_terminal else 10
+        return tqdm(desc=study, total=total, initial=done, smoothing=0, mininterval=seconds, disable=not shown)
+
     def run(
         self,
         study: str,
@@ -87,8 +95,6 @@ class Runner:
 
         `history` is asked for only if the folder has an earlier format.
         """
-        from tqdm import tqdm
-
         with ExitStack() as stack:
             store = None
             done = {}
@@ -98,14 +104,7 @@ class Runner:
                 wanted = Study(study, settings, fingerprint(work), keys, history)
                 store = stack.enter_context(open_store(self.out, wanted))
                 done = {key: store.finished[key] for key in keys if key in store.finished}
-            bar = tqdm(
-                desc=study,
-                total=len(keys),
-                initial=len(done),
-                smoothing=0,
-                mininterval=0.1 if sys.stderr.isatty() else 10,
-                disable=None if self.progress is None else not self.progress,
-            )
+            bar = self._progress_bar(study, len(done), len(keys))
             stack.callback(bar.close)
             failed = 0
             for outcome in stack.enter_context(closing(self._outcomes(work, [k for k in keys if k not in done]))):

@@ -25,7 +25,9 @@ class Outcome:
     @property
     def method_errors(self) -> dict[str, str]:
         """A task that runs several methods goes on when one fails, and lists it in its value."""
-        return dict(self.value.get("errors", {})) if isinstance(self.value, dict) else {}
+        if not isinstance(self.value, dict):
+            return {}
+        return dict(self.value.get("errors", {}))
 
     @property
     def is_whole(self) -> bool:

@@ -61,7 +61,9 @@ def _reasons_against(folder: Path, manifest: dict[str, Any], study: Study) -> li
     """Refuse the folder of another study. For this one's, say why its results may differ from today's."""
     _refuse_differences(folder, {"study": manifest["study"]}, {"study": study.name})
     if manifest["format"] in _RELEASES:
-        history = History(study.settings) if study.history is None else study.history()
+        history = History(study.settings)
+        if study.history is not None:
+            history = study.history()
         _refuse_differences(folder, manifest["settings"], _as_read_back(history.settings))
         return history.reasons_against(manifest["format"])
     _refuse_differences(folder, manifest["settings"], _as_read_back(study.settings))
@@ -75,13 +77,18 @@ def _reasons_against(folder: Path, manifest: dict[str, Any], study: Study) -> li
 
 def _saved_outcomes(path: Path) -> dict[Key, Outcome]:
     outcomes: dict[Key, Outcome] = {}
-    for line in path.read_bytes().splitlines() if path.exists() else ():
+    if not path.exists():
+        return outcomes
+    for line in path.read_bytes().splitlines():
         try:
             record = json.loads(line)
             key = tuple(record["key"])
             error = record.get("error")
             warnings = [Note.from_stored(stored) for stored in record.get("warnings", [])]
-            outcomes[key] = Outcome(key, None if error else record["value"], error, warnings)
+            if error:
+                outcomes[key] = Outcome(key, None, error, warnings)
+            else:
+                outcomes[key] = Outcome(key, record["value"], None, warnings)
         except (ValueError, KeyError, TypeError, AttributeError):
             continue  # cut short by a crash; its task runs again
     return outcomes
