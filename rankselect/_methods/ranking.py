@@ -13,6 +13,9 @@ from rankselect._types import Floats
 GUESSING = 0.5
 _ROUNDING = 1e-12
 _LEVEL = 0.05
+# Two rows that agree by chance help each other, whichever is held out. So on noise a method's own score varies more
+# than the correction allows, by about this much of its overlap term. Paired differences do not.
+_MUTUAL_HELP = 1.5
 
 
 def _standard_error(values: pd.DataFrame, test_over_train: float) -> pd.Series:
@@ -32,7 +35,8 @@ def ranked(by_split: pd.DataFrame, test_over_train: float) -> pd.DataFrame:
     The best is taken from the methods with the most splits, since the splits on which one failed may be the hard ones.
     """
     splits = by_split.count()
-    table = pd.DataFrame({"concordance": by_split.mean(), "se": _standard_error(by_split, test_over_train)})
+    table = by_split.mean().to_frame("concordance")
+    table["se"] = _standard_error(by_split, _MUTUAL_HELP * test_over_train)
     if not splits.any():
         return table.assign(difference=math.nan, difference_se=math.nan, level=False, beats_guessing=False)
     best = table.loc[splits == splits.max(), "concordance"].idxmax()
