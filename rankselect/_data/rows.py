@@ -188,9 +188,13 @@ class Rows:
             return zero_weights_count_in_r()
         return None
 
-    def divided_labels_note(self, divider: str) -> Note | None:
-        """For work that splits the rows, if that can separate rows that are alike or have one fold label."""
-        if self.structure.correlated and self.groups is None:
+    def divided_labels_note(self, divider: str, *, in_stretches: bool = False) -> Note | None:
+        """For work that splits the rows, if that can separate rows that are alike or have one fold label.
+
+        Work that cuts time `in_stretches` keeps neighbours together.
+        """
+        neighbours_stay = in_stretches and self.structure.time is not None
+        if self.structure.correlated and self.groups is None and not neighbours_stay:
             return alike_rows_divided(divider)
         if self.fold_labels is None or self.fold_labels.max() + 1 == self.cluster_count:
             return None

@@ -167,7 +167,7 @@ def holdout(
         }
         screened = {name: filters.apply(problem) for name, problem in problems.items()}
         filters.note_what_was_dropped(first.problem, screened[first.problem.response])
-        notify(first.problem.rows.divided_labels_note("The splits"))
+        notify(first.problem.rows.divided_labels_note("The splits", in_stretches=True))
         if screen == "all":
             work = Splits({name: lineup.narrowed(screened[name].columns) for name, lineup in whole.items()}, test_share)
         else:

@@ -30,7 +30,8 @@ class Screened:
 
 def _is_indicator(problem: Problem, low: np.ndarray, high: np.ndarray) -> Bools:
     """Category terms, 0/1 columns and packed genotypes, none of which is an expression level."""
-    design, indicator = problem.design, problem.encoding.is_level.copy()
+    design = problem.design
+    indicator = problem.encoding.is_level.copy()
     if problem.origin.variants is not None:
         indicator |= problem.encoding.terms.isin(problem.origin.variants.index)
     suspects = np.flatnonzero((low == 0) & (high == 1) & ~indicator)
@@ -70,7 +71,8 @@ class Filters:
         x = problem.design.in_own_units()
         low, high = x.extremes()
         spared = _is_indicator(problem, low, high) | problem.penalty.kept
-        if self.min_percentile is not None and len(judged := np.flatnonzero(~spared)):
+        judged = np.flatnonzero(~spared)
+        if self.min_percentile is not None and len(judged):
             passing &= high >= np.percentile(
                 x.columns(judged[:: -(-len(judged) * x.shape[0] // _MOST_VALUES)]), self.min_percentile
             )
@@ -79,9 +81,11 @@ class Filters:
         return passing | spared, spared
 
     def apply(self, problem: Problem) -> Screened:
-        design, penalty = problem.design, problem.penalty
+        design = problem.design
+        penalty = problem.penalty
         passing, spared = self._expressed(problem)
-        if not len(columns := np.flatnonzero(passing & penalty.paying)):
+        columns = np.flatnonzero(passing & penalty.paying)
+        if not len(columns):
             raise RankSelectError(
                 "No predictor passes the filters, which are meant for "
                 f"log expression levels. Switch them off with {_SWITCH}."

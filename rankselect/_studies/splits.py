@@ -38,6 +38,18 @@ def held_out_clusters(rows: Rows, share: float) -> int:
     return count
 
 
+def _test_and_train(rows: Rows, share: float, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """Rows in time are held out in one stretch, since a row's neighbours would give its response away."""
+    count = held_out_clusters(rows, share)
+    if rows.structure.time is None:
+        return rows.split(rng, count, rows.cluster_count)
+    mean_time = rows.cluster_sums(rows.structure.time) / np.bincount(rows.cluster)
+    in_order = np.argsort(mean_time, kind="stable")
+    stretch = np.roll(in_order, rng.integers(rows.cluster_count))[:count]  # the end runs on into the start
+    held_out = np.isin(rows.cluster, stretch)
+    return np.flatnonzero(held_out), np.flatnonzero(~held_out)
+
+
 def _scores(estimate: Estimate, whole: Design, trained: Design, test: Ints) -> Floats:
     if not isinstance(estimate, OutsideEstimate) or estimate.model is None or estimate.offered is None:
         return whole.scores_under(trained, estimate.coef)[test]
@@ -47,7 +59,10 @@ def _scores(estimate: Estimate, whole: Design, trained: Design, test: Ints) -> F
 
 
 def _stored(share: float) -> float | None:
-    return None if math.isnan(share) else share
+    """JSON has no NaN."""
+    if math.isnan(share):
+        return None
+    return share
 
 
 def _measures(problem: Problem, test: Ints, scores: Floats) -> dict[str, float | None]:
@@ -80,9 +95,8 @@ class Splits:
 
     def __call__(self, key: Key) -> dict[str, Any]:
         lineup = self.lineups[str(key[0])]
-        rows = lineup.problem.rows
         rng = np.random.default_rng(task_seed(lineup.settings.seed, key[1:]))  # responses share their splits
-        test, train = rows.split(rng, held_out_clusters(rows, self.test_share), rows.cluster_count)
+        test, train = _test_and_train(lineup.problem.rows, self.test_share, rng)
         if self.filters:
             lineup = lineup.narrowed(self.filters.apply(lineup.problem.take(train)).columns)
         seen = lineup.take(train, int(rng.integers(2**32)))
@@ -121,7 +135,7 @@ def scoring_of(lineup: Lineup, names: list[str], splits: int, test_share: float,
     """`names` has those methods too that have already failed."""
     rows = lineup.problem.rows
     response = lineup.problem.response
-    notify(rows.divided_labels_note("The splits"))
+    notify(rows.divided_labels_note("The splits", in_stretches=True))
     work = Splits({response: lineup.on_ready_engines(here=runner.scheduler is None)}, test_share)
     results = runner.run("scoring", {}, work, work.keys(splits))
     each_split = by_split(results)[["split", "method", "concordance", "selected", "seconds"]]

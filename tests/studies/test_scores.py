@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from scipy.stats import somersd
 from support import subjects
 
@@ -62,7 +63,7 @@ def test_a_method_sees_its_training_rows_alone_and_is_scored_on_the_others(small
         expected.append((1 + somersd(small[1][test], X["x1"][test].fillna(mean)).statistic) / 2)
     row = result.scores.loc["spy"]
     assert row["concordance"] == pytest.approx(np.mean(expected))
-    assert row["se"] == pytest.approx(np.std(expected, ddof=1) * np.sqrt(1 / 3 + 4 / 16))
+    assert row["se"] == pytest.approx(np.std(expected, ddof=1) * np.sqrt(1 / 3 + 1.5 * 4 / 16))
     result.write(tmp_path)
     assert pd.read_csv(tmp_path / "splits.csv").query("method == 'spy'")["concordance"].tolist() == pytest.approx(
         expected
@@ -76,11 +77,28 @@ def test_repeated_measures_of_noise_look_predictable_unless_groups_stay_whole():
     assert loose["beats_guessing"] and not whole["beats_guessing"]
 
 
+def test_rows_in_time_are_held_out_in_stretches_so_slow_noise_predicts_nothing():
+    def blind_to_time(X, y, time):
+        return best_ten(X, y)
+
+    found = []
+    for seed in range(8):
+        rng = np.random.default_rng([25, seed])
+        week = rng.permutation(100)
+        slow = lfilter([1], [1, -0.9], rng.standard_normal((100, 101)), axis=0)[week]
+        runs = [
+            rs.compare(slow[:, 1:], slow[:, 0], methods=blind_to_time, time=t, splits=5, **SCORED) for t in (None, week)
+        ]
+        found.append([run.scores["concordance"].item() for run in runs])
+    shuffled, in_stretches = np.mean(found, axis=0)
+    assert shuffled > 0.7 and in_stretches == pytest.approx(0.5, abs=0.1)
+
+
 def test_more_splits_do_not_make_a_small_lead_certain():
     rng = np.random.default_rng(0)
     by_split = pd.DataFrame(rng.normal([0.70, 0.69, 0.55], 0.03, (5000, 3)), columns=["a", "b", "c"])
     table = ranked(by_split, 1 / 4)
-    assert table["se"].tolist() == pytest.approx([0.015] * 3, rel=0.05)
+    assert table["difference_se"]["b"] == pytest.approx(0.03 * np.sqrt(2 / 4), rel=0.05)
     assert table["level"].to_dict() == {"a": True, "b": True, "c": False}
 
 
