@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 SUITES = """random speed shapes stopping threads scan genotypes scale baseline study
-    selection select_cost quiet calibration rows tied scores fuzz"""
+    selection select_cost quiet calibration rows tied scores preparation responses chances fuzz"""
 
 
 def main() -> None:
