@@ -72,3 +72,9 @@ scripted_cv_glmnet <- function(...) {
   }
   values
 }
+
+# For the benchmark: a plain call's CPU seconds, and its curve.
+timed_cv_curve <- function(x, y, ...) {
+  used <- system.time(cv <- glmnet::cv.glmnet(x, y, ...), gcFirst = FALSE)
+  list(used[["user.self"]] + used[["sys.self"]], as.double(cv$cvm))
+}

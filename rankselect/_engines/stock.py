@@ -84,7 +84,7 @@ class StockPath:
         share = np.divide(inside - self.lambdas[below], gap, out=np.zeros(len(gap)), where=gap > 0)
 
         def between(values: Floats) -> Floats:
-            mixed: Floats = values[..., above] * share + values[..., below] * (1 - share)
+            mixed: Floats = values[..., below] + share * (values[..., above] - values[..., below])
             return mixed
 
         return replace(

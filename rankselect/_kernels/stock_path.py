@@ -23,7 +23,7 @@ from rankselect._kernels.stock_state import (
     Terms,
 )
 from rankselect._kernels.stock_sweeps import admit, admit_violators, settle_active, sweep
-from rankselect._types import Floats
+from rankselect._types import Floats, Ints
 
 
 @helper
@@ -140,7 +140,6 @@ def advance(
 
 
 @kernel
-def measure_every_pull(x: Columns, terms: Terms, state: Descent) -> None:
-    for j in range(len(state.pull)):
-        if terms.usable[j]:
-            state.pull[j] = abs(gradient_of(x, j, state.residual, state.weights, state.totals))
+def measure_exact_pulls(x: Columns, state: Descent, columns: Ints) -> None:
+    for j in columns:
+        state.pull[j] = abs(gradient_of(x, j, state.residual, state.weights, state.totals))

@@ -46,7 +46,7 @@ def _given_folds(given: Mapping[str, Any], task: Task) -> Ints:
     count = int(folds.max()) + 1
     if count < _LEAST_FOLDS:
         raise RankSelectError(f"foldid has {counted(count, 'fold')}; expected {_LEAST_FOLDS} or more.")
-    if "rng" in given:
+    if "rng" in given and not task.options.relax:
         notify(argument_unused("rng", "when foldid is given"))
     if given.get("nfolds", count) != count:
         notify(argument_unused("nfolds", f"when foldid is given, here with {count} folds"))
@@ -63,6 +63,12 @@ def _drawn_folds(given: Mapping[str, Any], n: int) -> Ints:
     if n < _LEAST_FOLDS:
         raise RankSelectError(f"x has {n} rows, too few for {_LEAST_FOLDS} folds.")
     return np.asarray(rng.sample(n), np.intp) % count
+
+
+def _draw_as_relaxing_does(rng: object, p: int, fits: int) -> None:
+    """R draws p normal numbers in each relaxed fit. They change no result, but the script's later draws."""
+    if isinstance(rng, RRandom):
+        rng.runif(2 * p * fits)
 
 
 def _refuse_small_classes(task: Task, folds: Ints) -> None:
@@ -109,4 +115,6 @@ def cv_options(given: Mapping[str, Any], task: Task) -> CvOptions:
     # Folds come last, so that a refused argument leaves the user's random stream where it was.
     folds = _given_folds(given, task) if "foldid" in given else _drawn_folds(given, len(task.x.rows))
     _refuse_small_classes(task, folds)
+    if task.options.relax:
+        _draw_as_relaxing_does(given.get("rng"), task.data.x.shape[1], int(folds.max()) + 2)
     return CvOptions(folds, measure, grouped, by_fraction, keep, parallel, gamma)

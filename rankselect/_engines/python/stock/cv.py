@@ -119,7 +119,8 @@ class _Folds:
         total = weights.sum(dtype=np.longdouble, keepdims=True).astype(float)
         if measure == "class" or total == 0:
             return _Scored(rows, measures.weighted_means(losses, weights)[None], total, kept)
-        return _Scored(rows, (weights @ losses / total)[None], total, kept)
+        # BLAS can round equal columns differently, and would then choose lambda where the curve is flat.
+        return _Scored(rows, np.einsum("i,ij->j", weights, losses)[None] / total, total, kept)
 
     def score_all(self) -> list[_Scored]:
         folds = range(self.plan.folds.max() + 1)

@@ -84,7 +84,7 @@ def _block_size(start: Start) -> int:
     return int(min(p, 2 * n, max(_SMALL_BLOCK, math.isqrt(n * p // 3))))
 
 
-def _visits_every_column(terms: Terms, options: StockOptions) -> bool:
+def visits_every_column(terms: Terms, options: StockOptions) -> bool:
     if terms.logistic:
         return False
     if options.type_gaussian is None:
@@ -108,7 +108,7 @@ def first_state(start: Start, terms: Terms, options: StockOptions) -> Descent:
         weights=start.weights,
         curvature=curvature,
         pull=np.zeros(p),
-        is_eligible=terms.usable & _visits_every_column(terms, options),
+        is_eligible=terms.usable & visits_every_column(terms, options),
         eligible=np.empty(p, np.intp),
         has_entered=np.zeros(p, bool),
         entered=np.empty(p, np.intp),

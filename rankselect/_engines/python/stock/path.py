@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rankselect._engines.python.stock.descent import ending_of, first_state, most_entered, terms_of
+from rankselect._engines.python.stock.descent import ending_of, first_state, most_entered, terms_of, visits_every_column
 from rankselect._engines.python.stock.start import FAMILIES, Start
 from rankselect._engines.stock import PMAX_CODE, StockData, StockOptions, StockPath
 from rankselect._errors import EngineError
@@ -54,7 +54,11 @@ class _Run:
         options = self.options
         terms = self.terms
         self.follow(np.array([_NEARLY_INFINITE]))
-        stock_path.measure_every_pull(self.start.columns, terms, self.state)
+        renewed = terms.usable
+        if not visits_every_column(terms, options):
+            # Ridge makes every column eligible at once, so its grid comes from the pulls before any was fitted.
+            renewed = terms.usable & ~self.state.is_eligible
+        stock_path.measure_exact_pulls(self.start.columns, self.state, np.flatnonzero(renewed))
         penalised = terms.penalty > 0
         largest = (self.state.pull[penalised] / terms.penalty[penalised]).max() / max(options.alpha, _LEAST_ALPHA)
         ratio = options.lambda_min_ratio
