@@ -10,7 +10,6 @@ from rankselect._kernels.stock_state import (
     RESIDUAL,
     ROUGH_LENGTH,
     SHIFT,
-    SPARSE,
     WEIGHT,
     Columns,
     Descent,
@@ -47,21 +46,16 @@ def gradient_of(x: Columns, j: int, residual: Floats, weights: Floats, totals: F
 
 
 @helper
-def move(x: Columns, j: int, change: float, residual: Floats, weights: Floats, totals: Floats) -> None:
+def move_sparse(x: Columns, j: int, change: float, residual: Floats, weights: Floats, totals: Floats) -> None:
     """Bring the residual up to date with a change in one coefficient."""
-    if x.form == SPARSE:
-        weighted_sum = 0.0
-        for place in range(x.starts[j], x.starts[j + 1]):
-            row = np.uintp(x.rows[np.uintp(place)])
-            weighted = x.values[np.uintp(place)] * weights[row]
-            residual[row] -= change * weighted
-            weighted_sum += weighted
-        totals[SHIFT] += change * x.centres[j]
-        totals[RESIDUAL] -= change * (weighted_sum - x.centres[j] * totals[WEIGHT])
-    elif len(weights):
-        subtract_weighted(residual, change, x.dense[j], weights)
-    else:
-        subtract(residual, change, x.dense[j])
+    weighted_sum = 0.0
+    for place in range(x.starts[j], x.starts[j + 1]):
+        row = np.uintp(x.rows[np.uintp(place)])
+        weighted = x.values[np.uintp(place)] * weights[row]
+        residual[row] -= change * weighted
+        weighted_sum += weighted
+    totals[SHIFT] += change * x.centres[j]
+    totals[RESIDUAL] -= change * (weighted_sum - x.centres[j] * totals[WEIGHT])
 
 
 @helper

@@ -1,5 +1,7 @@
 """The binomial likelihood: its working weights at the present coefficients, and its value."""
 
+import math
+
 import numpy as np
 
 from rankselect._kernels.jit import helper
@@ -15,6 +17,34 @@ from rankselect._kernels.stock_state import (
     Descent,
     Outcomes,
 )
+
+# The library's exp and log take one value at a time, and were most of a tall fit. These series vectorise.
+_HALVINGS = 7
+_EXP_TERMS = np.array([1 / math.factorial(power) for power in range(11, 0, -1)])
+_LOG_TERMS = 2 / np.arange(33, 0, -2)
+
+
+@helper
+def _exp(size: float) -> float:
+    """Good to about 1e-14 from 0 to 30."""
+    small = size / 2**_HALVINGS
+    excess = 0.0
+    for place in range(len(_EXP_TERMS)):
+        excess = (excess + _EXP_TERMS[place]) * small
+    for _ in range(_HALVINGS):
+        excess *= excess + 2
+    return 1 + excess
+
+
+@helper
+def _log_one_plus_inverse(odds: float) -> float:
+    """For odds of 1 or more, as twice the inverse hyperbolic tangent of 1 / (2 odds + 1)."""
+    small = 1 / (2 * odds + 1)
+    square = small * small
+    total = 0.0
+    for place in range(len(_LOG_TERMS)):
+        total = total * square + _LOG_TERMS[place]
+    return total * small
 
 
 @helper
@@ -47,21 +77,21 @@ def _largest_link(outcomes: Outcomes) -> float:
 def reweigh(x: Columns, outcomes: Outcomes, state: Descent) -> None:
     _fill_link(x, outcomes, state)
     limit = _largest_link(outcomes)
-    weight_total = 0.0
-    residual_total = 0.0
-    for i in range(len(outcomes.link)):
+    residual = state.residual
+    for i in range(len(residual)):  # it holds the probabilities for a moment
         link = outcomes.link[i]
-        probability = 1 / (1 + np.exp(-link))
-        if link > limit:
-            probability = 1.0
-        if link < -limit:
-            probability = 0.0
-        weight = outcomes.share[i] * probability * (1 - probability)
-        residual = outcomes.share[i] * (outcomes.y[i] - probability)
-        state.weights[i] = weight
-        state.residual[i] = residual
-        weight_total += weight
-        residual_total += residual
+        rarer = 1 / (1 + _exp(min(abs(link), limit)))
+        if abs(link) > limit:
+            rarer = 0.0
+        residual[i] = 1 - rarer if link > 0 else rarer
+    weight_total = 0.0
+    for i in range(len(residual)):
+        state.weights[i] = outcomes.share[i] * residual[i] * (1 - residual[i])
+        weight_total += state.weights[i]
+    residual_total = 0.0
+    for i in range(len(residual)):
+        residual[i] = outcomes.share[i] * (outcomes.y[i] - residual[i])
+        residual_total += residual[i]
     state.totals[WEIGHT] = weight_total
     state.totals[RESIDUAL] = residual_total
     state.totals[SHIFT] = 0.0
@@ -72,6 +102,7 @@ def explained_share(outcomes: Outcomes) -> float:
     limit = _largest_link(outcomes)
     loss = 0.0
     for i in range(len(outcomes.link)):
-        link = min(max(outcomes.link[i], -limit), limit)
-        loss += outcomes.share[i] * (np.log(1 + np.exp(link)) - outcomes.y[i] * link)
+        size = min(abs(outcomes.link[i]), limit)
+        against = 1 - outcomes.y[i] if outcomes.link[i] > 0 else outcomes.y[i]
+        loss += outcomes.share[i] * (_log_one_plus_inverse(_exp(size)) + against * size)
     return (outcomes.null_loss - loss) / (outcomes.null_loss - outcomes.saturated_loss)

@@ -40,6 +40,9 @@ PATH_ENDED = 1  # solved, and no smaller lambda is wanted
 OUT_OF_PASSES = 2
 TOO_MANY_ENTERED = 3
 
+# Vectors are padded with zeros to a multiple of this, so that their loops have no slow remainder.
+LANES = 16
+
 # A vector of this length, rounded, still fits 16 bits, and the product of two fits 32.
 ROUGH_LENGTH = 32_000.0
 

@@ -2,8 +2,16 @@
 
 from rankselect._kernels.jit import helper
 from rankselect._kernels.linalg import dot
-from rankselect._kernels.stock_columns import curvature_of, gradient_of, measure_pulls, move, subtract
+from rankselect._kernels.stock_columns import (
+    curvature_of,
+    gradient_of,
+    measure_pulls,
+    move_sparse,
+    subtract,
+    subtract_weighted,
+)
 from rankselect._kernels.stock_state import (
+    DENSE,
     ELIGIBLE,
     ENTERED,
     EXPLAINED,
@@ -11,6 +19,7 @@ from rankselect._kernels.stock_state import (
     HAS_CYCLED,
     IN_BLOCK,
     INTERCEPT,
+    LANES,
     PASSES,
     RESIDUAL,
     SHIFT,
@@ -55,7 +64,10 @@ def sweep(x: Columns, terms: Terms, state: Descent, order: Ints, lam: float) -> 
     state.counts[PASSES] += 1
     size = 0.0
     for j in order:
-        gradient = gradient_of(x, j, state.residual, state.weights, state.totals)
+        if x.form == DENSE:  # spelt out here, since a call with all of `x` costs as much as a short column
+            gradient = dot(x.dense[j], state.residual)
+        else:
+            gradient = gradient_of(x, j, state.residual, state.weights, state.totals)
         lasso = lam * terms.alpha * terms.penalty[j]
         old = state.coefs[j]
         if old == 0 and abs(gradient) <= lasso:
@@ -75,7 +87,12 @@ def sweep(x: Columns, terms: Terms, state: Descent, order: Ints, lam: float) -> 
         state.coefs[j] = new
         state.totals[EXPLAINED] += change * (2 * gradient - change * curvature)
         size = max(size, curvature * change * change)
-        move(x, j, change, state.residual, state.weights, state.totals)
+        if x.form == SPARSE:
+            move_sparse(x, j, change, state.residual, state.weights, state.totals)
+        elif terms.logistic:
+            subtract_weighted(state.residual, change, x.dense[j], state.weights)
+        else:
+            subtract(state.residual, change, x.dense[j])
     if terms.logistic and terms.intercept:
         size = max(size, _move_intercept(x, state))
     return size
@@ -101,7 +118,7 @@ def _open_block(x: Columns, state: Descent, active: Ints) -> None:
 def _sweep_block(terms: Terms, state: Descent, active: Ints, lam: float) -> float:
     """The same updates as `sweep`, from the columns' products. The residual waits until the block is closed."""
     state.counts[PASSES] += 1
-    gradients = state.block_gradient[: len(active)]
+    gradients = state.block_gradient[: (len(active) + LANES - 1) // LANES * LANES]
     size = 0.0
     gain = 0.0
     for a in range(len(active)):
@@ -127,7 +144,7 @@ def _close_block(x: Columns, state: Descent, active: Ints) -> None:
     for a in range(len(active)):
         change = state.coefs[active[a]] - state.before[a]
         if change != 0:
-            move(x, active[a], change, state.residual, state.weights, state.totals)
+            subtract(state.residual, change, x.dense[active[a]])
 
 
 @helper

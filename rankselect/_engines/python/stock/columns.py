@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from rankselect._engines.stock import Predictors, StockOptions
 from rankselect._kernels import stock_filling
-from rankselect._kernels.stock_state import DENSE, SPARSE, Columns
+from rankselect._kernels.stock_state import DENSE, LANES, SPARSE, Columns
 from rankselect._types import Floats, Ints
 
 NO_FLOATS = np.empty(0)
@@ -19,6 +20,34 @@ NO_COLUMNS = Columns(
 
 _WORTH_SCREENING = 100  # columns
 _MOST_ROWS_TO_SCREEN = 50_000  # beyond this, 16 bits settle few columns
+_CACHE_LINE = 64  # bytes
+
+
+def in_whole_lanes(count: int) -> int:
+    return -(-count // LANES) * LANES
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Starting on a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + _CACHE_LINE // 8)
+    first = -spare.ctypes.data % _CACHE_LINE // 8
+    return spare[first : first + size].reshape(shape)
+
+
+def aligned(values: Floats) -> Floats:
+    copy = aligned_zeros(len(values))
+    copy[:] = values
+    return copy
+
+
+def padded_rows(rows: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """The rows and their shares of the weight, filled up to whole lanes with weightless repeats."""
+    padded = np.full(in_whole_lanes(len(rows)), rows[0])
+    padded[: len(rows)] = rows
+    share = np.zeros(len(padded))
+    share[: len(rows)] = weights[rows] / weights[rows].sum()
+    return padded, share
 
 
 @dataclass(frozen=True)
@@ -46,7 +75,7 @@ def dense_columns(
     x: Floats, rows: Ints, share: Floats, row_factors: Floats, options: StockOptions
 ) -> tuple[Columns, Scaling]:
     p = x.shape[1]
-    columns = NO_COLUMNS._replace(dense=np.empty((p, len(rows))))
+    columns = NO_COLUMNS._replace(dense=aligned_zeros(p, len(rows)))
     if p >= _WORTH_SCREENING and len(rows) <= _MOST_ROWS_TO_SCREEN and options.alpha > 0:
         columns = columns._replace(rough=np.empty((p, len(rows)), np.int16), lengths=np.empty(p))
     by_columns = x.flags.f_contiguous
@@ -60,8 +89,7 @@ def dense_columns(
 
 
 def sparse_columns(x: Predictors, rows: Ints, share: Floats, options: StockOptions) -> tuple[Columns, Scaling]:
-    if len(rows) < x.shape[0]:
-        x = x[rows]
+    x = x[rows]
     p = x.shape[1]
     owners = np.repeat(np.arange(p), np.diff(x.indptr))
     shares = share[x.indices]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rankselect._engines.python.stock.columns import aligned, aligned_zeros, in_whole_lanes
 from rankselect._engines.python.stock.start import Start
 from rankselect._engines.stock import StockOptions
 from rankselect._errors import RankSelectError
@@ -101,11 +102,11 @@ def first_state(start: Start, terms: Terms, options: StockOptions) -> Descent:
     totals[stock_state.INTERCEPT] = start.intercept
     totals[stock_state.WEIGHT] = start.weights.sum()
     totals[stock_state.RESIDUAL] = start.residual.sum()
-    block_size = _block_size(start)
+    block_size = in_whole_lanes(_block_size(start))
     return Descent(
         coefs=np.zeros(p),
-        residual=start.residual,
-        weights=start.weights,
+        residual=aligned(start.residual),
+        weights=aligned(start.weights),
         curvature=curvature,
         pull=np.zeros(p),
         is_eligible=terms.usable & visits_every_column(terms, options),
@@ -113,8 +114,8 @@ def first_state(start: Start, terms: Terms, options: StockOptions) -> Descent:
         has_entered=np.zeros(p, bool),
         entered=np.empty(p, np.intp),
         before=np.zeros(p),
-        block=np.empty((block_size, block_size)),
-        block_gradient=np.empty(block_size),
+        block=aligned_zeros(block_size, block_size),
+        block_gradient=aligned_zeros(block_size),
         rough_residual=np.empty(len(start.residual), np.int16),
         counts=np.zeros(stock_state.COUNTS, np.intp),
         totals=totals,

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, xlogy
 
-from rankselect._engines.python.stock.columns import NO_COLUMNS, NO_FLOATS, Scaling, dense_columns, sparse_columns
+from rankselect._engines.python.stock.columns import (
+    NO_COLUMNS,
+    NO_FLOATS,
+    Scaling,
+    dense_columns,
+    padded_rows,
+    sparse_columns,
+)
 from rankselect._engines.python.stock.moments import Moments, is_tall
 from rankselect._engines.stock import StockData, StockOptions
 from rankselect._errors import RankSelectError
@@ -51,8 +58,8 @@ class Gaussian:
 
     def start(self, rows: Ints, left_out: Ints) -> Start:
         total = self._weights[rows].sum()
-        share = self._weights[rows] / total
-        y = self._y[rows]
+        padded, share = padded_rows(rows, self._weights)
+        y = self._y[padded]
         centre = 0.0
         if self._options.intercept:
             origin = y[share.argmax()]  # so that a constant y has no variance at all
@@ -66,10 +73,10 @@ class Gaussian:
             columns, scaling, residual = self._from_moments(*self._moments.over(rows, left_out))
             residual /= unit
         elif isinstance(self._x, np.ndarray):
-            columns, scaling = dense_columns(self._x, rows, share, np.sqrt(share), self._options)
+            columns, scaling = dense_columns(self._x, padded, share, np.sqrt(share), self._options)
             residual = np.sqrt(share) * y
         else:
-            columns, scaling = sparse_columns(self._x, rows, share, self._options)
+            columns, scaling = sparse_columns(self._x, padded, share, self._options)
             residual = share * y
             weights = share
         return Start(columns, scaling, residual, weights, centre / unit, unit, total * unit**2)
@@ -107,15 +114,14 @@ class Binomial:
         trials = data.y.sum(axis=1)
         self._weights = row_weights(data) * trials
         self._y = np.divide(data.y[:, 1], trials, out=np.zeros(len(trials)), where=trials > 0)
-        self._offset = data.offset
-        if data.offset is None:
-            self._offset = np.zeros(len(trials))
+        self._offset = np.zeros(len(trials))
+        if data.offset is not None:
+            self._offset = data.offset
 
     def start(self, rows: Ints, left_out: Ints) -> Start:
-        assert self._offset is not None
         options = self._options
         total = self._weights[rows].sum()
-        share = self._weights[rows] / total
+        rows, share = padded_rows(rows, self._weights)
         y = self._y[rows]
         offset = self._offset[rows]
         if not options.pmin < share @ y < 1 - options.pmin:
