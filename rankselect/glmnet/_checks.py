@@ -27,7 +27,7 @@ def argument_unused(name: str, when: str) -> str:
 
 def unknown_argument(function: str, name: str, known: Sequence[str]) -> RankSelectError:
     longer = [each for each in known if each.startswith(name)]  # R lets a script cut a name short
-    hint = suggestion(name, known)
+    hint = suggestion(name, [each for each in known if each[0] == name[:1].lower()])
     if longer:
         hint = f" Did you mean {' or '.join(map(repr, longer))}?"
     return RankSelectError(f"{function} has no argument {quoted(name)}.{hint}")
