@@ -1,5 +1,7 @@
 """The command line. Results go to stdout, and progress and notices to stderr."""
 
+import atexit
+import gc
 import os
 import shlex
 import signal
@@ -18,6 +20,7 @@ from rankselect._provenance import run_by_command
 
 BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 _GRACE_SECONDS = 0.7
+_NEW_OBJECTS_A_COLLECTION = 100_000
 
 
 def _show_notice(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -72,6 +75,9 @@ def _watch_for_ctrl_c() -> None:
 def run() -> None:
     spare_address_space()
     _watch_for_ctrl_c()
+    # Imports make many objects that last. The collector would go over them again and again, and once more at exit.
+    gc.set_threshold(_NEW_OBJECTS_A_COLLECTION)
+    atexit.register(gc.freeze)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         status = main()
