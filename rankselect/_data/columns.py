@@ -2,6 +2,8 @@
 
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass
+from itertools import compress
 from typing import Any, cast
 
 import numpy as np
@@ -10,7 +12,7 @@ import pandas as pd
 from rankselect._data.names import folded
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import Note, note_kind
-from rankselect._types import Floats
+from rankselect._types import Floats, Ints
 
 _FEW_LEVELS = 10
 
@@ -73,6 +75,9 @@ def level_text(value: object) -> str:
 
 
 def _factorized(column: pd.Series) -> tuple[np.ndarray, Any]:
+    if isinstance(column.dtype, pd.StringDtype):  # its own method makes no index of the values
+        codes, words = column.array.factorize()
+        return codes, words.tolist()
     if column.dtype != object:
         return pd.factorize(column)
     # pandas 2 compares the cells of a column of text alone only up to a NUL. One cell that is no text prevents that.
@@ -80,19 +85,55 @@ def _factorized(column: pd.Series) -> tuple[np.ndarray, Any]:
     return codes[:-1], values
 
 
-def categories_of(column: pd.Series) -> pd.Categorical:
-    """The column as text levels, in its own order if it has one and sorted otherwise."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        codes = column.cat.codes.to_numpy()
-        levels = [level_text(level) for level in column.cat.categories]
-        order = list(dict.fromkeys(levels))
-    else:
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """A column of text levels. pandas' Categorical takes as long to make as a small fit does to solve."""
+
+    codes: Ints  # a missing value's is -1
+    categories: list[str]
+
+    @classmethod
+    def of(cls, column: pd.Series) -> "Coded":
+        """In the column's own order if it has one, and sorted otherwise."""
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            levels = [level_text(level) for level in column.dtype.categories.tolist()]
+            return cls._in_order(cast(pd.Categorical, column.array).codes, levels, list(dict.fromkeys(levels)))
         codes, values = _factorized(column)
         levels = [level_text(value) for value in values]
-        order = sorted(set(levels))
-    place = {level: position for position, level in enumerate(order)}
-    recoded = np.array([*(place[level] for level in levels), -1])[codes]  # a missing value's code is -1
-    return cast(pd.Categorical, pd.Categorical.from_codes(recoded, dtype=pd.CategoricalDtype(order), validate=False))
+        return cls._in_order(codes, levels, sorted(set(levels)))
+
+    @classmethod
+    def _in_order(cls, codes: np.ndarray, levels: list[str], order: list[str]) -> "Coded":
+        place = {level: position for position, level in enumerate(order)}
+        return cls(np.array([*(place[level] for level in levels), -1])[codes], order)
+
+    def take(self, rows: Ints) -> "Coded":
+        return Coded(self.codes[rows], self.categories)
+
+    def used(self) -> list[str]:
+        counts = np.bincount(self.codes + 1, minlength=len(self.categories) + 1)
+        return list(compress(self.categories, counts[1:].tolist()))
+
+    def names_rows(self) -> bool:
+        return _has_few_repeats(len(self.categories), int(np.count_nonzero(self.codes >= 0)))
+
+    def as_pandas(self) -> pd.Categorical:
+        dtype = pd.CategoricalDtype(self.categories)
+        return pd.Categorical.from_codes(self.codes, dtype=dtype, validate=False)
+
+
+def categories_of(column: pd.Series) -> pd.Categorical:
+    return Coded.of(column).as_pandas()
+
+
+def plain_words(column: pd.Series) -> Coded | None:
+    """A column of text in which no cell is a number, and else None. Each different word is looked at once."""
+    if not isinstance(column.dtype, pd.StringDtype) and pd.api.types.infer_dtype(column, skipna=True) != "string":
+        return None
+    coded = Coded.of(column)
+    if not coded.categories or any(number_or_none(level) is not None for level in coded.categories):
+        return None
+    return coded
 
 
 def _lookalikes(levels: list[str]) -> list[str]:
@@ -122,8 +163,10 @@ def lookalike_note(levels: Mapping[Hashable, list[str]]) -> Note | None:
     return lookalike_levels(first, second, listing(pairs))
 
 
+def _has_few_repeats(distinct: int, present: int) -> bool:
+    return bool(distinct == present > 2 or distinct > max(_FEW_LEVELS, present / 2))
+
+
 def is_label(column: pd.Series) -> bool:
     """Whether a text column names rows, having too few repeats to estimate anything from."""
-    distinct = column.nunique()
-    present = int(column.notna().sum())
-    return bool(distinct == present > 2 or distinct > max(_FEW_LEVELS, present / 2))
+    return _has_few_repeats(column.nunique(), int(column.notna().sum()))

@@ -3,10 +3,12 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from rankselect._data.columns import Coded
 from rankselect._data.limits import check_size
 from rankselect._data.matrix import Dense, Matrix, joined
 from rankselect._data.names import check_unique, find_column
@@ -24,7 +26,7 @@ class Encoding:
 
     @classmethod
     def learn(cls, table: TypedColumns, named: bool) -> "Encoding":
-        levels = {name: list(c.remove_unused_categories().categories) for name, c in table.categories.items()}
+        levels = {name: column.used() for name, column in table.categories.items()}
         encoding = cls(table.names, levels, named)
         if levels:
             check_unique(encoding.terms)
@@ -41,10 +43,18 @@ class Encoding:
         """The column that each term comes from."""
         if not self.levels:
             return self.columns
+        return self.columns.repeat(self._widths)
+
+    @cached_property
+    def _places(self) -> list[int]:
+        """Of the categories among the columns."""
+        return [cast(int, self.columns.get_loc(name)) for name in self.levels]
+
+    @cached_property
+    def _widths(self) -> Ints:
         widths = np.ones(len(self.columns), np.intp)
-        for name in self.levels:
-            widths[self.columns.get_loc(name)] = len(self.fitted_levels(name))
-        return self.columns.repeat(widths)
+        widths[self._places] = [len(self.fitted_levels(name)) for name in self.levels]
+        return widths
 
     @cached_property
     def terms(self) -> pd.Index:
@@ -60,7 +70,9 @@ class Encoding:
 
     @cached_property
     def is_level(self) -> np.ndarray:
-        return self.sources.isin(list(self.levels))
+        is_category = np.zeros(len(self.columns), bool)
+        is_category[self._places] = True
+        return is_category.repeat(self._widths)
 
     def terms_of(self, name: Hashable, role: str) -> Ints:
         """The position of the term with this name, or of all the terms of the column with it."""
@@ -71,10 +83,11 @@ class Encoding:
             return np.array([self.terms.get_loc(found)], np.intp)
         return np.flatnonzero(self.sources == found)
 
-    def indicators(self, name: Hashable, column: pd.Categorical) -> Floats:
+    def indicators(self, name: Hashable, column: Coded | pd.Categorical) -> Floats:
         """A category's terms, which are NaN in a row with no level or with one that was not learnt."""
-        codes = np.append(pd.Index(self.levels[name]).get_indexer(column.categories), -1)[column.codes, None]
-        count = len(self.levels[name])
+        place = {level: position for position, level in enumerate(self.levels[name])}
+        codes = np.array([*(place.get(level, -1) for level in column.categories), -1])[column.codes, None]
+        count = len(place)
         fitted = np.arange(count - len(self.fitted_levels(name)), count)
         return np.where(codes < 0, np.nan, codes == fitted)
 

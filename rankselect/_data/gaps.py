@@ -39,9 +39,8 @@ def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[Hashable, Bools]
     """An infinite value is an error whatever `missing` says."""
     gaps: dict[Hashable, Bools] = {}
     suspects = np.flatnonzero(table.numbers.suspects())
-    names = table.number_names[suspects]
     for part, block in table.numbers.in_blocks(suspects):
-        for name, values in zip(names[part], block.T, strict=True):
+        for name, values in zip(table.number_names[suspects[part]], block.T, strict=True):
             refuse_infinite(values, f"Column {quoted(name)}", rows)
             gaps[name] = np.isnan(values)
     gaps.update({name: column.codes < 0 for name, column in table.categories.items()})

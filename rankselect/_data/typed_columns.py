@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankselect._data.columns import categories_of, is_label, is_number_type, numbers_of
+from rankselect._data.columns import Coded, is_number_type, numbers_of, plain_words
 from rankselect._data.limits import check_size
 from rankselect._data.matrix import Dense, Matrix, Sparse, joined
 from rankselect._data.names import check_unique, folded, is_id_name, names_at
@@ -50,16 +51,16 @@ class TypedColumns:
 
     names: pd.Index
     numbers: Matrix
-    categories: dict[Hashable, pd.Categorical] = field(default_factory=dict)
+    categories: dict[Hashable, Coded] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def number_names(self) -> pd.Index:
         if not self.categories:
             return self.names
         return self.names.drop(list(self.categories))
 
     def take(self, rows: Ints) -> "TypedColumns":
-        categories = {name: column[rows] for name, column in self.categories.items()}
+        categories = {name: column.take(rows) for name, column in self.categories.items()}
         return TypedColumns(self.names, self.numbers.take_rows(rows), categories)
 
     def without(self, names: Collection[Hashable]) -> "TypedColumns":
@@ -95,7 +96,7 @@ def classify(
             is_fitted[frame.columns.get_loc(name)] = False
     is_number = is_fitted.copy()
     parsed: dict[int, Floats] = {}
-    categories: dict[Hashable, pd.Categorical] = {}
+    categories: dict[Hashable, Coded] = {}
     identifiers: list[Hashable] = []
     places = [place for place in _not_plainly_numbers(dtypes) if is_fitted[place]]
     for place, name in zip(places, names_at(frame.columns, np.array(places, np.intp)), strict=True):
@@ -104,17 +105,26 @@ def classify(
             continue
         column = frame[name]
         declared = isinstance(dtypes[place], pd.CategoricalDtype)
-        numbers = None if declared or named_as_id else numbers_of(column, name)
-        if numbers is not None:
-            parsed[place] = numbers
-            continue
+        coded = None
+        if not declared and not named_as_id:
+            coded = plain_words(column)
+            if coded is None:
+                numbers = numbers_of(column, name)
+                if numbers is not None:
+                    parsed[place] = numbers
+                    continue
         is_number[place] = False
-        if not declared and (named_as_id or is_label(column)) and folded(name) not in asked_for:
+        may_be_labels = not declared and folded(name) not in asked_for
+        if not (may_be_labels and named_as_id):
+            coded = coded or Coded.of(column)
+        if coded is None or (may_be_labels and coded.names_rows()):
             is_fitted[place] = False
             identifiers.append(name)
         else:
-            categories[name] = categories_of(column)
-    names = frame.columns if is_fitted.all() else frame.columns[is_fitted]
+            categories[name] = coded
+    names = frame.columns
+    if not is_fitted.all():
+        names = names[is_fitted]
     return TypedColumns(names, _numbers(frame, dtypes, is_number, parsed), categories), identifiers
 
 
@@ -126,6 +136,6 @@ def _numbers(frame: pd.DataFrame, dtypes: list[Any], is_number: Bools, parsed: d
             frame.isetitem(place, values)
         dtypes = frame.dtypes.tolist()
     if not is_number.all():
-        frame = frame.iloc[:, is_number]
+        frame = frame.take(np.flatnonzero(is_number), axis=1)
         dtypes = list(compress(dtypes, is_number))
     return _as_matrix(frame, dtypes)

@@ -58,7 +58,7 @@ def _hash_of_input(checked: CheckedInput, settings: Settings) -> str:
     table = checked.table
     columns = [
         *checked.responses,
-        *map(pd.Series, table.categories.values()),
+        *(pd.Series(column.as_pandas()) for column in table.categories.values()),
         *checked.row_arguments.given.values(),
         table.names.to_series(),
     ]
