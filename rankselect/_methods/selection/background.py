@@ -6,7 +6,7 @@ on whitened rows, whose errors are independent and alike.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -110,7 +110,22 @@ def _with_correlation(background: Background, scores: Floats) -> Background:
     signals = np.empty(0, np.intp)
     for _ in range(_ROUNDS):
         terms = np.vstack([background.terms.vectors, space.design.scaled(signals, space.task.intercept).T])
-        background = Background(space, background.terms, likeliest(with_response(terms, scores)))
+        background = replace(background, correlation=likeliest(with_response(terms, scores)))
+        found = plain_signals(background, scores, signals)
+        if set(found) == set(signals):
+            break
+        signals = found
+    return background
+
+
+def _with_spread(even: Background, scores: Floats) -> Background:
+    """Likewise in turns: signals dilute an unequal spread, and the false ones that it makes would hide it."""
+    signals = np.empty(0, np.intp)
+    for _ in range(_ROUNDS):
+        spread = covariates.spreads(even.space, even.left_by(signals, scores))
+        background = even
+        if np.ptp(spread) > 0:
+            background = replace(even, spread=spread)
         found = plain_signals(background, scores, signals)
         if set(found) == set(signals):
             break
@@ -122,10 +137,6 @@ def background_of(space: Workspace, scores: Floats) -> Background:
     background = Background(space, covariates.adjustment_with_bends(space, scores))
     if space.rows.structure.correlated:
         background = _with_correlation(background, scores)
-    if not space.penalty.free.any():
-        return background
-    signals = plain_signals(background, scores, np.empty(0, np.intp))
-    spread = covariates.spreads(space, background.left_by(signals, scores))
-    if np.ptp(spread) == 0:
-        return background
-    return Background(space, background.terms, background.correlation, spread)
+    if space.penalty.free.any():
+        background = _with_spread(background, scores)
+    return background
