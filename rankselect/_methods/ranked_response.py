@@ -43,7 +43,7 @@ class RankedResponse:
 
     @classmethod
     def of(cls, y: Floats, counts: Floats, event: Floats | None = None) -> "RankedResponse":
-        if event is None or event.all() or not event.any():  # a subset of the rows can lack events
+        if event is None or event.all():
             return cls(*tie_groups(y, counts), np.zeros(len(y), bool))
         return cls(*_kaplan_meier(y, counts, event > 0), event == 0)
 
