@@ -225,8 +225,9 @@ def lasso(X: Table, y: Column, *, lam: float | CvRule = "cv", path: bool = False
 def select(X: Table, y: Column, *, fdr: float | None = None, **options: Unpack[Options]) -> Fit:
     """Our own rank-based selector, which gives each predictor a probability and has nothing to tune.
 
-    It samples a spike-and-slab model of the normal scores of y, and selects nothing unless a permutation
-    test finds some signal. It is not one of the paper's methods.
+    It samples a spike-and-slab model of the normal scores of y, and selects nothing unless some signal is
+    more likely than none. It warns when the data break that model, and names the option that helps, such as
+    `time` or `kinship`. It is not one of the paper's methods.
 
     Parameters
     ----------
