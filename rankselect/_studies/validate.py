@@ -26,7 +26,7 @@ from rankselect._results.naming import named_fit
 from rankselect._results.validation import EQUALLY_GOOD, MISMATCH, Validation, only_in, script_differences
 from rankselect._signatures import with_shared_options
 from rankselect._studies.plain_script import GLMNET_THRESH, why_it_differs
-from rankselect._studies.verdicts import Judge, Verdict, verdict_on_digits
+from rankselect._studies.verdicts import Judge, Verdict, has_repeated_columns, verdict_on_digits
 from rankselect._types import Column, LadSolver, RankRule, Table
 
 TIGHT_THRESH = 1e-14
@@ -84,10 +84,11 @@ def _judged(label: str, r: _Side, python: _Side, stock: _Side) -> dict[str, Any]
     ours = python.fits[label]
     thresh = r.space.settings.thresh or GLMNET_THRESH
     stages = list(zip(r.calls[label], python.calls[label], strict=True))
-    if python.space.solves_exactly or ours._record.absolute_loss:
-        verdict = Judge(python.space, thresh).verdict(stages, r.estimates[label], python.estimates[label])
-    else:
-        verdict = verdict_on_digits(stages, thresh)
+    verdict = Judge(python.space, thresh).verdict(stages, r.estimates[label], python.estimates[label])
+    if not python.space.solves_exactly and not ours._record.absolute_loss:
+        on_digits = verdict_on_digits(stages, thresh)
+        if on_digits.name != MISMATCH or not has_repeated_columns(python.space.design):
+            verdict = on_digits
     script = stock.fits.get(label, r.fits[label])
     row = _row(r.fits[label], ours, script, verdict)
     row["stock_reason"] = ""

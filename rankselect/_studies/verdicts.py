@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rankselect._data.design import Design
 from rankselect._engines.protocol import CrossValidation, Task
 from rankselect._methods import lad
 from rankselect._methods.certificates import SMALLEST_YARDSTICK
@@ -89,6 +90,13 @@ def _gap_in_digits(r: SolverCall, python: SolverCall) -> float:
     return float(np.max(gaps))
 
 
+def has_repeated_columns(design: Design) -> bool:
+    """Whether two are the same but for origin and unit. Rounding then decides which of them glmnet lets in."""
+    probe = np.random.default_rng(0).standard_normal(design.n)
+    sizes = np.sort(np.abs(design.centred_products(probe)[design.varies] / design.sd[design.varies]))
+    return bool((np.diff(sizes) <= 1e-13 * sizes[-1]).any())
+
+
 def verdict_on_digits(stages: Sequence[tuple[SolverCall, SolverCall]], thresh: float) -> Verdict:
     """For `exact=False`, under which the two sides make the same sweeps and stop at the same one."""
     gap = float(np.max([_gap_in_digits(in_r, in_python) for in_r, in_python in stages]))
@@ -159,7 +167,9 @@ class Judge:
         """`comparable` is false if an earlier stage, rightly different on the two sides, set this one's penalties."""
         ours = python.estimate
         theirs = r.estimate
-        fault = _fault_of_one_side("Python", ours, _EXACT) or _fault_of_one_side("R", theirs, self._allowed_in_r(r))
+        in_r = self._allowed_in_r(r)
+        in_python = _EXACT if self._python.solves_exactly else in_r
+        fault = _fault_of_one_side("Python", ours, in_python) or _fault_of_one_side("R", theirs, in_r)
         if fault:
             return Verdict(MISMATCH, fault)
         if not comparable:

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from support import DATA, awkward_table, rscript
+from support import DATA, awkward_table, draw, rscript
 
 import rankselect as rs
 from rankselect._cli import main
@@ -183,3 +183,19 @@ def test_without_exact_the_digits_must_be_glmnets(small, monkeypatch):
     plant(monkeypatch, StockEngine, "cross_validate", spoilt(error=np.nan))
     table = rs.validate(*small, methods=["rL", "cv"], exact=False).table
     assert set(table["verdict"]) == {"mismatch"}
+
+
+@pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+def test_without_exact_repeated_columns_are_no_mismatch_but_a_fault_still_is(monkeypatch):
+    x, y = draw("duplicates", 80, 120, 4)
+
+    def on_the_copies(real, *given):
+        path = real(*given)
+        return replace(path, columns=(path.columns + 60) % 120, coefs=-path.coefs)
+
+    plant(monkeypatch, StockEngine, "lasso", on_the_copies)
+    table = rs.validate(x, y, methods="rL", exact=False).table
+    assert table["max_difference"]["rL"] > 1e-3
+    assert table["verdict"]["rL"] == "equally good optima"
+    plant(monkeypatch, StockEngine, "lasso", spoilt(coefs=0.5))
+    assert not rs.validate(x, y, methods="rL", exact=False).ok
