@@ -105,7 +105,7 @@ def split_cases(table):
 
 
 @pytest.mark.r
-@pytest.mark.needs("caret", "rsample")
+@pytest.mark.needs("caret", "caTools", "rsample")
 def test_splits_are_those_of_caret_catools_and_rsample(tmp_path):
     table = responses()
     table.to_csv(tmp_path / "d.csv", index_label="row")
