@@ -11,7 +11,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
-from support import assert_same_model
+from support import assert_same_model, rscript
 
 import rankselect as rs
 
@@ -226,3 +226,12 @@ def test_lambdas_and_closures_reach_the_workers(small):
     there, here = (rs.holdout(*small, methods=methods, splits=2, engine="python", jobs=jobs) for jobs in (2, 1))
     pd.testing.assert_frame_equal(there.splits, here.splits)
     assert there.selected["mine"].item() == 3
+
+
+@pytest.mark.r
+def test_a_users_name_is_never_code_in_an_exported_script(small, tmp_path):
+    result = rs.compare(*small, methods={"my lasso\nstop()": "rL", "if": "LAD"}, **HERE)
+    rscript(f"source('{result.to_r(tmp_path).name}')", tmp_path)
+    redone = pd.read_csv(tmp_path / "coefficients.csv", index_col="term")
+    assert list(redone) == ["method1_my_lasso_stop_", "method2_if"]
+    np.testing.assert_allclose(redone, result.coef, atol=1e-3)
