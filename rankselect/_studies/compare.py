@@ -16,6 +16,7 @@ from rankselect._methods.lassos import RANK_LASSO
 from rankselect._methods.outside.method import OutsideEstimate
 from rankselect._methods.registry import PAPER_METHODS
 from rankselect._methods.selection.selector import SELECT
+from rankselect._methods.workspace import Workspace
 from rankselect._notes import Note, NoteLog, in_prose, note_kind, notify
 from rankselect._options import Options, Settings
 from rankselect._provenance import with_provenance
@@ -52,12 +53,14 @@ def _note_idle_options(needed: str, **is_set: bool) -> None:
             notify(needs_another_option(option, needed))
 
 
-def _with_path(name: str, fitted: Fitted) -> Estimate:
-    """The report draws rL's path."""
-    space, estimate = fitted
-    if name != RANK_LASSO.label or space.design.x.on_disk:
-        return estimate
-    return replace(estimate, path=space.path(space.ranks, space.penalty))
+def _has_its_path_drawn(name: str, space: Workspace) -> bool:
+    return name == RANK_LASSO.label and not space.design.x.on_disk
+
+
+def _estimate(name: str, fitted: Fitted) -> Estimate:
+    if _has_its_path_drawn(name, fitted.space):
+        fitted.space.stages.add("grid")  # the path will read those options
+    return fitted.estimate
 
 
 def _fits(lineup: Lineup, run: Run[Estimate], notes: list[Note]) -> dict[str, Fit]:
@@ -68,7 +71,10 @@ def _fits(lineup: Lineup, run: Run[Estimate], notes: list[Note]) -> dict[str, Fi
             if estimate.model is not None:
                 continue
             record = replace(record, fits_ranks=estimate.on_ranks)
-        fits[name] = named_fit(run.fitted[name].space, record, estimate, notes)
+        space = run.fitted[name].space
+        if _has_its_path_drawn(name, space):  # only now, since another method's cross-validation may have made it
+            estimate = replace(estimate, path=space.path(space.ranks, space.penalty))
+        fits[name] = named_fit(space, record, estimate, notes)
     if not fits:
         failures = "".join(f" {name} failed with {error}" for name, error in run.errors.items())
         raise RankSelectError(
@@ -202,7 +208,7 @@ def compare(
             _note_idle_options("stability=True", pairs=pairs != PAIRS, cutoff=cutoff != CUTOFF)
         if not stability and not score:
             _note_idle_options("stability=True or score=True", scheduler=scheduler is not None)
-        run = lineup.run(_with_path, choice_only=False)
+        run = lineup.run(_estimate, choice_only=False)
         fits = _fits(lineup, run, notes)
         for name, error in run.errors.items():
             notify(method_failed(name, error))
