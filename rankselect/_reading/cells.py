@@ -31,7 +31,7 @@ _ENOUGH_VOTES = 500
 
 
 def tidy(cell: str) -> str:
-    return cell.strip().strip(_INVISIBLE).strip()
+    return cell.strip() if cell.isascii() else cell.strip().strip(_INVISIBLE).strip()
 
 
 def is_written_as_loss(cell: str) -> bool:
@@ -49,7 +49,7 @@ def _undressed(cell: str) -> re.Match[str] | None:
 
 
 def looks_like_number(cell: str) -> bool:
-    return cell.replace(".", "", 1).isdecimal() or _undressed(cell.strip()) is not None
+    return cell.removeprefix("-").replace(".", "", 1).isdecimal() or _undressed(cell.strip()) is not None
 
 
 def is_word(cell: str) -> bool:
@@ -71,7 +71,7 @@ class Notation:
 
     def is_gap_among_words(self, cell: str) -> bool:
         if self.missing is None:
-            return cell.casefold() in SURE_GAPS
+            return cell.casefold() in SURE_GAPS and cell not in ("Na", "Nan")  # sodium, and a name
         return not cell or cell in self.missing
 
     def is_gap_among_numbers(self, cell: str) -> bool:

@@ -11,7 +11,7 @@ from statistics import median, multimode
 
 from rankselect._data.limits import check_size
 from rankselect._errors import RankSelectError, quoted
-from rankselect._reading.bulk import numbers_in_bulk
+from rankselect._reading.bulk import count_of, numbers_in_bulk
 from rankselect._reading.cells import is_word, looks_like_number
 from rankselect._reading.grid import Grid
 from rankselect._reading.margins import Row, filled
@@ -77,7 +77,10 @@ def _separator(lines: list[bytes]) -> str:
     """Of those that split the rows alike, the first that is in the header, whichever line the others take for it."""
     found = {each: _table_start(lines, each.encode()) for each in _SEPARATORS}
     starts = {each: start for each, start in found.items() if start is not None}
-    if starts and any(map(looks_like_number, _pieces(lines[-1]))):  # what stands above a line of names is a title
+    has_numbers = bool(lines) and any(map(looks_like_number, _pieces(lines[-1])))
+    if " " in starts and not has_numbers and len(lines[0].split()) == 1 and lines[0] != b"q":
+        del starts[" "]  # one column of phrases
+    if has_numbers:  # what stands above a line of names is a title
         header = max((start for start in starts.values() if all(map(is_word, _pieces(lines[start])))), default=0)
         starts = {each: max(start, header) for each, start in starts.items()}
     for each in starts:
@@ -90,7 +93,7 @@ def delimited_grid(data: bytes, separator: str | None) -> Grid:
     if hint := _EXCEL_HINT.match(data):
         separator = separator or hint[1].decode(errors="replace")
         data = data[hint.end() :]
-    line_count = max(data.count(b"\n"), data.count(b"\r")) + 1
+    line_count = max(count_of("\n", data), count_of("\r", data)) + 1
     lines = _outline(data, line_count)
     if separator is None:
         separator = _separator(lines)
@@ -100,7 +103,7 @@ def delimited_grid(data: bytes, separator: str | None) -> Grid:
     if separator in "\t " and data.startswith(b'"'):
         data = data.replace(b'\\"', b'""')  # write.table's way to quote a quote
     if separator != " ":
-        check_size(line_count, data.count(separator.encode()) // line_count + 1, copies=2)
+        check_size(line_count, count_of(separator, data) // line_count + 1, copies=2)
     widths: list[int] = []
     with suppress(RankSelectError):  # the outline may be cut inside a quoted cell
         widths.extend(filled(cells) for _, cells in _rows(b"\n".join(lines[-20:]), separator))

@@ -19,7 +19,7 @@ Bulk = tuple[list[str], Floats] | None  # the rows' names and numbers, unless th
 BYTES_PER_TEXT_CELL = 80
 _MOST_UNIT_ROWS = 3
 _SAMPLE_ROWS = 100
-_SAMPLE_CELLS = 20_000
+_SAMPLE_CELLS = 10_000
 
 
 @dataclass(frozen=True)
@@ -197,9 +197,10 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
         for line, cells in grid.rows():
             if line <= last_unread:
                 continue
-            if any(map(str.strip, cells)) or (not form.guess and len(cells) == len(names)):
+            # In a single column, "" is how a gap is written.
+            if any(map(str.strip, cells)) or (len(cells) == len(names) and (len(names) == 1 or not form.guess)):
                 yield line, cells
-            elif len(cells) >= min(len(names), 2):
+            elif len(cells) > 1:
                 empty_lines.add(line)
 
     def rows() -> Iterator[Row]:

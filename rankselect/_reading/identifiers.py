@@ -47,11 +47,12 @@ def _is_id(sheet: Sheet, column: int, is_first: bool) -> bool:
     numbers = np.array([value[0] for value in map(parsed.get, cells) if value])
     is_whole = bool((numbers == numbers.round()).all())
     if is_id_name(name):
-        return is_whole
+        is_indicator = len(cells) > 2 and set(numbers.tolist()) == {0, 1}
+        return is_whole and not is_indicator
     if len(set(cells)) < len(cells):
         return False
-    if not is_first:
-        return len(numbers) == len(cells) and _counts_rows(numbers)
+    if not is_first:  # beside the row names
+        return column == 1 and len(numbers) == len(cells) and _counts_rows(numbers)
     if name == "X" and "Y" not in sheet.names:
         return is_whole
     return len(numbers) < len(cells) / 2 or (is_whole and ROW_NAME.fullmatch(name) is not None)

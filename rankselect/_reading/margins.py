@@ -7,7 +7,7 @@ from statistics import median
 
 from rankselect._errors import RankSelectError, listing
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import is_word, looks_like_number, shape
+from rankselect._reading.cells import DASHES, is_word, looks_like_number, shape
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
@@ -21,7 +21,7 @@ def footnote_skipped(line: int, texts: list[str]) -> str:
 
 
 def filled(cells: list[str]) -> int:
-    return sum(1 for cell in cells if cell.strip())
+    return len(list(filter(None, map(str.strip, cells))))
 
 
 def _has_number(cells: list[str]) -> bool:
@@ -43,13 +43,14 @@ def is_wide_enough(cells: list[str], typical: float) -> bool:
 
 def describes_columns(cells: list[str], below: list[list[str]]) -> bool:
     """Whether a row holds names, units or types: words over the columns of numbers, and no label of a sample."""
-    if cells[0].startswith("#q2:"):
+    if cells[0].startswith("#q2:") or DASHES.issuperset(filter(None, map(str.strip, cells))):
         return True
     over_numbers = []
     for place, cell in enumerate(cells[:_LOOKED_AT]):
         column = _column(below, place)
         if any(map(is_word, column)):
-            if is_word(cell) and shape(cell) in map(shape, column):
+            is_label = place == 0 or cell.strip() not in column
+            if is_label and is_word(cell) and shape(cell) in map(shape, column):
                 return False
         elif _has_number(column):
             over_numbers.append(cell.strip())

@@ -121,7 +121,7 @@ def _raw_bytes(source: Any) -> bytes:
         with path.open("rb") as file:
             refuse_unread_format(file.peek(100))
             _check_bytes(path.stat().st_size, None)
-            return _drain(file)
+            return file.read() if path.is_file() else _drain(file)
     except OSError as error:
         raise RankSelectError(f"{error.strerror}.") from error
 

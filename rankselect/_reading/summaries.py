@@ -45,7 +45,7 @@ def labels_at_edges(columns: Sequence[list[str]], count: int) -> dict[int, Label
         has_pattern = sum(size for size in sizes.values() if size > 1) > max(2, 0.6 * len(shapes))
         for row in rows:
             if sizes[shapes[row]] > 1:
-                if cells[row] and shapes[row] != "0":
+                if cells[row] and shapes[row] != "0" and cells.count(cells[row]) == 1:  # an id, and no level
                     alike.add(row)
             elif _SUMMARY_WORD.fullmatch(cells[row]) and cells.count(cells[row]) == 1:
                 summary.add(row)

@@ -75,7 +75,7 @@ def with_extras(frame: pd.DataFrame, extras: Mapping[str, Any], roles: Roles, no
 
 
 def _blank_columns(sheet: Sheet) -> set[int]:
-    unnamed = [column for column, name in enumerate(sheet.names) if not name]
+    unnamed = [column for column in sheet.text if not sheet.names[column]]
     blank = {column for column in unnamed if not any(sheet.text[column])}
     first = next((column for column in range(len(sheet.names)) if column not in blank), 0)
     for column in sorted(set(unnamed) - blank - {first}):
@@ -83,9 +83,10 @@ def _blank_columns(sheet: Sheet) -> set[int]:
     return blank
 
 
-def _positions(wanted: list[Hashable], names: pd.Index, role: str, optional: bool) -> set[int]:
+def _positions(wanted: list[Hashable], sheet: Sheet, role: str, optional: bool) -> set[int]:
     if not wanted:
         return set()
+    names = pd.Index(sheet.names)
     if optional:
         present = set(map(folded, names)) | {str(name).rpartition("#")[0] for name in names}
         wanted = [name for name in wanted if folded(name) in present]
@@ -95,7 +96,7 @@ def _positions(wanted: list[Hashable], names: pd.Index, role: str, optional: boo
 
 def _frame_of(sheet: Sheet, kept: list[int], categorical: set[int], roles: Roles, index: pd.Index) -> pd.DataFrame:
     others = text_columns(sheet, kept, categorical, roles)
-    numeric = [column for column in kept if sheet.names[column] not in others]
+    numeric = [column for column in kept if sheet.names[column] not in others] if others else kept
     if numeric and numeric[-1] - numeric[0] == len(numeric) - 1 > len(sheet.names) / 2:
         numbers = sheet.numbers[:, numeric[0] : numeric[-1] + 1]  # a large table is not copied
     else:
@@ -116,12 +117,12 @@ def _row_numbers(sheet: Sheet, roles: Roles) -> pd.Index:
 
 
 def to_table(sheet: Sheet, roles: Roles) -> Table:
-    names = pd.Index(sheet.names)
+    names = sheet.names
     guess = not sheet.notation.literal
-    dropped = _positions(roles.drop, names, "column to drop", roles.optional) | _blank_columns(sheet)
+    dropped = _positions(roles.drop, sheet, "column to drop", roles.optional) | _blank_columns(sheet)
     roles.dropped.update(folded(names[column]) for column in dropped)
     in_matrix = [name for name in roles.categorical if name not in sheet.extras]
-    categorical = _positions(in_matrix, names, "categorical column", roles.optional)
+    categorical = _positions(in_matrix, sheet, "categorical column", roles.optional)
     if sheet.empty_lines:
         notify(empty_rows_skipped(len(sheet.empty_lines), min(sheet.empty_lines)))
     keys = plink_tables.people(sheet) if guess else {}
@@ -138,7 +139,7 @@ def to_table(sheet: Sheet, roles: Roles) -> Table:
             index = pd.Index(identifiers.labels(sheet, ids[0]), name=sheet.names[ids[0]] or "id")
     kept = [column for column in range(len(names)) if column not in dropped]
     if roles.only_needed:
-        kept = sorted(_positions(roles.needed, names, "column", roles.optional) - dropped)
+        kept = sorted(_positions(roles.needed, sheet, "column", roles.optional) - dropped)
     frame = _frame_of(sheet, kept, categorical, roles, index)
     frame = with_extras(frame, sheet.extras, roles, Notation(literal=not guess))
     return Table(frame, keys, len(frame) + len(sheet.empty_lines))

@@ -70,7 +70,10 @@ def _in_bulk(
     if found is None:
         return None
     names = ["", *map(tidy, found[0])]
-    if len(roles.text_columns(names)) > 1:
+    suspects = names[1:]
+    if not roles.categorical and roles.id is None:  # a look at every name would take as long as the numbers
+        suspects = [name for name in suspects if name.endswith(("id", "Id", "ID"))]
+    if len(roles.text_columns(["", *suspects])) > 1:
         return None
     check_size(len(labels), len(names), copies=0)
     return Sheet(distinct_names(names), found[1].T, {0: labels}, notation, [column + 1 for column in columns])

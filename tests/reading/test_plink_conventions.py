@@ -1,7 +1,6 @@
 """People, missing codes and filesets, as PLINK 1.9 has them. The expected values are what it wrote for these files."""
 
 import io
-import shutil
 import subprocess
 
 import numpy as np
@@ -13,7 +12,6 @@ import rankselect as rs
 
 pytestmark = pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
 
-PLINK = shutil.which("plink1.9")
 GAP = np.nan
 CALLS = np.array([[0, 1, 0], [1, 2, 1], [2, 0, 2], [0, 1, 0], [1, GAP, 1]])
 FAM = "F1 A 0 0 1 1\nF1 B 0 0 2 2\nF2 A 0 0 1 0\nF2 C 0 0 0 -9\nF3 D 0 0 1 2\n"
@@ -39,7 +37,9 @@ def study(tmp_path):
 def plink(study, *flags):
     common = ["--allow-no-sex", "--keep-allele-order", "--memory", "128", "--threads", "1"]
     subprocess.run(
-        [PLINK, "--bfile", study, "--out", study.with_name("out"), *common, *flags], check=True, capture_output=True
+        ["plink1.9", "--bfile", study, "--out", study.with_name("out"), *common, *flags],
+        check=True,
+        capture_output=True,
     )
     return study.with_name("out")
 
@@ -48,10 +48,15 @@ def plink(study, *flags):
 def test_a_phenotype_file(case, study):
     text, expected = PHENOTYPES[case]
     np.testing.assert_array_equal(rs.read_plink(study, metadata=io.StringIO(text)).table["x3"], expected)
-    if PLINK:
-        study.with_suffix(".pheno").write_text(text)
-        theirs = np.loadtxt(plink(study, "--pheno", f"{study}.pheno", "--make-bed").with_suffix(".fam"), usecols=5)
-        np.testing.assert_array_equal(theirs, np.nan_to_num(expected, nan=-9))
+
+
+@pytest.mark.needs("plink1.9")
+@pytest.mark.parametrize("case", PHENOTYPES)
+def test_plink_itself_reads_these_phenotypes_so(case, study):
+    text, expected = PHENOTYPES[case]
+    study.with_suffix(".pheno").write_text(text)
+    theirs = np.loadtxt(plink(study, "--pheno", f"{study}.pheno", "--make-bed").with_suffix(".fam"), usecols=5)
+    np.testing.assert_array_equal(theirs, np.nan_to_num(expected, nan=-9))
 
 
 def test_a_fam_phenotype_of_0_beside_1_and_2_is_missing(study):
@@ -83,19 +88,19 @@ def test_people_are_not_matched_by_iid_alone_unless_asked(study):
         rs.read_plink(study, metadata=io.StringIO("IID y\nA 3.5\nD 4.5\n"))
 
 
+@pytest.mark.needs("plink1.9")
 def test_a_bim_with_no_distances_and_a_negative_position(study):
     study.with_suffix(".bim").write_text("1 s1 100 G A\n1 s2 -200 C A\n2 s3 0 T G\n")
     frame = rs.read_plink(study).to_frame()
     assert frame.to_dict("list") == {"s1": list(CALLS[:, 0]), "s3": list(CALLS[:, 2])}
-    if PLINK:
-        pd.testing.assert_frame_equal(rs.read_plink(plink(study, "--make-bed")).to_frame(), frame)
+    pd.testing.assert_frame_equal(rs.read_plink(plink(study, "--make-bed")).to_frame(), frame)
 
 
+@pytest.mark.needs("plink1.9")
 def test_a_traw_is_named_by_variant_and_joins_a_phenotype_file(study):
     lines = ["CHR SNP (C)M POS COUNTED ALT F1_A F1_B F2_A F2_C F3_D", "1 s1 0 100 G A 0 1 2 0 1"]
     text = "\n".join([*lines, "1 s2 0 200 C A 1 2 0 1 NA", "2 s3 0 300 T G 0 1 2 0 1\n"]).replace(" ", "\t")
-    if PLINK:
-        assert plink(study, "--recode", "A-transpose").with_suffix(".traw").read_text() == text
+    assert plink(study, "--recode", "A-transpose").with_suffix(".traw").read_text() == text
     phenotypes, expected = PHENOTYPES["cases and controls"]
     table = rs.read_table(io.StringIO(text), transpose=True, metadata=io.StringIO(phenotypes))
     assert list(table.columns) == ["s1", "s2", "s3", "x3"]

@@ -115,7 +115,7 @@ def test_a_measurement_that_counts_the_rows_is_data_even_in_the_first_column(nam
 
 
 @pytest.mark.parametrize(
-    "cells", [["50-", "60-", "50-", "70-"], ["(1)", "(2)", "(1)", "(3)"], ["nil", "N", "nil", "N"]]
+    "cells", [["50-", "60-", "50-", "70-"], ["(1)", "(2)", "(1)", "(3)"], ["nil", "Na", "nil", "K"]]
 )
 def test_bands_codes_and_levels_stay_text(cells):
     assert list(read("y,x\n" + "".join(f"{y}.5,{x}\n" for y, x in enumerate(cells)))["x"]) == cells
@@ -197,3 +197,12 @@ def test_predict_keeps_ids_levels_and_units_under_another_letter_case(run, tmp_p
     assert run("fit lower --id code --categorical kind --response y --save m.json")[0] == 0
     assert run("predict m.json upper")[1] == run("predict m.json lower")[1].replace("code", "CODE")
     assert "was in mg" in run("predict m.json grams")[2]
+
+
+def test_a_single_column_keeps_its_phrases_and_its_gaps():
+    assert read('y\nvery good\n""\nvery bad\nvery good\n')["y"].fillna("").tolist() == [
+        "very good",
+        "",
+        "very bad",
+        "very good",
+    ]

@@ -122,6 +122,7 @@ def test_a_counter_is_an_id_and_is_reported(heading):
 
 def test_measurements_are_not_taken_for_ids():
     assert list(read("age,lipid,ID\n31,5,2.5\n45,7,1.5\n28,6,4.25\n").columns) == ["age", "lipid", "ID"]
+    assert list(read("y,Id\n5,0\n7,1\n6,0\n").columns) == ["y", "Id"]
     assert list(read("t,y\n1,5\n2,7\n3,6\n", id=False).columns) == ["t", "y"]
 
 

@@ -45,6 +45,7 @@ REGULAR = {
     "clean": "",
     "gaps": "NA,,NA,,null\n",
     "quoted": '"h,1","two\nlines, ""so""",1,"2",3\n',
+    "spaces": ' "h", "x,z", 1, 2 ,3\n',
     "GEO's end": "!series_matrix_table_end\n",
 }
 IRREGULAR = {
