@@ -19,6 +19,7 @@ class Inputs:
     baseline: str | None
     seed: int = 0
     runs: int | None = None
+    folder: str | None = None
 
 
 def timed(action: Callable[[], Any]) -> tuple[float, Any]:

@@ -16,7 +16,14 @@ import rankselect as rs
 from benchmarks.common import Inputs, show
 
 ROOT = Path(__file__).parents[1]
-TEXTS = [path for path in sorted(ROOT.glob("tests/data/cases/*")) if path.suffix not in (".xlsx", ".gz")]
+OF_OTHER_PARSERS = (".xlsx", ".gz", ".rds", ".rda", ".dta", ".sav", ".xpt")
+JOINS = [
+    ("rownumbers_x.csv", "rownumbers_meta.csv"),
+    ("rownumbers_x.csv", "space_in_level.csv"),
+    ("plink_covar.txt", "plink_pheno.txt"),
+    ("plink_covar.txt", "plink_pheno_noheader.txt"),
+]
+TEXTS = [path for path in sorted(ROOT.glob("tests/data/cases/*")) if path.suffix not in OF_OTHER_PARSERS]
 PIECES = [
     *(bytes([byte]) for byte in b'\n\r\t,;"#!-. \x00\xff0e'),
     b"NA",
@@ -38,7 +45,8 @@ def mutated(data: bytes, rng: np.random.Generator) -> bytes:
 
 
 def _case(seed: int, folder: Path, model: bytes) -> Callable[[], Any]:
-    rng, target = np.random.default_rng([2028, seed]), folder / "file"
+    rng = np.random.default_rng([2028, seed])
+    target = folder / "file"
     if seed % 10 == 0:
         target.write_bytes(mutated(model, rng))
         return lambda: repr(rs.load(target))
@@ -47,8 +55,14 @@ def _case(seed: int, folder: Path, model: bytes) -> Callable[[], Any]:
         target = folder / f"study.{rng.choice(['bed', 'bim', 'fam'])}"
         target.write_bytes(mutated(target.read_bytes(), rng))
         return lambda: rs.read_plink(target).to_frame()
+    if seed % 10 == 2:
+        pair = [ROOT / "tests/data/cases" / name for name in JOINS[rng.integers(len(JOINS))]]
+        damaged = rng.integers(2)
+        target.write_bytes(mutated(pair[damaged].read_bytes(), rng))
+        pair[damaged] = target
+        return partial(rs.read_table, pair[0], metadata=pair[1])
     target.write_bytes(mutated(TEXTS[rng.integers(len(TEXTS))].read_bytes(), rng))
-    return partial(rs.read_table, target, transpose=bool(rng.integers(2)))
+    return partial(rs.read_table, target, transpose=bool(rng.integers(2)), guess=seed % 10 != 3)
 
 
 def fuzz(seeds: Iterable[int]) -> dict[str, float]:
