@@ -172,3 +172,12 @@ def test_columns_that_were_not_sampled_do_not_outrank_a_set(monkeypatch):
     x[:, :4] = cause[:, None]
     probability = rs.select(x, cause + rng.standard_normal(300) / 2, engine="python").probability
     assert probability[:4].min() > 0.2 > probability[4:].max() and probability.sum() < 3
+
+
+@pytest.mark.parametrize("unexposed", [880, 900])
+def test_a_rare_exposure_is_found_in_a_table_of_about_a_thousand_counts(unexposed):
+    """The larger table is not expanded to rows, and the exposure is then in one row of three."""
+    x = np.array([[0.0], [0], [1]])
+    counts = [unexposed, 110, 4]
+    fit = rs.select(x, [0, 1, 1], sample_weight=counts, weight_type="counts", engine="python")
+    assert fit.probability["x1"] > 0.9

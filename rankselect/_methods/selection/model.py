@@ -16,7 +16,7 @@ _ODDS_OF_NOTHING = 2.0  # that no column belongs, before the data are seen; this
 _FAINTEST = 6.0  # a true coefficient's prior variance is from 6 / n
 _STRONGEST = 2.0  # to 2, for scores of variance 1
 _FREEDOMS = (2.0, 4.0, 8.0, 100.0)
-_LIKE_AN_OUTLIER = 6.0  # log odds against a column of one row, which no data can tell from an outlier
+_LIKE_AN_OUTLIER = 6.0  # log odds against a column of one observation, which no data can tell from an outlier
 _COARSE = 0.02  # the share of the scores' variance that ties or censoring hide
 _PRICE_OF_SKEW = 10.0  # log odds; Cramér's correction to a normal tail, z^3 / 6, near z = 4
 
@@ -94,10 +94,11 @@ def new_noise(background: Background, pool: Pool, scores: Floats, fitted: Floats
     )
 
 
-def _rows_behind(x: Singles) -> Floats:
-    """How many rows carry each column: about its count of ones if it is a rare 0/1 column."""
+def _observations_behind(x: Singles, counts: Singles) -> Floats:
+    """How many observations carry each column: about its count of ones if it is a rare 0/1 column."""
     squares = x * x
-    return np.asarray(squares.sum(axis=1, dtype=float) ** 2 / np.einsum("ij,ij->i", squares, squares, dtype=float))
+    fourth_powers = np.einsum("ij,ij,j->i", squares, squares, counts).astype(float)
+    return np.asarray((squares @ counts).astype(float) ** 2 / fourth_powers)
 
 
 def _shared_skew(x: Singles, residual: Floats) -> Floats:
@@ -116,9 +117,13 @@ def new_model(background: Background, pool: Pool, scores: Floats) -> Model:
     price[pool.home] = space.penalty.weights[pool.columns]
     # A usual column must beat odds of about 1 in p. One with a penalty weight must beat them that many times over.
     log_prior = np.log(pool.copies) - (price - 1) * math.log(max(searched, 3))
-    log_prior -= _LIKE_AN_OUTLIER / _rows_behind(pool.x) ** 2
+    counts = np.ones(space.rows.n, np.float32)
+    if not space.rows.sampled:
+        counts[:] = space.rows.counts[pool.order]
+    log_prior -= _LIKE_AN_OUTLIER / _observations_behind(pool.x, counts) ** 2
     if _is_coarse(space):  # a rare column that meets a rare response is less striking than normal errors make it
         log_prior -= _PRICE_OF_SKEW * _shared_skew(pool.x, background.residual(scores))
+    room = min((float(counts.sum()) - len(forced)) // 2, space.rows.n - len(forced))
     faintest = min(_FAINTEST / space.rows.effective, _STRONGEST / 2)
     return Model(
         x=np.ascontiguousarray(np.vstack([forced.astype(np.float32), pool.x])),
@@ -126,7 +131,7 @@ def new_model(background: Background, pool: Pool, scores: Floats) -> Model:
         log_prior=np.concatenate([np.zeros(len(forced)), np.maximum(log_prior, -1e30)]),
         searched=searched,
         reluctance=max(searched / _EXPECTED_SIZE, 1.0),
-        most=int(np.clip((space.rows.n - len(forced)) // 2, 1, len(pool.x))),
+        most=int(np.clip(room, 1, len(pool.x))),
         slabs=np.geomspace(faintest, _STRONGEST, 20),
     )
 
