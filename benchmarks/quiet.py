@@ -31,15 +31,15 @@ RARE: dict[str, Callable[[np.random.Generator], Any]] = {
 }
 
 
-def noise_row(number: int, name: str) -> dict[str, Any]:
-    draws = (NOISE[name](np.random.default_rng([SEED, number, run])) for run in range(RUNS))
+def noise_row(number: int, name: str, runs: int) -> dict[str, Any]:
+    draws = (NOISE[name](np.random.default_rng([SEED, number, run])) for run in range(runs))
     picks = [bool(rs.select(x, y, seed=run, engine="python").selected) for run, (x, y) in enumerate(draws)]
     return {"noise": name, "picks something": np.mean(picks)}
 
 
-def rare_row(number: int, name: str) -> dict[str, Any]:
+def rare_row(number: int, name: str, runs: int) -> dict[str, Any]:
     found = []
-    for run in range(RUNS // 2):
+    for run in range(runs):
         rng = np.random.default_rng([SEED, 10 + number, run])
         x = np.column_stack([rng.standard_normal((240, 20)), RARE[name](rng)])
         found.append(rs.select(x, 3 * x[:, :3].sum(axis=1) + rng.standard_cauchy(240), engine="python").coef != 0)
@@ -50,9 +50,13 @@ def rare_row(number: int, name: str) -> dict[str, Any]:
     }
 
 
-def run(_: Inputs) -> None:
-    show(f"Noise, {RUNS} runs each", [noise_row(*each) for each in enumerate(NOISE)])
-    show(f"Three strong signals and Cauchy noise, {RUNS // 2} runs each", [rare_row(*each) for each in enumerate(RARE)])
+def run(inputs: Inputs) -> None:
+    runs = inputs.runs or RUNS
+    show(f"Noise, {runs} runs each", [noise_row(*each, runs) for each in enumerate(NOISE)])
+    show(
+        f"Three strong signals and Cauchy noise, {runs // 2} runs each",
+        [rare_row(*each, runs // 2) for each in enumerate(RARE)],
+    )
     study = rs.reproduce_simulation(methods=["thrL", "select"], replicates=10, engine="python", seed=SEED)
     means = study.replicates.groupby("method")[["nmp", "fdr", "power"]].mean()
     show("The paper's 48 cells, 10 replicates each", means.reset_index().to_dict("records"))

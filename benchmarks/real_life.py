@@ -1,12 +1,14 @@
 """`select` on data as analysts have it: sure signals, broken models, its warnings, censoring and prediction.
 
-A table that holds only 0, 1 and 2 is taken as the genotypes of relatives, and any other as expression.
+A table that holds only 0, 1 and 2 is taken as the genotypes of relatives, and any other as expression. The suites
+for filled gaps and for `scan` follow, at their own sizes.
 """
 
 import subprocess
 import tempfile
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,7 @@ import pandas as pd
 from scipy.stats import spearmanr
 
 import rankselect as rs
-from benchmarks import designs
+from benchmarks import designs, preparation, responses
 from benchmarks.common import Inputs, show
 from benchmarks.designs import Design, Draw, Rng
 from benchmarks.planting import linked_genotypes, planted
@@ -165,7 +167,8 @@ def run(inputs: Inputs) -> None:
     for name, x in genotypes.items():
         broken[name] = partial(designs.among_relatives, genotypes=lambda _, x=x: x)
 
-    print(f"\nEach figure is a mean ± its SE over {runs} runs. Those without the option, or beside R, have half.")
+    print(f"\nEach figure is a mean ± its SE over {runs} runs, or half without the option and with censoring.")
+    print("Prediction has a third.")
     show("Runs that find a sure signal", [sure_or_quiet_row(*each, runs) for each in designs.SURE.items()])
     quiet = [sure_or_quiet_row(*each, runs) for each in designs.NOISE_BESIDE_KEPT.items()]
     show("Runs that find something in noise", quiet)
@@ -174,4 +177,7 @@ def run(inputs: Inputs) -> None:
     show("Warnings on clean data", [clean_row(*each, runs) for each in clean_sources.items()])
     show("Half censored", [row for each in (real or independent).items() for row in censored_rows(*each, runs // 2)])
     if expression:
-        show("Spearman correlation on held-out rows", [prediction_row(*each, runs // 2) for each in expression.items()])
+        show("Spearman correlation on held-out rows", [prediction_row(*each, runs // 3) for each in expression.items()])
+    continuous = replace(inputs, tables={name: inputs.tables[name] for name in expression})
+    preparation.run(continuous)
+    responses.run(continuous)
