@@ -7,7 +7,7 @@ from pathlib import Path
 
 SUITES = """random speed shapes stopping threads scan genotypes scale baseline study
     selection select_cost quiet calibration rows tied scores preparation responses chances
-    fuzz tables transposed"""
+    real_life fuzz tables transposed"""
 
 
 def main() -> None:
@@ -18,6 +18,7 @@ def main() -> None:
     parser.add_argument("--baseline", metavar="DIR", help="baseline: a checkout of the version to compare with")
     parser.add_argument("--seed", type=int, default=0, help="random: which problems are drawn")
     parser.add_argument("--folder", metavar="DIR", help="tables: CSV files to save and read back")
+    parser.add_argument("--runs", type=int, help="real_life, quiet: the runs behind each figure")
     arguments = parser.parse_args()
     for name in ("OMP", "OPENBLAS", "MKL", "NUMBA") * (arguments.suite != "threads"):  # before numpy or R is loaded
         os.environ[f"{name}_NUM_THREADS"] = "1"
@@ -31,7 +32,9 @@ def main() -> None:
         table = rs.read_table(file)
         tables[Path(file).name.partition(".")[0]] = table.drop(columns=response), table[response]
     print(f"rankselect {rs.__version__}, Python {platform.python_version()}, {platform.machine()}")
-    inputs = Inputs(tables, arguments.adelie, arguments.baseline, arguments.seed, folder=arguments.folder)
+    inputs = Inputs(
+        tables, arguments.adelie, arguments.baseline, arguments.seed, arguments.runs, folder=arguments.folder
+    )
     importlib.import_module(f"benchmarks.{arguments.suite}").run(inputs)
 
 

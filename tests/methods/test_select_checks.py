@@ -74,7 +74,7 @@ def test_an_awkward_kept_column_makes_few_false_findings(name):
         draw = designs.NOISE_BESIDE_KEPT[name](np.random.default_rng([36, seed]))
         selecting += bool(rs.select(draw.x, draw.y, engine="python", **draw.options).findings)
         permuting += bool(rs.rank_lasso(draw.x, draw.y, lam="permutation", engine="python", **draw.options).findings)
-    assert selecting <= 2 and permuting <= 2  # a straight line and one variance give 5 to 8
+    assert selecting <= 2 and permuting <= 2
 
 
 @pytest.mark.parametrize("name", designs.NOISE_BESIDE_KEPT)

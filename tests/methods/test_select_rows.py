@@ -65,7 +65,7 @@ def test_the_option_ends_the_false_findings_and_keeps_the_true(design, remedy):
         found = np.flatnonzero(rs.select(draw.x, draw.y, engine="python", **remedy or draw.remedy).coef)
         true += np.isin(draw.truth, found).mean() / 6
         false += len(np.setdiff1d(found, draw.truth))
-    assert true > 0.75 and false <= 4  # without it there are over 20
+    assert true > 0.75 and false <= 4
 
 
 @pytest.mark.parametrize("option", GIVEN)
