@@ -5,7 +5,7 @@ import platform
 import warnings
 from pathlib import Path
 
-SUITES = """random speed shapes stopping threads scan genotypes scale baseline study
+SUITES = """random targets tolerance speed shapes stopping threads scan genotypes scale baseline study
     selection select_cost quiet calibration rows tied scores preparation responses chances
     real_life fuzz tables transposed"""
 

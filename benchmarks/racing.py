@@ -15,6 +15,7 @@ from rankselect._methods.ranks import rank_scores
 from rankselect._types import Floats
 
 Contender = Callable[[], tuple[float, float, Floats]]  # seconds, lambda, standardised coefficients
+LONG_SECONDS = 2
 
 
 def race(title: str, contenders: dict[str, Contender], rounds: int, error: Callable[[float, Floats], float]) -> None:
@@ -22,16 +23,41 @@ def race(title: str, contenders: dict[str, Contender], rounds: int, error: Calla
     runs = {name: [contender()] for name, contender in contenders.items()}
     for _ in range(rounds):
         for name, contender in contenders.items():
-            if runs[name][0][0] < 20:
+            if runs[name][0][0] < LONG_SECONDS:
                 runs[name].append(contender())
     seconds = {name: float(np.median([run[0] for run in made[1:] or made])) for name, made in runs.items()}
     ours = next(iter(seconds.values()))
-    rows = [
-        {"solver": name, "ms": 1e3 * time, "time over ours": time / ours, "lambda": runs[name][-1][1]}
-        | {"error": error(*runs[name][-1][1:])}
-        for name, time in seconds.items()
-    ]
+    rows = []
+    for name, time in seconds.items():
+        _, lam, coef = runs[name][-1]
+        row = {"solver": name, "ms": 1e3 * time, "time over ours": time / ours, "lambda": lam}
+        rows.append(row | {"error": error(lam, coef)})
     show(title, rows)
+
+
+def r_numbers(code: str, **values: Any) -> Floats:
+    """The numbers that some R code ends with. It sees these vectors, and `timed`."""
+    import rpy2.robjects as robjects
+
+    scope = robjects.r["new.env"]()
+    for name, value in values.items():
+        scope[name] = robjects.FloatVector(np.ravel(value, "F"))
+    prelude = "timed <- function(work) { start <- Sys.time(); work; as.double(Sys.time() - start, units = 'secs') };"
+    return np.array(robjects.r["eval"](robjects.r["parse"](text=prelude + code), scope))
+
+
+def warm_up() -> None:
+    """Load every kernel and R's methods, so that no race pays for that."""
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((300, 900))
+    y = x.sum(axis=1)
+    tall = np.repeat(x[:, :20], 2, axis=1)  # its sums of products are singular
+    for stored in (x, sparse.csc_array(x * (x > 1)), tall):
+        for l1_ratio in (1.0, 0.03, 0.0):
+            rs.rank_lasso(stored, y, lam=0.1, l1_ratio=l1_ratio, engine="python")
+            rs.rank_lasso(stored, y, lam="cv", lambdas=10, folds=3, l1_ratio=l1_ratio, engine="python")
+        bridge.call("stock_glmnet", x=bridge.RMatrix(stored), y=y, lam=1.0)
+    rs.rank_lasso(x, y, lam=1e-3, l1_ratio=0.01, engine="python")
 
 
 def violation(x: Any, y: Floats, weights: Floats, lam: float, coef: Floats, l1_ratio: float) -> float:

@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 import rankselect as rs
 from benchmarks.common import Inputs, show, timed
-from benchmarks.racing import violation
+from benchmarks.racing import violation, warm_up
 from benchmarks.random_problems import RandomProblem, draw
 from rankselect._engines.r import bridge
 from rankselect._methods.ranks import rank_scores
@@ -83,18 +82,6 @@ class Contest:
             whole["lambda"] = fit.lam
             whole["stopped"] = False
         return [self.problem.facts | row for row in (one, cv, whole)]
-
-
-def warm_up() -> None:
-    """Load every kernel and R's methods, so that no race pays for that."""
-    rng = np.random.default_rng(0)
-    x = rng.standard_normal((300, 400))
-    for stored in (x, sparse.csc_array(x * (x > 1))):
-        for l1_ratio in (1.0, 0.1, 0.0):
-            contest = Contest(RandomProblem(stored, stored, x.sum(axis=1), None, l1_ratio, {}))
-            contest.ours(lam=contest.lam)
-            contest.ours(lam="cv", lambdas=10)
-        contest.theirs("stock_glmnet", lam=contest.lam)()
 
 
 def summary(job: str, rows: pd.DataFrame) -> dict[str, Any]:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 import rankselect as rs
-from benchmarks.common import Inputs
-from benchmarks.racing import Arena, race
+from benchmarks.common import Inputs, show
+from benchmarks.racing import Arena, r_numbers, race, violation, warm_up
 
 ACCURACY = "error is the violation as a share of lambda"
 
@@ -51,9 +51,25 @@ def sparse_races() -> None:
     cv_race("sparse", arena)
 
 
+def at_the_paths_end(arena: Arena) -> None:
+    """Neither solves the far end of a whole curve exactly, so their work is alike only if these are."""
+    fit = rs.rank_lasso(arena.x, arena.y, lam="cv", folds=arena.folds, whole_curve=True, engine="python")
+    code = """fit <- glmnet::glmnet(matrix(x, length(y)), y)
+    c(min(fit$lambda), fit$beta[, length(fit$lambda)])"""
+    theirs = r_numbers(code, x=arena.x, y=arena.ranks)
+    ours = fit.path.iloc[-1].reindex(fit.coef.index, fill_value=0).to_numpy()
+    rows = []
+    for name, lam, coef in (("rankselect", fit.path.index[-1], ours), ("glmnet", theirs[0], theirs[1:])):
+        breach = violation(arena.x, arena.ranks, np.ones(len(arena.y)), lam, coef, 1.0)
+        rows.append({"solver": name, "last lambda": lam, "violation": breach})
+    show("The end of the whole path, {:,} x {:,}".format(*arena.x.shape), rows)
+
+
 def run(_: Inputs) -> None:
+    warm_up()
     for shape in ((1000, 1000), (3000, 1000), (2000, 10_000)):
         cv_race("weak signals", weak(*shape))
     for shape in ((500, 500), (2000, 2000)):
         cv_race("Scenario 3", scenario_3(*shape))
+    at_the_paths_end(scenario_3(2000, 2000))
     sparse_races()

@@ -13,7 +13,7 @@ from sklearn import linear_model
 
 import rankselect as rs
 from benchmarks.common import Inputs, timed
-from benchmarks.racing import Arena, race
+from benchmarks.racing import Arena, race, warm_up
 from benchmarks.shapes import scenario_3
 from rankselect._engines.r import bridge
 from rankselect._types import Floats
@@ -39,7 +39,7 @@ def lasso_races(name: str, arena: Arena) -> None:
     }
     whole = partial(cv["rankselect, Python engine"], whole_curve=True)
     race(f"10-fold cross-validation, {name}; {accuracy}", cv | {"rankselect, whole curve": whole}, 7, arena.lasso_error)
-    for l1_ratio, rounds in ((0.5, 5), (0.1, 1), (0.0, 0)):
+    for l1_ratio, rounds in ((0.5, 5), (0.1, 1), (0.0, 1)):
         ours = partial(cv["rankselect, Python engine"], l1_ratio=l1_ratio)
         net = {
             "rankselect, Python engine": ours,
@@ -75,6 +75,7 @@ def lad_race(name: str, arena: Arena) -> None:
 
 def run(inputs: Inputs) -> None:
     print(bridge.start())
+    warm_up()
     name, arena = "Scenario 3 at 400 x 1,600", scenario_3(400, 1600)
     lasso_races(name, arena)
     for table, (X, y) in inputs.tables.items():

@@ -1,5 +1,6 @@
 """Kinds of work at which we were once slower than a peer, each beside that peer."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -15,27 +16,20 @@ from scipy import sparse
 import rankselect as rs
 from benchmarks import genotypes
 from benchmarks.common import Inputs, show, timed
-from benchmarks.racing import Arena, race
-from benchmarks.random import warm_up
+from benchmarks.racing import Arena, r_numbers, race, warm_up
 from benchmarks.shapes import ACCURACY, scenario_3
 from rankselect._engines.r import bridge
-from rankselect._types import Floats
 
+FIRST_CALLS = """import time, rankselect as rs
+data = rs.make_scenario(3, 400, 1600, 10)
+for options in ({}, {"lam": "cv", "lambda_min_ratio": 0.2}, {"lam": "cv", "whole_curve": True}):
+    start = time.perf_counter()
+    rs.rank_lasso(data.X, data.y, engine="python", **options)
+    print(time.perf_counter() - start)"""
 R_COMMAND = """table <- read.csv(commandArgs(TRUE)[1])
 ranks <- rank(table$y, ties.method = "max") / nrow(table) - 0.5
 x <- as.matrix(table[names(table) != "y"])
 print(coef(glmnet::glmnet(x, ranks, lambda = 0.3 * sqrt(log(ncol(x)) / nrow(x)))))"""
-
-
-def in_r(code: str, **values: Any) -> Floats:
-    """The numbers that some R code ends with. It sees these vectors, and `timed`."""
-    import rpy2.robjects as robjects
-
-    scope = robjects.r["new.env"]()
-    for name, value in values.items():
-        scope[name] = robjects.FloatVector(np.ravel(value, "F"))
-    prelude = "timed <- function(work) { start <- Sys.time(); work; as.double(Sys.time() - start, units = 'secs') };"
-    return np.array(robjects.r["eval"](robjects.r["parse"](text=prelude + code), scope))
 
 
 def cv_race(title: str, arena: Arena, l1_ratio: float, rounds: int) -> None:
@@ -66,7 +60,7 @@ def tall_lad() -> None:
           cv <- hqreg::cv.hqreg(x, y, method = "quantile", tau = 0.5, fold.id = folds, type.measure = "mae")
         ))
         c(seconds, cv$lambda.min, coef(cv, lambda = "lambda.min"))"""
-        theirs = in_r(code, x=x, y=y, folds=folds)
+        theirs = r_numbers(code, x=x, y=y, folds=folds)
         lam = 2 * theirs[1]  # its loss is half of ours
         objective = np.abs(y - theirs[2] - x @ theirs[3:]).mean() + lam * np.abs(theirs[3:]) @ x.std(axis=0)
         row |= {"cv.hqreg over ours": theirs[0] / seconds, "over our whole curve": theirs[0] / whole, "its lambda": lam}
@@ -93,7 +87,7 @@ def small_frame() -> None:
     timed(glmnet::glmnet(model.matrix(~ ., frame)[, -1], ranks, lambda = 0.3 * sqrt(log(90) / 300)))"""
     row = ratio_in_turns(
         lambda: timed(lambda: rs.rank_lasso(frame, y, engine="python"))[0],
-        lambda: in_r(code, numbers=numbers, codes=codes, y=y)[0],
+        lambda: r_numbers(code, numbers=numbers, codes=codes, y=y)[0],
         41,
     )
     show("One fit on a 300 x 60 frame with ten columns of words, beside model.matrix and glmnet", [row])
@@ -125,12 +119,25 @@ def bed_file() -> None:
     show("10-fold CV on a .bed file of 5,000 x 100,000", [row | {"violation": fit.violation}])
 
 
+def first_calls() -> None:
+    """Each adds its own kernels to those before it."""
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        printed = subprocess.run([sys.executable, "-c", FIRST_CALLS], env=environment, check=True, capture_output=True)
+    names = ["one fit", "then CV", "then CV of a deep path"]
+    show(
+        "Seconds of the first calls, with nothing compiled",
+        [dict(zip(names, map(float, printed.stdout.split()), strict=True))],
+    )
+
+
 def run(_: Inputs) -> None:
     print(bridge.start())
     warm_up()
-    cv_race("sparse 5,000 x 40,000 at 0.5%, with 500 signals", many_sparse_signals(), 1.0, 0)
+    cv_race("sparse 5,000 x 40,000 at 0.5%, with 500 signals", many_sparse_signals(), 1.0, 1)
     cv_race("Scenario 3 at 400 x 1,600, l1_ratio 0.01", scenario_3(400, 1600), 0.01, 2)
     small_frame()
     small_command()
     tall_lad()
     bed_file()
+    first_calls()
