@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import rankselect as rs
 from rankselect import _threads
-from rankselect._engines.python import threaded
+from rankselect._engines.python import solver, threaded
 
 
 @pytest.mark.parametrize("storage", ["dense", "sparse", "packed"])
@@ -19,6 +19,7 @@ def test_results_are_the_same_at_any_thread_count(storage, monkeypatch, tmp_path
     X = {"dense": x, "sparse": scipy.sparse.csc_array(x), "packed": rs.read_plink(write_plink(tmp_path / "g", x))}
     monkeypatch.setattr(_threads, "_WORTH_THREADS", 0)
     monkeypatch.setattr(threaded, "_WORTH_THREADS", 0)
+    monkeypatch.setattr(solver, "_SMALL_MODEL", 60)  # so that both methods run
     fits = []
     for count in (1, 3):
         monkeypatch.setattr(_threads, "_allowed", lambda count=count: count)

@@ -74,6 +74,7 @@ def test_a_path_keeps_the_types_that_it_promises(storage, options, monkeypatch):
     for module in (solver, exact, approximate):
         monkeypatch.setattr(module, "for_fixed_types", watched)
     monkeypatch.setattr(solver, "_LIKELY_SIZE", 20)
+    monkeypatch.setattr(solver, "_SMALL_MODEL", 60)
     monkeypatch.setattr(threaded, "_WORTH_THREADS", 0)
     monkeypatch.setattr(solver, "thread_count", lambda cells: 2)
     data = rs.make_data(270, 260, 5)

@@ -1,4 +1,4 @@
-"""What each method costs, in processor cycles, so that one rule can pick the quicker. docs/solver.md has the trials."""
+"""What each method costs, in processor cycles, so that one rule can pick the quicker."""
 
 import math
 

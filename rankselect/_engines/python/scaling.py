@@ -88,6 +88,7 @@ class Units:
         Standardising is the same as multiplying each price by the column's SD in that lane. As in glmnet, the
         ridge part is divided by the spread of y in that lane.
         """
+        sd = np.ascontiguousarray(sd)  # another layout would have the kernels compiled again
         if self.task.settings.standardize:
             scale = sd / self.unit
         else:

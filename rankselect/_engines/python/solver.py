@@ -20,7 +20,7 @@ Tolerance = Callable[[], float]  # for the next solution; 0 asks for all the dig
 
 _EPS = float(np.finfo(float).eps)
 _LIKELY_SIZE = 240  # a path mostly fills up, so up to this size its room is made at once
-_SMALL_MODEL = 60  # up to this size the active set is quick enough
+_SMALL_MODEL = 120  # up to this size the active set is quick enough, and its curve is exact
 _FIRST_SWEEPS_A_DECADE = 2.0
 _RELUCTANCE = 2.5  # to go back to the active set, which must then build its factor anew
 _PATIENCE = 4  # descent gives up once it has cost this many times what the active set would
