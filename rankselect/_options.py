@@ -123,47 +123,53 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Settings:
-    engine: EngineName = _choice("auto", EngineName, "R where it works, else Python, unless RANKSELECT_ENGINE is set.")
+    engine: EngineName = _choice(
+        "auto", EngineName, "Which solver runs. auto takes RANKSELECT_ENGINE, or R where it works, or else Python."
+    )
     standardize: bool = _option(
         True, "Penalise each column per standard deviation.", "scaling", check_flag, action="store_false"
     )
     intercept: bool = _option(True, "Fit an unpenalised intercept.", check=check_flag, action="store_false")
     folds: int | Column | None = _option(
         None,
-        "A count of cross-validation folds, 10 if unset, or a column of fold labels.",
+        "The number of cross-validation folds (10 if unset), or a column of fold labels.",
         "folds",
         _check_folds,
         per_row=True,
         type=_count_or_text,
         metavar="K|COL",
     )
-    seed: int = _option(0, "Draws the folds, permutations and chains.", check=partial(check_whole, least=0), type=int)
+    seed: int = _option(
+        0, "The random seed of folds, splits, permutations and sampling.", check=partial(check_whole, least=0), type=int
+    )
     thresh: float | None = _option(
         None,
-        "glmnet's convergence threshold. With any, the Python engine solves even deep folds exactly.",
+        "glmnet's convergence threshold. If it is set, the Python engine solves every fold exactly.",
         check=partial(check_number, high=1),
         type=float,
     )
     exact: bool = _option(
         True,
-        "Go on from glmnet's digits to a lasso's exact optimum, on the Python engine.",
+        "Solve a lasso exactly on the Python engine. An inexact fit stops where glmnet does, and gives its digits.",
         "ridge",
         check_flag,
         action="store_false",
     )
     ties: Ties = _choice("max", Ties, "The rank that equal responses get; the paper's is the highest.", "ranks")
-    scores: Scores = _choice("uniform", Scores, "What ranks become: the paper's R/n - 0.5, or normal scores.", "ranks")
+    scores: Scores = _choice("uniform", Scores, "Fit the paper's rank / n - 0.5, or normal scores.", "ranks")
     penalty_weights: Vector | Mapping[Hashable, float] | None = _option(
-        None, "Column j pays lam * w_j, by position or by name; 0 keeps it and inf drops it."
+        None, "A factor on each column's penalty, by position or by name. 0 keeps a column, and inf drops it."
     )
     keep: Names | None = _option(
-        None, "Columns to adjust for, which are never penalised or cut.", nargs="+", action="extend", metavar="COL"
+        None, "Covariates to adjust for, unpenalised in every model.", nargs="+", action="extend", metavar="COL"
     )
-    missing: Missing = _choice("error", Missing, "At a gap: stop, drop its row, or fill it as `fill` says.")
+    missing: Missing = _choice("error", Missing, "At a missing value, stop, drop its row, or impute it.")
     fill: Fill = _choice(
-        "mean", Fill, "What an imputed gap takes: its column's mean or minimum, or a regression on similar columns."
+        "mean", Fill, "Impute a missing value by its column's mean or minimum, or by regression on similar columns."
     )
-    x_scores: XScores | None = _choice(None, XScores, "Numeric columns enter by their normal scores, against skew.")
+    x_scores: XScores | None = _choice(
+        None, XScores, "Replace numeric predictors by their normal scores, for skewed data."
+    )
     sample_weight: Column | None = _option(
         None, "A column of row weights.", per_row=True, name="--weights", metavar="COL"
     )
@@ -174,11 +180,11 @@ class Settings:
         None, "A column of labels for rows that belong together, such as one subject's.", per_row=True, metavar="COL"
     )
     time: Column | None = _option(
-        None, "For select: a column of times or dates, where neighbouring rows are alike.", per_row=True, metavar="COL"
+        None, "A column of times or dates, for select to allow for autocorrelation.", per_row=True, metavar="COL"
     )
     kinship: bool | Table | None = _option(
         None,
-        "For select: rows are related, as estimated from X, or as an n x n matrix says.",
+        "Let select allow for related rows. The kinship is estimated from X, unless you give an n x n matrix.",
         per_row=True,
         nargs="?",
         const=True,
@@ -192,17 +198,17 @@ class Settings:
     )
     l1_ratio: float = _option(
         1.0,
-        "glmnet's alpha: 1 is the lasso and 0 is ridge.",
+        "The elastic net's mix, which is glmnet's alpha: 1 is the lasso and 0 is ridge.",
         "ridge",
         partial(check_share, include_low=True),
         type=float,
     )
     lambdas: int | Sequence[float] = _option(
-        100, "How many lambdas a path has, or the grid itself.", "grid", _check_lambdas, nargs="+", type=float
+        100, "The number of lambdas on a path, or their values.", "grid", _check_lambdas, nargs="+", type=float
     )
     lambda_min_ratio: float | None = _option(
         None,
-        "The smallest lambda over the largest. Unset, 0.01 if columns outnumber rows and else 0.0001.",
+        "The smallest lambda as a share of the largest. Unset, 0.01 if columns outnumber rows and else 0.0001.",
         "grid",
         partial(check_number, high=1),
         type=float,
@@ -222,7 +228,7 @@ class Settings:
         _check_r_seed,
         type=int,
     )
-    r_sampler: RSampler = _choice("rejection", RSampler, "For r_seed: R before 3.6 sampled by rounding.", "folds")
+    r_sampler: RSampler = _choice("rejection", RSampler, "How r_seed samples. R before 3.6 used rounding.", "folds")
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Settings:

@@ -7,6 +7,11 @@ from rankselect._options import DECLARED, DEFAULTS
 from rankselect._version import __version__
 
 _METHODS = "rL, arL, cvrL, thrL, LAD, cv, select"
+_LABELS = (
+    "select gives each predictor a probability of belonging. rL is the lasso on the response's ranks, and arL, cvrL "
+    "and thrL are its adaptive, cross-validated and thresholded forms. LAD is the median lasso, and cv (or lasso) the "
+    "ordinary one."
+)
 _SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
@@ -27,14 +32,20 @@ def _add_layout(group: Any, prefix: str = "") -> None:
     add("transpose", "the file has variables in rows", action="store_true")
     add("samples", "with --transpose, the samples' columns, such as 'LFQ intensity *'", metavar="PATTERN", **_SEVERAL)
     add("annotations", "with --transpose, the columns that are not samples", metavar="COL", **_SEVERAL)
-    add("no-annotations", "every column is a sample", dest="annotations", action="store_false")
+    add("no-annotations", "with --transpose, read every column as a sample", dest="annotations", action="store_false")
     add("na", "the spellings, codes or labels of a missing value", metavar="TEXT", **_SEVERAL)
     add("sep", "the separator: a character, tab or space", metavar="CHAR")
     add("decimal", "the decimal mark: . or ,", choices=(".", ","), metavar="MARK")
     add("encoding", "the text encoding, such as cp1250", metavar="NAME")
     add("skip", "the number of lines above the header", type=int, metavar="N")
-    add("header-rows", "the first has the names, and the others are skipped", type=int, metavar="N")
-    add("no-header", "call the columns x1, x2, ...", dest="header_rows", action="store_const", const=0)
+    add("header-rows", "the number of header lines; only the first gives names", type=int, metavar="N")
+    add(
+        "no-header",
+        "the file has no header; name the columns x1, x2, ...",
+        dest="header_rows",
+        action="store_const",
+        const=0,
+    )
     add("keep-all-rows", "read rows that look like summaries, units or notes too", action="store_true")
     add("drop-rows", "rows to leave out, by label or as line:22", metavar="ROW", **_SEVERAL)
     add("sheet", "a workbook's sheet, an object in R data, or an .h5ad layer", metavar="NAME")
@@ -45,16 +56,14 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help=files)
     first = parser.add_argument_group("reading the table")
     add = first.add_argument
-    add("--no-guess", dest="guess", action="store_false", help="take the file as it stands, but for what flags say")
+    add("--no-guess", dest="guess", action="store_false", help="guess nothing about the file's layout or values")
     add("--id", metavar="COL", help="the column of row ids (default: look for one)")
-    add("--no-id", dest="id", action="store_false", help="take no column for ids")
+    add("--no-id", dest="id", action="store_false", help="the file has no column of row ids")
     _add_layout(first)
-    own_flags = (
-        "Each flag from --transpose to --sheet has a twin for it, such as --metadata-sep or --metadata-no-header."
-    )
+    own_flags = "Each flag from --transpose to --sheet has a version for this file, such as --metadata-sep."
     second = parser.add_argument_group("a second file", own_flags)
     add = second.add_argument
-    add("--response-file", "--metadata", metavar="FILE", help="look here too for the columns that other flags name")
+    add("--response-file", "--metadata", metavar="FILE", help="a second table, with the response or covariates")
     add("--response-id", "--metadata-id", metavar="COL", help="the id column of that file")
     add("--covariate-file", metavar="FILE", help="add its columns as penalised predictors; --keep adjusts for one")
     add("--by-position", action="store_true", help="join row by row, and not by id")
@@ -95,21 +104,21 @@ def _add_model(parser: argparse.ArgumentParser, *, without: tuple[str, ...] = ()
     add = parser.add_argument_group("fitting").add_argument
     for name in [name for name, declared in DECLARED.items() if declared.flag and name not in without]:
         _add_option(add, name)
-    add = parser.add_argument_group("the method" if one_method else "the methods").add_argument
+    add = parser.add_argument_group("the method" if one_method else "the methods", _LABELS).add_argument
     if one_method:
         add("--method", default="rL", help=f"one of {_METHODS} (default: rL)")
     else:
         add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
-    add("--lam", type=_number_or_word, help="a number, cv, cv1se or permutation")
+    add("--lam", type=_number_or_word, help="the penalty: a number, cv, cv1se or permutation")
     add("--alpha", type=float, help="the level of --lam permutation (default: 0.05); glmnet's alpha is --l1-ratio")
-    add("--fdr", type=float, help="select: the largest set whose expected false share is within this")
-    add("--solver", choices=("auto", "mte", "quantreg", "highs"), help="for LAD")
+    add("--fdr", type=float, help="for select, the false discovery rate to stay within, such as 0.1")
+    add("--solver", choices=("auto", "mte", "quantreg", "highs"), help="the solver of the LAD lasso")
     if one_method:
-        add("--lam-adaptive", type=_number_or_word, help="arL's second penalty")
-        add("--weighting", choices=("paper", "inverse"), help="arL's weights")
-        add("--threshold", type=float, help="thrL: keep standardised coefficients at least this large")
-        add("--size", type=int, help="thrL: keep this many")
-        add("--criterion", choices=("mbic2", "ebic", "bic"), help="cut the selection by this criterion")
+        add("--lam-adaptive", type=_number_or_word, help="for arL, the penalty of the second stage")
+        add("--weighting", choices=("paper", "inverse"), help="for arL, how the first stage sets the penalty weights")
+        add("--threshold", type=float, help="for thrL, keep the standardised coefficients that are at least this large")
+        add("--size", type=int, help="for thrL, keep this many predictors")
+        add("--criterion", choices=("mbic2", "ebic", "bic"), help="cut the selection by this information criterion")
 
 
 def _add_methods_file(parser: argparse.ArgumentParser) -> None:
@@ -130,15 +139,24 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_format(parser: argparse.ArgumentParser, *more: str) -> None:
+    choices = ("table", *more, "markdown", "latex")
+    parser.add_argument("--format", choices=choices, default="table", help="how to print the result (default: table)")
+
+
 def _add_fit(parser: argparse.ArgumentParser) -> None:
     _add_data(parser)
     _add_model(parser, one_method=True)
-    parser.add_argument("--format", choices=("table", "csv", "json", "markdown", "latex"), default="table")
-    parser.add_argument("--diagnose", action="store_true", help="add intervals and the irrepresentable value")
+    _add_format(parser, "csv", "json")
     parser.add_argument(
-        "--split", action="store_true", help="add intervals that hold after selection, from half the rows"
+        "--diagnose",
+        action="store_true",
+        help="add intervals from the same rows, and check the irrepresentable condition",
     )
-    parser.add_argument("--out", metavar="DIR", help="write report.html and CSV files here")
+    parser.add_argument(
+        "--split", action="store_true", help="select on half the rows, for confidence intervals from the others"
+    )
+    parser.add_argument("--out", metavar="DIR", help="write report.html and its tables here")
     parser.add_argument("--save", metavar="FILE", help="save the model as JSON, for `rankselect predict`")
     _add_export(parser)
 
@@ -146,18 +164,18 @@ def _add_fit(parser: argparse.ArgumentParser) -> None:
 def _add_predict(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="a file from `rankselect fit --save`")
     _add_reading(parser)
-    scales = "the rank score (default), the median response, both, or the probability of the higher of two responses"
+    scales = "the rank score (default), the median response, both, or a binary response's probability"
     parser.add_argument("--scale", choices=("score", "response", "both", "probability"), default="score", help=scales)
     parser.add_argument("--average", action="store_true", help="for select: use the mean of its sampled models")
-    gaps = "at a gap: stop, leave the prediction empty, or fill it as in training (default: as the model was fitted)"
+    gaps = "at a missing value, stop, leave the prediction empty, or impute it (default: as the model was fitted)"
     parser.add_argument("--missing", choices=("error", "drop", "impute"), help=gaps)
 
 
 def _add_compare(parser: argparse.ArgumentParser, *, validate: bool) -> None:
     _add_data(parser)
     _add_model(parser, without=("engine", "whole_curve") if validate else ())
-    parser.add_argument("--out", metavar="DIR", help="write report.html and CSV files here")
-    parser.add_argument("--format", choices=("table", "markdown", "latex"), default="table")
+    parser.add_argument("--out", metavar="DIR", help="write report.html and its tables here")
+    _add_format(parser)
     if not validate:
         parser.add_argument(
             "--select", action="store_true", help="put select, with its probabilities, beside the methods"
@@ -166,8 +184,8 @@ def _add_compare(parser: argparse.ArgumentParser, *, validate: bool) -> None:
         _add_export(parser)
         add = parser.add_argument_group("which method predicts best").add_argument
         add("--score", action="store_true", help="add each method's concordance on held-out rows")
-        add("--splits", type=int, metavar="N", help="random splits (default: 25)")
-        add("--test-share", type=float, metavar="F", help="the share that each holds out (default: 0.2)")
+        add("--splits", type=int, metavar="N", help="the number of random splits (default: 25)")
+        add("--test-share", type=float, metavar="F", help="the share of rows that each split holds out (default: 0.2)")
         add = parser.add_argument_group("stability selection").add_argument
         add("--stability", action="store_true", help="add selection frequencies over half-samples")
         add("--pairs", type=int, metavar="N", help="pairs of half-samples (default: 50)")
@@ -182,7 +200,7 @@ def _add_scan(parser: argparse.ArgumentParser) -> None:
     across = "keep only the responses that pass at this false discovery rate, such as 0.1"
     parser.add_argument("--response-fdr", type=float, metavar="Q", help=across)
     parser.add_argument("--out", metavar="DIR", help="save the results and the report here; the command resumes")
-    parser.add_argument("--format", choices=("table", "csv", "markdown", "latex"), default="table")
+    _add_format(parser, "csv")
     _add_workers(parser)
 
 
@@ -192,15 +210,20 @@ def _add_holdout(parser: argparse.ArgumentParser) -> None:
     _add_methods_file(parser)
     parser.add_argument("--predict-each-other", action="store_true", help="keep responses among the others' predictors")
     parser.add_argument("--out", metavar="DIR", help="save the splits and the report here; the command resumes")
-    parser.add_argument("--format", choices=("table", "markdown", "latex"), default="table")
+    _add_format(parser)
     add = parser.add_argument_group("the protocol").add_argument
-    add("--splits", type=int, metavar="N", help="default: 200")
-    add("--test-share", type=float, metavar="F", help="default: 30/210")
+    add("--splits", type=int, metavar="N", help="the number of random splits (default: 200)")
+    add("--test-share", type=float, metavar="F", help="the share of rows that each split holds out (default: 30/210)")
     add("--screen", choices=("all", "split"), help="filter on all rows (the paper's, and default) or in each split")
     add("--top", type=int, metavar="N", help="keep the N most correlated predictors (default: 300)")
-    add("--min-percentile", type=float, metavar="Q", help="least maximum, as a percentile of all values (default: 25)")
-    add("--min-range", type=float, metavar="R", help="least range (default: 2)")
-    add("--no-expression-filters", action="store_true", help="switch off the last two")
+    add(
+        "--min-percentile",
+        type=float,
+        metavar="Q",
+        help="drop a predictor whose maximum is under this percentile of all values (default: 25)",
+    )
+    add("--min-range", type=float, metavar="R", help="drop a predictor whose range is under this (default: 2)")
+    add("--no-expression-filters", action="store_true", help="switch off --min-percentile and --min-range")
     _add_workers(parser)
 
 
@@ -208,13 +231,20 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("study", choices=("simulation", "timing", "ordering", "all"))
     add("--out", required=True, metavar="DIR", help="save the replicates and the report here; the command resumes")
-    add("--replicates", type=int, metavar="N", help="default: 200 for the simulation, 3 for timing")
+    add("--replicates", type=int, metavar="N", help="data sets for each cell (default: 200, or 3 for timing)")
     add("--n", type=int, help="rows, each with p = n^2/100 (default: 100 200 300 400)", **_SEVERAL)
     add("--p0", type=int, metavar="K", help="relevant predictors (default: 3 10 20)", **_SEVERAL)
-    add("--scenario", dest="scenarios", type=int, metavar="S", help="default: 1 2 3 4", **_SEVERAL)
+    add(
+        "--scenario",
+        dest="scenarios",
+        type=int,
+        metavar="S",
+        help="the paper's scenarios (default: 1 2 3 4)",
+        **_SEVERAL,
+    )
     add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
     add("--as-written", action="store_true", help="use the text's adaptive penalty in Scenario 2")
-    add("--seed", type=int, metavar="S", help="default: 0")
+    add("--seed", type=int, metavar="S", help="the random seed (default: 0)")
     _add_option(add, "engine")
     _add_workers(parser)
 
