@@ -15,6 +15,7 @@ from rankselect._types import Floats, Ints
 _STEPS_PAST = 10
 _WORTH_STOPPING = 1e8  # n p min(n, p): below this, the whole curve takes a few hundredths of a second
 _NEARLY_EQUAL = 1.5  # such a price delays a column by fewer than _STEPS_PAST steps of the usual grids
+_SAME_BUT_FOR_ROUNDING = 1 + 1e-14
 _SMALLEST_RATIO = 1e-6  # glmnet's floor under lambda.min.ratio
 
 
@@ -180,6 +181,7 @@ class Curve:
 
     def summary(self, path: Path, unit: float = 1.0, stopped: bool = False) -> CrossValidation:
         error, se = self._error_and_se(np.array(self._sums[: len(path.lambdas)]))
+        error[error <= error.min() * _SAME_BUT_FOR_ROUNDING] = error.min()  # a flat curve gives its first lambda
         return CrossValidation(path, error * unit, se * unit, stopped)
 
 

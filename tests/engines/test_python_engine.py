@@ -153,3 +153,11 @@ def test_every_route_gives_the_same_curve(kind, options, monkeypatch):
     for fit in fits[1:]:
         assert_same_model(fit, fits[0], 1e-9 * max(1, fit.coef.abs().max()))
         np.testing.assert_allclose(fit.cv, fits[0].cv, rtol=1e-8)
+
+
+def test_a_flat_curve_gives_its_largest_lambda():
+    """The column's one nonzero is never both trained on and held out, so no lambda changes a prediction."""
+    for seed in range(5):
+        y = np.random.default_rng(seed).standard_normal(20)
+        fit = rs.lasso(np.eye(20, 1), y, intercept=False, engine="python")
+        assert fit.lam == fit.cv["lam"].max()
