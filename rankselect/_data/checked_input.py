@@ -163,8 +163,6 @@ class CheckedInput:
 
     @cached_property
     def _kept_gaps(self) -> dict[Hashable, Bools]:
-        if self._settings.missing != "impute":
-            return {}
         return kept_gaps.in_kept_columns(self._gaps, self.table, self.named, self._settings)
 
     def _rows_for(self, unanswered: gaps.Gaps) -> tuple[Bools, Bools]:

@@ -6,6 +6,8 @@ it, and is found with a probability of 1.
 
 from collections.abc import Hashable, Mapping
 
+import numpy as np
+
 from rankselect._data.encoding import Encoding
 from rankselect._data.gaps import described, incomplete_rows, only_incomplete, worst_columns
 from rankselect._data.penalty import penalty_weights
@@ -37,11 +39,21 @@ def kept_columns_filled(rows: int, where: str) -> str:
 def in_kept_columns(
     gaps: Mapping[Hashable, Bools], table: TypedColumns, named: bool, settings: Settings
 ) -> dict[Hashable, Bools]:
-    if not gaps or (settings.keep is None and settings.penalty_weights is None):
+    """Those of the `gaps` that would be filled, and the missing calls of kept variants, which always would be."""
+    if settings.missing != "impute":
+        gaps = {}
+    may_keep = settings.keep is not None or settings.penalty_weights is not None
+    if not may_keep or not (gaps or table.numbers.on_disk):
         return {}
     encoding = Encoding.learn(table, named)
-    kept = set(encoding.sources[penalty_weights(settings, encoding) == 0])
-    return {name: gap for name, gap in gaps.items() if name in kept}
+    kept = encoding.sources[penalty_weights(settings, encoding) == 0]
+    found = {name: gaps[name] for name in kept if name in gaps}
+    if table.numbers.on_disk:
+        names = table.number_names
+        places = np.flatnonzero(names.isin(kept) & ~table.numbers.suspects())
+        for part, calls in table.numbers.in_blocks(places):
+            found.update(zip(names[places[part]], np.isnan(calls).T, strict=True))
+    return only_incomplete(found)
 
 
 def usable_rows(gaps: Mapping[Hashable, Bools], used: Bools, fill: str, packed: bool) -> Bools:

@@ -39,6 +39,7 @@ def test_sparse(calls, label, options, engine):
 @pytest.mark.parametrize("options", OPTIONS, ids=["plain", "raw", "rows"])
 @pytest.mark.parametrize("label", METHODS)
 @pytest.mark.filterwarnings("ignore:Filled")
+@pytest.mark.filterwarnings("ignore:Dropped 2 of 101 rows for gaps in the kept column")
 def test_packed(calls, label, options, tmp_path):
     genotypes, y = rs.read_plink(write_plink(tmp_path / "study", calls[0])), calls[1]
     dense = METHODS[label](calls[0], y, missing="impute", engine="python", **options)

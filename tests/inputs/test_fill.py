@@ -136,3 +136,15 @@ def test_or_they_are_filled_by_regression_with_a_caveat(aged):
     with pytest.warns(rs.RankSelectWarning, match="Kept columns were filled by regression in 100 rows"):
         fit = rs.select(*aged, keep="age", fill="regression", **IMPUTE)
     assert fit.n == 1000 and fit.selected == ["age"] and "may be false" in repr(fit)
+
+
+def test_people_with_no_call_at_a_kept_variant_are_dropped_too(tmp_path):
+    rng = np.random.default_rng(0)
+    lead = rng.binomial(2, 0.4, (1000, 1))
+    calls = np.where(rng.random((1000, 8)) < 0.8, lead, rng.binomial(2, 0.4, (1000, 8))).astype(float)
+    calls[:, 0] = np.where(np.arange(1000) % 10, lead[:, 0], np.nan)
+    genotypes = rs.read_plink(write_plink(tmp_path / "g", calls))
+    genotypes = genotypes.join(pd.DataFrame({"site": list("ab") * 500, "age": rng.random(1000)}, genotypes.index))
+    with pytest.warns(rs.RankSelectWarning, match="Dropped 100 of 1,000 rows for gaps in the kept column 'rs0'"):
+        fit = rs.select(genotypes, 2 * lead[:, 0] + rng.standard_normal(1000), keep=["rs0", "site", "age"])
+    assert fit.n == 900 and not fit.findings
