@@ -26,9 +26,20 @@ def subtract(target: Floats, factor: float, values: Floats) -> None:
 
 
 @helper
-def subtract_weighted(target: Floats, factor: float, values: Floats, weights: Floats) -> None:
-    for i in range(len(target)):
-        target[i] -= factor * values[i] * weights[i]
+def move_then_dot(residual: Floats, change: float, moved: Floats, weights: Floats, following: Floats) -> float:
+    """Take one dense column's change out of the residual, and get the next one's gradient in the same pass."""
+    total = 0.0
+    if len(weights):
+        for i in range(len(residual)):
+            value = residual[i] - change * moved[i] * weights[i]
+            residual[i] = value
+            total += value * following[i]
+    else:
+        for i in range(len(residual)):
+            value = residual[i] - change * moved[i]
+            residual[i] = value
+            total += value * following[i]
+    return total
 
 
 @helper

@@ -110,8 +110,9 @@ class Descent(NamedTuple):
     has_entered: Bools  # p
     entered: Ints  # p: in order of first entry
     before: Floats  # p: earlier coefficients, in order of entry
-    block: Floats  # m x m: products of the first m columns to enter
+    block: Floats  # m x m: products of the first m columns to enter, below the diagonal. The rest is 0.
     block_gradient: Floats  # m
+    block_changes: Floats  # m: in the present sweep
     rough_residual: Shorts  # n
     counts: Ints
     totals: Floats

@@ -7,11 +7,10 @@ from rankselect._kernels.stock_columns import (
     gradient_of,
     measure_pulls,
     move_sparse,
+    move_then_dot,
     subtract,
-    subtract_weighted,
 )
 from rankselect._kernels.stock_state import (
-    DENSE,
     ELIGIBLE,
     ENTERED,
     EXPLAINED,
@@ -63,9 +62,12 @@ def _move_intercept(x: Columns, state: Descent) -> float:
 def sweep(x: Columns, terms: Terms, state: Descent, order: Ints, lam: float) -> float:
     state.counts[PASSES] += 1
     size = 0.0
+    owed = 0.0  # the last change to a dense column, which the residual does not show yet
+    last = 0
     for j in order:
-        if x.form == DENSE:  # spelt out here, since a call with all of `x` costs as much as a short column
-            gradient = dot(x.dense[j], state.residual)
+        if owed != 0:
+            gradient = move_then_dot(state.residual, owed, x.dense[last], state.weights, x.dense[j])
+            owed = 0.0
         else:
             gradient = gradient_of(x, j, state.residual, state.weights, state.totals)
         lasso = lam * terms.alpha * terms.penalty[j]
@@ -89,10 +91,13 @@ def sweep(x: Columns, terms: Terms, state: Descent, order: Ints, lam: float) -> 
         size = max(size, curvature * change * change)
         if x.form == SPARSE:
             move_sparse(x, j, change, state.residual, state.weights, state.totals)
-        elif terms.logistic:
-            subtract_weighted(state.residual, change, x.dense[j], state.weights)
-        else:
+        elif x.form == GRAM:
             subtract(state.residual, change, x.dense[j])
+        else:
+            owed = change
+            last = j
+    if owed != 0:
+        move_then_dot(state.residual, owed, x.dense[last], state.weights, x.dense[last])
     if terms.logistic and terms.intercept:
         size = max(size, _move_intercept(x, state))
     return size
@@ -102,12 +107,11 @@ def sweep(x: Columns, terms: Terms, state: Descent, order: Ints, lam: float) -> 
 def _open_block(x: Columns, state: Descent, active: Ints) -> None:
     for a in range(state.counts[IN_BLOCK], len(active)):
         column = x.dense[active[a]]
-        for b in range(a + 1):
+        for b in range(a):
             if x.form == GRAM:
                 state.block[a, b] = column[active[b]]
             else:
                 state.block[a, b] = dot(column, x.dense[active[b]])
-            state.block[b, a] = state.block[a, b]
     state.counts[IN_BLOCK] = len(active)
     for a in range(len(active)):
         state.before[a] = state.coefs[active[a]]
@@ -116,25 +120,31 @@ def _open_block(x: Columns, state: Descent, active: Ints) -> None:
 
 @helper
 def _sweep_block(terms: Terms, state: Descent, active: Ints, lam: float) -> float:
-    """The same updates as `sweep`, from the columns' products. The residual waits until the block is closed."""
+    """The same updates as `sweep`, from the columns' products. The residual waits until the block is closed.
+
+    A row of the triangle serves twice while it is in the cache: it brings in the earlier columns' changes, and
+    passes this column's change back to them.
+    """
     state.counts[PASSES] += 1
-    gradients = state.block_gradient[: (len(active) + LANES - 1) // LANES * LANES]
     size = 0.0
     gain = 0.0
     for a in range(len(active)):
         j = active[a]
+        products = state.block[a, : (a + LANES - 1) // LANES * LANES]
+        gradient = state.block_gradient[a] - dot(products, state.block_changes)
         old = state.coefs[j]
         curvature = state.curvature[j]
         lasso = lam * terms.alpha * terms.penalty[j]
         ridge = lam * (1 - terms.alpha) * terms.penalty[j]
-        new = _best_value(gradients[a] + curvature * old, curvature, lasso, ridge, terms.lower[j], terms.upper[j])
-        if new == old:
-            continue
+        new = _best_value(gradient + curvature * old, curvature, lasso, ridge, terms.lower[j], terms.upper[j])
         change = new - old
-        state.coefs[j] = new
-        gain += change * (2 * gradients[a] - change * curvature)
-        size = max(size, curvature * change * change)
-        subtract(gradients, change, state.block[a])
+        if change != 0:
+            state.coefs[j] = new
+            gain += change * (2 * gradient - change * curvature)
+            size = max(size, curvature * change * change)
+            subtract(state.block_gradient[: len(products)], change, products)
+        state.block_changes[a] = change
+        state.block_gradient[a] = gradient - change * curvature
     state.totals[EXPLAINED] += gain
     return size
 

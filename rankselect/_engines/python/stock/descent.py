@@ -116,6 +116,7 @@ def first_state(start: Start, terms: Terms, options: StockOptions) -> Descent:
         before=np.zeros(p),
         block=aligned_zeros(block_size, block_size),
         block_gradient=aligned_zeros(block_size),
+        block_changes=aligned_zeros(block_size),
         rough_residual=np.empty(len(start.residual), np.int16),
         counts=np.zeros(stock_state.COUNTS, np.intp),
         totals=totals,
