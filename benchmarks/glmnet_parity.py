@@ -121,13 +121,15 @@ def gaps(found: Quantities, expected: Quantities) -> dict[str, float]:
 
 
 def verdict(found: Quantities | str, expected: Quantities | str, engine: str) -> tuple[str, float, str]:
-    """ "equal", "both refuse", "R refuses" or "differs"; the largest gap; and the particulars."""
+    """The outcome in words, the largest gap, and the particulars."""
     if isinstance(expected, str):
         return "both refuse" if isinstance(found, str) else "R refuses", 0.0, expected
     if isinstance(found, str):
         return "differs", np.inf, found
     sizes = gaps(found, expected)
     missed = ", ".join(f"{name} {size:.2g}" for name, size in sizes.items() if size > TOLERANCES[engine])
+    if not missed and not expected["nzero"].any():
+        return "both empty", 0.0, ""
     if not missed:
         return "equal", max(sizes.values()), ""
     return "differs", max(sizes.values()), f"{missed}; sweeps {found['npasses'][0]:g} and {expected['npasses'][0]:g}"

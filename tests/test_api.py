@@ -15,7 +15,7 @@ from rankselect import sklearn as estimators
 from rankselect._cli.arguments import build_parser
 from rankselect._options import DECLARED, DEFAULTS, Options, Settings
 
-PUBLIC = {name: getattr(module, name) for module in (rs, estimators) for name in module.__all__}
+PUBLIC = {name: getattr(module, name) for module in (rs, rs.glmnet, estimators) for name in module.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 FITTING = "rank_lasso adaptive_rank_lasso thresholded_rank_lasso lad_lasso lasso select".split()  # noqa: SIM905
 
@@ -30,7 +30,7 @@ def test_a_function_documents_and_types_every_parameter(name):
         assert parameter.annotation not in (parameter.empty, typing.Any, "Any")
 
 
-@pytest.mark.parametrize("name", sorted(PUBLIC.keys() - FUNCTIONS))
+@pytest.mark.parametrize("name", sorted(PUBLIC.keys() - {*FUNCTIONS, "RRandom"}))  # it has only methods
 def test_a_class_documents_its_attributes(name):
     documented = {
         each for entry in NumpyDocString(inspect.getdoc(PUBLIC[name]))["Attributes"] for each in entry.name.split(", ")

@@ -29,7 +29,10 @@ from rankselect._types import Floats, Ints
 @helper
 def _least_squares(x: Columns, terms: Terms, state: Descent, lam: float) -> int:
     """Full sweeps, with active sweeps between them, until a full one is small."""
+    counts_first = not (terms.visits_all or terms.logistic)  # the solvers differ in when they look at maxit
     while True:
+        if counts_first and state.counts[PASSES] > terms.most_passes:
+            return OUT_OF_PASSES
         size = sweep(x, terms, state, state.eligible[: state.counts[ELIGIBLE]], lam)
         if state.counts[ENTERED] > terms.most_entered:
             return TOO_MANY_ENTERED
@@ -61,7 +64,7 @@ def _largest_move(state: Descent, intercept_before: float) -> float:
 @helper
 def _solve_logistic(x: Columns, terms: Terms, outcomes: Outcomes, state: Descent, lam: float, floor: float) -> int:
     least = outcomes.least_probability
-    while True:
+    while state.counts[PASSES] <= terms.most_passes:
         intercept_before = state.totals[INTERCEPT]
         for a in range(state.counts[ENTERED]):
             state.before[a] = state.coefs[state.entered[a]]
@@ -77,6 +80,7 @@ def _solve_logistic(x: Columns, terms: Terms, outcomes: Outcomes, state: Descent
         settled = _largest_move(state, intercept_before) < terms.tolerance
         if settled and not admit_violators(x, terms, state, lam, floor):
             return SOLVED
+    return OUT_OF_PASSES
 
 
 @helper

@@ -66,6 +66,7 @@ class Terms(NamedTuple):
     logistic: bool
     intercept: bool
     exact_curvature: bool
+    visits_all: bool  # every usable column is eligible from the start
     alpha: float
     penalty: Floats  # p
     lower: Floats  # p

@@ -9,6 +9,7 @@ import numpy as np
 
 from rankselect._engines.stock import StockCv, StockPath
 from rankselect._render.tables import visible
+from rankselect._types import Floats
 from rankselect.glmnet._model import Model
 
 _DIGITS = 4
@@ -42,6 +43,16 @@ def _figures(values: Iterable[float]) -> list[str]:
     texts = [np.format_float_positional(size, _DIGITS, fractional=False, trim="-") for size in sizes]
     decimals = max(len(text.partition(".")[2]) for text in texts)
     return [f"{value:.{decimals}f}" for value in values]
+
+
+def _lambda_figures(lambdas: Floats) -> list[str]:
+    """R shows no digit far below the largest lambda's. Here that holds unless a lambda would then show as 0."""
+    shown = np.array([float(f"{lam:.{_DIGITS}g}") for lam in lambdas])
+    if shown.any():
+        rounded = shown.round(max(0, round(_DIGITS + 1 - math.log10(shown.max()))))
+        if np.count_nonzero(rounded) == np.count_nonzero(shown):
+            shown = rounded
+    return _figures(shown)
 
 
 def _table(rows: Sequence[str], columns: Sequence[tuple[str, Sequence[object]]]) -> str:
@@ -81,7 +92,7 @@ def path_text(path: StockPath, model: Model) -> str:
     if path.relaxed is not None:
         ratios = dict(zip(path.relaxed.lambdas, path.relaxed.dev_ratio, strict=True))
         columns.append(("%Dev R", [f"{100 * ratios[lam]:.2f}" if lam in ratios else "" for lam in path.lambdas]))
-    columns.append(("Lambda", _figures(float(f"{lam:.{_DIGITS}g}") for lam in path.lambdas)))
+    columns.append(("Lambda", _lambda_figures(path.lambdas)))
     rows = [str(step) for step in range(len(path.lambdas))]
     return _with_notes([_call("glmnet", model.arguments), _table(rows, columns)], model)
 

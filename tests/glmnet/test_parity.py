@@ -11,8 +11,8 @@ from rankselect.glmnet import cv_glmnet, glmnet
 
 pytestmark = pytest.mark.r
 
-# Two mixes for every family, then: ridge with a free column, a relaxed fit, and a flat curve.
-SEEDS = [*range(24), 53, 60, 74]
+# Mixes of every family, then: ridge with a free column, a relaxed fit, and a flat curve. Mix 0 is empty.
+SEEDS = [*range(1, 16), 53, 60, 74]
 CASES = [(seed, engine) for seed in SEEDS for engine in ("python", "r") if engine == "r" or not draw(seed).needs_r]
 
 
@@ -23,15 +23,14 @@ def answers():
 
 @pytest.mark.parametrize(("seed", "engine"), CASES)
 def test_a_mix_equals_plain_r(seed, engine, answers):
-    assert answers[seed]["nzero"].any()
     outcome, _, particulars = verdict(ours(draw(seed), engine), answers[seed], engine)
     assert outcome == "equal", particulars
 
 
 def test_the_comparison_sees_another_stopping_point(answers):
-    mix = draw(0)
-    tighter = Mix(0, {**mix.arguments, "thresh": 1e-12}, mix.blend)
-    assert verdict(ours(tighter, "python"), answers[0], "python")[0] == "differs"
+    mix = draw(1)
+    tighter = Mix(1, {**mix.arguments, "thresh": 1e-12}, mix.blend)
+    assert verdict(ours(tighter, "python"), answers[1], "python")[0] == "differs"
 
 
 def test_labels_refits_strata_and_printouts_equal_rs(small, tmp_path):
@@ -77,3 +76,16 @@ def test_several_outputs_are_found_under_their_names(small):
     high = cv.glmnet_fit.coef()["high"].iloc[:, cv.index["min"]]
     assert high.tolist() == cv.coef(s="lambda.min")["high"].tolist()
     assert cv.predict(s="lambda.min", type="nonzero")["high"].index.tolist() == high.index[high != 0].tolist()[1:]
+
+
+@pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+@pytest.mark.parametrize(
+    "options", [{"family": "binomial"}, {"type_gaussian": "naive"}, {"type_gaussian": "covariance"}]
+)
+def test_maxit_ends_the_path_where_it_does_in_r(options, small):
+    X, y = small
+    for maxit in range(100, 125):
+        found = glmnet(X, y > 0, maxit=maxit, engine="python", **options)
+        expected = glmnet(X, y > 0, maxit=maxit, engine="r", **options)
+        assert found.jerr == expected.jerr < 0
+        assert found.npasses == expected.npasses

@@ -34,6 +34,14 @@ def _limits(given: Floats | None, default: float, start: Start) -> Floats:
     return given * start.scaling.units / start.y_unit
 
 
+def _visits_all(options: StockOptions, p: int) -> bool:
+    if options.family != "gaussian":
+        return False
+    if options.type_gaussian is None:
+        return p < _SCREENED_FROM
+    return options.type_gaussian == "covariance"
+
+
 def terms_of(start: Start, options: StockOptions) -> Terms:
     usable = start.scaling.mean_squares > 0
     p = len(usable)
@@ -53,6 +61,7 @@ def terms_of(start: Start, options: StockOptions) -> Terms:
         logistic=logistic,
         intercept=bool(options.intercept),
         exact_curvature=options.type_logistic == "Newton",
+        visits_all=_visits_all(options, p),
         alpha=float(options.alpha),
         penalty=penalty,
         lower=_limits(options.lower_limits, -np.inf, start),
@@ -85,15 +94,7 @@ def _block_size(start: Start) -> int:
     return int(min(p, 2 * n, max(_SMALL_BLOCK, math.isqrt(n * p // 3))))
 
 
-def visits_every_column(terms: Terms, options: StockOptions) -> bool:
-    if terms.logistic:
-        return False
-    if options.type_gaussian is None:
-        return len(terms.usable) < _SCREENED_FROM
-    return options.type_gaussian == "covariance"
-
-
-def first_state(start: Start, terms: Terms, options: StockOptions) -> Descent:
+def first_state(start: Start, terms: Terms) -> Descent:
     p = len(terms.usable)
     curvature = start.scaling.mean_squares.copy()
     if terms.logistic:
@@ -109,7 +110,7 @@ def first_state(start: Start, terms: Terms, options: StockOptions) -> Descent:
         weights=aligned(start.weights),
         curvature=curvature,
         pull=np.zeros(p),
-        is_eligible=terms.usable & visits_every_column(terms, options),
+        is_eligible=terms.usable & terms.visits_all,
         eligible=np.empty(p, np.intp),
         has_entered=np.zeros(p, bool),
         entered=np.empty(p, np.intp),

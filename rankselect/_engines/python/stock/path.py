@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rankselect._engines.python.stock.descent import ending_of, first_state, most_entered, terms_of, visits_every_column
+from rankselect._engines.python.stock.descent import ending_of, first_state, most_entered, terms_of
 from rankselect._engines.python.stock.start import FAMILIES, Start
 from rankselect._engines.stock import PMAX_CODE, StockData, StockOptions, StockPath
 from rankselect._errors import EngineError
@@ -30,7 +30,7 @@ class _Run:
         self.options = options
         self.terms = terms_of(start, options)
         self.ending = ending_of(self.terms, options)
-        self.state = first_state(start, self.terms, options)
+        self.state = first_state(start, self.terms)
         self.status = stock_state.SOLVED
         self.solved = 0
         self.pieces: list[Solutions] = []
@@ -55,7 +55,7 @@ class _Run:
         terms = self.terms
         self.follow(np.array([_NEARLY_INFINITE]))
         renewed = terms.usable
-        if not visits_every_column(terms, options):
+        if not terms.visits_all:
             # Ridge makes every column eligible at once, so its grid comes from the pulls before any was fitted.
             renewed = terms.usable & ~self.state.is_eligible
         stock_path.measure_exact_pulls(self.start.columns, self.state, np.flatnonzero(renewed))
