@@ -7,7 +7,8 @@ from pathlib import Path
 
 SUITES = """random targets tolerance speed shapes stopping threads scan genotypes scale baseline study
     selection select_cost quiet calibration rows tied scores preparation responses chances
-    real_life fuzz tables transposed"""
+    real_life fuzz
+    glmnet_parity glmnet_speed tables transposed"""
 
 
 def main() -> None:
