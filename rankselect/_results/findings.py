@@ -18,6 +18,7 @@ from rankselect._results.stability import Stability
 MOST_SHOWN = 8
 MOST_DRAWN = 4
 _LIKE_NOISE = "by a permutation test at 5%, no predictor does better than one would in shuffled data."
+_NOT_TESTED = "A lasso picks from noise too, and the test for that could not be run here."
 
 
 def _chance_text(chance: float) -> str:
@@ -85,7 +86,10 @@ class Findings:
             who = f"{(self.selector or self._first)._name} finds"
             if self.selector is None and len(self.fits) > 1:
                 who = "Most methods agree on"
-            return f"{who} {counted(len(self.leading), 'predictor')}: {wording.trend(response, self.leading)}"
+            found = f"{who} {counted(len(self.leading), 'predictor')}: {wording.trend(response, self.leading)}"
+            if self.selector is None and self.stands_out is None:  # as for a saved fit, which holds no X
+                return f"{found} {_NOT_TESTED}"
+            return found
         if len(self._sets):
             sets = counted(len(self._sets), "set")
             return f"{response} goes with {sets} of near-copies, but no member is likely enough alone."

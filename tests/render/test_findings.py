@@ -99,6 +99,15 @@ def test_a_report_on_noise_finds_nothing_and_coaches_no_one(make, tmp_path):
     assert not re.search("--lam|--criterion|weaker penalty", page)
 
 
+def test_a_saved_fit_says_that_its_picks_were_not_tested_against_noise():
+    data = rs.make_data(100, 300, 0)
+    fresh = rs.rank_lasso(data.X, data.y, engine="python")
+    saved = pickle.loads(pickle.dumps(fresh))
+    assert saved.findings
+    assert "could not be run" in saved._chapter().lead
+    assert "could not be run" not in fresh._chapter().lead
+
+
 @pytest.mark.parametrize(
     ("options", "name"),
     [
