@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, is_dataclass, replace
 from functools import wraps
 from typing import Any, Protocol, TypeVar, cast
 
@@ -99,6 +99,8 @@ def _described(value: Any) -> str:
         return "{" + ", ".join(f"{_described(key)}: {_described(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_described, value)) + "]"
+    if is_dataclass(value) and not hasattr(value, "get_params"):  # unlike an estimator, it may hold data
+        return f"<{type(value).__name__}>"
     return getattr(value, "__name__", None) or " ".join(repr(value).split())
 
 

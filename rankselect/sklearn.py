@@ -62,7 +62,8 @@ def _folds(cv: Any, x: Any, y: Any, groups: Any) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The groups parameter is ignored")  # if it divides them, the fit says so
         splits = list(check_cv(cv).split(x, y, groups))
-    everything, labels = np.arange(len(y)), np.empty(len(y), int)
+    everything = np.arange(len(y))
+    labels = np.empty(len(y), int)
     if not np.array_equal(np.sort(np.concatenate([test for _, test in splits])), everything):
         raise RankSelectError("cv must hold out every row exactly once, as KFold and GroupKFold do.")
     for label, (train, test) in enumerate(splits):
@@ -105,23 +106,26 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
             self, X, y, accept_sparse=["csc", "csr"], dtype=np.float64, y_numeric=True, ensure_min_samples=3
         )
         options: dict[str, Any] = self.get_params(deep=False)
-        options.update(time=time, kinship=kinship, event=event)
-        options["groups"] = groups = None if groups is None else np.asarray(groups)
-        options["sample_weight"] = (
-            None if sample_weight is None else _check_sample_weight(sample_weight, x, dtype=np.float64)
-        )
+        if groups is not None:
+            groups = np.asarray(groups)
+        if sample_weight is not None:
+            sample_weight = _check_sample_weight(sample_weight, x, dtype=np.float64)
+        options.update(sample_weight=sample_weight, groups=groups, time=time, kinship=kinship, event=event)
         options["folds"] = _folds(options.pop("cv"), x, y, groups)
         options.pop("average", None)  # it is predict's
         if "level" in options:
             options["alpha"] = options.pop("level")
-        table, names = Predictors.of(x), getattr(self, "feature_names_in_", [f"x{j}" for j in range(x.shape[1])])
-        assert table.bulk is not None
-        named = replace(
-            table, bulk=replace(table.bulk, names=pd.Index(names)), named=hasattr(self, "feature_names_in_")
-        )
-        self.fit_ = type(self)._method(named, y, **options)
-        self.coef_, self.intercept_ = self.fit_.coef.to_numpy(copy=True), self.fit_.intercept
+        self.fit_ = type(self)._method(self._with_feature_names(x), y, **options)
+        self.coef_ = self.fit_.coef.to_numpy(copy=True)
+        self.intercept_ = self.fit_.intercept
         return self
+
+    def _with_feature_names(self, x: Table) -> Predictors:
+        table = Predictors.of(x)
+        assert table.bulk is not None
+        named = hasattr(self, "feature_names_in_")
+        names = self.feature_names_in_ if named else [f"x{j}" for j in range(self.n_features_in_)]
+        return replace(table, bulk=replace(table.bulk, names=pd.Index(names)), named=named)
 
     def _predicts_by_the_mean(self) -> bool:
         return False
@@ -147,14 +151,14 @@ Estimator = TypeVar("Estimator", bound=type[_Estimator])
 
 def _documented(estimator: Estimator) -> Estimator:
     """Complete a one-line docstring from the options' declarations."""
-    function, name = f"rankselect.{estimator._method.__name__}", estimator.__name__
+    function = f"rankselect.{estimator._method.__name__}"
     texts = {
         each.name: _RENAMED.get(each.name) or getattr(DECLARED.get(each.name), "help", f"As in `{function}`.")
         for each in fields(estimator)
     }
     parameters = "\n".join(f"{option}\n    {text}" for option, text in texts.items())
     estimator.__doc__ = _DOCSTRING.format(
-        summary=estimator.__doc__, parameters=parameters, function=function, name=name
+        summary=estimator.__doc__, parameters=parameters, function=function, name=estimator.__name__
     )
     return estimator
 

@@ -18,7 +18,9 @@ from rankselect._cli.arguments import build_parser
 from rankselect._errors import RankSelectError, RankSelectWarning
 from rankselect._provenance import run_by_command
 
-BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+BAD_INPUT = 2
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 _GRACE_SECONDS = 0.7
 _NEW_OBJECTS_A_COLLECTION = 100_000
 

@@ -88,11 +88,14 @@ def _add_data(
 
 
 def _add_option(add: Any, name: str) -> None:
-    declared, default = DECLARED[name], DEFAULTS[name]
+    declared = DECLARED[name]
+    default = DEFAULTS[name]
     flag = dict(declared.flag or {})
-    spelling, text = flag.pop("name", f"--{name.replace('_', '-')}"), declared.help.replace("%", "%%")
+    spelling = flag.pop("name", f"--{name.replace('_', '-')}")
+    text = declared.help.replace("%", "%%")
     if flag.get("action") == "store_false":
-        spelling, text = f"--no-{spelling[2:]}", f"Do not {text[0].lower()}{text[1:]}"
+        spelling = f"--no-{spelling[2:]}"
+        text = f"Do not {text[0].lower()}{text[1:]}"
     elif flag.get("action") == "either":
         flag["action"] = argparse.BooleanOptionalAction
     elif default is not None:

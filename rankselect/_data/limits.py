@@ -13,7 +13,8 @@ MAX_SWELLING = 250  # unpacked size over packed size; real tables stay far below
 SWELLING_FREE_BYTES = 128 * 2**20
 
 _ALWAYS_AFFORDABLE = 64 * 2**20
-_OWN_CGROUPS, _CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
+_CGROUP_ROOT = Path("/sys/fs/cgroup")
 
 
 def _cgroup_caps() -> Iterator[int]:
@@ -40,13 +41,17 @@ def available_memory() -> int:
         import resource
 
         for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, getattr(used, "data", used.rss))):
-            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            cap = resource.getrlimit(kind)[0]
+            if cap != resource.RLIM_INFINITY:
                 room.append(cap - taken)
     return max(0, min(room))
 
 
 def check_memory(needed: float, what: str) -> None:
-    if needed > _ALWAYS_AFFORDABLE and needed > (available := available_memory()):
+    if needed <= _ALWAYS_AFFORDABLE:
+        return
+    available = available_memory()
+    if needed > available:
         raise RankSelectError(
             f"{what} needs about {needed / 2**30:,.1f} GiB of memory, and {available / 2**30:,.1f} GiB "
             "is free. Use fewer rows or columns, or a larger machine."

@@ -45,7 +45,8 @@ def weight_values(weights: pd.Series) -> Floats:
     values = numbers_of(weights, "sample_weight", required=True)
     assert values is not None
     gaps.refuse_infinite(values, "sample_weight", weights.index)
-    if len(negative := np.flatnonzero(values < 0)):
+    negative = np.flatnonzero(values < 0)
+    if len(negative):
         raise RankSelectError(
             f"sample_weight is {values[negative[0]]:g} in row {quoted(weights.index[negative[0]])}; expected 0 or more."
         )
@@ -113,7 +114,8 @@ class RowArguments:
         rows.require_clusters(MIN_ROWS, "A fit")
         if groups is not None and folds is not None:
             first_fold = folds[np.unique(groups, return_index=True)[1]]
-            if len(divided := self.given["groups"][used][first_fold[groups] != folds].unique()):
+            divided = self.given["groups"][used][first_fold[groups] != folds].unique()
+            if len(divided):
                 raise RankSelectError(
                     f"folds divides the groups {listing(divided, 3)}. Give all the rows of a group one fold, or "
                     "give folds as a count."

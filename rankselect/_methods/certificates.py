@@ -101,7 +101,8 @@ def lad_certificate(design: Design, problem: LadProblem, solution: LadSolution) 
     coef = solution.coef / problem.unit
     level = solution.intercept + (design.mean - problem.origin) @ coef
     residual = problem.y - level - design.centred_scores(coef)
-    values, costs = np.append(solution.coef, solution.intercept), np.append(problem.cost, problem.intercept_cost)
+    values = np.append(solution.coef, solution.intercept)
+    costs = np.append(problem.cost, problem.intercept_cost)
     active = values != 0
     paid = float(costs[active] @ np.abs(values[active]))
     objective = float(design.share @ np.abs(residual)) + paid

@@ -23,7 +23,7 @@ _MOST_STEPS = 50
 Coefficients = Callable[[Problem, Settings], list[Floats]]  # runs the method, and gives each of its models
 
 
-class Curve(NamedTuple):
+class LogisticCurve(NamedTuple):
     """The log odds are `intercept` plus `slope` times the score."""
 
     intercept: float
@@ -43,12 +43,12 @@ def _mean_and_sd(scores: Floats, counts: Floats) -> tuple[float, float]:
     return mean, float(np.sqrt(np.average((scores - mean) ** 2, weights=counts)))
 
 
-def _logistic(z: Floats, is_high: Bools, counts: Floats) -> Curve:
+def _logistic(z: Floats, is_high: Bools, counts: Floats) -> LogisticCurve:
     """The slope's prior variance is what its evidence has beyond chance, so noise mostly gets no slope at all."""
     from scipy.optimize import minimize
 
     share = (counts @ is_high + 0.5) / (counts.sum() + 1)
-    flat = Curve(float(np.log(share / (1 - share))), 0.0)
+    flat = LogisticCurve(float(np.log(share / (1 - share))), 0.0)
     centred = z - np.average(z, weights=counts)
     information = share * (1 - share) * (counts @ centred**2)
     gradient_at_zero = counts @ (centred * is_high)
@@ -58,13 +58,13 @@ def _logistic(z: Floats, is_high: Bools, counts: Floats) -> Curve:
 
     def loss(beta: Floats) -> tuple[float, Floats]:
         log_odds = beta[0] + beta[1] * z
-        errors = counts * (Curve(*beta).chances(z) - is_high)
+        errors = counts * (LogisticCurve(*beta).chances(z) - is_high)
         value = counts @ (np.logaddexp(0, log_odds) - is_high * log_odds) + beta[1] ** 2 / prior_variance / 2
         gradient = np.array([errors.sum(), errors @ z + beta[1] / prior_variance])
         return value / counts.sum(), gradient / counts.sum()
 
     intercept, slope = minimize(loss, np.array(flat), jac=True, options={"maxiter": _MOST_STEPS, "gtol": 1e-9}).x
-    return Curve(float(intercept), float(slope))
+    return LogisticCurve(float(intercept), float(slope))
 
 
 def _design_effect(rows: Rows, z: Floats, is_high: Bools, counts: Floats) -> float:
@@ -108,7 +108,9 @@ def _without(problem: Problem, left_out: Floats) -> Problem:
     return problem.take(np.flatnonzero(remaining > 0))
 
 
-def learn_curves(problem: Problem, settings: Settings, run: Coefficients, own_scores: list[Floats]) -> list[Curve]:
+def learn_curves(
+    problem: Problem, settings: Settings, run: Coefficients, own_scores: list[Floats]
+) -> list[LogisticCurve]:
     """A curve for each of a fit's models, whose scores on the training rows are `own_scores`.
 
     Each model's scores are standardised on its own training rows, since a refit may be shrunk more or less.
@@ -145,5 +147,5 @@ def learn_curves(problem: Problem, settings: Settings, run: Coefficients, own_sc
             curves.append(_logistic(np.zeros(len(counts)), is_high, counts))
         else:
             intercept, slope = _logistic(z, was_high, weights / _design_effect(problem.rows, z, was_high, weights))
-            curves.append(Curve(intercept - slope * mean / sd, slope / sd))
+            curves.append(LogisticCurve(intercept - slope * mean / sd, slope / sd))
     return curves

@@ -2,7 +2,8 @@
 
 import math
 
-RANK_FACTOR, LAD_FACTOR = 0.3, 1.5
+RANK_FACTOR = 0.3
+LAD_FACTOR = 1.5
 
 
 def paper_lambda(n: float, p: int, factor: float) -> float:

@@ -101,13 +101,15 @@ class Workspace:
     @cached_property
     def ranks(self) -> Floats:
         self.stages.add("ranks")
-        if self.settings.ties == "max" and (share := self.ties.heavy_share()):
+        share = self.ties.heavy_share()
+        if share and self.settings.ties == "max":
             notify(heavy_ties(share))
         return self.ties.scores(self.settings.ties, self.settings.scores)
 
     @cached_property
     def raw_response(self) -> Floats:
-        if (spread := np.ptp(self.problem.y / 2)) and not 1 / LARGEST_SPREAD < spread < LARGEST_SPREAD:
+        spread = np.ptp(self.problem.y / 2)
+        if spread and not 1 / LARGEST_SPREAD < spread < LARGEST_SPREAD:
             raise RankSelectError(
                 f"The response {quoted(self.problem.response)} varies on a scale outside 1e-100 to 1e100. "
                 "Change its units, or use a rank method."

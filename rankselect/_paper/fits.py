@@ -20,7 +20,8 @@ class PaperFits:
     def __init__(self, data: SimulatedData, engine: str, seed: int, adaptive_factor: float = 2.0) -> None:
         self._problem = prepare(data.X, data.y, Settings())
         self._adaptive_lam = adaptive_factor * paper_lambda(*self._problem.design.x.shape, RANK_FACTOR)
-        self._engine, self._seed = engine, seed
+        self._engine = engine
+        self._seed = seed
 
     def _space(self, *, standardize: bool, intercept: bool) -> Workspace:
         settings = Settings.of(

@@ -99,7 +99,8 @@ def reproduce_ordering(
         "p0": check_whole("p0", p0, 0),
     }
     rng = np.random.default_rng(task_seed(check_whole("seed", seed, 0), (*cell.values(), 0)))
-    data, engine = make_scenario(scenario, rows, columns, p0, rng), ready_engine(engine)
+    data = make_scenario(scenario, rows, columns, p0, rng)
+    engine = ready_engine(engine)
     fits = PaperFits(data, engine, int(rng.integers(2**32)))
     ran = {label: fits.fit(label) for label in ("rL", "cvrL", "arL")}
     points: list[tuple[Any, ...]] = []

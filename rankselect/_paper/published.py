@@ -5,7 +5,10 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-SCENARIOS, SIZES, SPARSITIES, REPLICATES = (1, 2, 3, 4), (100, 200, 300, 400), (3, 10, 20), 200
+SCENARIOS = (1, 2, 3, 4)
+SIZES = (100, 200, 300, 400)
+SPARSITIES = (3, 10, 20)
+REPLICATES = 200
 TIME_RATIOS = {100: 5.32, 200: 95.2, 300: 655.0, 400: 3087.0}  # Table 1, by n
 CELL = ["scenario", "n", "p", "p0"]
 

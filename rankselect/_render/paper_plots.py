@@ -19,12 +19,14 @@ def simulation_grid(summary: pd.DataFrame, published: pd.DataFrame, metric: str)
     from matplotlib.lines import Line2D
 
     ours, theirs = (frame[frame["metric"] == metric] for frame in (summary, published))
-    scenarios, sparsities = ours["scenario"].unique(), ours["p0"].unique()
+    scenarios = ours["scenario"].unique()
+    sparsities = ours["p0"].unique()
     size = (max(7.0, 3.3 * len(sparsities)), 1 + 2.3 * len(scenarios))
     figure, axes = grid_of_axes(len(scenarios), len(sparsities), size)
     colours = method_colours(list(ours["method"].unique()))
     for (row, column), ax in np.ndenumerate(axes):
-        scenario, p0 = scenarios[row], sparsities[column]
+        scenario = scenarios[row]
+        p0 = sparsities[column]
         cell, paper = (frame[(frame["scenario"] == scenario) & (frame["p0"] == p0)] for frame in (ours, theirs))
         for method, colour in colours.items():
             line, points = (frame[frame["method"] == method] for frame in (cell, paper))

@@ -18,7 +18,7 @@ from rankselect._results.base import Reportable
 from rankselect._results.findings import Findings
 from rankselect._results.fit import Fit
 from rankselect._results.roster import Roster
-from rankselect._results.scores import Scoring, shown
+from rankselect._results.scores import HeldOutScores, shown
 from rankselect._results.stability import Stability, stability_section
 from rankselect._types import PathLike
 
@@ -57,7 +57,7 @@ class Comparison(Reportable):
     _top_values: pd.DataFrame | None = None  # of the leading findings, to draw the response against
     _notes: tuple[Note, ...] = ()
     _roster: Roster = _OUR_LABELS_ALONE
-    _scoring: Scoring | None = None
+    _scoring: HeldOutScores | None = None
     _kind = "comparison"
 
     def __getitem__(self, method: str) -> Fit:

@@ -72,7 +72,9 @@ def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> Tra
 def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
     first = next(iter(fits.values()))
     source = _check_redoable(fits, first._source)
-    problem, settings, rows = source.problem, source.settings, source.problem.rows
+    problem = source.problem
+    settings = source.settings
+    rows = problem.rows
     fits = {_name_in_r(label, number): fit for number, (label, fit) in enumerate(fits.items(), 1)}
     recipes = [_recipe(label, fit) for label, fit in fits.items()]
     table = pd.DataFrame({"id": problem.labels.to_flat_index(), "y": problem.y})

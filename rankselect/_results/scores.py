@@ -117,7 +117,7 @@ def pictures(scores: pd.DataFrame, title: str = "") -> list[Picture]:
 
 
 @dataclass(frozen=True, eq=False)
-class Scoring:
+class HeldOutScores:
     """A comparison's held-out scores. `held_out` says in words what each of the `count` splits held out."""
 
     table: pd.DataFrame

@@ -11,7 +11,7 @@ from rankselect._data.neighbours import Regression
 from rankselect._data.preparation import Knots, Preparation
 from rankselect._data.problem import Problem
 from rankselect._data.variants import Variant, described
-from rankselect._methods.chances import Curve
+from rankselect._methods.chances import LogisticCurve
 from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._types import Floats, Ints
 
@@ -105,7 +105,7 @@ class Scoring:
     variants: dict[Hashable, Variant] = field(default_factory=dict)
     average: Line | None = None
     unexplained: float = 0.0
-    curves: list[Curve] = field(default_factory=list)
+    curves: list[LogisticCurve] = field(default_factory=list)
 
     @classmethod
     def of(cls, problem: Problem, estimate: Estimate) -> "Scoring":
@@ -143,7 +143,7 @@ class Scoring:
             {name: Variant(*facts) for name, facts in state["variants"].items()},
             _line_from(state["average"], terms),
             float(state["unexplained"]),
-            [Curve(*_numbers(curve, 2).tolist()) for curve in state["curves"]],
+            [LogisticCurve(*_numbers(curve, 2).tolist()) for curve in state["curves"]],
         )
 
 

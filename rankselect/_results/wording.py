@@ -65,7 +65,8 @@ def set_lines(sets: pd.DataFrame | None) -> list[str]:
 
 def with_roles(table: pd.DataFrame, adjusted: Sequence[Hashable]) -> pd.DataFrame:
     """A table by term, with any kept terms marked and put last."""
-    if not (kept := table.index.isin(adjusted)).any():
+    kept = table.index.isin(adjusted)
+    if not kept.any():
         return table
     return table.assign(role=np.where(kept, "adjusted for", "finding")).iloc[np.argsort(kept, kind="stable")]
 

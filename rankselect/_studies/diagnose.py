@@ -118,16 +118,17 @@ def _on_halves(problem: Problem, settings: Settings, call: MethodCall, level: fl
     chosen = estimate.strongest_first(space.task.scale)
     chosen = np.concatenate([np.flatnonzero(other.penalty.free), chosen[~problem.penalty.kept[chosen]]])
     usable = intervals.estimable(other, chosen)
-    if len(lost := np.setdiff1d(chosen[~problem.penalty.kept[chosen]], usable)):
+    lost = np.setdiff1d(chosen[~problem.penalty.kept[chosen]], usable)
+    if len(lost):
         notify(no_interval(listing(problem.encoding.terms[lost])))
     caveat = (
         f"{label} chose on {len(first):,} rows, "
         f"and the other {len(second):,} gave the intervals, so they hold after selection."
     )
     if problem.penalty.kept[usable].all():
-        usable, caveat = (
-            usable[:0],
-            f"{label} found nothing in its half of the rows, so there is no interval. Half the data has less power.",
+        usable = usable[:0]
+        caveat = (
+            f"{label} found nothing in its half of the rows, so there is no interval. Half the data has less power."
         )
     scores = replace(settings, **call.record.rank_options)
     return _diagnostics(other, scores, usable, level, caveat, other.labels)

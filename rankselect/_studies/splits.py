@@ -18,7 +18,7 @@ from rankselect._methods.outside.method import OutsideEstimate
 from rankselect._methods.selection.refit import robust_refit
 from rankselect._notes import notify
 from rankselect._results.naming import software_line
-from rankselect._results.scores import Scoring, score_table
+from rankselect._results.scores import HeldOutScores, score_table
 from rankselect._studies.lineup import Fitted, Lineup
 from rankselect._studies.runner import Results, Runner, task_seed
 from rankselect._studies.runner.outcome import Key
@@ -131,7 +131,7 @@ def mean_of(results: Results, response: str, measure: str) -> float:
     return float(pd.Series(values, dtype=float).mean())
 
 
-def scoring_of(lineup: Lineup, names: list[str], splits: int, test_share: float, runner: Runner) -> Scoring:
+def scoring_of(lineup: Lineup, names: list[str], splits: int, test_share: float, runner: Runner) -> HeldOutScores:
     """`names` has those methods too that have already failed."""
     rows = lineup.problem.rows
     response = lineup.problem.response
@@ -140,7 +140,7 @@ def scoring_of(lineup: Lineup, names: list[str], splits: int, test_share: float,
     results = runner.run("scoring", {}, work, work.keys(splits))
     each_split = by_split(results)[["split", "method", "concordance", "selected", "seconds"]]
     held_out = held_out_clusters(rows, test_share)
-    return Scoring(
+    return HeldOutScores(
         table=score_table(each_split, names, held_out / (rows.cluster_count - held_out)),
         splits=each_split,
         failures=results.failures_by_method(["response", "split"]).drop(columns="response"),

@@ -12,7 +12,7 @@ _DEGREES_OF_FREEDOM = 4
 _REWEIGHTINGS = 12
 
 
-class Line(NamedTuple):
+class Refitted(NamedTuple):
     coef: Floats
     intercept: float
 
@@ -30,16 +30,16 @@ def _least_squares(terms: Floats, target: Floats, weights: Floats) -> Floats:
     return np.asarray(np.linalg.lstsq(terms * root[:, None], target * root, rcond=None)[0])
 
 
-def _in_own_units(space: Workspace, columns: Ints, beta: Floats) -> Line:
+def _in_own_units(space: Workspace, columns: Ints, beta: Floats) -> Refitted:
     origin, unit = space.design.origin_and_unit(space.task.intercept)
     coef = np.zeros(space.design.p)
     coef[columns] = beta[: len(columns)] / unit[columns]
     if not space.task.intercept:
-        return Line(coef, 0.0)
-    return Line(coef, float(beta[-1] - origin @ coef))
+        return Refitted(coef, 0.0)
+    return Refitted(coef, float(beta[-1] - origin @ coef))
 
 
-def robust_refit(space: Workspace, scores: Floats, columns: Ints, background: Background | None = None) -> Line:
+def robust_refit(space: Workspace, scores: Floats, columns: Ints, background: Background | None = None) -> Refitted:
     """Of the kept columns and these, under Student-t errors, so that rows far from the fit lose weight."""
     share = space.design.share
     columns = np.concatenate([np.flatnonzero(space.penalty.free), columns])
@@ -58,7 +58,7 @@ def robust_refit(space: Workspace, scores: Floats, columns: Ints, background: Ba
     return _in_own_units(space, columns, beta)
 
 
-def with_kept_terms(background: Background, coef: Floats, fitted: Floats) -> Line:
+def with_kept_terms(background: Background, coef: Floats, fitted: Floats) -> Refitted:
     """`coef` completed by the kept columns' coefficients and the intercept that give these whitened scores.
 
     The sampler works on columns that are adjusted for the kept ones, so it does not give those itself.
@@ -71,4 +71,4 @@ def with_kept_terms(background: Background, coef: Floats, fitted: Floats) -> Lin
     kept = np.flatnonzero(space.penalty.free)
     terms = background.whiten(_terms(space, kept).T).T
     line = _in_own_units(space, kept, _least_squares(terms, left, design.share))
-    return Line(coef + line.coef, line.intercept - float(origin @ coef))
+    return Refitted(coef + line.coef, line.intercept - float(origin @ coef))
