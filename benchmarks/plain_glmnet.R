@@ -15,7 +15,8 @@ quantities <- function(cv, x, offset, blend) {
   s <- c(2, 0.37, 0.052, 1e-7) * fit$lambda[1]
   blended <- if (is.null(fit$relaxed)) list() else list(gamma = blend)
   list(
-    lambda = fit$lambda, npasses = fit$npasses, coef = coef(fit), dev_ratio = fit$dev.ratio, nulldev = fit$nulldev,
+    lambda = fit$lambda, npasses = sum(fit$npasses), coef = coef(fit), dev_ratio = fit$dev.ratio,
+    nulldev = fit$nulldev,
     between = do.call(coef, c(list(fit, s = s), blended)), cvm = cv$cvm, cvsd = cv$cvsd, nzero = cv$nzero,
     chosen = c(cv$lambda.min, cv$lambda.1se, cv$relaxed$lambda.min, cv$relaxed$gamma.1se),
     predicted = predict(cv, x, s = "lambda.min", type = "response", newoffset = offset),

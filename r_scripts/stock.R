@@ -45,7 +45,7 @@ stock_path_values <- function(fit) {
   betas <- if (is.list(fit$beta)) fit$beta else list(fit$beta)
   rows <- sort(unique(unlist(lapply(betas, function(beta) beta@i[beta@x != 0]))))
   coefs <- unlist(lapply(betas, function(beta) as.matrix(beta[rows + 1, , drop = FALSE])))
-  counts <- c(length(betas), fit$npasses, fit$jerr)
+  counts <- c(length(betas), sum(fit$npasses), sum(fit$jerr)) # some fits lack one of them
   values <- lapply(list(fit$lambda, rows, coefs, fit$a0, fit$dev.ratio, fit$nulldev, counts), as.double)
   if (is.null(fit$relaxed)) values else c(values, stock_path_values(fit$relaxed))
 }

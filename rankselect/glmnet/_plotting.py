@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 def checked_sign(sign_lambda: object) -> int:
     if sign_lambda not in (-1, 1):
         raise RankSelectError(f"sign_lambda is {quoted(sign_lambda)}; expected 1 or -1.")
-    return 1 if sign_lambda == 1 else -1
+    if sign_lambda == 1:
+        return 1
+    return -1
 
 
 def path_axis(path: StockPath, xvar: str, sign_lambda: int) -> tuple[Floats, str]:

@@ -92,7 +92,9 @@ def _survival(frame: pd.DataFrame, x: Matrix) -> Response:
         raise RankSelectError(f"y's status holds {listing(np.unique(status))}; expected 1 for an event, and else 0.")
     if not status.any():
         raise RankSelectError("y's status shows no event, so there is nothing to fit.")
-    start = values[:, 0] if len(columns) == 3 else np.zeros(len(values))
+    start = np.zeros(len(values))
+    if len(columns) == 3:
+        start = values[:, 0]
     early = np.flatnonzero(values[:, -2] <= start)
     if len(early):
         row = early[0]

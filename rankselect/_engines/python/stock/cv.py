@@ -103,7 +103,9 @@ class _Folds:
         measure = self.plan.measure
         rows = np.flatnonzero(self.plan.folds == fold)
         link = self._held_out_link(fold, rows)
-        kept = link if self.plan.keep else None
+        kept = None
+        if self.plan.keep:
+            kept = link
         y = self.data.y[rows]
         weights = row_weights(self.data)[rows]
         if measure == "auc":

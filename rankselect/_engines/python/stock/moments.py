@@ -54,7 +54,9 @@ class Moments:
         covariances -= np.outer(shifts, shifts)
         doubtful = covariances.diagonal() * total <= _LEAST_SHARE_LEFT * self._products.diagonal()[:-1]
         for j in np.flatnonzero(doubtful):
-            column = self._x[:, j] if j < self._x.shape[1] else self._y
+            column = self._y
+            if j < self._x.shape[1]:
+                column = self._x[:, j]
             if np.ptp(column[rows[self._weights[rows] > 0]]) == 0:
                 covariances[j, :] = 0
                 covariances[:, j] = 0

@@ -63,7 +63,9 @@ class _Run:
         largest = (self.state.pull[penalised] / terms.penalty[penalised]).max() / max(options.alpha, _LEAST_ALPHA)
         ratio = options.lambda_min_ratio
         if ratio is None:
-            ratio = 0.01 if n < len(penalised) else 1e-4
+            ratio = 1e-4
+            if n < len(penalised):
+                ratio = 0.01
         factors = np.full(options.nlambda, max(ratio, options.eps) ** (1 / max(options.nlambda - 1, 1)))
         factors[0] = largest
         grid: Floats = np.cumprod(factors)
