@@ -76,12 +76,17 @@ class StockPath:
 
     def at(self, wanted: Floats) -> StockPath:
         """Linear interpolation between neighbouring lambdas. Beyond either end, it is the solution at that end."""
+        if np.array_equal(wanted, self.lambdas):
+            return replace(self, relaxed=None)
         last = len(self.lambdas) - 1
-        inside = np.clip(wanted, self.lambdas[last], self.lambdas[0])
-        below = np.minimum(np.searchsorted(-self.lambdas, -inside), last)
+        # glmnet places a lambda by its share of the way down the path. On a grid from 1e10, that rounding shows.
+        span = (self.lambdas[0] - self.lambdas[last]) or 1.0
+        steps = (self.lambdas[0] - self.lambdas) / span
+        places = np.clip((self.lambdas[0] - wanted) / span, 0, steps[last])
+        below = np.minimum(np.searchsorted(steps, places), last)
         above = np.maximum(below - 1, 0)
-        gap = self.lambdas[above] - self.lambdas[below]
-        share = np.divide(inside - self.lambdas[below], gap, out=np.zeros(len(gap)), where=gap > 0)
+        gap = steps[below] - steps[above]
+        share = np.divide(steps[below] - places, gap, out=np.zeros(len(gap)), where=gap > 0)
 
         def between(values: Floats) -> Floats:
             mixed: Floats = values[..., below] + share * (values[..., above] - values[..., below])
