@@ -16,6 +16,13 @@ from rankselect.glmnet._model import Model
 from rankselect.glmnet._shapes import Shaped, shaped
 
 
+def _goes_by_name(columns: pd.Index, model: Model) -> bool:
+    """V1, V2, ... may be made up, but R's readers give those names too. So they count if the new table has them all."""
+    if columns.equals(model.names):
+        return False
+    return model.named or (model.names.is_unique and bool(model.names.isin(columns).all()))
+
+
 def _new_rows(newx: Table, model: Model) -> Matrix:
     """Columns go by name if both sides have names, and otherwise by position."""
     if isinstance(newx, pd.Series):
@@ -24,7 +31,7 @@ def _new_rows(newx: Table, model: Model) -> Matrix:
         newx = frames.as_frame(newx)
     elif isinstance(newx, np.ndarray | list | tuple) and len(newx) and np.ndim(newx[0]) == 0:
         newx = np.reshape(newx, (1, -1))
-    if model.named and isinstance(newx, pd.DataFrame) and not newx.columns.equals(model.names):
+    if isinstance(newx, pd.DataFrame) and _goes_by_name(newx.columns, model):
         lacking = model.names[~model.names.isin(newx.columns)]
         if len(lacking):
             raise RankSelectError(
