@@ -19,6 +19,7 @@ from rankselect._notes import note_kind, notify
 
 NOTES = "rankselect_notes"  # the key in DataFrame.attrs that carries the reader's notices into reports
 READING = "rankselect_reading"  # and the one for how the file was read, so that new files can be read alike
+LOGICAL = "rankselect_logical"  # and for the columns whose 1 and 0 were TRUE and FALSE, which formulas treat as R does
 JOINED = "rankselect_joined"  # and for the columns that the last second file gave
 
 

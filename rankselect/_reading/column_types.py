@@ -83,6 +83,8 @@ def _settle(sheet: Sheet, column: int, roles: Roles) -> bool:
     for cell in gaps:
         if cell.casefold() in DOUBTFUL_GAPS:
             sheet.doubtful_gaps.setdefault(cell, set()).add(column)
+    if values and all(cell.casefold() in ("true", "false") for cell in values):
+        sheet.logical.add(name)
     sheet.numbers[:, column] = [values[cell][0] if cell in values else np.nan for cell in cells]
     return True
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
-from rankselect._data.predictors import JOINED, NOTES, READING
+from rankselect._data.predictors import JOINED, LOGICAL, NOTES, READING
 from rankselect._errors import RankSelectError, listing
 from rankselect._notes import Note, NoteLog, notify
 from rankselect._provenance import FILES
@@ -78,6 +78,8 @@ def _table(data: bytes, given: Format, roles: Roles) -> Table:
             drop += pruning.summary_variables(sheet, roles)
         roles = replace(roles, drop=drop)
     table = to_table(sheet, roles)
+    if sheet.logical:
+        table.frame.attrs[LOGICAL] = sorted(sheet.logical)
     reading = table.frame.attrs[READING] = {
         "transpose": bool(form.transpose),
         "na": None if given.gap_spellings is None else sorted(given.gap_spellings),
@@ -155,6 +157,10 @@ def _joined_frame(
         JOINED: list(added.columns),
         READING: reading | {"units": units},
     }
+    logical = [name for name in own.attrs.get(LOGICAL, ()) if name not in added]
+    logical += [name for name in other.frame.attrs.get(LOGICAL, ()) if name in added]
+    if logical:
+        joined.attrs[LOGICAL] = logical
     return joined
 
 

@@ -103,6 +103,7 @@ def frame_sheet(frame: pd.DataFrame, names: list[str], as_text: list[int], notat
     numbers = np.full(frame.shape, np.nan)
     numbers[:, plain] = _numbers(frame.iloc[:, plain], notation)
     sheet = Sheet(names, numbers, {}, notation, list(range(1, len(frame) + 1)), "row")
+    sheet.logical = {name for name, dtype in zip(names, frame.dtypes, strict=True) if dtype.kind == "b"}
     for place in sorted(others):
         column = frame.iloc[:, place]
         sheet.text[place] = _column_text(column)

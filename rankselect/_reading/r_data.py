@@ -101,6 +101,8 @@ class _File:
             levels = pd.Index(["NA" if level is None else level for level in self.attribute(stored, "levels")])
             texts = np.array([None, *levels], dtype=object)[np.nan_to_num(values).astype(int)]
             return pd.Categorical(texts, levels.unique(), "ordered" in classes)
+        if stored.info.type.name == "LGL":
+            return pd.array(values, dtype="boolean")
         if "integer64" in classes:  # the bits of an integer, in the place of a double's
             whole = values.view(np.int64)
             return pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min)

@@ -29,7 +29,7 @@ class Sheet:
     """`places` says where each row is in the file. Columns in `text` or `typed` are NaN in `numbers`.
 
     `extras` describe each sample, and are fitted only when named. `doubtful_gaps` holds, for each spelling such as
-    "null", the columns where it was read as a gap among numbers.
+    "null", the columns where it was read as a gap among numbers. `logical` names the columns of TRUE and FALSE.
     """
 
     names: list[str]
@@ -41,6 +41,7 @@ class Sheet:
     typed: dict[int, pd.Categorical] = field(default_factory=dict)
     extras: dict[str, Any] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    logical: set[str] = field(default_factory=set)
     doubtful_gaps: dict[str, set[int]] = field(default_factory=dict)
     empty_lines: set[int] = field(default_factory=set)
     formula_lines: frozenset[int] = frozenset()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.frames import as_frame
+from rankselect._data.predictors import LOGICAL
 from rankselect._errors import RankSelectError, check_flag, listing
 from rankselect._notes import note_kind, notify
 from rankselect._types import Table
@@ -21,8 +22,19 @@ def formula_dropped_rows(dropped: int, rows: int, variables: list[str]) -> str:
     return f"Dropped {dropped:,} of {rows:,} rows, as R does, for missing values in {listing(variables)}."
 
 
+def _with_logicals(table: pd.DataFrame) -> pd.DataFrame:
+    """`read_table` gives TRUE and FALSE as 1.0 and 0.0. They are logical again here, unless the user recoded them."""
+    logical = []
+    for name in table.attrs.get(LOGICAL, ()):
+        if name in table and table[name].dtype == float and table[name].dropna().isin([0, 1]).all():
+            logical.append(name)
+    if not logical:
+        return table
+    return table.astype(dict.fromkeys(logical, "boolean"))
+
+
 def _named_table(data: Table) -> pd.DataFrame:
-    table = as_frame(data)
+    table = _with_logicals(as_frame(data))
     return table.set_axis([str(name) for name in table.columns], axis=1)
 
 
