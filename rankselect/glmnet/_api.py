@@ -14,7 +14,7 @@ from rankselect.glmnet._checks import refusing_unknown
 from rankselect.glmnet._cv import CvGlmnet
 from rankselect.glmnet._fit import Glmnet
 from rankselect.glmnet._folds import cv_options
-from rankselect.glmnet._solving import Task, without_data
+from rankselect.glmnet._solving import CheckedCall, without_data
 
 
 def _not_at_defaults(function: Callable[..., object], arguments: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,7 +129,7 @@ def glmnet(
     """
     given = _not_at_defaults(glmnet, locals())
     with NoteLog().collecting() as notes:
-        task = Task.of(given)
+        task = CheckedCall.of(given)
         solutions = task.fit_path()
     return Glmnet(solutions, task.model(notes))
 
@@ -222,7 +222,7 @@ def cv_glmnet(
     given = _not_at_defaults(cv_glmnet, locals())
     of_path = inspect.signature(glmnet).parameters
     with NoteLog().collecting() as notes:
-        task = Task.of({name: value for name, value in given.items() if name in of_path})
+        task = CheckedCall.of({name: value for name, value in given.items() if name in of_path})
         plan = cv_options(given, task)
         cv = task.cross_validate(plan)
     return CvGlmnet(cv, task.model(notes), plan.folds, task.x.rows, without_data(given))

@@ -16,7 +16,7 @@ from rankselect.glmnet._checks import choice, flag, refusing_unknown
 from rankselect.glmnet._fit import Glmnet
 from rankselect.glmnet._model import Model
 from rankselect.glmnet._plotting import checked_sign
-from rankselect.glmnet._solutions import Lambdas, Solutions
+from rankselect.glmnet._solutions import Lambdas, NamedSolutions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +50,7 @@ class RelaxedChoice:
     index: pd.DataFrame
 
 
-class CvGlmnet(Solutions):
+class CvGlmnet(NamedSolutions):
     """A cross-validated path, as R's class ``cv.glmnet``. `cv_glmnet` makes it.
 
     Attributes

@@ -11,13 +11,13 @@ import pandas as pd
 from rankselect.glmnet import _plotting, _printing, _shapes
 from rankselect.glmnet._checks import flag, refusing_unknown
 from rankselect.glmnet._reading_off import blended
-from rankselect.glmnet._solutions import Solutions
+from rankselect.glmnet._solutions import NamedSolutions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Glmnet(Solutions):
+class Glmnet(NamedSolutions):
     """A path of penalised fits, as R's class of that name. `glmnet` makes it.
 
     Attributes

@@ -17,7 +17,7 @@ from rankselect._types import Floats, Ints
 from rankselect.glmnet._checks import argument_unused, choice, flag, numbers, whole
 from rankselect.glmnet._inputs import by_row
 from rankselect.glmnet._response import LEAST_IN_A_CLASS
-from rankselect.glmnet._solving import Task
+from rankselect.glmnet._solving import CheckedCall
 
 # The first is the default.
 MEASURES: dict[str, tuple[Measure, ...]] = {
@@ -38,7 +38,7 @@ def _measure(value: object, family: str) -> Measure:
     return choice(f"For the {family} family, type_measure", value, MEASURES[family])
 
 
-def _given_folds(given: Mapping[str, Any], task: Task) -> Ints:
+def _given_folds(given: Mapping[str, Any], task: CheckedCall) -> Ints:
     labels = by_row(given["foldid"], "foldid", task.x)
     if labels.shape[1] != 1 or labels.isna().any(axis=None):
         raise RankSelectError("foldid must hold one label for each row, with none missing.")
@@ -71,7 +71,7 @@ def _draw_as_relaxing_does(rng: object, p: int, fits: int) -> None:
         rng.runif(2 * p * fits)
 
 
-def _refuse_small_classes(task: Task, folds: Ints) -> None:
+def _refuse_small_classes(task: CheckedCall, folds: Ints) -> None:
     response = task.response
     if not response.from_labels:
         return
@@ -97,7 +97,7 @@ def _gamma(given: Mapping[str, Any], relax: bool) -> Floats | None:
     return gamma
 
 
-def cv_options(given: Mapping[str, Any], task: Task) -> CvOptions:
+def cv_options(given: Mapping[str, Any], task: CheckedCall) -> CvOptions:
     grid = task.options.lambdas
     if task.options.nlambda < 2 or (grid is not None and len(grid) < 2):
         raise RankSelectError("Cross-validation needs two or more lambdas. Leave lambda_ out, or give a grid.")

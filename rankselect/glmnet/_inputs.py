@@ -15,7 +15,7 @@ from rankselect._types import Floats, Table, Vector
 
 
 @dataclass(frozen=True)
-class Matrix:
+class NamedMatrix:
     values: Predictors
     rows: pd.Index
     names: pd.Index | None  # None if the columns came without names
@@ -52,7 +52,7 @@ def _sparse_values(table: Predictors) -> Predictors:
     return values
 
 
-def _refuse_gaps(matrix: Matrix, name: str) -> None:
+def _refuse_gaps(matrix: NamedMatrix, name: str) -> None:
     values = matrix.values
     is_dense = isinstance(values, np.ndarray)
     cells = values.ravel("K") if is_dense else values.data
@@ -78,10 +78,10 @@ def _refuse_gaps(matrix: Matrix, name: str) -> None:
     raise RankSelectError(f"{name} is {value:g} in {where}, which is too large to fit. Mend or remove it.")
 
 
-def _unchecked(table: Table, name: str) -> Matrix:
+def _unchecked(table: Table, name: str) -> NamedMatrix:
     if frames.is_sparse(table):
         values = _sparse_values(table)
-        return Matrix(values, pd.RangeIndex(values.shape[0]), None)
+        return NamedMatrix(values, pd.RangeIndex(values.shape[0]), None)
     if not frames.has_names(table):
         if isinstance(table, np.ma.MaskedArray):
             table = np.ma.filled(table.astype(float), np.nan)
@@ -93,15 +93,15 @@ def _unchecked(table: Table, name: str) -> Matrix:
             raise RankSelectError(f"{name} has shape {values.shape}; expected a table of rows and columns.")
         if not is_number_type(values.dtype):
             values = _frame_values(pd.DataFrame(values), name)
-        return Matrix(values.astype(np.float64, copy=False), pd.RangeIndex(len(values)), None)
+        return NamedMatrix(values.astype(np.float64, copy=False), pd.RangeIndex(len(values)), None)
     frame = table if isinstance(table, pd.DataFrame) else frames.as_frame(table)
     if frame.shape[1] and all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in frame.dtypes):
         stored = frame.sparse.to_coo()  # type: ignore[attr-defined]
-        return Matrix(_sparse_values(stored), frame.index, frame.columns)
-    return Matrix(_frame_values(frame, name), frame.index, frame.columns)
+        return NamedMatrix(_sparse_values(stored), frame.index, frame.columns)
+    return NamedMatrix(_frame_values(frame, name), frame.index, frame.columns)
 
 
-def as_matrix(table: Table, name: str) -> Matrix:
+def as_matrix(table: Table, name: str) -> NamedMatrix:
     matrix = _unchecked(table, name)
     _refuse_gaps(matrix, name)
     return matrix
@@ -111,7 +111,7 @@ def _is_numbered(index: pd.Index) -> bool:
     return index.equals(pd.RangeIndex(len(index)))
 
 
-def by_row(values: Vector, name: str, x: Matrix) -> pd.DataFrame:
+def by_row(values: Vector, name: str, x: NamedMatrix) -> pd.DataFrame:
     """One column or several, on x's rows. Rows go by position, as in R, so labels that say otherwise are refused."""
     if isinstance(values, pd.DataFrame):
         frame = values
@@ -135,7 +135,7 @@ def by_row(values: Vector, name: str, x: Matrix) -> pd.DataFrame:
     return frame.set_axis(x.rows)
 
 
-def numbers_by_row(values: Vector, name: str, x: Matrix, width: int = 1) -> Floats:
+def numbers_by_row(values: Vector, name: str, x: NamedMatrix, width: int = 1) -> Floats:
     """A vector if `width` is 1, and otherwise a table of that many columns."""
     numbers: Floats = as_matrix(by_row(values, name, x), name).values
     if numbers.shape[1] != width:
@@ -145,14 +145,14 @@ def numbers_by_row(values: Vector, name: str, x: Matrix, width: int = 1) -> Floa
     return numbers
 
 
-def refuse_negative(values: Floats, name: str, x: Matrix) -> None:
+def refuse_negative(values: Floats, name: str, x: NamedMatrix) -> None:
     negative = np.argwhere(values < 0)
     if len(negative):
         first = tuple(negative[0])
         raise RankSelectError(f"{name} is {values[first]:g} in row {quoted(x.rows[first[0]])}; expected 0 or more.")
 
 
-def as_weights(values: Vector, x: Matrix) -> Floats:
+def as_weights(values: Vector, x: NamedMatrix) -> Floats:
     weights = numbers_by_row(values, "weights", x)
     refuse_negative(weights, "weights", x)
     if not weights.any():

@@ -11,7 +11,7 @@ from rankselect._errors import RankSelectError, listing
 from rankselect._notes import notify
 from rankselect._types import Floats, Table, Vector
 from rankselect.glmnet._checks import argument_unused
-from rankselect.glmnet._inputs import Matrix, as_matrix, numbers_by_row
+from rankselect.glmnet._inputs import NamedMatrix, as_matrix, numbers_by_row
 from rankselect.glmnet._model import Model
 from rankselect.glmnet._shapes import Shaped, shaped
 
@@ -23,7 +23,7 @@ def _goes_by_name(columns: pd.Index, model: Model) -> bool:
     return model.named or (model.names.is_unique and bool(model.names.isin(columns).all()))
 
 
-def _new_rows(newx: Table, model: Model) -> Matrix:
+def _new_rows(newx: Table, model: Model) -> NamedMatrix:
     """Columns go by name if both sides have names, and otherwise by position."""
     if isinstance(newx, pd.Series):
         newx = newx.to_frame().T
@@ -44,7 +44,7 @@ def _new_rows(newx: Table, model: Model) -> Matrix:
     return x
 
 
-def _link(path: StockPath, model: Model, x: Matrix, newoffset: Vector | None) -> Floats:
+def _link(path: StockPath, model: Model, x: NamedMatrix, newoffset: Vector | None) -> Floats:
     used = x.values[:, path.columns]
     link: Floats = np.stack([used @ coefs for coefs in path.coefs]) + path.intercepts[:, None]
     if not model.offset:

@@ -16,7 +16,7 @@ from rankselect._types import Floats
 from rankselect.glmnet import _checks
 from rankselect.glmnet._model import Model
 from rankselect.glmnet._shapes import step_names
-from rankselect.glmnet._solving import Task
+from rankselect.glmnet._solving import CheckedCall
 
 _LEAST_GAMMA = 1e-5  # R never drops the penalised fit altogether
 
@@ -67,7 +67,7 @@ def _refitted(path: StockPath, model: Model, wanted: Floats, again: Mapping[str,
     for name in ("nlambda", "lambda_min_ratio"):
         given.pop(name, None)
     with NoteLog(model.notes).collecting():  # what the first fit said is not said again
-        task = Task.of(given)
+        task = CheckedCall.of(given)
         shape = (model.nobs, len(model.names))
         if task.x.values.shape != shape:
             raise RankSelectError(f"x has shape {task.x.values.shape}, but the fit was made on {shape}.")

@@ -12,7 +12,7 @@ from rankselect._engines.stock import Family
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._types import Floats, Ints, Vector
-from rankselect.glmnet._inputs import Matrix, as_matrix, by_row, refuse_negative
+from rankselect.glmnet._inputs import NamedMatrix, as_matrix, by_row, refuse_negative
 
 LEAST_IN_A_CLASS = 2
 _SAFE_IN_A_CLASS = 8
@@ -39,7 +39,7 @@ def _codes(column: pd.Series, name: str) -> Ints:
     return np.unique(as_factor(column).codes, return_inverse=True)[1]
 
 
-def _classes(frame: pd.DataFrame, family: Family, x: Matrix) -> Response:
+def _classes(frame: pd.DataFrame, family: Family, x: NamedMatrix) -> Response:
     if frame.shape[1] > 1:
         counts = as_matrix(frame, "y").values
         refuse_negative(counts, "y", x)
@@ -69,7 +69,7 @@ def _classes(frame: pd.DataFrame, family: Family, x: Matrix) -> Response:
     return Response(np.eye(count)[codes], response.labels, from_labels=True)
 
 
-def _survival(frame: pd.DataFrame, x: Matrix) -> Response:
+def _survival(frame: pd.DataFrame, x: NamedMatrix) -> Response:
     strata = None
     if "strata" in frame.columns:
         strata = _codes(frame["strata"], "y's strata") + 1
@@ -104,7 +104,7 @@ def _survival(frame: pd.DataFrame, x: Matrix) -> Response:
     return Response(values, strata=strata)
 
 
-def as_response(y: Vector, family: Family, x: Matrix) -> Response:
+def as_response(y: Vector, family: Family, x: NamedMatrix) -> Response:
     frame = by_row(y, "y", x)
     if family in ("binomial", "multinomial"):
         return _classes(frame, family, x)

@@ -20,7 +20,7 @@ Lambdas: TypeAlias = float | str | Sequence[str] | Vector | None
 _TYPES = ("link", "response", "coefficients", "nonzero", "class")
 
 
-class Solutions:
+class NamedSolutions:
     def __init__(self, path: StockPath, model: Model) -> None:
         self._path = path
         self._model = model

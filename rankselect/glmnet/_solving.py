@@ -12,7 +12,7 @@ from rankselect._engines.stock import CvOptions, StockCv, StockData, StockOption
 from rankselect._errors import EngineError, RankSelectError, check_choice, counted
 from rankselect._notes import Note
 from rankselect.glmnet._arguments import stock_options
-from rankselect.glmnet._inputs import Matrix, as_matrix, as_weights, numbers_by_row
+from rankselect.glmnet._inputs import NamedMatrix, as_matrix, as_weights, numbers_by_row
 from rankselect.glmnet._model import Model
 from rankselect.glmnet._response import Response, as_response
 
@@ -54,16 +54,16 @@ def _engine(name: str, options: StockOptions) -> str:
 
 
 @dataclass(frozen=True)
-class Task:
+class CheckedCall:
     given: Mapping[str, Any]
-    x: Matrix
+    x: NamedMatrix
     response: Response
     data: StockData
     options: StockOptions
     engine: str
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Task:
+    def of(cls, given: Mapping[str, Any]) -> CheckedCall:
         """`given` holds the arguments that are not at their defaults."""
         x = as_matrix(given["x"], "x")
         n, p = x.values.shape
