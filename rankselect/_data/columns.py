@@ -15,6 +15,8 @@ from rankselect._notes import Note, note_kind
 from rankselect._types import Floats, Ints
 
 _FEW_LEVELS = 10
+_FEW_ROWS = 1000  # up to here, Python's strings are quicker to compare than Arrow is to call
+_NO_TEXT = np.array([None])
 
 
 def is_number_type(dtype: Any) -> bool:
@@ -75,13 +77,11 @@ def level_text(value: object) -> str:
 
 
 def _factorized(column: pd.Series) -> tuple[np.ndarray, Any]:
-    if isinstance(column.dtype, pd.StringDtype):  # its own method makes no index of the values
-        codes, words = column.array.factorize()
-        return codes, words.tolist()
-    if column.dtype != object:
+    is_short_text = isinstance(column.dtype, pd.StringDtype) and len(column) <= _FEW_ROWS
+    if not is_short_text and column.dtype != object:
         return pd.factorize(column)
     # pandas 2 compares the cells of a column of text alone only up to a NUL. One cell that is no text prevents that.
-    codes, values = pd.factorize(np.append(column.to_numpy(), np.array([None])))
+    codes, values = pd.factorize(np.concatenate([np.asarray(column.array), _NO_TEXT]))
     return codes[:-1], values
 
 
