@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.matrix import blocks
-from rankselect._reading.cells import Notation
+from rankselect._reading.cells import Notation, tidy
 from rankselect._types import Floats
 
 _LINE_END = re.compile(rb"\r\n?|\n")
@@ -25,6 +25,8 @@ if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
 
 def count_of(character: str, data: bytes, start: int = 0) -> int:
     """Several times as quick as bytes.count."""
+    if character.encode() not in data:
+        return 0
     if not character.isascii():
         return data.count(character.encode(), start)
     codes = np.frombuffer(data, np.uint8)[start:]
@@ -77,7 +79,7 @@ def numbers_in_bulk(
                 if chunk.shape[1] != width or block.dtype.kind not in "iuf":
                     return None
                 numbers[1 + len(names) :][: len(chunk)] = block
-                names += chunk[name_column].tolist()
+                names += map(tidy, chunk[name_column].tolist())
                 separators -= sum("".join(chunk[column].tolist()).count(separator) for column in others)
                 del chunk, block
     except (ValueError, KeyError, TypeError, OverflowError, Warning):
@@ -85,6 +87,6 @@ def numbers_in_bulk(
     if names and names[-1] == "!series_matrix_table_end":
         names.pop()
     # pandas fills a short line with gaps, so only the count of separators shows one.
-    if separators != len(names) * (width - 1) or not all(map(str.strip, names)):
+    if separators != len(names) * (width - 1) or not all(names):
         return None
     return names, numbers[: 1 + len(names)]

@@ -46,7 +46,8 @@ def _outline(data: bytes, line_count: int) -> list[bytes]:
     """The first lines and the last, which no preamble reaches, with a letter in the place of each quoted cell."""
 
     def lines(part: bytes) -> list[bytes]:
-        part = _QUOTED_CELL.sub(lambda cell: b"q" if cell[0] != b'""' else b"", part.replace(b'\\"', b'\\" '))
+        if b'"' in part:
+            part = _QUOTED_CELL.sub(lambda cell: b"q" if cell[0] != b'""' else b"", part.replace(b'\\"', b'\\" '))
         return [line for line in part.splitlines() if line.strip(b"\t;,| ")]
 
     size = max(2**16, 6 * len(data) // line_count)

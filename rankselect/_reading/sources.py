@@ -121,7 +121,9 @@ def _raw_bytes(source: Any) -> bytes:
         with path.open("rb") as file:
             refuse_unread_format(file.peek(100))
             _check_bytes(path.stat().st_size, None)
-            return file.read() if path.is_file() else _drain(file)
+            if path.is_file():
+                return path.read_bytes()  # after a peek, file.read() would hold the content twice
+            return _drain(file)
     except OSError as error:
         raise RankSelectError(f"{error.strerror}.") from error
 

@@ -42,12 +42,14 @@ def labels_at_edges(columns: Sequence[list[str]], count: int) -> dict[int, Label
     for cells in columns:
         shapes = {row: shape(cells[row]) for row in {*rows, *range(0, count, 1 + count // 200)}}
         sizes = Counter(shapes.values())
+        at_edges = {cells[row] for row in rows}
+        repeats = Counter(filter(at_edges.__contains__, cells))
         has_pattern = sum(size for size in sizes.values() if size > 1) > max(2, 0.6 * len(shapes))
         for row in rows:
             if sizes[shapes[row]] > 1:
-                if cells[row] and shapes[row] != "0" and cells.count(cells[row]) == 1:  # an id, and no level
+                if cells[row] and shapes[row] != "0" and repeats[cells[row]] == 1:  # an id, and no level
                     alike.add(row)
-            elif _SUMMARY_WORD.fullmatch(cells[row]) and cells.count(cells[row]) == 1:
+            elif _SUMMARY_WORD.fullmatch(cells[row]) and repeats[cells[row]] == 1:
                 summary.add(row)
             elif has_pattern or not cells[row]:
                 apart.add(row)

@@ -16,6 +16,7 @@ from rankselect._reading.sheet import Sheet, notation_of, read_sheet
 from rankselect._reading.tables import distinct_names
 
 _VARIABLE_NAME = re.compile(r"(?i)#?(gene|probe|feature|otu|entrez|snp|rs|marker|variant)[\s._-]?(id|name|symbol)?")
+_ROWS_FOR_DECIMAL = 10  # if they mislead, the bulk parser meets a word and gives up
 
 
 @note_kind()
@@ -65,11 +66,11 @@ def _in_bulk(
         return None
     found = None
     with suppress(RankSelectError):  # the whole file may show the decimal mark, where these rows do not
-        notation = notation_of(rows, body.separator, form, roles)
+        notation = notation_of(rows[:_ROWS_FOR_DECIMAL], body.separator, form, roles)
         found = body.in_bulk(name_column, columns, notation)
     if found is None:
         return None
-    names = ["", *map(tidy, found[0])]
+    names = ["", *found[0]]
     suspects = names[1:]
     if not roles.categorical and roles.id is None:  # a look at every name would take as long as the numbers
         suspects = [name for name in suspects if name.endswith(("id", "Id", "ID"))]
