@@ -130,4 +130,9 @@ def join_keys(sheet: Sheet, roles: Roles, ids: list[int]) -> dict[str, list[str]
             has_labels = is_word(cells[0]) or (name == "x1" and bool(roles.first_keys))
             if is_named or (has_labels and not _repeats(sheet, column)):
                 keys.setdefault(name, cells)
+    # Beside saved row numbers, the first column may hold the real ids under any name.
+    if ids == [0] and SAVED_INDEX.fullmatch(sheet.names[0]) and not roles.first_keys:
+        for column in range(1, min(2, len(sheet.names))):
+            if _is_distinct_whole(sheet, column):
+                keys.setdefault(sheet.names[column], labels(sheet, column))
     return keys

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rankselect._data.names import folded
+from rankselect._data.names import folded, is_id_name
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._reading.identifiers import SAVED_INDEX
-from rankselect._reading.layout import Roles
+from rankselect._reading.layout import ROW_NAME, Roles
 from rankselect._reading.sample_columns import sample_name
 from rankselect._reading.tables import Table
 
@@ -24,6 +24,16 @@ class KeyPair(NamedTuple):
     name: str
     first: pd.Index
     second: pd.Index
+
+
+class Merit(NamedTuple):
+    """What speaks for a pair of keys, the weightiest first. Row numbers match in any two files, so they come last."""
+
+    is_real: bool
+    shares_ids: bool
+    is_same_column: bool
+    matches: int
+    is_namesake: bool
 
 
 @note_kind()
@@ -79,22 +89,46 @@ def _is_row_numbers(name: str, ids: list[str]) -> bool:
     return SAVED_INDEX.fullmatch(name) is not None and all(map(str.isdecimal, ids))
 
 
+def _merit(own_name: str, own: list[str], name: str, ids: list[str]) -> Merit:
+    distinct = set(ids)
+    matches = len(distinct.intersection(own) - {""})
+    is_namesake = folded(own_name) == folded(name) and len(distinct) == len(ids)
+    has_row_numbers = _is_row_numbers(own_name, own) or _is_row_numbers(name, ids)
+    counters = _is_counter(own) + _is_counter(ids)
+    # Small whole numbers match a counter by chance, unless the names agree too.
+    is_weak = has_row_numbers or counters == 2 or (counters == 1 and not is_namesake)
+    return Merit(
+        is_real=not is_weak and (matches > 0 or (is_namesake and bool(name))),
+        shares_ids=matches > 0 and not has_row_numbers,
+        is_same_column=is_namesake and 2 * matches >= min(len(set(own)), len(ids)),
+        matches=matches,
+        is_namesake=is_namesake,
+    )
+
+
+def _could_be_amounts(name: str, ids: list[str]) -> bool:
+    is_called_id = is_id_name(name) or ROW_NAME.fullmatch(name) or SAVED_INDEX.fullmatch(name)
+    return not is_called_id and all(map(str.isdecimal, ids))
+
+
 def _best_keys(first: Keys, second: Keys) -> KeyPair:
-    """The pair that matches the most rows. Row numbers match in any two files, so they count only as a last resort."""
     if first.keys() == second.keys() == {"FID", "IID"}:
         return KeyPair("FID and IID", pd.Index(_people(first)), pd.Index(_people(second)))
     ranked = []
     for own_name, own in _spellings(first):
+        needs_namesake = own_name != next(iter(first)) and _could_be_amounts(own_name, own)
         for name, ids in _spellings(second):
-            matches = len(set(own).intersection(ids) - {""})
-            is_namesake = folded(own_name) == folded(name) and len(set(ids)) == len(ids)
-            is_weak = _is_row_numbers(own_name, own) or _is_row_numbers(name, ids)
-            is_weak = is_weak or (_is_counter(own) and _is_counter(ids))
-            is_real = not is_weak and (matches > 0 or (is_namesake and bool(name)))
-            ranked.append(((is_real, matches, is_namesake), name, own, ids))
-    (is_real, matches, _), name, own, ids = max(ranked, key=lambda each: each[0])
-    if matches and not is_real and _is_row_numbers(name, ids) and _is_counter(own):
-        notify(joined_by_row_number())
+            if not needs_namesake or folded(own_name) == folded(name):
+                ranked.append((_merit(own_name, own, name, ids), name, own, ids))
+    merit, name, own, ids = max(ranked, key=lambda each: each[0])
+    if merit.matches and not merit.shares_ids and _is_counter(own):
+        if _is_counter(ids) and own[0] != ids[0]:
+            raise RankSelectError(
+                "The two files share no id but their row numbers, and one counts from 0 and the other from 1. "
+                f"--id and --metadata-id name a better one. {_BY_POSITION}"
+            )
+        if _is_row_numbers(name, ids):
+            notify(joined_by_row_number())
     return KeyPair(name, pd.Index(own), pd.Index(ids))
 
 
