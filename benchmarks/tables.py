@@ -54,7 +54,7 @@ def differences(table: pd.DataFrame, source: pd.DataFrame) -> Iterator[tuple[str
         return
     for name, column in source.items():
         if name.strip() not in table:
-            yield "taken as ids", f"{name}: {column.tolist()[:3]}"
+            yield "taken as ids", f"{name}: {column.tolist()[:3]}, {column.nunique()} distinct in {len(column)}"
             continue
         ours = table[name.strip()]
         changed = ~_same(ours, column)

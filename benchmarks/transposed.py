@@ -16,8 +16,8 @@ import rankselect as rs
 from benchmarks.common import Inputs, show
 
 SHAPES = {
-    "counts": (20_000, 500),
-    "3 decimals": (10_000, 1_000),
+    "counts": (20_000, 2_000),
+    "3 decimals": (10_000, 500),
     "17 digits": (10_000, 400),
     "few samples": (60_000, 50),
 }

@@ -116,9 +116,10 @@ def _from_header_on(grid: Grid, skip: int | None) -> tuple[list[Row], list[Row]]
     return above + sample[:position], sample[position:]
 
 
-def _names_in(header: list[str], below: list[list[str]], separator: str) -> list[str]:
+def _names_in(header: list[str], below: list[list[str]], separator: str, *, guess: bool) -> list[str]:
     names = [tidy(name) for name in header]
-    names[0] = names[0].removeprefix("# ")  # as numpy.savetxt starts its header
+    if guess:
+        names[0] = names[0].removeprefix("# ")  # as numpy.savetxt starts its header
     if names[0] == "#" and separator == " " and len(names) > 1:
         del names[0]
     longer = [cells for cells in below if len(cells) == len(names) + 1]
@@ -137,11 +138,11 @@ def _names_by_number(sample: list[list[str]], first_keys: Mapping[str, list[str]
     return names
 
 
-def _units_rows(sample: list[Row]) -> int:
+def _units_rows(sample: list[Row], notation: Notation) -> int:
     below = [cells for _, cells in sample[min(_MOST_UNIT_ROWS, len(sample) // 2) : 30]]
     count = 0
     for line, cells in sample[: min(_MOST_UNIT_ROWS, len(sample) - 1)]:
-        if not margins.describes_columns(cells, below):
+        if not margins.describes_columns(cells, below, notation):
             break
         notify(units_row_skipped(line, list(filter(None, cells))))
         count += 1
@@ -173,7 +174,7 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
     if above or gct:
         notify(preamble_skipped(header_line))
     first_rows = [cells for _, cells in sample]
-    names = _names_in(first_rows[0], first_rows[1:], grid.separator)
+    names = _names_in(first_rows[0], first_rows[1:], grid.separator, guess=form.guess)
     header_rows = 1 if form.header_rows is None else form.header_rows
     is_guessed = form.header_rows is None
     if form.header_rows == 0:
@@ -184,9 +185,9 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
         notify(header_lacking(names))
     elif is_guessed:
         if form.skip is None and not gct:
-            margins.refuse_headless(names, header_line)
+            margins.refuse_headless(names, first_rows[1:], header_line)
         if not form.keep_all_rows and not form.transpose:
-            header_rows += _units_rows(sample[1:])
+            header_rows += _units_rows(sample[1:], Notation(missing=form.gap_spellings))
     described = gct[1] if gct and form.transpose else 0
     unread = list(islice(_content(grid, header_line - 1), header_rows + described))
     last_unread = unread[-1][0] if unread else header_line - 1

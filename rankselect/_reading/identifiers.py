@@ -16,6 +16,9 @@ from rankselect._reading.sheet import Sheet
 SAVED_INDEX = re.compile(
     r"|X(\.\d)?|index|level_\d|(?i:row[\s._-]?names?|unnamed: [\d.]+)|\.\.\.\d+|__index_level_\d+__"
 )
+_ROW_NUMBER_NAME = re.compile(r"X|NO|(?i:index)")  # also a coordinate, nitric oxide and a price index
+_ID_OF = re.compile(r"(?i)(.*?)[\s._-]?id")
+_MOST_LEVELS = 10
 _ROWS_FOR_A_COUNTER = 10
 _MOST_KEYS = 20
 
@@ -30,6 +33,28 @@ def ids_not_fitted(names: list[str]) -> str:
 @note_kind()
 def counters_kept(names: list[str]) -> str:
     return f"Read as data, though the values count the rows: {listing(names)}. If it is an id, say so (--id or --drop)."
+
+
+@note_kind()
+def ids_read_as_categories(names: list[str]) -> str:
+    return f"Read as categories and not as row ids, since a few values repeat: {listing(names)}. --drop leaves one out."
+
+
+def factors(sheet: Sheet, roles: Roles, settled: set[int]) -> set[int]:
+    """Columns such as site_id, whose few values name groups of rows. A subject's id is none, even if it repeats."""
+    found = set()
+    for column in sheet.text.keys() - settled:
+        name = sheet.names[column]
+        match = _ID_OF.fullmatch(name)
+        if not match or not is_id_name(name) or len(match[1]) < 2 or ROW_NAME.fullmatch(match[1]):
+            continue
+        is_spoken_for = roles.needs(name) or folded(name) == folded(roles.id)
+        levels = len(set(sheet.text[column]))
+        if not is_spoken_for and 1 < levels <= min(_MOST_LEVELS, len(sheet.places) / 2) and _is_id(sheet, column, False):
+            found.add(column)
+    if found and not roles.only_needed:
+        notify(ids_read_as_categories([sheet.names[column] for column in sorted(found)]))
+    return found
 
 
 def _counts_rows(values: np.ndarray) -> bool:
@@ -47,14 +72,15 @@ def _is_id(sheet: Sheet, column: int, is_first: bool) -> bool:
     numbers = np.array([value[0] for value in map(parsed.get, cells) if value])
     is_whole = bool((numbers == numbers.round()).all())
     if is_id_name(name):
-        is_indicator = len(cells) > 2 and set(numbers.tolist()) == {0, 1}
+        is_indicator = len(cells) > 2 and {0, 1} <= set(numbers.tolist()) <= {-1, 0, 1}
         return is_whole and not is_indicator
     if len(set(cells)) < len(cells):
         return False
     if not is_first:  # beside the row names
         return column == 1 and len(numbers) == len(cells) and _counts_rows(numbers)
-    if name == "X" and "Y" not in sheet.names:
-        return is_whole
+    if _ROW_NUMBER_NAME.fullmatch(name) and len(numbers) == len(cells):
+        is_in_order = (np.diff(numbers) > 0).all() or _counts_rows(np.sort(numbers))
+        return is_whole and bool(is_in_order) and not (name == "X" and "Y" in sheet.names)
     return len(numbers) < len(cells) / 2 or (is_whole and ROW_NAME.fullmatch(name) is not None)
 
 

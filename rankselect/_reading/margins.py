@@ -7,12 +7,14 @@ from statistics import median
 
 from rankselect._errors import RankSelectError, listing
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import DASHES, is_word, looks_like_number, shape
+from rankselect._reading.cells import DASHES, Notation, is_word, looks_like_number, shape
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
 _LOOKED_AT = 200  # cells of a row
-_NOT_MEASURED = re.compile(r"(?i)[<>≤≥].*|n[./]?[dq]\.?|b[dq]l|[bl]?lo[dq]|(not |un)detected|below .*|failed")
+_NOT_MEASURED = re.compile(
+    r"(?i)[<>≤≥].*|n[./]?[dq]\.?|b[dq]l|[bl]?lo[dq]|(not |un)detected|below .*|failed|traces?|#[\w/]+[!?]"
+)
 
 
 @note_kind()
@@ -41,7 +43,12 @@ def is_wide_enough(cells: list[str], typical: float) -> bool:
     return filled(cells) >= min(typical - 1, 0.6 * typical) and not is_comment
 
 
-def describes_columns(cells: list[str], below: list[list[str]]) -> bool:
+def _is_a_value(word: str, notation: Notation) -> bool:
+    """As Inf, TRUE, <LOD and the user's own spelling of a gap are."""
+    return notation.number(word) is not None or notation.is_gap_among_words(word) or bool(_NOT_MEASURED.fullmatch(word))
+
+
+def describes_columns(cells: list[str], below: list[list[str]], notation: Notation) -> bool:
     """Whether a row holds names, units or types: words over the columns of numbers, and no label of a sample."""
     if cells[0].startswith("#q2:") or DASHES.issuperset(filter(None, map(str.strip, cells))):
         return True
@@ -56,7 +63,7 @@ def describes_columns(cells: list[str], below: list[list[str]]) -> bool:
             over_numbers.append(cell.strip())
     words = list(filter(is_word, over_numbers))
     numbers = list(filter(looks_like_number, over_numbers))
-    if not words or len(numbers) > len(words) // 4 or any(map(_NOT_MEASURED.fullmatch, words)):
+    if not words or len(numbers) > len(words) // 4 or any(_is_a_value(word, notation) for word in words):
         return False
     return 2 * len(words) >= len(over_numbers) or not cells[0].strip()
 
@@ -69,7 +76,8 @@ def header_position(sample: list[list[str]]) -> int:
     after = position + len(list(takewhile(lambda cells: cells[0].startswith("#"), sample[position:])))
     if position < after < len(sample) - 1:
         names = sample[after]
-        if all(map(is_word, names[:_LOOKED_AT])) and describes_columns(names, sample[after + 1 : after + 30]):
+        below = sample[after + 1 : after + 30]
+        if all(map(is_word, names[:_LOOKED_AT])) and describes_columns(names, below, Notation()):
             return after
     while position + 2 < len(sample) and any(map(_has_number, later)):
         names_below = takewhile(_is_all_names, sample[position + 1 : position + 5])
@@ -91,20 +99,26 @@ def starts_with_a_sample(sample: list[list[str]], first_keys: Mapping[str, list[
     return False
 
 
-def refuse_headless(names: list[str], line: int) -> None:
+def _is_header(names: list[str], below: list[list[str]]) -> bool:
     # Words beside many repeats of a few numbers are a variant's alleles beside its genotypes.
     numbers = list(filter(looks_like_number, names[:_LOOKED_AT]))
     repetitive = len(numbers) > max(10 * len(set(numbers)), 0.9 * len(names[:_LOOKED_AT]))
-    if len(names) < 3 or (any(map(is_word, names[1:])) and not repetitive):
-        return
+    if len(names) < 3:
+        return True
+    if any(map(is_word, names[1:])) and not repetitive:
+        # Beside numbers, a word that its own column repeats is a level, as setosa is.
+        places = [place for place, name in enumerate(names[:_LOOKED_AT]) if is_word(name)]
+        return len(numbers) < 2 or not any(names[place] in _column(below, place) for place in places)
     plain = [float(name) for name in names[1:] if re.fullmatch(r"-?\d+\.?\d*", name)]
     steps = {after > before for before, after in pairwise(plain)}
     in_order = len(plain) == len(names) - 1 and len(steps) == 1  # years or wavelengths
     if looks_like_number(names[0]):
-        is_header = in_order and names[:3] == ["0", "1", "2"]  # an unnamed DataFrame
-    else:
-        is_header = in_order or (all(name.isdecimal() for name in names[1:]) and not repetitive)
-    if not is_header:
+        return in_order and names[:3] == ["0", "1", "2"]  # an unnamed DataFrame
+    return in_order or (all(name.isdecimal() for name in names[1:]) and not repetitive)
+
+
+def refuse_headless(names: list[str], below: list[list[str]], line: int) -> None:
+    if not _is_header(names, below):
         raise RankSelectError(
             f"Line {line} holds numbers where the column names should be. Add a header row, or use --no-header to "
             f"call the columns x1, x2 and so on. If it is the header, say so with --skip {line - 1}."

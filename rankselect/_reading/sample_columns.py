@@ -9,7 +9,7 @@ import pandas as pd
 from rankselect._data.names import as_names, find_column
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import is_word, looks_like_number
+from rankselect._reading.cells import is_word, looks_like_number, shape
 from rankselect._reading.layout import Format
 
 # Annotations that hold numbers can be told from samples only by their names, and by standing at an edge.
@@ -85,6 +85,9 @@ def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[i
     text = {i for i in columns if numbers[i] < len(rows) and sum(map(is_word, cells[i])) > numbers[i]}
     if sum(numbers[column] > 0 for column in columns if column not in text) <= len(text) / 2:
         text = set()  # the samples themselves hold text, such as genotypes
+    # A sample may have mostly words such as ND. Its name is one of the series, as S4 is beside S1 to S3.
+    series = {shape(names[column]) for column in columns if column not in text and re.search(r"\d", names[column])}
+    text = {column for column in text if shape(names[column]) not in series}
     # Whatever stands before the last text column at the left is an annotation too.
     lead = max((column for column in text if column < min(len(names) / 2, _MOST_LEADING)), default=-1)
 

@@ -36,11 +36,15 @@ def _by_plink(flags: str) -> str:
 
 # Formats that are not read, by how they start, each with the way in.
 _UNREAD = {
-    rb"##fileformat=VCF": f"a VCF file. {_by_plink('--vcf FILE --max-alleles 2')}",
+    rb"##fileformat=VCF|#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT": f"a VCF file. {_by_plink('--vcf FILE --max-alleles 2')}",
     rb"BCF\x02": f"a BCF file. {_by_plink('--bcf FILE --max-alleles 2')}",
     rb"\x6c\x1b[\x02-\x04\x10\x11\x20\x21]": f"a PLINK 2 .pgen file. {_by_plink('--pfile PREFIX --max-alleles 2')}",
     rb"(?s).{3}\x00.{3}\x00.{8}bgen": f"a BGEN file. {_by_plink('--bgen FILE ref-first --sample FILE.sample')}",
     rb"\x6c\x1b\x01": "a PLINK .bed file. Give its path, ending in .bed, to a command, or use read_plink",
+    rb"[-+]?[\d.]+( \d+:[-+\d.e]+){2}": "in LIBSVM's format. Load it with sklearn.datasets.load_svmlight_file",
+    rb'\[?\s*\{\s*"[^"]*"\s*:': "JSON. Pass pandas.read_json(FILE) as X, or save it as CSV",
+    rb"(?i)\s*<(!doctype html|html|\?xml)": "a web page or XML. If you downloaded it, fetch the raw file instead",
+    rb"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with git lfs pull",
     rb"%%MatrixMarket": "a Matrix Market file. In Python, pass scipy.io.mmread(FILE) as X, with samples in rows. "
     f"If it is from 10x Genomics: {by_scanpy('read_10x_mtx(FOLDER)')}",
     rb"ARROW1\x00": "a Feather file. Pass pandas.read_feather(FILE) as X, or save it as Parquet",

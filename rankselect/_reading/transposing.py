@@ -8,7 +8,7 @@ from rankselect._data.limits import check_memory, check_size
 from rankselect._data.names import folded, is_id_name
 from rankselect._errors import RankSelectError, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import is_word, tidy
+from rankselect._reading.cells import is_word, shape, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body, sample_size
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sample_columns import ANNOTATION_NAME, sample_columns, sample_name
@@ -54,6 +54,11 @@ def _name_column(names: list[str], rows: list[list[str]]) -> int:
         if is_called_so(column) and any(is_word(cells[column]) for cells in rows):
             notify(names_taken_from(names[column]))
             return column
+    if len(names) > 1 and is_word(names[0]) and shape(names[0]) == shape(names[1]):
+        raise RankSelectError(
+            f"It has no column of the variables' names: the first, {quoted(names[0])}, holds numbers and is named "
+            "like a sample. Add one, or take the first for it with --no-annotations."
+        )
     return 0
 
 

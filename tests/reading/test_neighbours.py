@@ -1,0 +1,118 @@
+"""Files that lie just beside a rule of the reader, on the side where their rows and columns are real."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rankselect as rs
+
+pytestmark = pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+
+ROWS = np.arange(1, 21)
+UNORDERED = ROWS * 7 % 23 + 100
+
+
+def read(text, metadata=None, **options):
+    return rs.read_table(io.StringIO(text), metadata=metadata and io.StringIO(metadata), **options)
+
+
+def csv(**columns):
+    return pd.DataFrame(columns).to_csv(index=False)
+
+
+def as_r_writes(**columns):
+    return pd.DataFrame(columns, index=ROWS).to_csv()
+
+
+class TestJoins:
+    @pytest.mark.parametrize("spelt", [str, "S{}".format])
+    def test_the_column_of_the_same_name_beats_one_that_matches_a_row_more(self, spelt):
+        ids = list(map(spelt, UNORDERED))
+        second = csv(mother_id=np.roll(ids, 1), sample_id=[*ids[:-1], spelt(999)], z=ROWS)
+        table = read(csv(sample_id=ids, x=ROWS), second)
+        assert table["z"].tolist()[:-1] == table["x"].tolist()[:-1]
+
+    def test_a_code_that_matches_a_counter_by_chance_is_no_key(self):
+        table = read(csv(id=ROWS, site_id=ROWS % 3 + 1, x=UNORDERED), csv(id=ROWS, z=UNORDERED))
+        assert table["z"].tolist() == table["x"].tolist()
+
+    def test_numbers_beside_row_numbers_are_a_key_under_any_shared_name(self):
+        table = read(as_r_writes(code=UNORDERED, x=ROWS), as_r_writes(code=UNORDERED[::-1], z=ROWS[::-1]))
+        assert table["z"].tolist() == table["x"].tolist()
+
+    def test_a_dose_is_not_joined_to_an_id(self):
+        table = read(as_r_writes(dose=ROWS[::-1], x=UNORDERED), csv(id=ROWS, z=UNORDERED))
+        assert table["z"].tolist() == table["x"].tolist()
+
+    def test_row_numbers_from_0_are_not_joined_to_those_from_1(self):
+        with pytest.raises(rs.RankSelectError, match="one counts from 0"):
+            read(pd.DataFrame({"x": UNORDERED}).to_csv(), as_r_writes(z=UNORDERED))
+
+
+class TestIds:
+    @pytest.mark.parametrize("name", ["X", "index", "NO"])
+    def test_a_name_of_row_numbers_needs_values_like_them(self, name):
+        assert read(csv(**{name: UNORDERED}, y=ROWS / 7))[name].tolist() == UNORDERED.tolist()
+        assert name not in read(csv(**{name: np.sort(UNORDERED)}, y=ROWS / 7))
+
+    @pytest.mark.parametrize("name", ["site_id", "yearID", "Batch ID"])
+    def test_an_id_of_a_few_groups_is_a_factor(self, name):
+        table = read(csv(**{name: ROWS % 3}, subject_id=ROWS % 5, y=ROWS / 7))
+        assert table.index.name == "subject_id"
+        assert table[name].tolist() == list(map(str, ROWS % 3))
+
+    def test_a_signed_indicator_is_no_id(self):
+        assert read(csv(y=ROWS / 7, Id=ROWS % 3 - 1))["Id"].tolist() == (ROWS % 3 - 1).tolist()
+
+
+class TestFirstLines:
+    @pytest.mark.parametrize("cell", ["Inf", "TRUE", "absent"])
+    def test_values_are_no_units(self, cell):
+        assert len(read(f"a,b\n{cell},{cell}\n1,0\n0,1\n1,1\n0,0\n", na="absent")) == 5
+
+    @pytest.mark.parametrize("cell", ["#DIV/0!", "trace"])
+    def test_a_failed_measurement_is_named(self, cell):
+        with pytest.raises(rs.RankSelectError, match=cell):
+            read(f"a,b\n{cell},{cell}\n1,0\n0,1\n1,1\n0,0\n")
+
+    @pytest.mark.parametrize(
+        "text",
+        [
+            "5.1,3.5,setosa\n4.9,3.0,setosa\n7.0,3.2,versicolor\n",
+            "f1 i1 0 0 1 2 A A G T\nf2 i2 0 0 2 1 A C G G\nf3 i3 0 0 2 1 A C G G\n",
+        ],
+    )
+    def test_a_sample_with_a_level_is_no_header(self, text):
+        with pytest.raises(rs.RankSelectError, match="--no-header"):
+            read(text)
+        assert len(read(text, header_rows=0)) == 3
+
+    def test_without_guesses_a_name_keeps_its_hash(self):
+        assert list(read("# of kids,y\n1,2\n3,4\n", guess=False)) == ["# of kids", "y"]
+
+
+class TestTransposed:
+    def test_the_first_sample_is_not_taken_for_the_names(self):
+        with pytest.raises(rs.RankSelectError, match="no column of the variables' names"):
+            read("s1,s2,s3\n1.5,2,3\n4.5,5,6\n", transpose=True)
+
+    def test_a_sample_that_is_mostly_words_is_no_annotation(self):
+        text = "gene,s1,s2,s3,s4\na,1,2,3,ND\nb,4,5,6,ND\nc,4,5,6,2\n"
+        assert read(text, transpose=True, na="ND").index.tolist() == ["s1", "s2", "s3", "s4"]
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ('{"a":1,"b":2}\n{"a":2,"b":3}\n', "JSON"),
+        ('[\n  {\n    "a": 1\n  }\n]\n', "JSON"),
+        ("<!DOCTYPE html>\n<html>\n</html>\n", "web page"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:abc\nsize 12\n", "Git LFS"),
+        ("1 1:0.5 2:0.1\n0 1:0.2 2:0.3\n", "LIBSVM"),
+    ],
+)
+def test_text_that_is_no_table_is_named(text, name):
+    with pytest.raises(rs.RankSelectError, match=name):
+        read(text)
