@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from rankselect._data.r_objects import RValue, parse
 from rankselect._engines.stock import Family, Measure, RelaxedCurves, StockCurve, StockCv, StockPath
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._reading import sources
@@ -17,7 +18,6 @@ from rankselect._types import FileSource, Floats
 from rankselect.glmnet._cv import CvGlmnet
 from rankselect.glmnet._fit import Glmnet
 from rankselect.glmnet._model import Model
-from rankselect.glmnet._r_objects import RValue, parse
 
 _FAMILY_OF_CLASS: dict[str, Family] = {
     "elnet": "gaussian",
