@@ -40,7 +40,7 @@ def ids_read_as_categories(names: list[str]) -> str:
     return f"Read as categories and not as row ids, since a few values repeat: {listing(names)}. --drop leaves one out."
 
 
-def factors(sheet: Sheet, roles: Roles, settled: set[int]) -> set[int]:
+def _read_factors(sheet: Sheet, roles: Roles, settled: set[int]) -> set[int]:
     """Columns such as site_id, whose few values name groups of rows. A subject's id is none, even if it repeats."""
     found = set()
     for column in sheet.text.keys() - settled:
@@ -50,8 +50,12 @@ def factors(sheet: Sheet, roles: Roles, settled: set[int]) -> set[int]:
             continue
         is_spoken_for = roles.needs(name) or folded(name) == folded(roles.id)
         levels = len(set(sheet.text[column]))
-        if not is_spoken_for and 1 < levels <= min(_MOST_LEVELS, len(sheet.places) / 2) and _is_id(sheet, column, False):
+        is_few = 1 < levels <= min(_MOST_LEVELS, len(sheet.places) / 2)
+        if is_few and not is_spoken_for and _is_id(sheet, column, is_first=False):
             found.add(column)
+    for column in found - sheet.typed.keys():
+        is_gap = sheet.notation.is_gap_among_words
+        sheet.typed[column] = pd.Categorical([None if is_gap(cell) else cell for cell in sheet.text[column]])
     if found and not roles.only_needed:
         notify(ids_read_as_categories([sheet.names[column] for column in sorted(found)]))
     return found
@@ -126,6 +130,7 @@ def identifiers(sheet: Sheet, roles: Roles, settled: set[int], *, guess: bool) -
     """The columns that identify rows, with the one to use as the index first. Those that are `settled` do not."""
     found = []
     if guess and roles.id is not False:
+        settled = settled | _read_factors(sheet, roles, settled)
         found = _guessed(sheet, roles, settled)
     elif not sheet.names[0] and 0 not in settled:
         found = [0]
