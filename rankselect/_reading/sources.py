@@ -36,7 +36,7 @@ def _by_plink(flags: str) -> str:
 
 # Formats that are not read, by how they start, each with the way in.
 _UNREAD = {
-    rb"##fileformat=VCF|#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT": f"a VCF file. {_by_plink('--vcf FILE --max-alleles 2')}",
+    rb"##fileformat=VCF|#CHROM\t(\w+\t){7}FORMAT": f"a VCF file. {_by_plink('--vcf FILE --max-alleles 2')}",
     rb"BCF\x02": f"a BCF file. {_by_plink('--bcf FILE --max-alleles 2')}",
     rb"\x6c\x1b[\x02-\x04\x10\x11\x20\x21]": f"a PLINK 2 .pgen file. {_by_plink('--pfile PREFIX --max-alleles 2')}",
     rb"(?s).{3}\x00.{3}\x00.{8}bgen": f"a BGEN file. {_by_plink('--bgen FILE ref-first --sample FILE.sample')}",

@@ -5,8 +5,10 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from support import rscript
 
 import rankselect as rs
+from rankselect._data.r_objects import parse
 
 pytestmark = pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
 
@@ -116,3 +118,13 @@ class TestTransposed:
 def test_text_that_is_no_table_is_named(text, name):
     with pytest.raises(rs.RankSelectError, match=name):
         read(text)
+
+
+@pytest.mark.r
+def test_sequences_that_r_stores_compactly_are_whole(tmp_path):
+    path = tmp_path / "d.rds"
+    rscript("saveRDS(data.frame(a = 4:1, b = as.character(4:1), c = factor(1:4)), 'd.rds', compress = FALSE)", tmp_path)
+    parts = parse(path.read_bytes()).parts
+    assert parts["a"].integers().tolist() == [4, 3, 2, 1]
+    assert parts["b"].texts() == ["4", "3", "2", "1"]
+    assert rs.read_table(path)["c"].tolist() == ["1", "2", "3", "4"]
