@@ -55,7 +55,9 @@ def _measure(reader: str, path: Path) -> tuple[float, float, float]:
 
 def run(_: Inputs) -> None:
     rows = []
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("forkserver"), max_tasks_per_child=1)
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([__name__, "rankselect._reading.api"])
+    pool = ProcessPoolExecutor(1, context, max_tasks_per_child=1)
     with tempfile.TemporaryDirectory() as folder, pool:
         path = Path(folder, "table.csv")
         for kind, (variables, samples) in SHAPES.items():
