@@ -53,6 +53,22 @@ def ready_engine(name: str, *, here: bool = True, on_disk: bool = False) -> Engi
     return resolved
 
 
+def check_lad_solver(engine: EngineName, solver: str, *, here: bool = False) -> None:
+    """R's packages are looked for only if the work runs `here`."""
+    if engine == "python":
+        if solver not in ("auto", "highs"):
+            raise EngineError(f'solver="{solver}" is an R package, but the Python engine is running. Use engine="r".')
+        return
+    if solver == "highs":
+        raise EngineError('solver="highs" belongs to the Python engine. Use engine="python".')
+    if here:
+        from rankselect._engines.r import bridge
+
+        if solver == "mte":
+            bridge.require("MTE")
+        bridge.require("quantreg")
+
+
 def open_engine(name: str, task: Task) -> Engine:
     if resolve_engine(name, on_disk=task.design.x.on_disk) == "r":
         from rankselect._engines.r.engine import REngine

@@ -9,16 +9,14 @@ from rankselect._data.design import Design
 from rankselect._data.penalty import Penalty
 from rankselect._engines.choice import open_engine
 from rankselect._engines.protocol import CrossValidation, Curve, Engine, LadProblem, LadSolution, Path, Task, loss_sums
-from rankselect._errors import check_choice
 from rankselect._methods.certificates import lad_certificate
 from rankselect._methods.default_lambdas import LAD_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lassos import Lam, number_or_rule
 from rankselect._methods.record import MethodRecord
-from rankselect._methods.workspace import CV_RULES, Workspace
+from rankselect._methods.workspace import Workspace
 from rankselect._types import Bools, Floats
 
-SOLVERS = ("auto", "mte", "quantreg", "highs")
 WIDE_RATIO = 0.05
 TALL_RATIO = 0.001  # LAD reaches an exact fit of a wide problem far sooner than the lasso
 _RELATIVE_ZERO = 1e-9
@@ -162,13 +160,12 @@ def _chosen_lambda(space: Workspace, y: Floats, rule: float | str, solver: str) 
 
 def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_intercept: bool = False) -> Estimate:
     """`penalise_intercept` makes the intercept pay like a predictor, as in the paper's figures."""
-    check_choice("solver", solver, SOLVERS)
     start = _clock.now()
     y = space.raw_response
     details = {"lam": "paper" if lam is None else lam}
     if lam is None:
         lam = paper_lambda(space.effective_n, space.problem.p, LAD_FACTOR)
-    rule = number_or_rule("lam", lam, CV_RULES)
+    rule = number_or_rule(lam)
     space.stages.add("scaling")
     space.check_not_saturated(space.penalty, rule)
     if isinstance(rule, str):

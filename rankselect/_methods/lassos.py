@@ -8,24 +8,22 @@ from typing import Any
 import numpy as np
 
 from rankselect._data.penalty import Penalty
-from rankselect._errors import RankSelectError, check_choice, check_number, check_whole
-from rankselect._methods.criteria import CRITERIA, best_prefix
+from rankselect._methods.criteria import best_prefix
 from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.permutation import permutation_lasso
 from rankselect._methods.record import MethodRecord
-from rankselect._methods.workspace import CV_RULES, LassoRequest, Workspace
+from rankselect._methods.workspace import LassoRequest, Workspace
 from rankselect._types import Ints
 
 Lam = float | str | None
 DEFAULT_ALPHA = 0.05
 
 
-def number_or_rule(name: str, lam: Lam, rules: tuple[str, ...]) -> float | str:
+def number_or_rule(lam: float | str) -> float | str:
     if isinstance(lam, str):
-        check_choice(name, lam, rules)
         return lam
-    return check_number(name, lam, include_low=True)
+    return float(lam)
 
 
 def default_lambda(space: Workspace) -> float:
@@ -68,7 +66,6 @@ def _cut(space: Workspace, estimate: Estimate, count: int, seconds: float = 0.0,
 def _cut_by_criterion(space: Workspace, estimate: Estimate, criterion: str | None) -> Estimate:
     if criterion is None:
         return estimate
-    check_choice("criterion", criterion, CRITERIA)
     searched = max(1, int((space.penalty.offered & ~space.penalty.kept).sum()))
     size = best_prefix(
         space.task, space.ranks, *_split_selection(space, estimate), criterion, space.effective_n, searched
@@ -85,26 +82,18 @@ def _with_path(space: Workspace, estimate: Estimate, request: LassoRequest, want
 
 
 def _permutation_level(alpha: float | None) -> float:
-    return check_number("alpha", DEFAULT_ALPHA if alpha is None else alpha, 1e-4, 1, include_low=True)
+    if alpha is None:
+        return DEFAULT_ALPHA
+    return float(alpha)
 
 
 def _on_ranks(space: Workspace, lam: Lam, alpha: float | None) -> LassoRequest:
     if lam is None:
         lam = default_lambda(space)
-    lam = number_or_rule("lam", lam, (*CV_RULES, "permutation"))
     if lam == "permutation":
-        level = _permutation_level(alpha)
-        if space.settings.l1_ratio == 0:
-            raise RankSelectError(
-                'With l1_ratio=0 every predictor is selected, so lam="permutation" has no level to hold.'
-            )
         space.check_rows_are_independent()
-        return permutation_lasso(space, level)
-    if alpha is not None:
-        raise RankSelectError(
-            'alpha is the level of lam="permutation". To set the penalty, use lam; glmnet\'s alpha is l1_ratio.'
-        )
-    return LassoRequest(space.ranks, space.penalty, lam)
+        return permutation_lasso(space, _permutation_level(alpha))
+    return LassoRequest(space.ranks, space.penalty, number_or_rule(lam))
 
 
 def _second_stage(space: Workspace, first: Estimate, lam: Lam, weighting: str) -> LassoRequest:
@@ -113,11 +102,11 @@ def _second_stage(space: Workspace, first: Estimate, lam: Lam, weighting: str) -
         if weighting != "paper":  # weights of 1/t lack the paper's factor, and under 2 lam would select nothing
             lam *= 0.1 * first.lam
     penalty = adaptive_penalty(space, first, weighting)
-    return LassoRequest(space.ranks, penalty, number_or_rule("lam_adaptive", lam, CV_RULES))
+    return LassoRequest(space.ranks, penalty, number_or_rule(lam))
 
 
 def _on_response(space: Workspace, lam: Lam) -> LassoRequest:
-    rule = number_or_rule("lam", "cv" if lam is None else lam, CV_RULES)
+    rule = number_or_rule("cv" if lam is None else lam)
     return LassoRequest(space.raw_response, space.penalty, rule)
 
 
@@ -141,7 +130,6 @@ def adaptive_rank_lasso(
     criterion: str | None = None,
     path: bool = False,
 ) -> Estimate:
-    check_choice("weighting", weighting, ("paper", "inverse"))
     first = rank_lasso(space, lam, alpha)
     details = first.details | {"first_stage_lam": first.lam, "weighting": weighting}
     if first.cv is not None:
@@ -169,18 +157,12 @@ def thresholded_rank_lasso(
     criterion: str | None = None,
     path: bool = False,
 ) -> Estimate:
-    if sum(rule is not None for rule in (threshold, size, criterion)) > 1:
-        raise RankSelectError("Give only one of threshold, size and criterion: each of them sets the cut.")
-    if threshold is not None:
-        threshold = check_number("threshold", threshold, include_low=True)
-    if size is not None:
-        size = check_whole("size", size, 0)
     estimate = rank_lasso(space, lam, alpha, criterion, path)
     if threshold is not None:
         large = (np.abs(estimate.coef) * space.task.scale >= threshold) & ~space.penalty.kept
-        return _cut(space, estimate, int(large.sum()), threshold=threshold)
+        return _cut(space, estimate, int(large.sum()), threshold=float(threshold))
     if size is not None:
-        return _cut(space, estimate, size, size=size)
+        return _cut(space, estimate, int(size), size=int(size))
     if criterion is not None:
         return estimate
     return cut_to_match(space, estimate, adaptive_rank_lasso(space))

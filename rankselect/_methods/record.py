@@ -9,9 +9,12 @@ from functools import cached_property
 from typing import Any
 
 from rankselect._data.rows import Rows
+from rankselect._engines.choice import check_lad_solver, resolve_engine
 from rankselect._errors import RankSelectError
+from rankselect._methods.arguments import check_arguments
 from rankselect._methods.estimate import Estimate
 from rankselect._methods.workspace import LassoRequest, Workspace
+from rankselect._options import Settings
 
 _NOT_FOR_STUDIES = ("space", "path", "penalise_intercept")
 
@@ -67,8 +70,20 @@ class MethodCall:
     record: MethodRecord
     arguments: Mapping[str, Any] = field(default_factory=dict)
 
+    def check(self, settings: Settings) -> None:
+        arguments = {**self.record.presets, **self.arguments}
+        check_arguments(arguments, settings, can_permute="alpha" in self.record.arguments)
+
+    def check_ahead(self, settings: Settings, *, on_disk: bool, here: bool) -> None:
+        """Raise what is wrong with the call whatever the data, which a study would otherwise report as a failed fit."""
+        self.check(settings)
+        if "solver" in self.record.arguments:
+            engine = resolve_engine(settings.engine, on_disk=on_disk)
+            check_lad_solver(engine, self.arguments.get("solver", "auto"), here=here)
+
     def run(self, space: Workspace) -> Estimate:
         assert self.record.estimate is not None
+        self.check(space.settings)
         self.record.check_allows_for(space.rows)
         return self.record.estimate(space, **{**self.record.presets, **self.arguments})
 

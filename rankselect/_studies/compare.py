@@ -10,8 +10,8 @@ import pandas as pd
 
 from rankselect._data.checked_input import prepare
 from rankselect._errors import RankSelectError, check_choice, check_flag, check_number
+from rankselect._methods.arguments import SOLVERS
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.lad import SOLVERS
 from rankselect._methods.lassos import RANK_LASSO
 from rankselect._methods.outside.method import OutsideEstimate
 from rankselect._methods.registry import PAPER_METHODS

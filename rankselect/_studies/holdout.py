@@ -13,7 +13,7 @@ import pandas as pd
 from rankselect._data.checked_input import CheckedInput, prepare, response_list
 from rankselect._data.problem import Problem
 from rankselect._errors import check_choice, check_flag, check_number
-from rankselect._methods.lad import SOLVERS
+from rankselect._methods.arguments import SOLVERS
 from rankselect._methods.registry import PAPER_METHODS
 from rankselect._notes import NoteLog, in_prose, notify
 from rankselect._options import Options, Settings
@@ -147,7 +147,8 @@ def holdout(
     runner = Runner(jobs, scheduler, progress, out)
     with NoteLog().collecting() as notes:
         contenders = with_arguments(named, lam, alpha=alpha, fdr=fdr, solver=solver)
-        found = lineups(contenders, Settings.of(options), partial(_problems, X, y, bool(predict_each_other)))
+        problems_under = partial(_problems, X, y, bool(predict_each_other))
+        found = lineups(contenders, Settings.of(options), problems_under, here=scheduler is None)
         for lineup in found:
             held_out_clusters(lineup.problem.rows, test_share)
         whole = {each.problem.response: each.on_ready_engines(here=scheduler is None) for each in found}

@@ -141,9 +141,16 @@ def _own_problem(contender: Contender, own: Problem, shared: Problem) -> Problem
 
 
 def lineups(
-    contenders: Sequence[Contender], settings: Settings, problems_under: Callable[[Settings], list[Problem]]
+    contenders: Sequence[Contender],
+    settings: Settings,
+    problems_under: Callable[[Settings], list[Problem]],
+    *,
+    here: bool = True,
 ) -> list[Lineup]:
-    """One for each response. The data are checked again for a method with options of its own."""
+    """One for each response. The data are checked again for a method with options of its own.
+
+    `here` says that the fits will run on this machine.
+    """
     found = [Lineup(problem, settings, {}) for problem in problems_under(settings)]
     for each in contenders:
         own_settings = settings
@@ -152,6 +159,7 @@ def lineups(
             own_settings = replace(settings, **each.options)
             pairs = zip(problems_under(own_settings), problems, strict=True)
             problems = [_own_problem(each, own, shared) for own, shared in pairs]
+        each.call.check_ahead(own_settings, on_disk=problems[0].design.x.on_disk, here=here)
         for lineup, problem in zip(found, problems, strict=True):
             lineup.entrants[each.name] = Entrant(each.call, problem, own_settings, tuple(each.options))
     return found

@@ -184,6 +184,7 @@ def scan(
                 "are to explain. Use another fill."
             )
         engine = resolve_engine(settings.engine, on_disk=checked.table.numbers.on_disk)
+        call.check_ahead(settings, on_disk=checked.table.numbers.on_disk, here=scheduler is None)
         if jobs is None and not _is_worth_workers(checked, call, engine):
             jobs = 1
         runner = Runner(jobs, scheduler, progress, out)

@@ -13,8 +13,8 @@ from rankselect._data.checked_input import prepare
 from rankselect._data.problem import Problem
 from rankselect._engines.r import bridge
 from rankselect._errors import RankSelectError, check_choice
+from rankselect._methods.arguments import SOLVERS
 from rankselect._methods.estimate import Estimate, SolverCall
-from rankselect._methods.lad import SOLVERS
 from rankselect._methods.record import MethodCall
 from rankselect._methods.registry import PAPER_METHODS, Plan, find_methods, plan_for
 from rankselect._methods.workspace import Workspace

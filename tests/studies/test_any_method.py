@@ -204,6 +204,47 @@ def test_a_method_that_cannot_be_meant_is_refused(methods, message, small):
         rs.compare(*small, methods=methods, **HERE)
 
 
+@pytest.mark.parametrize("study", [rs.compare, rs.holdout])
+@pytest.mark.parametrize(
+    ("method", "arguments", "message"),
+    [
+        ("rL", {"lam": {"rL": -1}}, "lam is -1"),
+        ("cv", {"lam": {"cv": "permutation"}}, "lam is 'permutation'"),
+        ("rL", {"alpha": 0.1}, "alpha is the level of"),
+        ("rL", {"lam": "permutation", "alpha": 2}, "alpha is 2"),
+        ("rL", {"lam": "permutation", "l1_ratio": 0}, "no level to hold"),
+        ("select", {"fdr": 1.5}, "fdr is 1.5"),
+        ("LAD", {"solver": "mte"}, "is an R package"),
+        ({"LAD": {"solver": "simplex"}}, {}, "solver is 'simplex'"),
+        ({"arL": {"weighting": "equal"}}, {}, "weighting is 'equal'"),
+        ({"arL": {"lam_adaptive": "best"}}, {}, "lam_adaptive is 'best'"),
+        ({"thrL": {"size": 2, "threshold": 0.1}}, {}, "only one of"),
+        ({"thrL": {"size": 2.5}}, {}, "size is 2.5"),
+        ({"rL": {"criterion": "aic"}}, {}, "criterion is 'aic'"),
+    ],
+)
+def test_a_bad_argument_raises_before_any_method_runs(study, method, arguments, message, small):
+    calls = []
+
+    def first(X, y):
+        calls.append(len(X))
+        return [0]
+
+    with pytest.raises(rs.RankSelectError, match=message):
+        study(*small, methods=[first, method], **arguments, **HERE)
+    assert not calls
+
+
+@pytest.mark.r
+def test_a_solver_that_is_not_installed_raises(small, monkeypatch):
+    from rankselect._engines.r import bridge
+
+    require = bridge.require
+    monkeypatch.setattr(bridge, "require", lambda name: require(name.replace("MTE", "MTEabsent")))
+    with pytest.raises(rs.EngineError, match="MTEabsent"):
+        rs.compare(*small, methods=["rL", "LAD"], solver="mte", engine="r")
+
+
 def test_a_ridge_has_no_vote_and_its_options_are_not_shown_as_shared(small, tmp_path):
     result = rs.compare(*small, methods=[{"<ridge>": RIDGE}, "rL"], **HERE)
     assert list(result.table().index) == result["rL"].selected

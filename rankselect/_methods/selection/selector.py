@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from rankselect import _clock
-from rankselect._errors import check_number
 from rankselect._methods.estimate import Estimate, Posterior
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.selection.background import background_of
@@ -123,7 +122,7 @@ def _sampled(given: Workspace, fdr: float | None) -> tuple[Estimate, Pool]:
 def select(space: Workspace, fdr: float | None = None) -> Estimate:
     start = _clock.now()
     if fdr is not None:
-        fdr = check_number("fdr", fdr, high=1)
+        fdr = float(fdr)
     space.stages.add("ranks")  # it uses average ties and normal scores, so asking for either is met
     space.check_rows_are_independent()
     estimate, pool = _sampled(space, fdr)
