@@ -10,7 +10,8 @@ import inspect
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Iterator, MappingView
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
@@ -19,6 +20,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 _READS = ("LOAD_GLOBAL", "LOAD_NAME")
+_OUTER_READS = (*_READS, "LOAD_DEREF", "LOAD_CLASSDEREF", "LOAD_FROM_DICT_OR_DEREF")
 _WRITES = ("STORE_GLOBAL", "STORE_DEREF")
 
 
@@ -54,11 +56,18 @@ def _with_inner_code(code: CodeType) -> Iterator[CodeType]:
             yield from _with_inner_code(constant)
 
 
-def _own_records(steps: list[dis.Instruction]) -> set[str]:
-    """The outer variables that the code itself assigns or appends to: a counter or a log, which differs at each run."""
-    assigned = {step.argval for step in steps if step.opname in _WRITES}
-    appended = {step.argval for step, following in pairwise(steps) if following.argval == "append"}
-    return assigned | appended
+def _own_records(steps: list[dis.Instruction], variables: dict[str, Any]) -> set[str]:
+    """The counters and logs, which differ at each run: outer variables that the code adds to and never looks at."""
+    reads: Counter[str] = Counter()
+    additions: Counter[str] = Counter()
+    for step, following in pairwise(steps):
+        if step.opname in _OUTER_READS:
+            reads[step.argval] += 1
+            if following.argval == "append" and isinstance(variables.get(step.argval), list | deque):
+                additions[step.argval] += 1
+        elif step.argrepr == "+=" and following.opname in _WRITES:
+            additions[following.argval] += 1
+    return {name for name, count in additions.items() if count == reads[name]}
 
 
 def _source_of(module: str) -> bytes | None:
@@ -76,12 +85,13 @@ def _outer_variables(function: FunctionType, steps: list[dis.Instruction]) -> di
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # not yet assigned
             variables[name] = cell.cell_contents
-    records = _own_records(steps)
+    records = _own_records(steps, variables)
     return {name: value for name, value in variables.items() if name not in records}
 
 
 def _function_parts(function: FunctionType) -> Any:
-    if _is_installed(function.__module__) and "<" not in function.__qualname__:
+    homes = (function.__module__, function.__globals__.get("__name__"))  # a wrapper takes another function's module
+    if all(map(_is_installed, homes)) and "<" not in function.__qualname__:
         return _library_name(function.__module__, function.__qualname__)
     steps = [step for code in _with_inner_code(function.__code__) for step in dis.get_instructions(code)]
     variables = _outer_variables(function, steps)
@@ -89,7 +99,8 @@ def _function_parts(function: FunctionType) -> Any:
     modules = [value for value in variables.values() if isinstance(value, ModuleType)]
     members = [vars(module).get(name) for module in modules if not _is_installed(module.__name__) for name in mentioned]
     imported = [_source_of(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
-    return [function.__code__, function.__defaults__, function.__kwdefaults__, variables, members, imported]
+    defaults = [function.__defaults__, function.__kwdefaults__]
+    return [function.__code__, defaults, vars(function), variables, members, imported]
 
 
 def _class_parts(kind: type) -> Any:
@@ -130,6 +141,10 @@ def code_parts(value: Any) -> Any:
         return value.fget
     if inspect.ismethod(value):
         return [value.__self__, value.__func__]
-    if callable(value) and hasattr(value, "__wrapped__"):  # cached, compiled or static
-        return value.__wrapped__
+    if isinstance(value, classmethod):
+        return value.__func__
+    if isinstance(value, MappingView):
+        return list(value)  # type: ignore[call-overload]
+    if callable(value) and hasattr(value, "__wrapped__") and _is_installed(type(value).__module__):
+        return value.__wrapped__  # cached, compiled or static
     return _object_parts(value)

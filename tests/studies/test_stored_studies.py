@@ -103,11 +103,27 @@ def defined(source):
         "class Mine:\n    def fit(self, X, y): self.k = {}\nmethod = Mine()",
         "class Mine(Lasso):\n    def fit(self, X, y): return super().fit(X, y * {})\nmethod = Mine()",
         "from sklearn.pipeline import make_pipeline\nmethod = make_pipeline(Lasso(alpha={}))",
+        "import pandas\nbase = pandas.Index([{}])\ndef method(X, y): return base.append(X.columns[:1])",
+        "base = [{}]\ndef method(X, y):\n    if 0 not in base: base.append(0)\n    return base",
+        "k = {}\ndef method(X, y):\n    global k\n    k = min(k, 9)\n    return [k]",
+        "k = {}\ndef method(X, y):\n    def inner():\n        k = 1\n        return lambda: k\n    return [k]",
+        "def method(X, y): return [method.k]\nmethod.k = {}",
+        "names = dict(x{}=1).keys()\ndef method(X, y): return list(names)",
+        "import functools\n@functools.wraps(np.argsort)\ndef method(X, y): return [{}]",
+        "class Mine:\n    __wrapped__ = len\n    def __call__(self, X, y): return [{}]\nmethod = Mine()",
+        "class Mine:\n    @classmethod\n    def k(cls): return {}\nmethod = Mine()",
     ],
 )
 def test_code_counts_but_not_where_it_stands(source):
     assert fingerprint(defined(source.format(2))) == fingerprint(defined("\n\n# moved\n" + source.format(2)))
     assert fingerprint(defined(source.format(2))) != fingerprint(defined(source.format(3)))
+
+
+def test_a_counter_or_a_log_that_is_never_read_does_not_count():
+    method = defined("calls, log = 0, []\ndef method(X):\n    global calls\n    calls += 1\n    log.append(X)")
+    before = fingerprint(method)
+    method(1)
+    assert fingerprint(method) == before
 
 
 @pytest.mark.parametrize("source", ["import mine\nmethod = lambda: mine.k", "def method():\n    from mine import k"])
@@ -227,15 +243,16 @@ def test_a_holdout_is_not_resumed_with_a_method_that_changed(method, small, tmp_
 
 
 def test_splits_on_which_a_method_failed_are_tried_again(small, tmp_path):
-    calls = []
+    calls = tmp_path / "calls"  # a variable that the function reads would make it another function
 
     def flaky(X, y):
-        calls.append(1)
-        return [0] if len(calls) != 2 else 1 / 0
+        with calls.open("a") as file:
+            file.write(".")
+        return [0] if calls.read_text() != ".." else 1 / 0
 
-    run = functools.partial(rs.holdout, *small, methods=["rL", flaky], splits=3, out=tmp_path, **HERE)
+    run = functools.partial(rs.holdout, *small, methods=["rL", flaky], splits=3, out=tmp_path / "study", **HERE)
     with pytest.warns(rs.RankSelectWarning, match="flaky failed in 1 of 3 tasks.*ZeroDivisionError"):
         result = run()
     assert result.summary["splits"].tolist() == [3, 2]
     assert result.failures[["split", "method"]].to_numpy().tolist() == [[1, "flaky"]]
-    assert run().failures.empty and len(calls) == 4
+    assert run().failures.empty and calls.read_text() == "...."
