@@ -42,6 +42,12 @@ def test_lam_goes_by_the_users_name_and_a_methods_own_comes_first(small):
     assert rs.compare(*small, methods=methods, lam={"a": 0.05}, **HERE).summary["lam"].tolist() == [0.05, 0.2]
 
 
+def test_an_option_given_at_its_default_is_not_called_unused(small):
+    assert rs.lad_lasso(*small, l1_ratio=1, engine="python").notes == []
+    with pytest.warns(rs.RankSelectWarning, match="l1_ratio has no effect"):
+        rs.lad_lasso(*small, l1_ratio=0.5, engine="python")
+
+
 def test_an_option_is_called_unused_only_if_no_method_read_it(small):
     rs.compare(*small, methods=["rL", {"ridge": RIDGE}], folds=5, **HERE)
     with pytest.warns(rs.RankSelectWarning, match="folds has no effect on mine"):
@@ -92,6 +98,20 @@ def test_selected_columns_are_refitted_on_the_ranks(answer, small):
 )
 def test_coefficients_are_taken_as_they_are(function, small):
     assert_same_model(rs.compare(*small, methods={"mine": function}, **HERE)["mine"], np.eye(25)[2] * 2, 1e-12)
+
+
+def test_whole_coefficients_are_not_positions_and_labels_outrank_order(small):
+    methods = {
+        "points": lambda X, y: np.array([2, -1] + [0] * (X.shape[1] - 2)),
+        "named": lambda X, y: pd.Series({"x2": -1, "x1": 2}),
+        "sorted": lambda X, y: lambda new: (2 * new["x1"] - new["x2"]).sort_values(),
+        "mask": lambda X, y: pd.Series(X.columns == "x1", X.columns).astype(int)[::-1],
+    }
+    result = rs.compare(*small, methods=methods, **HERE)
+    for name in ("points", "named", "sorted"):
+        coef = result[name].coef
+        assert coef[coef != 0].to_dict() == pytest.approx({"x1": 2, "x2": -1})
+    assert result["mask"].selected == ["x1"]
 
 
 def test_a_function_that_calls_ours_scores_as_ours_does(mixed):

@@ -30,8 +30,8 @@ def selected_positions(answer: Any, columns: pd.Index) -> Ints:
         raise RankSelectError(
             f"A method answered {quoted(answer)}; expected a fitted model, coefficients, or the selected columns."
         )
-    if _is_by_name(answer) and answer.dtype == bool:  # type: ignore[attr-defined]
-        return np.unique(_positions_of(answer.index[answer], columns))  # type: ignore[attr-defined]
+    if isinstance(answer, pd.Series) and _is_by_name(answer) and answer.isin([0, 1]).all():
+        return np.unique(_positions_of(answer.index[answer.astype(bool)], columns))
     values = list(answer)
     array = np.asarray(values)
     if array.dtype.kind in "iuf" and len(array) == len(columns) and np.isin(array, (0, 1)).all():
@@ -45,6 +45,16 @@ def selected_positions(answer: Any, columns: pd.Index) -> Ints:
     return np.unique(_positions_of(values, columns))
 
 
+def _are_whole_coefficients(answer: Any, columns: pd.Index) -> bool:
+    """Whether they are integers that can be neither a mask nor positions, as the points of a risk score are."""
+    values = np.asarray(answer)
+    if values.dtype.kind not in "iu" or np.isin(values, (0, 1)).all():
+        return False
+    if _is_by_name(answer):
+        return bool(answer.index.isin(columns).all())
+    return values.size == len(columns) and set(values.ravel()) != set(range(len(columns)))
+
+
 def coefficients(answer: Any, columns: pd.Index) -> Floats | None:
     """From floats by position or numbers by name. None if the answer is something else."""
     if isinstance(answer, Mapping):
@@ -52,7 +62,9 @@ def coefficients(answer: Any, columns: pd.Index) -> Floats | None:
     elif not isinstance(answer, pd.Series | np.ndarray | list | tuple):
         return None
     values = np.asarray(answer)
-    if values.dtype.kind != "f" or values.size == 0:
+    if values.size == 0:
+        return None
+    if values.dtype.kind != "f" and not _are_whole_coefficients(answer, columns):
         return None
     coef = np.zeros(len(columns))
     if _is_by_name(answer):

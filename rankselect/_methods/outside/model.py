@@ -70,7 +70,10 @@ class FittedModel:
         return model.predict(table)
 
     def scores(self, x: Matrix) -> Floats:
-        scores = np.asarray(self._raw_scores(as_table(x, self.names, sparse=self.sparse)), dtype=float).ravel()
+        given = self._raw_scores(as_table(x, self.names, sparse=self.sparse))
+        if isinstance(given, pd.Series) and set(given.index) == set(range(x.shape[0])):
+            given = given.sort_index()  # its labels say which row each belongs to
+        scores = np.asarray(given, dtype=float).ravel()
         if len(scores) != x.shape[0]:
             raise RankSelectError(f"A method predicted {len(scores):,} values for {x.shape[0]:,} rows.")
         if not np.isfinite(scores).all():
