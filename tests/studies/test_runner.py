@@ -77,19 +77,20 @@ def test_workers_use_one_blas_thread(workers):
 
 
 def test_failed_replicates_are_shown_and_tried_again(tmp_path):
-    calls = []
+    calls = tmp_path / "calls"  # a variable that the function reads would make it another function
 
     def flaky(X, y):
-        calls.append(1)
-        return [0] if len(calls) != 2 else 1 / 0
+        with calls.open("a") as file:
+            file.write(".")
+        return [0] if calls.read_text() != ".." else 1 / 0
 
-    study = STUDY | {"methods": {"flaky": flaky}, "jobs": 1, "out": tmp_path}
+    study = STUDY | {"methods": {"flaky": flaky}, "jobs": 1, "out": tmp_path / "study"}
     with pytest.warns(rs.RankSelectWarning, match="1 of 12 tasks failed"):
         result = rs.reproduce_simulation(**study)
     assert sorted(result.summary["replicates"].unique()) == [2, 3]
     assert "ZeroDivisionError" in result.write(tmp_path).read_text()
     assert rs.reproduce_simulation(**study).failures.empty
-    assert len(calls) == 13
+    assert len(calls.read_text()) == 13
 
 
 def test_a_run_where_nothing_works_stops_early():
