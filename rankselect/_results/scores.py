@@ -40,6 +40,9 @@ def score_table(
 def _with_error(value: float, se: float, sign: str = "") -> str:
     if math.isnan(value):
         return ""
+    if round(value, 3) == 0:
+        value = 0.0
+        sign = ""
     if math.isnan(se):
         return f"{value:{sign}.3f}"
     return f"{value:{sign}.3f} \N{PLUS-MINUS SIGN} {se:.3f}"
@@ -67,6 +70,9 @@ def verdict(scores: pd.DataFrame, kept_alone: float = math.nan, measure: str = "
         text = f"{name} predicts best, with a held-out {measure} of {score}."
     elif len(level) > 1:
         text = f"{wording.names(level)} are level: the highest held-out {measure} is {score}, by {name}."
+        unsure = scores.index[scores["level"] & ~scores["beats_guessing"]]
+        if len(unsure):
+            text += f" But {wording.names(unsure)} may be guessing."
     else:
         text = f"{name} has a held-out {measure} of {score}."
     if math.isnan(kept_alone):

@@ -10,7 +10,7 @@ from support import subjects
 import rankselect as rs
 from rankselect._data.rows import Rows
 from rankselect._methods.ranking import ranked
-from rankselect._results.scores import winner
+from rankselect._results.scores import shown, verdict, winner
 
 SCORED = {"engine": "python", "jobs": 1, "score": True}
 NEAR = 0.04
@@ -120,6 +120,13 @@ def test_the_printout_and_the_report_say_who_is_best_level_or_guessing(small, tm
     assert said(*small, ["rL", {"twin": "rL"}, idle]).startswith("rL and twin are level")
     assert said(*small, idle).startswith("No method clearly beats guessing")
     assert "idle" in (tmp_path / "scores.md").read_text()
+
+
+def test_the_verdict_names_a_level_method_that_may_be_guessing():
+    by_split = pd.DataFrame({"wild": [0.4, 1.0] * 3, "steady": [0.69, 0.7098] * 3})
+    table = ranked(by_split, 0.25).assign(selected=1.0, splits=6)
+    assert "are level" in verdict(table) and "But wild may be guessing." in verdict(table)
+    assert shown(table)["from the highest"][1].startswith("0.000 ")
 
 
 def test_select_is_scored_by_the_mean_of_its_models():
