@@ -7,6 +7,7 @@ from typing import cast, get_args
 import numpy as np
 
 from rankselect._data.design import Design
+from rankselect._engines.lad_solvers import check_solver_belongs
 from rankselect._engines.protocol import Engine, Task
 from rankselect._errors import EngineError, check_choice
 from rankselect._notes import note_kind, notify
@@ -53,15 +54,10 @@ def ready_engine(name: str, *, here: bool = True, on_disk: bool = False) -> Engi
     return resolved
 
 
-def check_lad_solver(engine: EngineName, solver: str, *, here: bool = False) -> None:
+def check_lad_solver(engine: EngineName, solver: str, *, here: bool) -> None:
     """R's packages are looked for only if the work runs `here`."""
-    if engine == "python":
-        if solver not in ("auto", "highs"):
-            raise EngineError(f'solver="{solver}" is an R package, but the Python engine is running. Use engine="r".')
-        return
-    if solver == "highs":
-        raise EngineError('solver="highs" belongs to the Python engine. Use engine="python".')
-    if here:
+    check_solver_belongs(engine, solver)
+    if here and engine == "r":
         from rankselect._engines.r import bridge
 
         if solver == "mte":

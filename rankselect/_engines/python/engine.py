@@ -5,7 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from rankselect._engines.choice import check_lad_solver
+from rankselect._engines.lad_solvers import check_solver_belongs
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task
 from rankselect._engines.python import lasso, tall_lad
 from rankselect._engines.python.folds import cross_validate
@@ -46,7 +46,7 @@ class PythonEngine:
         return cross_validate(Units.of(self._task, y), penalty, folds)
 
     def lad(self, problem: LadProblem, solver: str) -> LadSolution:
-        check_lad_solver("python", solver)
+        check_solver_belongs("python", solver)
         if solver == "auto" and tall_lad.suits(self._task.design):
             if self._simplex is None or self._simplex.y is not problem.y:
                 self._simplex = tall_lad.Simplex(self._task.design, problem)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rankselect._data.limits import check_size
-from rankselect._engines.choice import check_lad_solver
 from rankselect._engines.glmnet_input import TIGHT_MAXIT, sparse_predictors
+from rankselect._engines.lad_solvers import check_solver_belongs
 from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
 from rankselect._engines.r import bridge
 from rankselect._errors import EngineError
@@ -111,7 +111,7 @@ class REngine:
 
     def _lad_solver(self, solver: str) -> str:
         design = self._task.design
-        check_lad_solver("r", solver)
+        check_solver_belongs("r", solver)
         if solver == "auto":
             solver = "quantreg"
             if design.p <= MTE_MOST_COLUMNS and bridge.package_version("MTE"):
