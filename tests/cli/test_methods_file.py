@@ -17,7 +17,8 @@ def test_a_file_adds_to_the_methods(encoding, run):
 
 
 def test_scores_by_command(run):
-    Path("methods.toml").write_text(METHODS + '[bad]\nmethod = "rL"\nlam = -1\n', "utf-8")
+    more_folds_than_rows = '[bad]\nmethod = "cvrL"\nfolds = 1000\n'
+    Path("methods.toml").write_text(METHODS + more_folds_than_rows, "utf-8")
     status, out, err = run(f"{COMPARE} --score --splits 3 --out report")
     assert status == 1 and "bad failed" in err and "held-out concordance" in out.splitlines()[0]
     assert pd.read_csv("report/scores.csv").set_index("method")["splits"].to_dict() == {"rL": 3, "crête": 3, "bad": 0}
@@ -36,6 +37,7 @@ def test_holdout_takes_the_file(run):
         (None, "Cannot read methods.toml"),
         ("", "names no method"),
         ("[ridge\n", "not valid TOML"),
+        ("[rL]\nlam = -1\n[arL]", "lam is -1"),
         ('method = "lasso"', "'method' is not a table"),
         ('[mine]\nmethod = "os.getcwd"', "There is no method 'os.getcwd'"),
     ],
