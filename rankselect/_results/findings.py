@@ -83,6 +83,8 @@ class Findings:
     def lead(self) -> str:
         response = self._first.response
         if len(self.leading):
+            if all(wording.is_ridge(fit._record, fit.settings) for fit in self.fits.values()):
+                return wording.ridge_trend(response, self.leading)
             who = f"{(self.selector or self._first)._name} finds"
             if self.selector is None and len(self.fits) > 1:
                 who = "Most methods agree on"

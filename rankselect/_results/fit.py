@@ -274,9 +274,14 @@ class Fit(Reportable):
     def _headline(self) -> str:
         findings = self.findings
         searched = counted(len(self.coef) - len(self.adjusted), "predictor")
-        lines = [f"{self._name} for {self.response}: {len(findings):,} of {searched} selected from {self._size_line()}"]
-        if findings:
-            lines.append(wording.trend(self.response, self.coef.iloc[self._positions(findings)]))
+        coef = self.coef.iloc[self._positions(findings)]
+        title = f"{self._name} for {self.response}"
+        if findings and wording.is_ridge(self._record, self.settings):
+            lines = [f"{title}: {searched} fitted to {self._size_line()}", wording.ridge_trend(self.response, coef)]
+        else:
+            lines = [f"{title}: {len(findings):,} of {searched} selected from {self._size_line()}"]
+            if findings:
+                lines.append(wording.trend(self.response, coef))
         lines += wording.set_lines(self.sets)
         lines += wording.adjusted_line(self._adjusted_columns())
         return "\n".join([*lines, *self._said("remark"), self._numbers_line()])

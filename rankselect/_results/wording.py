@@ -10,6 +10,7 @@ from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import CV_RULES
 
 MOST_SETS = 5
+_STRONGEST_OF_A_RIDGE = 4
 
 
 def names(values: Iterable[Hashable], most: int = 6) -> str:
@@ -49,6 +50,19 @@ def method_name(record: MethodRecord, settings: Mapping[str, Any]) -> str:
     if by_squared_loss and (not record.fits_ranks or settings.get("l1_ratio", 1) != 1):
         return method_title(record, settings)
     return record.label
+
+
+def is_ridge(record: MethodRecord, settings: Mapping[str, Any]) -> bool:
+    """Whether the fit only shrinks. A ridge that is cut at a threshold does select."""
+    if not record.has_lambda or record.absolute_loss or record.is_thresholded:
+        return False
+    return bool(settings.get("l1_ratio", 1) == 0)
+
+
+def ridge_trend(response: str, coef: pd.Series) -> str:
+    """`coef` has the strongest terms first."""
+    strongest = trend(response, coef.head(_STRONGEST_OF_A_RIDGE))
+    return f"A ridge shrinks its predictors and does not select among them. By its strongest terms, {strongest}"
 
 
 def adjusted_line(columns: list[Hashable]) -> list[str]:
