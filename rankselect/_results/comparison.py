@@ -144,6 +144,9 @@ class Comparison(Reportable):
         )
         findings = self._findings
         lines = [findings.lead(), *findings.lines(), counts, *self._roster.lines(), *findings.why_others_are_empty()]
+        scales = self._scales()
+        if len(scales) > 1 and findings.votes():
+            lines.append(" ".join(["The coefficients differ in scale.", *scales]))
         return "\n".join(lines)
 
     def _printout(self, most: int | None) -> str:
@@ -194,18 +197,21 @@ class Comparison(Reportable):
         table = pd.DataFrame(overview, columns=["method", "selected", "description"])
         return Section("Who selected what", [text, *self._roster.lines(), *findings.remarks()], table, pictures)
 
-    def _units(self) -> str:
-        text = "The table is per unit of each predictor, and blank where a method leaves it out."
+    def _scales(self) -> list[str]:
+        """A sentence for each scale that some method's coefficients are on."""
         on_ranks = [label for label, fit in self.fits.items() if fit._record.fits_ranks]
         own = [label for label, fit in self.fits.items() if label not in on_ranks and fit._record.function is None]
         others = [label for label in self.fits if label not in (*on_ranks, *own)]
-        if on_ranks:
-            text += f" On the rank scale, where the response runs from -0.5 to 0.5: {wording.names(on_ranks, 12)}."
-        if others:
-            text += f" In the response's units: {wording.names(others, 12)}."
-        if own:
-            text += f" On the scale of the method's own predictions: {wording.names(own, 12)}."
-        return text
+        scales = {
+            "On the rank scale, where the response runs from -0.5 to 0.5": on_ranks,
+            "In the response's units": others,
+            "On the scale of the method's own predictions": own,
+        }
+        return [f"{scale}: {wording.names(labels, 12)}." for scale, labels in scales.items() if labels]
+
+    def _units(self) -> str:
+        text = "The table is per unit of each predictor, and blank where a method leaves it out."
+        return " ".join([text, *self._scales()])
 
     def _method_sections(self, findings: Findings) -> list[Section]:
         colours = findings.colours()
