@@ -15,6 +15,7 @@ from rankselect._types import Floats, Ints
 _CLEAR_Z = 2.6  # passed by chance once in 200
 _CLEAR_Z_OF_ANY = 4.0  # of the columns that are looked at
 _HARMFUL_INFLATION = 0.05  # of the variance of a column's product with the errors
+_NEARLY_SORTED = 0.9  # the share of the response's changes that go one way
 _CLEAR_BEND = 0.002  # a p-value, for all the findings together
 _HEAVY_FILLING = 0.1
 _SOME_COLUMNS = 200
@@ -34,6 +35,15 @@ def neighbours_alike(correlation: float) -> str:
         f"Neighbouring rows are alike in X and in what the model leaves of y (a correlation of {correlation:.2f}), so "
         "far more findings may be false than stated. If the rows are in time order, give time (--time). If they "
         "come in runs, as from one subject or batch, give groups (--groups)."
+    )
+
+
+@note_kind("caveat")
+def nearly_sorted(share: float) -> str:
+    return (
+        f"The response moves the same way in {share:.0%} of its steps from row to row, so neighbouring rows are alike. "
+        "That is harmless if the table was sorted by the response. If it is a trend in time, far more findings may "
+        "be false than stated, so give time (--time)."
     )
 
 
@@ -99,9 +109,12 @@ def _serial_note(background: Background, residual: Floats) -> Note | None:
     of_columns = _lag_correlation(x, earlier, later)
     most_follow = 2 * correlation * of_columns.mean() > _HARMFUL_INFLATION
     some_follow = of_columns.max() * math.sqrt(len(earlier)) > _CLEAR_Z_OF_ANY
-    if most_follow or some_follow:
-        return neighbours_alike(correlation)
-    return None
+    if not (most_follow or some_follow):
+        return None
+    one_way = max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) / np.count_nonzero(steps)
+    if one_way >= _NEARLY_SORTED:  # a table sorted in blocks cannot be told from a steady trend
+        return nearly_sorted(float(one_way))
+    return neighbours_alike(correlation)
 
 
 def _some_rows(space: Workspace) -> Ints:
