@@ -187,7 +187,8 @@ class Validation(Reportable):
         first = next(iter(self.r.values()))
 
         def part(*names: str) -> pd.DataFrame:
-            return table[["method", *names]].rename(columns=lambda name: name.replace("_", " "))
+            headings = {name: name.replace("stock", "script").replace("_", " ") for name in names}
+            return table[["method", *names]].rename(columns=headings)
 
         objectives = part(
             "r_objective", "python_objective", "r_violation", "python_violation", "r_seconds", "python_seconds"
