@@ -12,6 +12,7 @@ import numpy as np
 
 from rankselect._data.problem import Problem
 from rankselect._data.rows import MIN_ROWS, Rows
+from rankselect._errors import RankSelectError
 from rankselect._notes import NoteLog
 from rankselect._options import Settings
 from rankselect._types import Bools, Floats
@@ -103,9 +104,25 @@ def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator
 def _without(problem: Problem, left_out: Floats) -> Problem:
     rows = problem.rows
     remaining = rows.counts - left_out
+    staying = np.flatnonzero(remaining > 0)
     if rows.weights is not None:
-        problem = replace(problem, design=replace(problem.design, rows=replace(rows, weights=remaining)))
-    return problem.take(np.flatnonzero(remaining > 0))
+        rows = replace(rows, weights=remaining)
+    if rows.fold_labels is not None and len(np.unique(rows.fold_labels[staying])) < MIN_ROWS:
+        rows = replace(rows, fold_labels=None)  # too few are left to cross-validate by, so folds are drawn
+    if rows is not problem.rows:
+        problem = replace(problem, design=replace(problem.design, rows=rows))
+    return problem.take(staying)
+
+
+def _models_on(part: Problem, settings: Settings, run: Coefficients) -> list[Floats]:
+    try:
+        with NoteLog(quiet=True).collecting():  # the fit itself has said whatever there is to say
+            return run(part, settings.for_part(part.rows.cluster_count, settings.seed))
+    except RankSelectError as error:
+        raise RankSelectError(
+            f'scale="probability" runs the method again without some of the {part.rows.cluster_word}s, and that '
+            f"failed. {error}"
+        ) from error
 
 
 def learn_curves(
@@ -125,9 +142,7 @@ def learn_curves(
         seen = _without(problem, left_out)
         z = np.zeros((len(own_scores), len(counts)))
         if np.ptp(seen.y) > 0:
-            with NoteLog(quiet=True).collecting():  # the fit itself has said whatever there is to say
-                models = run(seen, settings.for_part(seen.rows.cluster_count, settings.seed))
-            for place, coef in enumerate(models):
+            for place, coef in enumerate(_models_on(seen, settings, run)):
                 scores = problem.design.scores_under(seen.design, coef)
                 in_training = counts > left_out
                 mean, sd = _mean_and_sd(scores[in_training], (counts - left_out)[in_training])

@@ -82,3 +82,12 @@ def test_what_has_no_chance_says_so(small, tmp_path):
         saved = rs.load(fit.save(tmp_path / "fit.json"))
     with pytest.raises(rs.RankSelectError, match="saved without"):
         saved.predict(x, "probability")
+
+
+def test_three_fold_labels_are_enough_and_three_groups_are_refused_with_the_reason():
+    x, y, truth = logistic(0, 600, 5, 1.5)
+    thirds = np.arange(600) % 3
+    fit = pickle.loads(pickle.dumps(rs.lasso(x, y, folds=thirds, engine="python")))
+    assert np.abs(fit.predict(x, scale="probability") - truth).mean() < 0.05
+    with pytest.raises(rs.RankSelectError, match=r"again without some of the groups.*at least 3 groups"):
+        rs.lasso(x, y, groups=thirds, engine="python").predict(x, scale="probability")
