@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -132,6 +132,9 @@ class ScanTasks:
 
     def add_p_values(self, batch: Batch, fits: dict[str, Stored], ready: dict[int, Workspace]) -> None:
         """To the fits that lack one, as those in a folder of format 2 do. Some have their workspaces `ready`."""
+        if not self.settings.intercept:  # the means of a column and a response are no association between them
+            replace(self, settings=replace(self.settings, intercept=True)).add_p_values(batch, fits, {})
+            return
         spaces: dict[int, Workspace] = {}
         with NoteLog(quiet=True).collecting():
             for number in batch.numbers:

@@ -134,3 +134,14 @@ def test_a_response_never_fills_its_own_predictors(mostly_null):
 
 def test_by_command(run):
     assert "1 of 2 pass" in run("scan data.csv --response y x20 --response-fdr 0.05")[1]
+
+
+@pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+@pytest.mark.parametrize("groups", [None, np.arange(600) // 2])
+def test_without_an_intercept_the_means_are_still_no_association(groups):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((600, 10)) + 5
+    Y = (rng.random((600, 4)) < 0.15).astype(float)
+    with_it = rs.scan(x, Y, groups=groups, engine="python").summary
+    without = rs.scan(x, Y, groups=groups, intercept=False, engine="python").summary
+    assert without["p_value"].tolist() == with_it["p_value"].tolist()
