@@ -15,7 +15,7 @@ import pandas as pd
 
 from rankselect import _api
 from rankselect._data.predictors import Predictors
-from rankselect._errors import RankSelectError, import_extra
+from rankselect._errors import RankSelectError, import_extra, quoted
 from rankselect._options import DECLARED, EngineName, Measure, RSampler, Scores, Ties, WeightType, XScores
 from rankselect._r_mark import RStream
 from rankselect._results.fit import Fit
@@ -73,6 +73,26 @@ def _folds(cv: Any, x: Any, y: Any, groups: Any) -> Any:
     return labels
 
 
+def _kinship_among(kinship: Any, X: Table) -> Any:
+    """A frame that has X's labels is matched by them. scikit-learn's splitters take its rows, but not its columns."""
+    if not (isinstance(kinship, pd.DataFrame) and isinstance(X, pd.DataFrame)):
+        return kinship
+    wanted = X.index.astype(str)
+    by_text = kinship.rename(index=str, columns=str)
+    if all(labels.is_unique and wanted.isin(labels).all() for labels in by_text.axes):
+        return by_text.loc[wanted, wanted].to_numpy()
+    return kinship
+
+
+def _refuse_names(**arguments: Any) -> None:
+    for argument, values in arguments.items():
+        if isinstance(values, str):
+            raise RankSelectError(
+                f"{argument} is {quoted(values)}; expected a value for each row. In scikit-learn every column of X is "
+                "a feature, so take that column out of X and pass its values."
+            )
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
     engine: EngineName = "auto"
@@ -101,7 +121,12 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
         kinship: bool | Table | None = None,
         event: Vector | None = None,
     ) -> Self:
-        """These say what the rows are, as in the functions, and by position. `groups` goes to the `cv` splitter too."""
+        """These say what the rows are, as in the functions, and by position. `groups` goes to the `cv` splitter too.
+
+        A `kinship` frame that has the labels of X's rows is matched by them, so it works in cross-validation.
+        """
+        _refuse_names(sample_weight=sample_weight, groups=groups, time=time, event=event)
+        kinship = _kinship_among(kinship, X)
         x, y = validate_data(
             self, X, y, accept_sparse=["csc", "csr"], dtype=np.float64, y_numeric=True, ensure_min_samples=3
         )

@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ShuffleSplit, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 from support import assert_same_model
@@ -69,3 +70,25 @@ def test_an_arrays_columns_have_scikit_learns_names(small):
 def test_glmnets_options_reach_the_fit(small, engine):
     options = {"l1_ratio": 0.5, "lambdas": 20, "measure": "mae", "r_seed": 1, "engine": engine}
     assert_same_model(estimators.Lasso(**options).fit(*small).fit_, rs.lasso(*small, **options), 0)
+
+
+def test_a_kinship_frame_is_matched_by_label_in_each_split():
+    rng = np.random.default_rng(0)
+    family = np.arange(80) // 4
+    X = pd.DataFrame(rng.standard_normal((80, 5))).add_prefix("v")
+    y = X["v0"] + rng.standard_normal(20)[family] + rng.standard_normal(80) / 2
+    order = rng.permutation(80)
+    matrix = (family[:, None] == family) + np.eye(80)
+    kinship = pd.DataFrame(matrix)
+    selector = estimators.RankSelector(engine="python")
+    expected = rs.select(X[40:], y[40:], kinship=matrix[40:, 40:], engine="python")
+    split = cross_validate(selector, X, y, cv=2, params={"kinship": kinship}, return_estimator=True)["estimator"][0]
+    assert_same_model(split.fit_, expected, 1e-9)
+    assert_same_model(selector.fit(X[40:], y[40:], kinship=kinship.iloc[order, order]).fit_, expected, 1e-9)
+
+
+@pytest.mark.parametrize("argument", ["sample_weight", "groups", "time", "event"])
+def test_a_column_of_x_cannot_be_named_for_a_row_argument(argument):
+    X = pd.DataFrame({"a": np.arange(20.0), "b": np.arange(20) % 2})
+    with pytest.raises(rs.RankSelectError, match=f"{argument} is 'b'; expected a value for each row"):
+        estimators.RankSelector(engine="python").fit(X, X["a"], **{argument: "b"})
