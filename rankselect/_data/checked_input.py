@@ -19,6 +19,7 @@ from rankselect._data.predictors import NOTES, READING, Predictors
 from rankselect._data.problem import Origin, Problem
 from rankselect._data.recipe import Recipe
 from rankselect._data.rounding import is_constant
+from rankselect._data.row_order import note_other_orders
 from rankselect._data.rows import MIN_ROWS
 from rankselect._data.structure import structure_of
 from rankselect._data.vectors import RowArguments, response_values
@@ -118,6 +119,8 @@ class CheckedInput:
         self.responses = [self._vector(given, values, "y") for values in responses]
         if len(self.index) < MIN_ROWS:
             raise RankSelectError(f"X has {counted(len(self.index), 'row')}; at least {MIN_ROWS} are needed.")
+        if responses and not given.labelled:
+            note_other_orders({"y": responses[0], **roles, "kinship": settings.kinship})
 
         role_names = {role: vectors[role].name for role, values in roles.items() if isinstance(values, str)}
         kept = set(map(folded, wanted))

@@ -172,3 +172,11 @@ def test_rare_cases_and_rare_columns_stay_quiet_once_whitened():
         x = rng.random((200, 300)) < 0.01
         picks += bool(rs.select(x, rng.permutation(200) < 10, time=np.arange(200), engine="python").findings)
     assert picks <= 2
+
+
+@pytest.mark.parametrize("option", ["time", "kinship"])
+def test_labels_in_another_order_than_y_are_not_passed_over_when_x_has_none(option):
+    x = np.random.default_rng(0).standard_normal((30, 4))
+    given = {"time": pd.Series(np.arange(30)), "kinship": pd.DataFrame(np.eye(30)).iloc[:, ::-1]}[option]
+    with pytest.warns(rs.RankSelectWarning, match=f"y and {option} have the same row labels in different orders"):
+        rs.select(x, pd.Series(x[:, 0] + x[::-1, 1]), engine="python", **{option: given.iloc[::-1]})
