@@ -168,12 +168,18 @@ class CheckedInput:
     def _kept_gaps(self) -> dict[Hashable, Bools]:
         return kept_gaps.in_kept_columns(self._gaps, self.table, self.named, self._settings)
 
+    def _kept_gaps_if_imputing(self) -> dict[Hashable, Bools]:
+        imputing = replace(self._settings, missing="impute")
+        return kept_gaps.in_kept_columns(self._gaps, self.table, self.named, imputing)
+
     def _rows_for(self, unanswered: gaps.Gaps) -> tuple[Bools, Bools]:
         """The rows that are complete, and those of them that are fitted."""
         settings = self._settings
         elsewhere = {**unanswered, **self.row_arguments.gaps}
         excused = unanswered if self._partial_responses else {}
-        complete = usable_rows.complete_rows(self.index, self._gaps, elsewhere, settings.missing, excused)
+        complete = usable_rows.complete_rows(
+            self.index, self._gaps, elsewhere, settings.missing, excused, self._kept_gaps_if_imputing
+        )
         adjustable = kept_gaps.usable_rows(self._kept_gaps, complete, settings.fill, self.table.numbers.on_disk)
         return complete, usable_rows.with_some_weight(adjustable, self.row_arguments.weights)
 

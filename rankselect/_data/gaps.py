@@ -84,16 +84,18 @@ def refuse_gaps(gaps: Gaps, rows: pd.Index, advice: str) -> None:
     )
 
 
-def choices(in_x: Gaps, elsewhere: Gaps, n: int) -> str:
-    """What each value of `missing` would do."""
+def choices(in_x: Gaps, elsewhere: Gaps, in_kept: Gaps, n: int) -> str:
+    """What each value of `missing` would do. Imputing fills no gap in a kept column, and drops its row."""
     if not in_x:
         return f"{DROP} leaves those rows out."
     complete = n - int(incomplete_rows({**in_x, **elsewhere}, n).sum())
-    answered = n - int(incomplete_rows(elsewhere, n).sum())
-    cells = sum(int(gap.sum()) for gap in in_x.values())
+    fitted = ~(incomplete_rows(elsewhere, n) | incomplete_rows(in_kept, n))
+    cells = sum(int(gap[fitted].sum()) for gap in in_x.values())
+    if not cells:
+        return f"{DROP} would leave {counted(complete, 'row')}. --drop leaves columns out."
     return (
         f"{DROP} would leave {counted(complete, 'row')}. {IMPUTE} would fill {counted(cells, 'gap')} with their "
-        f"columns' means and fit {counted(answered, 'row')}. --drop leaves columns out."
+        f"columns' means and fit {counted(int(fitted.sum()), 'row')}. --drop leaves columns out."
     )
 
 

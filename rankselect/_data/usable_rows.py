@@ -1,6 +1,6 @@
 """Which of the given rows a response can be fitted on."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,12 @@ def rows_dropped(dropped: int, rows: int, where: str, imputing_keeps_more: bool 
 
 
 def complete_rows(
-    index: pd.Index, gaps_in_x: Mapping[Hashable, Bools], elsewhere: gaps.Gaps, missing: Missing, excused: gaps.Gaps
+    index: pd.Index,
+    gaps_in_x: Mapping[Hashable, Bools],
+    elsewhere: gaps.Gaps,
+    missing: Missing,
+    excused: gaps.Gaps,
+    find_kept_gaps: Callable[[], gaps.Gaps],
 ) -> Bools:
     """The rows with no gap that cannot be filled. Those among `excused` are dropped whatever `missing` says."""
     n = len(index)
@@ -33,7 +38,7 @@ def complete_rows(
     if not unfillable:
         return np.ones(n, bool)
     if missing == "error" and unfillable.keys() - excused.keys():
-        gaps.refuse_gaps(unfillable, index, gaps.choices(in_x, elsewhere, n))
+        gaps.refuse_gaps(unfillable, index, gaps.choices(in_x, elsewhere, find_kept_gaps(), n))
     complete = ~gaps.incomplete_rows(unfillable, n)
     left = int(complete.sum())
     where = gaps.worst_columns(unfillable)
@@ -41,7 +46,7 @@ def complete_rows(
     if left < MIN_ROWS:
         message = f"{rows_dropped(n - left, n, where)} That leaves too few."
         if could_impute:
-            message += f" {gaps.choices(in_x, elsewhere, n)}"
+            message += f" {gaps.choices(in_x, elsewhere, find_kept_gaps(), n)}"
         raise RankSelectError(message)
     notify(rows_dropped(n - left, n, where, could_impute and 2 * left < n))
     return complete

@@ -148,3 +148,13 @@ def test_people_with_no_call_at_a_kept_variant_are_dropped_too(tmp_path):
     with pytest.warns(rs.RankSelectWarning, match="Dropped 100 of 1,000 rows for gaps in the kept column 'rs0'"):
         fit = rs.select(genotypes, 2 * lead[:, 0] + rng.standard_normal(1000), keep=["rs0", "site", "age"])
     assert fit.n == 900 and not fit.findings
+
+
+def test_the_refusal_of_gaps_counts_what_imputing_would_do():
+    X = pd.DataFrame(np.random.default_rng(0).standard_normal((40, 3)), columns=["age", "a", "b"])
+    X.loc[:4, "age"] = np.nan
+    X.loc[3:9, "a"] = np.nan
+    with pytest.raises(rs.RankSelectError, match=r"leave 30 rows.*fill 5 gaps .* fit 35 rows"):
+        rs.rank_lasso(X, "b", keep=["age"], engine="python")
+    with pytest.raises(rs.RankSelectError, match=r"leave 35 rows\. --drop"):
+        rs.rank_lasso(X[["age", "b"]], np.arange(40), keep=["age"], engine="python")
