@@ -216,6 +216,7 @@ class CheckedInput:
         if self._last is None or self._last.complete != complete.tobytes():
             with NoteLog(quiet=True).collecting() as notes:
                 self._last = _SameRows(complete.tobytes(), self._on_rows(used, complete), notes)
+        self._last.problem.rows.structure.check_apart_from(values)
         for note in self._last.notes:
             notify(note)
         return replace(self._last.problem, y=values, response=str(name), response_levels=levels)

@@ -55,10 +55,31 @@ class Structure:
         if self.time is not None and np.ptp(self.time) == 0:
             raise RankSelectError("time is the same in every row, so it says nothing of which rows are neighbours.")
 
+    def check_apart_from(self, y: Floats) -> None:
+        """Survival analysis calls its response the time, which here would explain the response away."""
+        for name, values in self.arrays.items():
+            if np.array_equal(values, y):
+                raise RankSelectError(
+                    f"{name} is the response itself. For survival, give the durations as the response and say which "
+                    "were seen with event. time is only for when each row was observed, if neighbours are alike."
+                )
+
 
 def _days(dates: pd.Series) -> Floats:
     days = (dates - dates.min()) / pd.Timedelta(days=1)
     return np.asarray(days.to_numpy(dtype=np.float64, na_value=np.nan))
+
+
+def _numbers_or_days(numbers: pd.Series) -> Floats:
+    """Dates written as 20240131 are read as numbers, whose steps would be far too long at the end of a month."""
+    values = numbers.to_numpy(dtype=np.float64, na_value=np.nan)
+    known = values[~np.isnan(values)]
+    if not ((known >= 1900_01_01) & (known <= 2100_12_31)).all() or (known % 1).any():
+        return values
+    dates = pd.to_datetime(pd.Series(values).astype("Int64").astype("string"), errors="coerce", format="%Y%m%d")
+    if dates.count() < len(known):
+        return values
+    return _days(dates)
 
 
 def _time_values(time: pd.Series) -> Floats:
@@ -73,7 +94,7 @@ def _time_values(time: pd.Series) -> Floats:
         return _days(time)
     numbers = pd.to_numeric(time, errors="coerce")
     if numbers.count() == time.count():
-        return numbers.to_numpy(dtype=np.float64, na_value=np.nan)
+        return _numbers_or_days(numbers)
     # Other spellings of a date leave it open which is the day and which the month.
     dates = pd.to_datetime(time.astype("string"), errors="coerce", format="ISO8601", utc=True)
     if dates.count() == time.count():

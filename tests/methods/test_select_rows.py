@@ -6,6 +6,7 @@ import pytest
 
 import rankselect as rs
 from benchmarks import designs
+from rankselect._data.structure import structure_of
 from rankselect._methods.selection.correlation import restricted_deviance
 from rankselect._methods.selection.related import likeliest_related, spectrum_of
 from rankselect._methods.selection.serial import Serial, _Layout, likeliest_serial
@@ -180,3 +181,22 @@ def test_labels_in_another_order_than_y_are_not_passed_over_when_x_has_none(opti
     given = {"time": pd.Series(np.arange(30)), "kinship": pd.DataFrame(np.eye(30)).iloc[:, ::-1]}[option]
     with pytest.warns(rs.RankSelectWarning, match=f"y and {option} have the same row labels in different orders"):
         rs.select(x, pd.Series(x[:, 0] + x[::-1, 1]), engine="python", **{option: given.iloc[::-1]})
+
+
+@pytest.mark.parametrize(("response", "option"), [("days", "time"), ("died", "event")])
+def test_the_response_cannot_be_its_own_time_or_event(response, option):
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"a": rng.random(30), "days": rng.random(30), "died": np.arange(30) % 2})
+    with pytest.raises(rs.RankSelectError, match=f"{option} is the response itself"):
+        rs.select(table, response, time="days", event="died", engine="python")
+
+
+def test_dates_without_hyphens_are_dates_and_other_large_numbers_are_not():
+    def steps(time):
+        return np.diff(structure_of({"time": pd.Series(time)}, None, pd.RangeIndex(3), False).time).tolist()
+
+    assert steps([20231231, 20240101, 20240301]) == [1, 60]
+    assert steps(["20231231", "20240101", "20240301"]) == [1, 60]
+    assert np.array_equal(steps([20231231, 20240101, None]), [1, np.nan], equal_nan=True)
+    assert steps([20231231, 20231232, 20240101]) == [1, 8869]
+    assert np.isnan(steps([np.nan] * 3)).all()
