@@ -62,7 +62,8 @@ def test_a_gap_takes_a_regression_on_the_related_columns_that_its_row_has():
 
 
 def test_regression_leaves_nothing_for_the_neighbours_to_be_found_by(chain):
-    assert len(rs.select(*chain, **IMPUTE).selected) > 3
+    with pytest.warns(rs.RankSelectWarning, match="20% of X was filled with means"):
+        assert len(rs.select(*chain, **IMPUTE).selected) > 3
     assert sorted(rs.select(*chain, fill="regression", **IMPUTE).selected) == ["x15", "x25", "x5"]
 
 
