@@ -32,10 +32,12 @@ NOISE = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")  # they are counted
 @pytest.mark.parametrize("kind", NOISE)
 def test_select_rarely_finds_anything_in_noise(kind):
     fits = [rs.select(*NOISE[kind](np.random.default_rng([16, seed])), engine="python") for seed in range(30)]
     assert sum(bool(fit.selected) for fit in fits) <= 4  # 5% gives more in one run of 60
+    assert sum("Caution: " in repr(fit) for fit in fits) <= 4
     assert all("selected nothing: " in repr(fit) for fit in fits if not fit.selected)
 
 

@@ -27,6 +27,7 @@ _CLOSE_RELATIVES = 1.5  # a row's largest correlation with another over its most
 # Gains in twice the log likelihood. Signals too weak to find give some, so these are far above a test's.
 _GAIN_WITH_RELATIVES = 8.0
 _GAIN_WITH_ANCESTRY = 20.0
+_SHUFFLES = 99
 
 
 @note_kind("caveat")
@@ -137,6 +138,14 @@ def _holds_genotypes(space: Workspace) -> bool:
     return bool(np.isin(values, (0, 1, 2)).mean() > 0.8)
 
 
+def _beyond_shuffles(gain: float, spectrum: Spectrum, terms: Floats, response: Floats) -> bool:
+    """A few extreme rows, such as rare events, can gain much by chance."""
+    residual = response - np.linalg.lstsq(terms.T, response, rcond=None)[0] @ terms
+    rng = np.random.default_rng(0)
+    shuffled = (with_response(terms, rng.permutation(residual)) for _ in range(_SHUFFLES))
+    return all(likeliest_related([spectrum], each).gain < gain for each in shuffled)
+
+
 def _kinship_note(background: Background, scores: Floats, leaders: Ints) -> Note | None:
     space = background.space
     rows = _some_rows(space)
@@ -145,10 +154,11 @@ def _kinship_note(background: Background, scores: Floats, leaders: Ints) -> Note
         return None
     scale = background.whiten(np.ones(space.rows.n))[rows]
     spectrum = spectrum_of(estimated_kinship(space, _KINSHIP_COLUMNS, rows) * np.outer(scale, scale))
-    related = likeliest_related([spectrum], with_response(terms, scale * scores[rows]))
+    response = scale * scores[rows]
+    related = likeliest_related([spectrum], with_response(terms, response))
     by_relatives = related.gain > _GAIN_WITH_RELATIVES and _has_close_relatives(spectrum)
     by_ancestry = related.gain > _GAIN_WITH_ANCESTRY and _holds_genotypes(space)
-    if by_relatives or by_ancestry:
+    if (by_relatives or by_ancestry) and _beyond_shuffles(related.gain, spectrum, terms, response):
         return rows_related(related.shared)
     return None
 
