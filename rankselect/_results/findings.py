@@ -176,7 +176,7 @@ class Findings:
         if len(table) and self.selector is None and len(self.fits) > 1:
             text.append(
                 "Agreement is no probability, since these methods share their errors. "
-                "--select adds one for each predictor."
+                "select=True (--select) adds one for each predictor."
             )
         engine = "R" if first.engine == "r" else "Python"
         searched = counted(len(first.coef) - len(first.adjusted), "predictor")
