@@ -18,7 +18,7 @@ SAVED_INDEX = re.compile(
 )
 _ROW_NUMBER_NAME = re.compile(r"X|NO|(?i:index)")  # also a coordinate, nitric oxide and a price index
 _ID_OF = re.compile(r"(?i)(.*?)[\s._-]?id")
-_MOST_LEVELS = 10
+_ROWS_A_LEVEL = 5
 _ROWS_FOR_A_COUNTER = 10
 _MOST_KEYS = 20
 
@@ -50,7 +50,7 @@ def _read_factors(sheet: Sheet, roles: Roles, settled: set[int]) -> set[int]:
             continue
         is_spoken_for = roles.needs(name) or folded(name) == folded(roles.id)
         levels = len(set(sheet.text[column]))
-        is_few = 1 < levels <= min(_MOST_LEVELS, len(sheet.places) / 2)
+        is_few = 1 < levels <= len(sheet.places) / _ROWS_A_LEVEL
         if is_few and not is_spoken_for and _is_id(sheet, column, is_first=False):
             found.add(column)
     for column in found - sheet.typed.keys():

@@ -65,6 +65,12 @@ class TestIds:
         assert table.index.name == "subject_id"
         assert table[name].tolist() == list(map(str, ROWS % 3))
 
+    def test_an_id_is_a_factor_by_its_rows_a_value(self):
+        rows = np.arange(150)
+        table = read(csv(yearID=1900 + rows // 6, donor_id=rows // 3, y=rows / 7))
+        assert table["yearID"].nunique() == 25
+        assert table.index.name == "donor_id"
+
     def test_a_signed_indicator_is_no_id(self):
         assert read(csv(y=ROWS / 7, Id=ROWS % 3 - 1))["Id"].tolist() == (ROWS % 3 - 1).tolist()
 
