@@ -63,7 +63,7 @@ def _prepared(folder: str, inputs: Inputs) -> Iterator[Work]:
 def _worker(root: Path, folder: str) -> Iterator[subprocess.Popen[str]]:
     environment = os.environ | {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, _WORKER], cwd=folder, env=environment, **pipes) as process:
+    with subprocess.Popen([sys.executable, "-P", _WORKER], cwd=folder, env=environment, **pipes) as process:
         yield process
 
 

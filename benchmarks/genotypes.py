@@ -63,7 +63,7 @@ def run(inputs: Inputs) -> None:
             rows.append(row)
             if inputs.adelie and variants == 100_000:
                 script = Path(__file__).with_name("adelie_fit.py")
-                theirs = json.loads(subprocess.check_output([inputs.adelie, script, stem, repr(fit.lam)]))
+                theirs = json.loads(subprocess.check_output([inputs.adelie, "-I", script, stem, repr(fit.lam)]))
                 gap = np.abs(np.array(theirs["coef"]) - fit.coef).max()
                 row |= {"adelie over ours": theirs["seconds"] / row["seconds"], "largest gap to adelie": gap}
     show("One RankLasso fit from disk, opening the files included", rows)
