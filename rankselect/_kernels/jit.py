@@ -27,7 +27,7 @@ _SOURCE_DIGEST = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(_
 _OPTIONS = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 _INTERNALS_KNOWN = numba.version_info.short <= (0, 68)  # a later numba is used through its public interface alone
 
-_COMPILING = "Compiling the solver. This happens once after installing, and takes seconds."
+_COMPILING = "Compiling the solver. This happens once for each kind of fit, and takes seconds."
 _NOT_CACHED = (
     "The compiled solver cannot be saved, so every run compiles it again, which takes seconds. "
     "Set NUMBA_CACHE_DIR to a folder that you can write to."
