@@ -16,7 +16,7 @@ EXTRAS = "extras"  # the key in DataFrame.attrs for what else the file says of i
 _MOST_DENSE_CELLS = 20_000_000  # a larger sparse X stays sparse
 
 
-class _File:
+class _Archive:
     def __init__(self, data: bytes) -> None:
         self._h5py = import_extra("h5py", "Reading .h5ad", "h5py")
         self._size = len(data)
@@ -86,7 +86,7 @@ def _refuse_other_layouts(root: Any) -> None:
 
 
 def read_h5ad(data: bytes, form: Format) -> pd.DataFrame:
-    file = _File(data)
+    file = _Archive(data)
     with file.root:
         _refuse_other_layouts(file.root)
         obs = file.frame("obs", with_columns=True)

@@ -14,7 +14,7 @@ from rankselect._types import Ints
 from rankselect.glmnet import _printing, _shapes
 from rankselect.glmnet._checks import choice, flag, refusing_unknown
 from rankselect.glmnet._fit import Glmnet
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 from rankselect.glmnet._plotting import checked_sign
 from rankselect.glmnet._solutions import Lambdas, NamedSolutions
 
@@ -89,7 +89,7 @@ class CvGlmnet(NamedSolutions):
     def __init__(
         self,
         cv: StockCv,
-        model: Model,
+        model: ModelFacts,
         folds: Ints | None = None,
         rows: pd.Index | None = None,
         arguments: Mapping[str, object] | None = None,

@@ -13,7 +13,7 @@ from rankselect._notes import Note
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelFacts:
     family: Family
     names: pd.Index  # of x's columns
     nobs: int

@@ -14,7 +14,7 @@ from rankselect._render import glmnet_plots
 from rankselect._render.canvas import plain_label
 from rankselect._types import Floats
 from rankselect.glmnet._checks import choice
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +55,7 @@ def _panels(ax: Axes | Sequence[Axes] | None, count: int) -> list[Any]:
 
 def plot_paths(
     path: StockPath,
-    model: Model,
+    model: ModelFacts,
     axis: tuple[Floats, str],
     label: bool,
     type_coef: str,

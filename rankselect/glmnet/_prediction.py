@@ -12,18 +12,18 @@ from rankselect._notes import notify
 from rankselect._types import Floats, Table, Vector
 from rankselect.glmnet._checks import argument_unused
 from rankselect.glmnet._inputs import NamedMatrix, as_matrix, numbers_by_row
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 from rankselect.glmnet._shapes import Shaped, shaped
 
 
-def _goes_by_name(columns: pd.Index, model: Model) -> bool:
+def _goes_by_name(columns: pd.Index, model: ModelFacts) -> bool:
     """V1, V2, ... may be made up, but R's readers give those names too. So they count if the new table has them all."""
     if columns.equals(model.names):
         return False
     return model.named or (model.names.is_unique and bool(model.names.isin(columns).all()))
 
 
-def _new_rows(newx: Table, model: Model) -> NamedMatrix:
+def _new_rows(newx: Table, model: ModelFacts) -> NamedMatrix:
     """Columns go by name if both sides have names, and otherwise by position."""
     if isinstance(newx, pd.Series):
         newx = newx.to_frame().T
@@ -44,7 +44,7 @@ def _new_rows(newx: Table, model: Model) -> NamedMatrix:
     return x
 
 
-def _link(path: StockPath, model: Model, x: NamedMatrix, newoffset: Vector | None) -> Floats:
+def _link(path: StockPath, model: ModelFacts, x: NamedMatrix, newoffset: Vector | None) -> Floats:
     used = x.values[:, path.columns]
     link: Floats = np.stack([used @ coefs for coefs in path.coefs]) + path.intercepts[:, None]
     if not model.offset:
@@ -70,7 +70,7 @@ def _response(link: Floats, family: str) -> Floats:
 
 
 def predictions(
-    path: StockPath, model: Model, steps: pd.Index, newx: Table | None, kind: str, newoffset: Vector | None
+    path: StockPath, model: ModelFacts, steps: pd.Index, newx: Table | None, kind: str, newoffset: Vector | None
 ) -> Shaped:
     if kind == "class" and model.family not in ("binomial", "multinomial"):
         raise RankSelectError(f'type is "class", but the {model.family} family has no classes.')

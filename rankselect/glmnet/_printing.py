@@ -10,7 +10,7 @@ import numpy as np
 from rankselect._engines.stock import StockCv, StockPath
 from rankselect._render.tables import visible
 from rankselect._types import Floats
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 
 _DIGITS = 4
 _MEASURE_NAMES = {
@@ -80,11 +80,11 @@ def _call(function: str, arguments: Mapping[str, object] | None) -> str:
     return f"Call:  {function}(x, y{named})"
 
 
-def _with_notes(parts: list[str], model: Model) -> str:
+def _with_notes(parts: list[str], model: ModelFacts) -> str:
     return "\n\n".join([*parts, *(f"Note: {visible(note)}" for note in model.notes)])
 
 
-def path_text(path: StockPath, model: Model) -> str:
+def path_text(path: StockPath, model: ModelFacts) -> str:
     columns: list[tuple[str, Sequence[object]]] = [
         ("Df", path.coefs.any(axis=0).sum(axis=0).tolist()),
         ("%Dev", [f"{round(100 * ratio, 2) + 0.0:.2f}" for ratio in path.dev_ratio]),
@@ -97,7 +97,7 @@ def path_text(path: StockPath, model: Model) -> str:
     return _with_notes([_call("glmnet", model.arguments), _table(rows, columns)], model)
 
 
-def cv_text(cv: StockCv, model: Model, arguments: Mapping[str, object] | None) -> str:
+def cv_text(cv: StockCv, model: ModelFacts, arguments: Mapping[str, object] | None) -> str:
     columns: list[tuple[str, Sequence[object]]] = []
     points = [(cv.curve, cv.curve.best), (cv.curve, cv.curve.within_1se)]
     if cv.relaxed is not None:

@@ -17,7 +17,7 @@ from rankselect._reading import sources
 from rankselect._types import FileSource, Floats
 from rankselect.glmnet._cv import CvGlmnet
 from rankselect.glmnet._fit import Glmnet
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 
 _FAMILY_OF_CLASS: dict[str, Family] = {
     "elnet": "gaussian",
@@ -84,12 +84,12 @@ def _labels(fit: RValue, family: Family) -> pd.Index | None:
     return pd.RangeIndex(max(2, len(_betas(fit))))
 
 
-def _model(fit: RValue) -> Model:
+def _model(fit: RValue) -> ModelFacts:
     family = _family(fit)
     slots = _betas(fit)[0].attributes
     made_up = [f"V{place + 1}" for place in range(slots["Dim"].integers()[0])]  # by glmnet, for x without names
     names = pd.Index(slots["Dimnames"].items[0].texts() or made_up)
-    return Model(
+    return ModelFacts(
         family=family,
         names=names,
         nobs=int(fit.parts["nobs"].number()),

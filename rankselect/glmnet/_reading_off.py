@@ -14,7 +14,7 @@ from rankselect._errors import RankSelectError, check_share, quoted
 from rankselect._notes import NoteLog, notify
 from rankselect._types import Floats
 from rankselect.glmnet import _checks
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 from rankselect.glmnet._shapes import step_names
 from rankselect.glmnet._solving import CheckedCall
 
@@ -56,7 +56,7 @@ def blended(path: StockPath, gamma: object) -> StockPath:
     )
 
 
-def _refitted(path: StockPath, model: Model, wanted: Floats, again: Mapping[str, Any]) -> StockPath:
+def _refitted(path: StockPath, model: ModelFacts, wanted: Floats, again: Mapping[str, Any]) -> StockPath:
     if model.arguments is None:
         raise RankSelectError("exact=True needs the fit's own arguments, which a file does not hold. Call glmnet anew.")
     needed = {"x": True, "y": True, "weights": model.weighted, "offset": model.offset}
@@ -77,7 +77,7 @@ def _refitted(path: StockPath, model: Model, wanted: Floats, again: Mapping[str,
 
 
 def read_off(
-    path: StockPath, model: Model, wanted: Floats, exact: object, gamma: object, again: Mapping[str, Any]
+    path: StockPath, model: ModelFacts, wanted: Floats, exact: object, gamma: object, again: Mapping[str, Any]
 ) -> StockPath:
     """`again` holds the data that `exact` refits."""
     again = {name: value for name, value in again.items() if value is not None}

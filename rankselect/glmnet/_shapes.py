@@ -11,7 +11,7 @@ import pandas as pd
 
 from rankselect._engines.stock import StockPath
 from rankselect._types import Floats
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 
 INTERCEPT = "(Intercept)"
 
@@ -45,7 +45,7 @@ def every_coefficient(path: StockPath, p: int) -> Floats:
     return coefs
 
 
-def coefficients(path: StockPath, model: Model, steps: pd.Index) -> Shaped:
+def coefficients(path: StockPath, model: ModelFacts, steps: pd.Index) -> Shaped:
     values = every_coefficient(path, len(model.names))
     if model.family == "cox":
         return shaped(values, model.names, None, steps)
@@ -53,7 +53,7 @@ def coefficients(path: StockPath, model: Model, steps: pd.Index) -> Shaped:
     return shaped(values, pd.Index([INTERCEPT, *model.names]), model.outputs, steps)
 
 
-def nonzero(path: StockPath, model: Model, steps: pd.Index) -> Nonzero:
+def nonzero(path: StockPath, model: ModelFacts, steps: pd.Index) -> Nonzero:
     def of_output(coefs: Floats) -> Nonzero:
         found: dict[Hashable, Any] = {}
         for step, values in zip(steps, coefs.T, strict=True):
@@ -69,7 +69,7 @@ def nonzero(path: StockPath, model: Model, steps: pd.Index) -> Nonzero:
     return {label: of_output(coefs) for label, coefs in zip(model.labels, path.coefs, strict=True)}
 
 
-def tidy_coefficients(path: StockPath, model: Model) -> pd.DataFrame:
+def tidy_coefficients(path: StockPath, model: ModelFacts) -> pd.DataFrame:
     terms = np.array([INTERCEPT, *model.names[path.columns]], object)
     values = np.concatenate([path.intercepts[:, None], path.coefs], axis=1)
     output, term, step = np.nonzero(values)

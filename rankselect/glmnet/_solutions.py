@@ -10,7 +10,7 @@ from rankselect._notes import in_prose
 from rankselect._types import Table, Vector
 from rankselect.glmnet import _shapes
 from rankselect.glmnet._checks import choice, refusing_unknown
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 from rankselect.glmnet._prediction import predictions
 from rankselect.glmnet._reading_off import read_off, wanted_lambdas
 from rankselect.glmnet._shapes import Nonzero, Shaped
@@ -21,7 +21,7 @@ _TYPES = ("link", "response", "coefficients", "nonzero", "class")
 
 
 class NamedSolutions:
-    def __init__(self, path: StockPath, model: Model) -> None:
+    def __init__(self, path: StockPath, model: ModelFacts) -> None:
         self._path = path
         self._model = model
 
@@ -41,7 +41,9 @@ class NamedSolutions:
     def notes(self) -> list[str]:
         return in_prose(self._model.notes)
 
-    def _read(self, s: Lambdas, exact: bool, gamma: float | str | None, **again: Any) -> tuple[StockPath, Model, Any]:
+    def _read(
+        self, s: Lambdas, exact: bool, gamma: float | str | None, **again: Any
+    ) -> tuple[StockPath, ModelFacts, Any]:
         s, gamma = self._with_defaults(s, gamma)
         wanted, steps = wanted_lambdas(s, self._path, self._named_lambdas())
         return read_off(self._path, self._model, wanted, exact, gamma, again), self._model, steps

@@ -13,7 +13,7 @@ from rankselect._errors import EngineError, RankSelectError, check_choice, count
 from rankselect._notes import Note
 from rankselect.glmnet._arguments import stock_options
 from rankselect.glmnet._inputs import NamedMatrix, as_matrix, as_weights, numbers_by_row
-from rankselect.glmnet._model import Model
+from rankselect.glmnet._model import ModelFacts
 from rankselect.glmnet._response import Response, as_response
 
 _ENGINES = ("auto", "python", "r")
@@ -97,8 +97,8 @@ class CheckedCall:
             from rankselect._engines.python.stock import cross_validate
         return cross_validate(self.data, self.options, plan)
 
-    def model(self, notes: Sequence[Note]) -> Model:
-        return Model(
+    def model(self, notes: Sequence[Note]) -> ModelFacts:
+        return ModelFacts(
             family=self.options.family,
             names=self.x.column_names(),
             nobs=len(self.x.rows),

@@ -23,7 +23,7 @@ _UNSOLVED = (
 )
 
 
-class _Lane:
+class _AdjustedLane:
     """What the intercept and the unpenalised columns predict is taken out of y and of every other column.
 
     r is on the training rows, and carries the roots of their weights. The kernel and the pull span all the rows,
@@ -133,7 +133,7 @@ class _Lane:
         return Solution(np.concatenate([active, self._free]), values, float(offset))
 
 
-class _RidgeLane(_Lane):
+class _RidgeLane(_AdjustedLane):
     """Every column is always in, so one decomposition of the kernel serves the whole path."""
 
     @cached_property
@@ -156,7 +156,7 @@ class NewtonSolver:
         lanes, n = problem.weights.shape
         check_memory(8.0 * n * n * (2 * lanes + 2), "An l1_ratio this near to ridge")
         if problem.penalty[problem.ridge > 0].any():
-            kind = _Lane
+            kind = _AdjustedLane
         else:
             kind = _RidgeLane
         self.problem = problem
