@@ -10,7 +10,7 @@ from rankselect._engines.r import bridge
 
 def row(name: str, table: pd.DataFrame) -> dict[str, object]:
     Y, X = table.iloc[:, :200], table.iloc[:, 200:]
-    in_r = {"x": bridge.RMatrix(X.to_numpy()), "responses": bridge.Matrix(Y.to_numpy())}
+    in_r = {"x": bridge.RMatrix(X.to_numpy()), "responses": bridge.RMatrix(Y.to_numpy())}
     lam, ours, theirs = 0.3 * np.sqrt(np.log(X.shape[1]) / len(X)), [], []
     for _ in range(8):
         seconds, result = timed(lambda: rs.scan(X, Y, engine="python"))
