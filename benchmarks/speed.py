@@ -76,6 +76,7 @@ def lad_race(name: str, arena: Arena) -> None:
 def run(inputs: Inputs) -> None:
     print(bridge.start())
     warm_up()
+    scenario_3(100, 100).estimator(skglm.Lasso)  # it compiles in every process
     name, arena = "Scenario 3 at 400 x 1,600", scenario_3(400, 1600)
     lasso_races(name, arena)
     for table, (X, y) in inputs.tables.items():
