@@ -62,7 +62,7 @@ def test_a_text_response_with_levels(run, small):
 def test_compare_writes_its_files(run, small):
     status, out, err = run("compare data.csv --response y --out report --stability --pairs 3 --jobs 1 --quiet")
     assert status == 0
-    assert out.splitlines()[3].split() == ["term", "rL", "arL", "thrL", "LAD", "cv"]
+    assert out.split("\n\n")[1].splitlines()[0].split() == ["term", "rL", "arL", "thrL", "LAD", "cv"]
     assert "report.html" in err
     assert sorted(os.listdir("report")) == [
         "coefficients.csv",
