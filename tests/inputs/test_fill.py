@@ -128,7 +128,9 @@ def aged():
 
 @pytest.mark.parametrize("options", [{"keep": "AGE"}, {"penalty_weights": {"age": 0}, "fill": "minimum"}])
 def test_rows_with_a_gap_in_a_kept_column_are_dropped(aged, options):
-    with pytest.warns(rs.RankSelectWarning, match="Dropped 100 of 1,000 rows for gaps in the kept column 'age'"):
+    with pytest.warns(
+        rs.RankSelectWarning, match="Dropped 100 of 1,000 rows for gaps in the kept column 'age'.*--fill regr"
+    ):
         fit = rs.select(*aged, **options, **IMPUTE)
     assert fit.n == 900 and fit.selected == ["age"]
 
@@ -146,7 +148,9 @@ def test_people_with_no_call_at_a_kept_variant_are_dropped_too(tmp_path):
     calls[:, 0] = np.where(np.arange(1000) % 10, lead[:, 0], np.nan)
     genotypes = rs.read_plink(write_plink(tmp_path / "g", calls))
     genotypes = genotypes.join(pd.DataFrame({"site": list("ab") * 500, "age": rng.random(1000)}, genotypes.index))
-    with pytest.warns(rs.RankSelectWarning, match="Dropped 100 of 1,000 rows for gaps in the kept column 'rs0'"):
+    with pytest.warns(
+        rs.RankSelectWarning, match="Dropped 100 of 1,000 rows for gaps in the kept column 'rs0'.*place.$"
+    ):
         fit = rs.select(genotypes, 2 * lead[:, 0] + rng.standard_normal(1000), keep=["rs0", "site", "age"])
     assert fit.n == 900 and not fit.findings
 

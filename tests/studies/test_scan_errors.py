@@ -37,8 +37,8 @@ def test_only_the_responses_that_pass_keep_their_terms(mostly_null):
     kept = every.table()["response"].isin(summary.index[summary["q_value"] <= 0.1])
     pd.testing.assert_frame_equal(passing.table(), every.table()[kept].reset_index(drop=True))
     assert summary["selected"].sum() == kept.sum()
-    with pytest.raises(rs.RankSelectError, match="response_fdr is 10"):
-        rs.scan(*mostly_null, response_fdr=10)
+    with pytest.raises(rs.RankSelectError, match=r"response_fdr is 1\.5"):
+        rs.scan(*mostly_null, response_fdr=1.5)
 
 
 def test_among_independent_columns_a_p_value_is_that_of_the_best_of_their_t_tests(mostly_null):

@@ -199,3 +199,9 @@ def test_without_exact_repeated_columns_are_no_mismatch_but_a_fault_still_is(mon
     assert table["verdict"]["rL"] == "equally good optima"
     plant(monkeypatch, StockEngine, "lasso", spoilt(coefs=0.5))
     assert not rs.validate(x, y, methods="rL", exact=False).ok
+
+
+def test_two_empty_models_agree_as_such(small):
+    table = rs.validate(*small, methods="rL", lam=5.0).table
+    assert table.loc["rL", ["verdict", "selected"]].tolist() == ["agree", 0]
+    assert table["reason"]["rL"].startswith("Both select nothing")
