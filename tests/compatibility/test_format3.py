@@ -19,7 +19,7 @@ PYTHON = {"engine": "python"}
 
 def table():
     """From a stored file and whole numbers, so that every machine has the same bits."""
-    case = pd.read_csv(DATA / "case.csv", float_precision="round_trip").round(3)
+    case = pd.read_csv(DATA / "case.csv").round(3)
     rows = np.arange(90)
     data = case[["y", *case.columns.drop(["y", "fold"])[:12]]].assign(site=np.array(list("abc"))[rows % 3])
     data.loc[[4, 31], "x2"] = np.nan
