@@ -9,6 +9,7 @@ import scipy.sparse
 from support import FITTERS, assert_same_model, write_plink
 
 import rankselect as rs
+from rankselect._data.matrix import Sparse
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*standardize has no effect on select")
 METHODS = FITTERS | {"select": rs.select}
@@ -82,3 +83,8 @@ def test_a_constant_sparse_column_is_not_fitted(engine):
     x = np.column_stack([np.random.default_rng(1).standard_normal(12), np.full(12, 0.1)])
     fit = rs.lasso(scipy.sparse.csc_array(x), x[:, 0] + 1, lam=0.01, intercept=False, engine=engine)
     assert fit.selected == ["x1"]
+
+
+def test_a_sparse_columns_extremes_count_its_zeros():
+    x = np.array([[0.0, 2, -1], [3, 5, 0], [0, 4, -2], [1, 7, 0]])
+    np.testing.assert_array_equal(Sparse(scipy.sparse.csr_array(x)).extremes(), [[0, 2, -2], [3, 7, 0]])

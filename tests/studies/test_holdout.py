@@ -17,7 +17,9 @@ def test_holdout_filters_and_proportions(engine, tmp_path):
     assert result.sizes.iloc[0].tolist()[:6] == ["y", 60, 10, 32, 29, 9]
     assert (result.opq.loc["y"] > 0.8).all()
     assert result.selected.loc["y", "rL"] == result.splits.query("method == 'rL'")["selected"].mean()
-    assert "screened on all rows" in result.write(tmp_path).read_text()
+    page = result.write(tmp_path).read_text()
+    assert "screened on all rows" in page
+    assert "<td>top</td><td>8</td>" in page
     with pytest.raises(rs.RankSelectError, match="--no-expression-filters"):
         rs.holdout(X / 100, "y", engine=engine)
 

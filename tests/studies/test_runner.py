@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import time
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -223,3 +224,10 @@ def test_losing_the_last_worker_ends_the_run(threaded, monkeypatch):
         nanny.instantiate = lambda: asyncio.sleep(0)  # so that it starts no other
     with pytest.raises(rs.RankSelectError, match="no workers"):
         Runner(scheduler=threaded.scheduler_address).run("test", {}, work, KEYS)
+
+
+@pytest.mark.filterwarnings("always::UserWarning")
+def test_another_librarys_warning_in_a_task_is_passed_on():
+    with NoteLog(quiet=True).collecting() as notes:
+        Runner(jobs=1).run("test", {}, lambda _: warnings.warn("did not converge", stacklevel=1), KEYS)
+    assert in_prose(notes) == ["In 6 of 6 tasks: did not converge"]
