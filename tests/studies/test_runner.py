@@ -32,8 +32,9 @@ def expected():
     return rs.reproduce_simulation(jobs=1, **STUDY).replicates
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster():
+    """A new one for each test, since Dask may not replace the workers that a test kills."""
     options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
         yield running.scheduler_address
