@@ -191,7 +191,9 @@ def _one_on_response(space: Workspace, lam: Lam = "cv") -> Iterator[LassoRequest
 
 
 _rank_method = partial(MethodRecord, row_options=("event",))
-RANK_LASSO = _rank_method("rL", "RankLasso", rank_lasso, "rank_lasso", lassos=_one_on_ranks, slow_by_default=False)
+RANK_LASSO = _rank_method(
+    "rL", "RankLasso", rank_lasso, "rank_lasso", lassos=_one_on_ranks, slow_by_default=False, path_in_comparison=True
+)
 CV_RANK_LASSO = replace(
     RANK_LASSO, label="cvrL", title="cross-validated RankLasso", presets={"lam": "cv"}, slow_by_default=True
 )

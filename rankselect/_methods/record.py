@@ -38,6 +38,7 @@ class MethodRecord:
     # From the same arguments to the lassos that it will ask for, so that many responses can solve theirs at once.
     lassos: Callable[..., Iterator[LassoRequest]] | None = None
     slow_by_default: bool = True  # with no lam given, it costs far more than one lasso
+    path_in_comparison: bool = False  # a comparison adds its path; others have one only if they cross-validate
 
     @cached_property
     def arguments(self) -> tuple[str, ...]:

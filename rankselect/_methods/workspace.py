@@ -86,8 +86,10 @@ class Workspace:
         """Otherwise a lasso stops where glmnet does."""
         return self.engine.name == "python" and self.settings.exact
 
-    def note_unused_options(self, labels: Sequence[str]) -> None:
-        for name in self.settings.unused(self.stages):
+    def note_unused_options(self, labels: Sequence[str], beside: Sequence["Workspace"] = ()) -> None:
+        """An option is used too if it was read in one of the workspaces `beside` this one."""
+        stages = self.stages.union(*(space.stages for space in beside))
+        for name in self.settings.unused(stages):
             note = unused_option(name, ", ".join(labels))
             if name == "folds" and self.rows.fold_labels is not None:
                 # Fold labels describe the rows, so one table of them is passed to every method alike.

@@ -11,12 +11,10 @@ import pandas as pd
 from rankselect._data.checked_input import prepare
 from rankselect._errors import RankSelectError, check_choice, check_flag, check_number
 from rankselect._methods.arguments import SOLVERS
-from rankselect._methods.estimate import Estimate
-from rankselect._methods.lassos import RANK_LASSO
+from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.outside.method import OutsideEstimate
 from rankselect._methods.registry import PAPER_METHODS
 from rankselect._methods.selection.selector import SELECT
-from rankselect._methods.workspace import Workspace
 from rankselect._notes import Note, NoteLog, in_prose, note_kind, notify
 from rankselect._options import Options, Settings
 from rankselect._provenance import with_provenance
@@ -53,14 +51,23 @@ def _note_idle_options(needed: str, **is_set: bool) -> None:
             notify(needs_another_option(option, needed))
 
 
-def _has_its_path_drawn(name: str, space: Workspace) -> bool:
-    return name == RANK_LASSO.label and not space.design.x.on_disk
+def _run_with_paths(lineup: Lineup) -> Run[Estimate]:
+    """The paths come last, since another method's cross-validation may have made them."""
+    lassos: dict[str, SolverCall] = {}
 
+    def remember_its_lasso(name: str, fitted: Fitted) -> Estimate:
+        space, estimate = fitted
+        wants_path = lineup.entrants[name].call.record.path_in_comparison and estimate.path is None
+        if wants_path and not space.design.x.on_disk:
+            lassos[name] = space.trace[-1]
+        return estimate
 
-def _estimate(name: str, fitted: Fitted) -> Estimate:
-    if _has_its_path_drawn(name, fitted.space):
-        fitted.space.stages.add("grid")  # the path will read those options
-    return fitted.estimate
+    run = lineup.fit(remember_its_lasso, choice_only=False)
+    for name, lasso in lassos.items():
+        path = run.fitted[name].space.path(lasso.y, lasso.penalty)
+        run.values[name] = replace(run.values[name], path=path)
+    lineup.note_unused_options(run)
+    return run
 
 
 def _fits(lineup: Lineup, run: Run[Estimate], notes: list[Note]) -> dict[str, Fit]:
@@ -71,10 +78,7 @@ def _fits(lineup: Lineup, run: Run[Estimate], notes: list[Note]) -> dict[str, Fi
             if estimate.model is not None:
                 continue
             record = replace(record, fits_ranks=estimate.on_ranks)
-        space = run.fitted[name].space
-        if _has_its_path_drawn(name, space):  # only now, since another method's cross-validation may have made it
-            estimate = replace(estimate, path=space.path(space.ranks, space.penalty))
-        fits[name] = named_fit(space, record, estimate, notes)
+        fits[name] = named_fit(run.fitted[name].space, record, estimate, notes)
     if not fits:
         failures = "".join(f" {name} failed with {error}" for name, error in run.errors.items())
         raise RankSelectError(
@@ -208,7 +212,7 @@ def compare(
             _note_idle_options("stability=True", pairs=pairs != PAIRS, cutoff=cutoff != CUTOFF)
         if not stability and not score:
             _note_idle_options("stability=True or score=True", scheduler=scheduler is not None)
-        run = lineup.run(_estimate, choice_only=False)
+        run = _run_with_paths(lineup)
         fits = _fits(lineup, run, notes)
         for name, error in run.errors.items():
             notify(method_failed(name, error))

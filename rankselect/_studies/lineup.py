@@ -93,7 +93,13 @@ class Lineup:
     def only(self, names: Collection[str]) -> Lineup:
         return replace(self, entrants={name: each for name, each in self.entrants.items() if name in names})
 
-    def run(self, use: Callable[[str, Fitted], Value], *, choice_only: bool) -> Run[Value]:
+    def run(self, use: Callable[[str, Fitted], Value]) -> Run[Value]:
+        """For a part of the rows, where only what each method chooses matters."""
+        run = self.fit(use, choice_only=True)
+        self.note_unused_options(run)
+        return run
+
+    def fit(self, use: Callable[[str, Fitted], Value], *, choice_only: bool) -> Run[Value]:
         """Fit each method and `use` it at once, since a user's function may return one object that it refits.
 
         If every method fails, the first error is raised.
@@ -116,17 +122,15 @@ class Lineup:
                 run.errors[name] = error_text(error)
         if not run.fitted:
             raise errors[0]
-        self._note_unused_options(run)
         return run
 
-    def _note_unused_options(self, run: Run[Value]) -> None:
+    def note_unused_options(self, run: Run[Value]) -> None:
         for name, (space, _) in run.fitted.items():
-            run.space.stages |= space.stages
             for option in space.settings.unused(space.stages):
                 if option in self.entrants[name].own_options:
                     notify(unused_option(option, name))
         if not run.errors:  # a method that failed may have been the one to read an option
-            run.space.note_unused_options(list(run.fitted))
+            run.space.note_unused_options(list(run.fitted), beside=[space for space, _ in run.fitted.values()])
 
 
 def _own_problem(contender: Contender, own: Problem, shared: Problem) -> Problem:

@@ -100,7 +100,7 @@ class Splits:
         if self.filters:
             lineup = lineup.narrowed(self.filters.apply(lineup.problem.take(train)).columns)
         seen = lineup.take(train, int(rng.integers(2**32)))
-        run = seen.run(lambda name, fitted: _judged(lineup.entrants[name].problem, test, fitted), choice_only=True)
+        run = seen.run(lambda name, fitted: _judged(lineup.entrants[name].problem, test, fitted))
         value: dict[str, Any] = {"scores": {name: [each["size"], each["opq"]] for name, each in run.values.items()}}
         for measure in ("untied", "concordance", "seconds"):
             value[measure] = {name: each[measure] for name, each in run.values.items()}

@@ -39,7 +39,7 @@ class _Pair:
         runs = []
         for part in rows.split(rng, half, half):
             seen = self.lineup.take(part, int(rng.integers(2**32)))
-            runs.append(seen.run(lambda _, fitted: fitted.estimate.active.tolist(), choice_only=True))
+            runs.append(seen.run(lambda _, fitted: fitted.estimate.active.tolist()))
         first, second = runs
         both = [name for name in first.values if name in second.values]
         return {
