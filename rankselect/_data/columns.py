@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any, cast
 
 import numpy as np
@@ -77,8 +77,12 @@ def level_text(value: object) -> str:
 
 
 def _factorized(column: pd.Series) -> tuple[np.ndarray, Any]:
-    is_short_text = isinstance(column.dtype, pd.StringDtype) and len(column) <= _FEW_ROWS
-    if not is_short_text and column.dtype != object:
+    if isinstance(column.dtype, pd.StringDtype) and len(column) <= _FEW_ROWS:
+        cells = column.tolist()
+        words = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+        place = {word: code for code, word in enumerate(words)}
+        return np.fromiter(map(place.get, cells, repeat(-1)), np.intp, len(cells)), words
+    if column.dtype != object:
         return pd.factorize(column)
     # pandas 2 compares the cells of a column of text alone only up to a NUL. One cell that is no text prevents that.
     codes, values = pd.factorize(np.concatenate([np.asarray(column.array), _NO_TEXT]))
