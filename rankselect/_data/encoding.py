@@ -27,10 +27,7 @@ class Encoding:
     @classmethod
     def learn(cls, table: TypedColumns, named: bool) -> "Encoding":
         levels = {name: column.used() for name, column in table.categories.items()}
-        encoding = cls(table.names, levels, named)
-        if levels:
-            check_unique(encoding.terms)
-        return encoding
+        return cls(table.names, levels, named)
 
     def fitted_levels(self, name: Hashable) -> list[str]:
         levels = self.levels[name]
@@ -66,6 +63,8 @@ class Encoding:
                 terms += [f"{name}={level}" for level in self.fitted_levels(name)]
             else:
                 terms.append(name)
+        if len(set(terms)) < len(terms):  # quicker than asking pandas
+            check_unique(pd.Index(terms))
         return pd.Index(terms)
 
     @cached_property
@@ -85,11 +84,16 @@ class Encoding:
 
     def indicators(self, name: Hashable, column: Coded | pd.Categorical) -> Floats:
         """A category's terms, which are NaN in a row with no level or with one that was not learnt."""
-        place = {level: position for position, level in enumerate(self.levels[name])}
-        codes = np.array([*(place.get(level, -1) for level in column.categories), -1])[column.codes, None]
-        count = len(place)
-        fitted = np.arange(count - len(self.fitted_levels(name)), count)
-        return np.where(codes < 0, np.nan, codes == fitted)
+        fitted = {level: term for term, level in enumerate(self.fitted_levels(name))}
+        learnt = set(self.levels[name])
+        by_code = np.zeros((len(column.categories) + 1, len(fitted)))
+        by_code[-1] = np.nan
+        for code, level in enumerate(column.categories):
+            if level in fitted:
+                by_code[code, fitted[level]] = 1
+            elif level not in learnt:
+                by_code[code] = np.nan
+        return by_code.take(column.codes, axis=0)
 
     def matrix(self, table: TypedColumns) -> Matrix:
         if not self.levels:
