@@ -20,7 +20,10 @@ from rankselect._types import Floats, Ints
 
 _CANDIDATES = 300
 _MOST_PLAIN = 25
+_ROWS_A_SIGNAL = 8
 _ROUNDS = 3
+
+_Fitter = Callable[[Floats], Correlation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +74,23 @@ class Background:
 
 
 def plain_signals(background: Background, scores: Floats, known: Ints) -> Ints:
-    """The columns that forward selection takes at a price of 2 log p each, which noise seldom pays."""
+    """The columns that forward selection takes at a price of 2 log p + 2 each, which noise seldom pays."""
     space = background.space
     paying = np.flatnonzero(space.penalty.paying)
     strength = np.abs(background.strengths(background.left_by(known, scores)))[paying]
-    candidates = np.union1d(known, paying[np.argsort(-strength, kind="stable")[:_CANDIDATES]])
+    strongest = paying[np.argsort(-strength, kind="stable")[:_CANDIDATES]]
+    candidates = np.union1d(known, strongest)
     root = background.terms.root
     x = background.columns(candidates) * root
-    x /= np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-5)
+    x /= np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1e-5)  # one that is made of kept columns stays near 0
     y = background.residual(scores) * root
-    order = greedy_columns(x, y, min(_MOST_PLAIN, (space.rows.n - background.terms.basis.shape[1]) // 8))
-    explained = np.append(0, np.cumsum((y @ np.linalg.qr(x[order].T)[0]) ** 2))
+    spare_rows = space.rows.n - background.terms.basis.shape[1]
+    order = greedy_columns(x, y, min(_MOST_PLAIN, spare_rows // _ROWS_A_SIGNAL))
+    directions, _ = np.linalg.qr(x[order].T)
+    explained = np.append(0, np.cumsum((y @ directions) ** 2))  # by the first 0, 1, 2, ... of them
+    left = np.maximum(y @ y - explained, 1e-12)
     price = 2 * math.log(max(len(paying), 10)) + 2
-    cost = space.rows.effective * np.log(np.maximum(y @ y - explained, 1e-12)) + price * np.arange(len(explained))
+    cost = space.rows.effective * np.log(left) + price * np.arange(len(left))
     return candidates[order[: cost.argmin()]]
 
 
@@ -92,7 +99,7 @@ def with_response(terms: Floats, scores: Floats) -> Floats:
     return np.vstack([orthonormal(terms.T).T, scores])
 
 
-def _correlation_fitter(space: Workspace) -> Callable[[Floats], Correlation]:
+def _correlation_fitter(space: Workspace) -> _Fitter:
     time = space.rows.structure.time
     if time is not None:
         from rankselect._methods.selection.serial import likeliest_serial
@@ -103,29 +110,24 @@ def _correlation_fitter(space: Workspace) -> Callable[[Floats], Correlation]:
     return partial(likeliest_related, spectra(space))
 
 
-def _with_correlation(background: Background, scores: Floats) -> Background:
-    """A signal that is left in the errors distorts their correlation, so the two are found in turns."""
-    space = background.space
-    likeliest = _correlation_fitter(space)
-    signals = np.empty(0, np.intp)
-    for _ in range(_ROUNDS):
-        terms = np.vstack([background.terms.vectors, space.design.scaled(signals, space.task.intercept).T])
-        background = replace(background, correlation=likeliest(with_response(terms, scores)))
-        found = plain_signals(background, scores, signals)
-        if set(found) == set(signals):
-            break
-        signals = found
-    return background
+def _with_correlation(plain: Background, likeliest: _Fitter, scores: Floats, signals: Ints) -> Background:
+    space = plain.space
+    terms = np.vstack([plain.terms.vectors, space.design.scaled(signals, space.task.intercept).T])
+    return replace(plain, correlation=likeliest(with_response(terms, scores)))
 
 
-def _with_spread(even: Background, scores: Floats) -> Background:
-    """Likewise in turns: signals dilute an unequal spread, and the false ones that it makes would hide it."""
+def _with_spread(even: Background, scores: Floats, signals: Ints) -> Background:
+    spread = covariates.spreads(even.space, even.left_by(signals, scores))
+    if np.ptp(spread) == 0:
+        return even
+    return replace(even, spread=spread)
+
+
+def _in_turns(estimated_beside: Callable[[Ints], Background], scores: Floats) -> Background:
+    """A signal that is left in the errors distorts what is learned of them, and wrong errors make false signals."""
     signals = np.empty(0, np.intp)
     for _ in range(_ROUNDS):
-        spread = covariates.spreads(even.space, even.left_by(signals, scores))
-        background = even
-        if np.ptp(spread) > 0:
-            background = replace(even, spread=spread)
+        background = estimated_beside(signals)
         found = plain_signals(background, scores, signals)
         if set(found) == set(signals):
             break
@@ -136,7 +138,7 @@ def _with_spread(even: Background, scores: Floats) -> Background:
 def background_of(space: Workspace, scores: Floats) -> Background:
     background = Background(space, covariates.adjustment_with_bends(space, scores))
     if space.rows.structure.correlated:
-        background = _with_correlation(background, scores)
+        background = _in_turns(partial(_with_correlation, background, _correlation_fitter(space), scores), scores)
     if space.penalty.free.any():
-        background = _with_spread(background, scores)
+        background = _in_turns(partial(_with_spread, background, scores), scores)
     return background

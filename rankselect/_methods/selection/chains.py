@@ -21,7 +21,9 @@ _STRIDE = 8  # sweeps for each draw
 _WARM_UP = (25, 25)
 _ROUNDS = (100, 100, 200, 400)  # draws; each round doubles their number
 _MANY_CELLS = 1_000_000  # above this, the last round is left out
-AGREED = 0.15  # the most that two chains' probabilities may differ by
+_AGREED = 0.15  # the most that two chains' probabilities may differ by
+_MOST_AT_THE_START = 40
+_RULED_OUT = -50  # log prior odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +39,21 @@ class Samples:
     fitted: Floats  # the mean model's whitened scores, in the data's order of rows
 
 
+def _crowded_start(background: Background, pool: Pool, model: Model, scores: Floats) -> Ints:
+    """More of the model's columns than are likely to belong."""
+    count = min(model.most, len(scores) // 4, _MOST_AT_THE_START)
+    columns = model.forced + greedy_columns(pool.x, background.residual(scores)[pool.order], count)
+    return columns[model.log_prior[columns] > _RULED_OUT]
+
+
 class _Walker:
     def __init__(self, background: Background, pool: Pool, model: Model, scores: Floats, number: int) -> None:
-        """Chain 0 starts from no predictor, and chain 1 from more than are likely."""
+        """Chain 0 starts from no predictor, and chain 1 from many."""
         m, n = model.x.shape
         root = background.terms.root[pool.order]
-        residual = background.residual(scores)[pool.order]
-        start = model.forced + greedy_columns(pool.x, residual, number * min(model.most, n // 4, 40))
-        start = np.concatenate([np.arange(model.forced), start[model.log_prior[start] > -50]])
+        start = np.arange(model.forced)
+        if number == 1:
+            start = np.concatenate([start, _crowded_start(background, pool, model, scores)])
         beta = np.zeros(m)
         target = background.whiten(scores)[pool.order]
         beta[start] = np.linalg.lstsq((model.x[start] * root).T, target * root, rcond=1e-4)[0]
@@ -88,6 +97,45 @@ class _Walker:
         self.chain.scalars[[EMPTY_SWEEPS, SWEEPS]] = 0
 
 
+class _Pair:
+    """Two chains, which spend most of their visits on the columns that they have found likeliest so far."""
+
+    def __init__(self, background: Background, pool: Pool, model: Model, scores: Floats) -> None:
+        self.walkers = [_Walker(background, pool, model, scores, number) for number in range(2)]
+        self._forced = model.forced
+        self._likeliest = np.arange(model.forced, len(model.x))
+        self._thread_spans = spans(0, 2, thread_count(100.0 * model.x.size))
+
+    def advance(self, count: int) -> list[Ints]:
+        """Each chain's next draws."""
+        hot = np.sort(self._likeliest[:_HOT])  # sorted, so that they are read from memory in order
+        others = np.sort(self._likeliest[_HOT:])
+        order = np.concatenate([np.arange(self._forced), hot, others])
+        leaders = self._likeliest[:_LEADERS]
+
+        def advance_some(span: tuple[int, int]) -> list[Ints]:
+            return [walker.advance(order, leaders, count) for walker in self.walkers[slice(*span)]]
+
+        by_thread = run_together(advance_some, self._thread_spans)
+        self._likeliest = self._forced + np.argsort(-self.probability.astype(np.float32), kind="stable")
+        return [draws for each in by_thread for draws in each]
+
+    def warm_up(self) -> None:
+        for count in _WARM_UP:
+            self.advance(count)
+            for walker in self.walkers:
+                walker.forget()
+
+    @property
+    def probability(self) -> Floats:
+        return np.asarray(np.mean([walker.probability for walker in self.walkers], axis=0))
+
+    @property
+    def disagreement(self) -> Floats:
+        first, second = self.walkers
+        return np.abs(first.probability - second.probability)
+
+
 def _stacked(draws: list[Ints]) -> Ints:
     width = max(each.shape[1] for each in draws)
     return np.vstack([np.pad(each, ((0, 0), (0, width - each.shape[1])), constant_values=-1) for each in draws])
@@ -96,46 +144,26 @@ def _stacked(draws: list[Ints]) -> Ints:
 def sample(background: Background, pool: Pool, scores: Floats) -> Samples:
     """`scores` have a variance of about 1."""
     model = new_model(background, pool, scores)
-    walkers = [_Walker(background, pool, model, scores, number) for number in range(2)]
-    first, second = walkers
-    thread_spans = spans(0, 2, thread_count(100.0 * model.x.size))
-    order = np.arange(len(model.x))
-    leaders = order[model.forced :][:_LEADERS].copy()
-
-    def advance(count: int) -> list[Ints]:
-        done = run_together(
-            lambda span: [walker.advance(order, leaders, count) for walker in walkers[slice(*span)]], thread_spans
-        )
-        likely = first.probability + second.probability
-        order[model.forced :] = model.forced + np.argsort(-likely.astype(np.float32), kind="stable")
-        leaders[:] = order[model.forced :][:_LEADERS]
-        order[model.forced : model.forced + _HOT].sort()
-        order[model.forced + _HOT :].sort()  # both are read from memory in order
-        return [draws for each in done for draws in each]
-
-    for count in _WARM_UP:
-        advance(count)
-        first.forget()
-        second.forget()
-    draws: list[Ints] = []
+    pair = _Pair(background, pool, model, scores)
+    pair.warm_up()
     rounds = list(_ROUNDS)
     if model.x.size > _MANY_CELLS:
         rounds.pop()
+    draws: list[Ints] = []
     for count in rounds:
-        draws += advance(count)
-        disagreement = np.abs(first.probability - second.probability)
-        if disagreement.max() <= AGREED:
+        draws += pair.advance(count)
+        if pair.disagreement.max() <= _AGREED:
             break
-    empty_share = (first.empty_share + second.empty_share) / 2
+    empty_share = float(np.mean([walker.empty_share for walker in pair.walkers]))
     weight = weight_of_draws(model, empty_share)
-    mean = (first.mean + second.mean) / 2
+    mean = np.mean([walker.mean for walker in pair.walkers], axis=0)
     mean[model.forced :] *= weight
     fitted = np.empty(len(scores))
     fitted[pool.order] = mean.astype(np.float32) @ model.x
     return Samples(
-        probability=np.minimum(weight * (first.probability + second.probability) / 2, 1),
+        probability=np.minimum(weight * pair.probability, 1),
         mean=mean[model.forced :],
-        disagreement=disagreement,
+        disagreement=pair.disagreement,
         draws=np.maximum(_stacked(draws) - model.forced, -1),
         weight=weight,
         any_signal=weight * (1 - empty_share),

@@ -7,7 +7,13 @@ import numpy as np
 from rankselect._errors import listing
 from rankselect._methods import covariates
 from rankselect._methods.selection.background import Background, with_response
-from rankselect._methods.selection.related import Spectrum, estimated_kinship, likeliest_related, spectrum_of
+from rankselect._methods.selection.related import (
+    Spectrum,
+    estimated_kinship,
+    likeliest_related,
+    some_columns,
+    spectrum_of,
+)
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import Note, note_kind, notify
 from rankselect._types import Floats, Ints
@@ -17,12 +23,15 @@ _CLEAR_Z_OF_ANY = 4.0  # of the columns that are looked at
 _HARMFUL_INFLATION = 0.05  # of the variance of a column's product with the errors
 _NEARLY_SORTED = 0.9  # the share of the response's changes that go one way
 _CLEAR_BEND = 0.002  # a p-value, for all the findings together
-_HEAVY_FILLING = 0.1
+_HEAVY_FILLING = 0.1  # of X
+_HEAVY_FILLING_OF_ONE = 0.15  # of a finding
 _SOME_COLUMNS = 200
+_MOSTLY_CALLS = 0.8  # the share of values that are 0, 1 or 2; gaps may have been filled
 _FEWEST_FOR_KINSHIP = 50  # rows, and columns
 _KINSHIP_COLUMNS = 2000
 _STRETCHES = 10  # of neighbouring rows, which stand for a longer table
 _STRETCH_ROWS = 60
+_COMMON_FACTORS = 3
 _CLOSE_RELATIVES = 1.5  # a row's largest correlation with another over its most negative; strangers have 1
 # Gains in twice the log likelihood. Signals too weak to find give some, so these are far above a test's.
 _GAIN_WITH_RELATIVES = 8.0
@@ -74,11 +83,6 @@ def heavily_filled(share: float, where: str) -> str:
     )
 
 
-def _some_columns(space: Workspace) -> Ints:
-    columns = np.flatnonzero(space.penalty.paying)
-    return columns[:: math.ceil(len(columns) / _SOME_COLUMNS)]
-
-
 def _lag_correlation(values: Floats, earlier: Ints, later: Ints) -> Floats:
     products = (values[..., earlier] * values[..., later]).mean(axis=-1)
     return np.asarray(products / np.maximum((values**2).mean(axis=-1), 1e-300))
@@ -106,8 +110,8 @@ def _serial_note(background: Background, residual: Floats) -> Note | None:
     correlation = float(_lag_correlation(within_series(residual), earlier, later))
     if correlation * math.sqrt(len(earlier)) < _CLEAR_Z:
         return None
-    x = np.array([within_series(column) for column in background.columns(_some_columns(space))])
-    of_columns = _lag_correlation(x, earlier, later)
+    x = background.columns(some_columns(space, _SOME_COLUMNS))
+    of_columns = _lag_correlation(np.array([within_series(column) for column in x]), earlier, later)
     most_follow = 2 * correlation * of_columns.mean() > _HARMFUL_INFLATION
     some_follow = of_columns.max() * math.sqrt(len(earlier)) > _CLEAR_Z_OF_ANY
     if not (most_follow or some_follow):
@@ -120,22 +124,25 @@ def _serial_note(background: Background, residual: Floats) -> Note | None:
 
 def _some_rows(space: Workspace) -> Ints:
     """One row of each group. Relatives often stand together, so a long table gives stretches of its rows."""
-    rows = np.sort(np.unique(space.rows.cluster, return_index=True)[1])
-    return np.concatenate([stretch[:_STRETCH_ROWS] for stretch in np.array_split(rows, _STRETCHES)])
+    _, firsts = np.unique(space.rows.cluster, return_index=True)
+    stretches = np.array_split(np.sort(firsts), _STRETCHES)
+    return np.concatenate([stretch[:_STRETCH_ROWS] for stretch in stretches])
 
 
 def _has_close_relatives(spectrum: Spectrum) -> bool:
-    """Beyond the three leading components, which any table with batches or common factors has."""
-    vectors = spectrum.vectors[:, :-3] * np.sqrt(spectrum.values[:-3])
+    """Beyond the leading components, which any table with batches or common factors has."""
+    vectors = spectrum.vectors[:, :-_COMMON_FACTORS] * np.sqrt(spectrum.values[:-_COMMON_FACTORS])
     vectors /= np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
     correlations = vectors @ vectors.T
     np.fill_diagonal(correlations, 0)
-    return bool(correlations.max(axis=1).mean() > -_CLOSE_RELATIVES * correlations.min(axis=1).mean())
+    nearest = correlations.max(axis=1).mean()
+    most_opposed = -correlations.min(axis=1).mean()
+    return bool(nearest > _CLOSE_RELATIVES * most_opposed)
 
 
 def _holds_genotypes(space: Workspace) -> bool:
-    values = space.design.x.columns(_some_columns(space))
-    return bool(np.isin(values, (0, 1, 2)).mean() > 0.8)
+    values = space.design.x.columns(some_columns(space, _SOME_COLUMNS))
+    return bool(np.isin(values, (0, 1, 2)).mean() > _MOSTLY_CALLS)
 
 
 def _beyond_shuffles(gain: float, spectrum: Spectrum, terms: Floats, response: Floats) -> bool:
@@ -184,12 +191,13 @@ def _filling_note(space: Workspace, leaders: Ints) -> Note | None:
     given = space.design.as_given
     if given is None or given.on_disk or space.settings.missing != "impute" or space.settings.fill != "mean":
         return None
-    share = float(np.isnan(given.columns(_some_columns(space))).mean())
+    share = float(np.isnan(given.columns(some_columns(space, _SOME_COLUMNS))).mean())
     if share >= _HEAVY_FILLING:
         return heavily_filled(share, "X")
     shares = np.isnan(given.columns(leaders)).mean(axis=0)
-    if shares.max(initial=0) >= 1.5 * _HEAVY_FILLING:
-        return heavily_filled(float(shares.max()), listing(space.problem.encoding.terms[leaders[[shares.argmax()]]]))
+    if shares.max(initial=0) >= _HEAVY_FILLING_OF_ONE:
+        most_filled = space.problem.encoding.terms[leaders[shares.argmax()]]
+        return heavily_filled(float(shares.max()), listing([most_filled]))
     return None
 
 

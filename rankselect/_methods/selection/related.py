@@ -1,5 +1,6 @@
 """Errors that are alike in related rows: a share of their variance follows the kinship matrix."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,11 +40,17 @@ class Related:
         return self.whiten(values)
 
 
+def some_columns(space: Workspace, most: int) -> Ints:
+    """An even sample of the columns that a method chooses among."""
+    columns = np.flatnonzero(space.penalty.paying)
+    step = max(math.ceil(len(columns) / most), 1)
+    return columns[::step]
+
+
 def estimated_kinship(space: Workspace, most_columns: int, rows: Ints) -> Floats:
     """The mean product of two of these rows, over the standardised columns that a method chooses among."""
     design = space.design
-    columns = np.flatnonzero(space.penalty.paying)
-    columns = columns[:: max(1, -(-len(columns) // most_columns))]
+    columns = some_columns(space, most_columns)
     kinship = np.zeros((len(rows), len(rows)))
     for part in blocks(len(columns), design.n, cells=2**23):
         values = design.scaled(columns[part])[rows]

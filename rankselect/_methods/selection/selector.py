@@ -52,9 +52,10 @@ def _chosen(probability: Floats, pool: Pool, fdr: float | None) -> Ints:
         false_share = np.cumsum(1 - probability[order]) / np.arange(1, len(order) + 1)
         return order[: np.count_nonzero(false_share <= fdr)]
     # Of two equal columns with a sure signal, one costs as many mistakes as neither. The first is taken.
-    first = np.unique(pool.home, return_index=True)[1]
-    twins = pool.columns[first[(pool.copies == 2) & (probability[pool.columns[first]] > _BEYOND_DOUBT / 2)]]
-    return order[(probability[order] > 0.5) | np.isin(order, twins)]
+    _, places = np.unique(pool.home, return_index=True)
+    first_twins = pool.columns[places[pool.copies == 2]]
+    sure_twins = first_twins[2 * probability[first_twins] > _BEYOND_DOUBT]
+    return order[(probability[order] > 0.5) | np.isin(order, sure_twins)]
 
 
 def _leaders(space: Workspace, chosen: Ints, posterior: Posterior) -> Ints:
@@ -67,7 +68,9 @@ def _leaders(space: Workspace, chosen: Ints, posterior: Posterior) -> Ints:
 def _with_counts_as_rows(space: Workspace) -> Workspace:
     """Small counts become repeated rows, so that the two give the same draws. Large ones stay as weights."""
     rows = space.rows
-    if rows.weights is None or rows.sampled or (rows.counts % 1).any() or rows.total > max(_FEW_ROWS, 3 * rows.n):
+    if rows.weights is None or rows.sampled:
+        return space
+    if (rows.counts % 1).any() or rows.total > max(_FEW_ROWS, 3 * rows.n):
         return space
     repeats = np.arange(rows.n).repeat(rows.counts.astype(np.intp))
     design = replace(space.design, x=space.design.x.take_rows(repeats), rows=replace(rows.take(repeats), weights=None))

@@ -60,9 +60,9 @@ class Serial:
         self._shrink = (1 - (1 + level_variance * information) ** -0.5) / information
         self._unit = math.sqrt(1 + level_variance)
         self.shared = float(1 - own / self._unit**2)
-        self._log_determinant = (
-            2 * np.log(self._factor[0] / self._unit).sum() + np.log1p(level_variance * information[layout.starts]).sum()
-        )
+        of_innovations = 2 * np.log(self._factor[0] / self._unit).sum()
+        of_levels = np.log1p(level_variance * information[layout.starts]).sum()
+        self._log_determinant = of_innovations + of_levels
 
     def _solved(self, values: Floats, transpose: str) -> Floats:
         if not values.size:  # scipy's wrapper writes out of bounds for an empty stack
@@ -99,10 +99,12 @@ def _deviance(layout: _Layout, stack: Floats, logs: Floats) -> float:
 
 def _likeliest(layout: _Layout, stack: Floats) -> Serial:
     span = max(float(layout.steps[np.isfinite(layout.steps)].sum()) / len(layout.starts), 1.0)
-    reach = (math.log(0.2), math.log(3 * span))
+    reach_bounds = (math.log(0.2), math.log(3 * span))
     deviance = partial(_deviance, layout, stack)
-    starts = np.array(list(product(np.linspace(0, math.log(span), 5), np.log([0.1, 0.7]), [-1.0])))
-    best = minimize(deviance, min(starts, key=deviance), bounds=[reach, _OWN_SHARE, _LEVEL_VARIANCE], tol=1e-6)
+    reaches = np.linspace(0, math.log(span), 5)
+    own_shares = np.log([0.1, 0.7])
+    grid = [np.array([reach, own, -1.0]) for reach, own in product(reaches, own_shares)]
+    best = minimize(deviance, min(grid, key=deviance), bounds=[reach_bounds, _OWN_SHARE, _LEVEL_VARIANCE], tol=1e-6)
     return Serial(layout, best.x)
 
 
