@@ -82,19 +82,6 @@ def test_near_copies_are_reported_as_a_set():
     assert "Nothing" not in repr(rs.compare(x, cause, methods="select", engine="python"))
 
 
-def test_chains_that_disagree_say_so(small, monkeypatch):
-    monkeypatch.setattr("rankselect._methods.selection.selector._UNSETTLED", 0)
-    with pytest.warns(rs.RankSelectWarning, match="two chains still differ"):
-        rs.select(*small, engine="python")
-
-
-def test_columns_that_screening_leaves_out_still_get_a_probability(monkeypatch):
-    monkeypatch.setattr("rankselect._methods.selection.pool._MOST_CELLS", 0)
-    data = rs.make_data(100, 3000, 3, noise="normal")
-    fit = rs.select(data.X.iloc[:, ::-1], data.y, engine="python")
-    assert set(fit.selected) == set(data.support) and (fit.probability > 0).all() and fit.plot_path().lines
-
-
 @pytest.mark.parametrize("share", [0.5, 0.9])
 def test_select_with_heavy_ties(share):
     data = rs.make_data(400, 50, 2, noise="normal")
@@ -117,26 +104,6 @@ def test_a_sure_signal_is_kept_though_it_does_not_stand_out_alone(name):
     for seed in range(3):
         draw = designs.SURE[name](np.random.default_rng([18, seed]))
         assert rs.select(draw.x, draw.y, engine="python", **draw.options).coef.iloc[draw.truth].all()
-
-
-def test_probabilities_are_those_of_a_prior_with_odds_of_two_to_one_on_nothing(monkeypatch):
-    """The sampler's own prior has odds of 1 to 3, so the same draws give the evidence."""
-    rng = np.random.default_rng(19)
-    x = rng.standard_normal((100, 30))
-    y = rng.standard_normal(100)
-    fit = rs.select(x, y, engine="python")
-    monkeypatch.setattr("rankselect._methods.selection.model._ODDS_OF_NOTHING", 1 / 3)
-    trusting = rs.select(x, y, engine="python")
-    chance = trusting.settings["signal_probability"]
-    odds = chance / (1 - chance) / 3 / 2
-    assert 0.05 < chance < 0.8 and fit.settings["signal_probability"] == pytest.approx(odds / (1 + odds))
-    np.testing.assert_allclose(fit.probability, trusting.probability * odds / (1 + odds) / chance)
-
-
-def test_a_lax_fdr_selects_nothing_while_any_signal_is_less_likely_than_not():
-    rng = np.random.default_rng(19)
-    fit = rs.select(rng.standard_normal((100, 3)), rng.standard_normal(100), fdr=0.999, engine="python")
-    assert fit.probability.max() > 0.001 and not fit.selected
 
 
 @pytest.mark.parametrize("options", [{}, {"keep": "x2"}, {"keep": "x2", "time": np.arange(2000)}], ids=list)

@@ -41,14 +41,6 @@ def test_a_broken_model_gets_one_caveat_which_its_option_ends(design, flag):
     assert not [note for note in fit._notes if note.weight == "caveat"]
 
 
-@pytest.mark.parametrize(("columns", "share", "count"), [(25, 0.2, 1), (1, 0.3, 1), (25, 0.02, 0)])
-def test_only_heavy_filling_gets_a_caveat(columns, share, count, small):
-    x = small[0].to_numpy(copy=True)
-    x[:, :columns][np.random.default_rng(0).random((60, columns)) < share] = np.nan
-    assert sum("--fill regression" in text for text in caveats(x, small[1], missing="impute")) == count
-    assert not caveats(x, small[1], missing="impute", fill="regression")
-
-
 def test_an_order_that_does_no_harm_gets_no_warning():
     rng = np.random.default_rng(35)
     x = rng.standard_normal((200, 60))

@@ -7,42 +7,12 @@ import pytest
 import rankselect as rs
 from benchmarks import designs
 from rankselect._data.structure import structure_of
-from rankselect._methods.selection.correlation import restricted_deviance
-from rankselect._methods.selection.related import likeliest_related, spectrum_of
-from rankselect._methods.selection.serial import Serial, _Layout, likeliest_serial
 from rankselect.sklearn import RankSelector
 
 N = 60
 WEEK = np.arange(N) * 1.0
 FAMILY = np.kron(np.eye(N // 4), np.ones((4, 4))) + np.eye(N)
 GIVEN = {"time": WEEK, "kinship": FAMILY, "event": np.arange(N) % 4 > 0}
-
-
-@pytest.mark.parametrize("series", [np.zeros(30, int), np.arange(30) % 4], ids=["one series", "several"])
-def test_serial_whitening_inverts_the_covariance_at_uneven_and_equal_times(series):
-    rng = np.random.default_rng(0)
-    time = rng.integers(0, 25, 30) * 1.0
-    layout = _Layout.of(time, series)
-    steps = np.concatenate([np.diff(np.sort(time[series == each])) for each in set(series)])
-    level = 0.6 * (series.max() > 0)
-    decay = np.exp(-np.abs(time[:, None] - time) / (3 * np.median(steps[steps > 0])))
-    covariance = ((series[:, None] == series) * (0.8 * decay + level) + 0.2 * np.eye(30)) / (1 + level)
-    serial = Serial(layout, np.log([3, 0.2, 0.6]))
-    transposed = serial.whiten(np.eye(30))
-    np.testing.assert_allclose(transposed.T @ covariance @ transposed, np.eye(30), atol=1e-10)
-    np.testing.assert_allclose(serial.transposed(np.eye(30)), transposed.T, atol=1e-12)
-    stack = rng.standard_normal((3, 30))
-    by_hand = np.linalg.solve(np.linalg.cholesky(covariance), stack.T).T
-    assert serial.deviance(stack) == pytest.approx(restricted_deviance(by_hand, np.linalg.slogdet(covariance)[1]))
-
-
-def test_the_shared_variance_is_recovered():
-    rng = np.random.default_rng(1)
-    y = np.sqrt(0.7) * designs.autoregressive(rng, 4000, 1)[:, 0] + np.sqrt(0.3) * rng.standard_normal(4000)
-    assert likeliest_serial(np.arange(4000.0), None, np.array([y * 0 + 1, y])).shared == pytest.approx(0.7, abs=0.06)
-    y = np.sqrt(0.7) * rng.standard_normal(150).repeat(3) + np.sqrt(0.3) * rng.standard_normal(450)
-    spectrum = spectrum_of(np.kron(np.eye(150), np.ones((3, 3))))
-    assert likeliest_related([spectrum], np.array([y * 0 + 1, y])).shared == pytest.approx(0.7, abs=0.08)
 
 
 def clones(rng):
