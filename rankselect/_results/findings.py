@@ -22,7 +22,10 @@ _NOT_TESTED = "A lasso picks from noise too, and the test for that could not be 
 
 
 def _chance_text(chance: float) -> str:
-    return f"{chance:.2f}" if chance < 0.995 else "over 0.99"
+    text = f"{chance:.2f}"
+    if text == "1.00":
+        return "over 0.99"
+    return text
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,12 @@ class Findings:
     def selector(self) -> FitView | None:
         """The first fit with probabilities, which then leads."""
         return next((fit for fit in self.fits.values() if fit._record.has_probabilities), None)
+
+    @property
+    def probability(self) -> pd.Series | None:
+        if self.selector is None:
+            return None
+        return self.selector.probability
 
     @property
     def _sets(self) -> pd.DataFrame:
@@ -80,18 +89,23 @@ class Findings:
     def basis(self) -> dict[Hashable, str]:
         return {term: phrase for fit in self.fits.values() for term, phrase in fit._rests_on.items()}
 
-    def lead(self) -> str:
+    def _what_was_found(self) -> str:
         response = self._first.response
+        if all(wording.is_ridge(fit._record, fit.settings) for fit in self.fits.values()):
+            return wording.ridge_trend(response, self.leading)
+        found = f"{counted(len(self.leading), 'predictor')}: {wording.trend(response, self.leading)}"
+        if self.selector is not None:
+            return f"{self.selector._name} finds {found}"
+        if self.stands_out is None:  # as for a saved fit, which holds no X
+            found += f" {_NOT_TESTED}"
+        if len(self.fits) > 1:
+            return f"Most methods agree on {found}"
+        return f"{self._first._name} finds {found}"
+
+    def lead(self) -> str:
         if len(self.leading):
-            if all(wording.is_ridge(fit._record, fit.settings) for fit in self.fits.values()):
-                return wording.ridge_trend(response, self.leading)
-            who = f"{(self.selector or self._first)._name} finds"
-            if self.selector is None and len(self.fits) > 1:
-                who = "Most methods agree on"
-            found = f"{who} {counted(len(self.leading), 'predictor')}: {wording.trend(response, self.leading)}"
-            if self.selector is None and self.stands_out is None:  # as for a saved fit, which holds no X
-                return f"{found} {_NOT_TESTED}"
-            return found
+            return self._what_was_found()
+        response = self._first.response
         if len(self._sets):
             sets = counted(len(self._sets), "set")
             return f"{response} goes with {sets} of near-copies, but no member is likely enough alone."
@@ -110,8 +124,10 @@ class Findings:
 
     def _emptiness_in_lead(self) -> Note | None:
         """Why the leading method selected nothing, if the lead has nothing else to say."""
+        if len(self._sets):
+            return None
         if self.selector is not None:
-            return None if len(self._sets) else self.selector._why_empty
+            return self.selector._why_empty
         if self.votes() or self.stands_out is False:
             return None
         return self._first._why_empty
@@ -137,13 +153,14 @@ class Findings:
     def table(self, stability: Mapping[str, Stability]) -> pd.DataFrame:
         """The columns that matter most come first, since a phone shows few."""
         terms = self.leading.index
-        best = self.selector
         rows = pd.DataFrame(index=terms)
-        if best is not None and best.probability is not None:
-            rows["probability"] = best.probability[terms].map(_chance_text)
+        if self.probability is not None:
+            rows["probability"] = self.probability[terms].map(_chance_text)
         rows["the response"] = self.leading.map(wording.direction)
         if stability:
-            label = best.method if best and best.method in stability else next(iter(stability))
+            label = next(iter(stability))
+            if self.selector is not None and self.selector.method in stability:
+                label = self.selector.method
             rows[f"half-samples ({label})"] = stability[label].frequencies[terms].map("{:.0%}".format)
         rows = with_basis(rows, self.basis())
         if len(self.fits) > 1:
@@ -158,18 +175,29 @@ class Findings:
             for name, column in values.items():
                 figure = finding_plots.response_against(y, column, colours.get(name, canvas.BLUE))
                 pictures.append(Picture(figure, f"{y.name} against {name}", small=True))
-        best = self.selector
-        if len(self._sets) and best is not None and best.probability is not None:
+        probability = self.probability
+        if len(self._sets) and probability is not None:
             shown = self._sets.head(wording.MOST_SETS)
-            sets = [(best.probability[terms], chance) for terms, chance, _ in shown.itertuples(index=False)]
+            sets = [(probability[terms], chance) for terms, chance, _ in shown.itertuples(index=False)]
             pictures.append(Picture(finding_plots.near_copies(sets, colours), "Sets of near-copies"))
         return pictures
+
+    def _source_line(self, values: pd.DataFrame | None) -> str:
+        first = self._first
+        engine = "R" if first.engine == "r" else "Python"
+        searched = counted(len(first.coef) - len(first.adjusted), "predictor")
+        line = f"From {searched} and {first._size_line()}, on the {engine} engine."
+        if values is None or values.empty:
+            return line
+        line += " The plots are unadjusted, with the response spaced by rank and its trend in black."
+        if values.isna().any(axis=None):
+            line += " Rows whose value was filled stand apart, and the trend leaves them out."
+        return line
 
     def sections(
         self, stability: Mapping[str, Stability], y: pd.Series | None, values: pd.DataFrame | None
     ) -> list[Section]:
         table = self.table(stability)
-        first = self._first
         text = []
         if len(table) > MOST_SHOWN:
             text.append(f"The table has the first {MOST_SHOWN} of {len(table):,}.")
@@ -178,11 +206,5 @@ class Findings:
                 "Agreement is no probability, since these methods share their errors. "
                 "select=True (--select) adds one for each predictor."
             )
-        engine = "R" if first.engine == "r" else "Python"
-        searched = counted(len(first.coef) - len(first.adjusted), "predictor")
-        text.append(f"From {searched} and {first._size_line()}, on the {engine} engine.")
-        if values is not None and values.shape[1]:
-            text[-1] += " The plots are unadjusted, with the response spaced by rank and its trend in black."
-        if values is not None and values.isna().any(axis=None):
-            text[-1] += " Rows whose value was filled stand apart, and the trend leaves them out."
+        text.append(self._source_line(values))
         return [Section("", self.lines(), table.head(MOST_SHOWN), self._pictures(y, values)), Section("", text)]

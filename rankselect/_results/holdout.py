@@ -38,8 +38,10 @@ _FROM_SCORES = {
 
 def _measure(splits: pd.DataFrame) -> str:
     """What the methods are ranked by. Earlier releases did not store the first two."""
-    known = (name for name in ("concordance", "opq_untied") if name in splits and splits[name].notna().any())
-    return next(known, "opq")
+    for name in ("concordance", "opq_untied"):
+        if name in splits and splits[name].notna().any():
+            return name
+    return "opq"
 
 
 def _score_tables(splits: pd.DataFrame, sizes: pd.DataFrame, names: list[str], measure: str) -> dict[str, pd.DataFrame]:
@@ -149,7 +151,7 @@ class Holdout(Reportable):
 
     def _verdicts(self) -> list[str]:
         measure = _measure(self.splits)
-        column = {"concordance": "kept_concordance"}.get(measure, "kept_alone")
+        column = "kept_concordance" if measure == "concordance" else "kept_alone"
         kept_alone = self.sizes.set_index("response").reindex(columns=[column])[column]
         lines = []
         for response, table in list(self._scores().items())[:_MOST_VERDICTS]:
@@ -167,9 +169,10 @@ class Holdout(Reportable):
         return "\n".join(lines)
 
     def _main_table(self) -> pd.DataFrame:
-        columns = ["response", "method", "selected", "selected_se", "opq", "opq_se", "splits"]
+        columns = ["response", "method"]
         if self._has_concordance:
-            columns[2:2] = ["concordance", "concordance_se"]
+            columns += ["concordance", "concordance_se"]
+        columns += ["selected", "selected_se", "opq", "opq_se", "splits"]
         if self._tied:
             columns += ["opq_untied", "opq_untied_se"]
         if "rank" not in self.summary:

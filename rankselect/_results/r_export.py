@@ -25,6 +25,13 @@ class TrainingData:
     settings: Settings
 
 
+def _rule_or_value(asked: Any, grid: list[float] | None, value: float) -> Any:
+    """Where lambda made no difference, nothing was cross-validated, and the script is given its value."""
+    if asked in CV_RULES and grid is None:
+        return value
+    return asked
+
+
 def _recipe(label: str, fit: Any) -> dict[str, Any]:
     """The method's own choices, with the grid of each cross-validation as its ends and its length."""
     record = fit._record
@@ -38,12 +45,19 @@ def _recipe(label: str, fit: Any) -> dict[str, Any]:
         "chosen": fit.settings.get("first_stage_lam", fit.lam),
         **fit.settings,
     }
-    grid = None if fit.cv is None else [*fit.cv["lam"].iloc[[0, -1]].tolist(), len(fit.cv)]
-    first_grid = fit.settings.get("first_stage_grid") if record.is_adaptive else grid
-    # Where lambda made no difference, nothing was cross-validated.
-    for name, its_grid, value in (("lam", first_grid, recipe["chosen"]), ("lam_adaptive", grid, fit.lam)):
-        recipe[name] = value if recipe.get(name) in CV_RULES and its_grid is None else recipe.get(name)
-    return recipe | {"grid": first_grid, "second_grid": grid}
+    grid = None
+    if fit.cv is not None:
+        lambdas = fit.cv["lam"].tolist()
+        grid = [lambdas[0], lambdas[-1], len(lambdas)]
+    first_grid = grid
+    if record.is_adaptive:
+        first_grid = fit.settings.get("first_stage_grid")
+    return recipe | {
+        "lam": _rule_or_value(recipe.get("lam"), first_grid, recipe["chosen"]),
+        "lam_adaptive": _rule_or_value(recipe.get("lam_adaptive"), grid, fit.lam),
+        "grid": first_grid,
+        "second_grid": grid,
+    }
 
 
 def _name_in_r(label: str, number: int) -> str:
@@ -62,8 +76,8 @@ def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> Tra
             )
     if source is None:
         raise RankSelectError("to_r needs the data, which a saved or pickled fit does not hold. Fit it again.")
-    for option in source.problem.rows.structure.options:
-        raise RankSelectError(f"to_r cannot export a fit that was made with {option}.")
+    if options := source.problem.rows.structure.options:
+        raise RankSelectError(f"to_r cannot export a fit that was made with {' and '.join(options)}.")
     if not source.problem.design.is_unchanged():
         raise RankSelectError("X has been changed since the fit was made. Fit it again, then export.")
     return source
@@ -92,8 +106,9 @@ def export(fits: Mapping[str, Any], folder: PathLike) -> Path:
         "engine": first.engine,
         "effective_n": first.settings.get("effective_n"),
         "grid": settings.grid,
+        "sampled": rows.sampled,
     }
-    files = r_script.files(x, table, terms, expected, facts | {"sampled": rows.sampled}, recipes)
+    files = r_script.files(x, table, terms, expected, facts, recipes)
     path = make_folder(folder)
     if any(recipe["absolute_loss"] for recipe in recipes):
         write_atomically(path / "lad.R", (scripts_folder() / "lad.R").read_text("utf-8"))

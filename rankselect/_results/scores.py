@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -50,7 +51,8 @@ def _with_error(value: float, se: float, sign: str = "") -> str:
 
 def winner(scores: pd.DataFrame) -> str | None:
     """The method that is clearly ahead of guessing and of every other, if one is. `scores` has the best first."""
-    if scores["beats_guessing"].iloc[0] and scores["level"].sum() == 1 < scores["concordance"].count():
+    has_rivals = scores["concordance"].count() > 1
+    if has_rivals and scores["beats_guessing"].iloc[0] and scores["level"].sum() == 1:
         return str(scores.index[0])
     return None
 
@@ -98,13 +100,14 @@ def _standing(scores: pd.DataFrame) -> list[str]:
 
 def shown(scores: pd.DataFrame) -> pd.DataFrame:
     """The table for a reader, with a column of splits only if some method lacks some."""
-    differences = list(map(_with_error, scores["difference"], scores["difference_se"], "+" * len(scores)))
+    others = scores.iloc[1:]
+    differences = map(partial(_with_error, sign="+"), others["difference"], others["difference_se"])
     table = pd.DataFrame(
         {
             "method": scores.index,
             "concordance": list(map(_with_error, scores["concordance"], scores["se"])),
             "standing": _standing(scores),
-            "from the highest": ["", *differences[1:]],
+            "from the highest": ["", *differences],
             "selected": scores["selected"].round(1).to_numpy(),
         }
     )
