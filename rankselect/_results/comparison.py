@@ -102,8 +102,10 @@ class Comparison(Reportable):
     def summary(self) -> pd.DataFrame:
         """A row per method. `seconds` counts a shared fit in every method that uses it."""
         fields = ("lam", "intercept", "objective", "violation", "seconds", "engine", "solver")
-        rows = [{"selected": len(f.selected)} | {name: getattr(f, name) for name in fields} for f in self.fits.values()]
-        return pd.DataFrame(rows, index=pd.Index(list(self.fits), name="method"))
+        columns = {"selected": [len(fit.selected) for fit in self.fits.values()]}
+        for name in fields:
+            columns[name] = [getattr(fit, name) for fit in self.fits.values()]
+        return pd.DataFrame(columns, index=pd.Index(list(self.fits), name="method"))
 
     @property
     def _findings(self) -> Findings:
@@ -169,9 +171,9 @@ class Comparison(Reportable):
     def _main_table(self) -> pd.DataFrame:
         table = self.table()
         table = table.mask(table == 0)
-        best = self._findings.selector
-        if best is not None and best.probability is not None:
-            table["probability"] = best.probability[table.index].round(2)
+        probability = self._findings.probability
+        if probability is not None:
+            table["probability"] = probability[table.index].round(2)
         return wording.with_roles(table, self._first.adjusted).reset_index()
 
     def _printed_table(self) -> pd.DataFrame:
@@ -199,15 +201,10 @@ class Comparison(Reportable):
 
     def _scales(self) -> list[str]:
         """A sentence for each scale that some method's coefficients are on."""
-        on_ranks = [label for label, fit in self.fits.items() if fit._record.fits_ranks]
-        own = [label for label, fit in self.fits.items() if label not in on_ranks and fit._record.function is None]
-        others = [label for label in self.fits if label not in (*on_ranks, *own)]
-        scales = {
-            "On the rank scale, where the response runs from -0.5 to 0.5": on_ranks,
-            "In the response's units": others,
-            "On the scale of the method's own predictions": own,
-        }
-        return [f"{scale}: {wording.names(labels, 12)}." for scale, labels in scales.items() if labels]
+        by_scale: dict[str, list[str]] = {}
+        for label, fit in self.fits.items():
+            by_scale.setdefault(wording.coefficient_scale(fit._record), []).append(label)
+        return [f"{scale.capitalize()}: {wording.names(labels, 12)}." for scale, labels in by_scale.items()]
 
     def _units(self) -> str:
         text = "The table is per unit of each predictor, and blank where a method leaves it out."
@@ -242,9 +239,8 @@ class Comparison(Reportable):
             files["folds.csv"] = pd.DataFrame({"id": self.folds.index.to_flat_index(), "fold": self.folds.to_numpy()})
         if self.stability:
             files["stability.csv"] = pd.concat([s.frequencies for s in self.stability.values()], axis=1).reset_index()
-        best = self._findings.selector
-        if best is not None and best.probability is not None:
-            files["probability.csv"] = best.probability.reset_index()
+        if findings.probability is not None:
+            files["probability.csv"] = findings.probability.reset_index()
         warnings = self._said("caveat", "warning")
         first_screen = findings.sections(self.stability, self._response, self._top_values)
         chapter = Chapter(

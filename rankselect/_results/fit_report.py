@@ -9,6 +9,7 @@ import pandas as pd
 from rankselect._options import DECLARED
 from rankselect._render import fit_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
+from rankselect._results import wording
 from rankselect._results.findings import Findings
 from rankselect._results.fit_view import FitView
 from rankselect._results.roster import Roster
@@ -39,8 +40,10 @@ def probability_pictures(fit: FitView | None, colours: Mapping[Hashable, str]) -
         return []
     chances = fit.probability.drop(fit.adjusted)
     bars = int((chances > _WORTH_A_BAR).sum())
+    if not bars:
+        return []
     draw = partial(fit_plots.shares, chances, 0.5, fit.method, "Probability of belonging", colours=colours)
-    return [Picture.drawn(draw, "Probabilities", bars)] if bars else []
+    return [Picture.drawn(draw, "Probabilities", bars)]
 
 
 def coefficient_pictures(fits: Iterable[FitView], colours: Mapping[Hashable, str]) -> list[Picture]:
@@ -68,10 +71,7 @@ def lambda_sections(fits: Iterable[FitView], colours: Mapping[Hashable, str]) ->
 
 
 def _units(fit: FitView) -> str:
-    if fit._record.fits_ranks:
-        scale = "on the rank scale, where the response runs from about -0.5 to 0.5"
-    else:
-        scale = "in the response's units"
+    scale = wording.coefficient_scale(fit._record)
     return f"The coefficients are {scale}: per unit of each predictor, and standardized per standard deviation."
 
 

@@ -16,8 +16,11 @@ _STRONGEST_OF_A_RIDGE = 4
 def names(values: Iterable[Hashable], most: int = 6) -> str:
     texts = [str(value) for value in values]
     if len(texts) > most:
-        texts[most - 1 :] = [f"{len(texts) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+        named = texts[: most - 1]
+        texts = [*named, f"{len(texts) - len(named):,} more"]
+    if len(texts) < 2:
+        return "".join(texts)
+    return f"{', '.join(texts[:-1])} and {texts[-1]}"
 
 
 def direction(coef: float) -> str:
@@ -33,30 +36,45 @@ def trend(response: str, coef: pd.Series) -> str:
     return f"{response} {', and '.join(parts)}."
 
 
+def coefficient_scale(record: MethodRecord) -> str:
+    if record.fits_ranks:
+        return "on the rank scale, where the response runs from about -0.5 to 0.5"
+    if record.function is None:
+        return "on the scale of the method's own predictions"
+    return "in the response's units"
+
+
+def _penalty_name(record: MethodRecord, settings: Mapping[str, Any]) -> str | None:
+    """None for a method that `l1_ratio` does not apply to."""
+    if not record.has_lambda or record.absolute_loss:
+        return None
+    l1_ratio = settings.get("l1_ratio", 1)
+    return {0: "ridge", 1: "lasso"}.get(l1_ratio, f"elastic net (l1_ratio {l1_ratio:g})")
+
+
 def method_title(record: MethodRecord, settings: Mapping[str, Any]) -> str:
     """What ran, with the penalty that it really had."""
-    if not record.has_lambda or record.absolute_loss:
+    penalty = _penalty_name(record, settings)
+    if penalty is None or (record.fits_ranks and penalty == "lasso"):
         return record.title
-    l1_ratio = settings.get("l1_ratio", 1)
-    penalty = {0: "ridge", 1: "lasso"}.get(l1_ratio, f"elastic net (l1_ratio {l1_ratio:g})")
     if record.fits_ranks:
-        return record.title if l1_ratio == 1 else f"{record.title}, as {penalty}"
-    return f"cross-validated {penalty}" if settings.get("lam") in CV_RULES else penalty
+        return f"{record.title}, as {penalty}"
+    if settings.get("lam") in CV_RULES:
+        return f"cross-validated {penalty}"
+    return penalty
 
 
 def method_name(record: MethodRecord, settings: Mapping[str, Any]) -> str:
     """The label, unless that would suggest another method: the ordinary lasso's is "cv" whatever its penalty."""
-    by_squared_loss = record.has_lambda and not record.absolute_loss
-    if by_squared_loss and (not record.fits_ranks or settings.get("l1_ratio", 1) != 1):
-        return method_title(record, settings)
-    return record.label
+    penalty = _penalty_name(record, settings)
+    if penalty is None or (record.fits_ranks and penalty == "lasso"):
+        return record.label
+    return method_title(record, settings)
 
 
 def is_ridge(record: MethodRecord, settings: Mapping[str, Any]) -> bool:
     """Whether the fit only shrinks. A ridge that is cut at a threshold does select."""
-    if not record.has_lambda or record.absolute_loss or record.is_thresholded:
-        return False
-    return bool(settings.get("l1_ratio", 1) == 0)
+    return _penalty_name(record, settings) == "ridge" and not record.is_thresholded
 
 
 def ridge_trend(response: str, coef: pd.Series) -> str:
@@ -66,14 +84,18 @@ def ridge_trend(response: str, coef: pd.Series) -> str:
 
 
 def adjusted_line(columns: list[Hashable]) -> list[str]:
-    return [f"Adjusted for {names(columns)}: always in the model, and so no finding."] if columns else []
+    if not columns:
+        return []
+    return [f"Adjusted for {names(columns)}: always in the model, and so no finding."]
 
 
 def set_lines(sets: pd.DataFrame | None) -> list[str]:
+    if sets is None:
+        return []
     return [
         f"At least one of these {len(terms)} near-copies belongs, with probability "
         f"{probability:.2f} (the response {way} with the first): {names(terms)}."
-        for terms, probability, way in ([] if sets is None else sets.head(MOST_SETS).itertuples(index=False))
+        for terms, probability, way in sets.head(MOST_SETS).itertuples(index=False)
     ]
 
 
