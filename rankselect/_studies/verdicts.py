@@ -16,10 +16,12 @@ from rankselect._methods import lad
 from rankselect._methods.certificates import SMALLEST_YARDSTICK
 from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.workspace import Workspace
-from rankselect._results.validation import AGREE, EQUALLY_GOOD, MISMATCH, TOLERANCE
+from rankselect._results.validation import AGREE, EQUALLY_GOOD, MISMATCH, TOLERANCE, same_lambda
 from rankselect._types import Floats
 
 _SAME = 1e-6  # of the largest standardised coefficient
+_CLEARLY_DIFFERENT = 1e-3  # likewise
+_SAME_FIT = 0.01  # of the largest change in a standardised coefficient
 _SAME_DIGITS = 1e-8  # of the response's spread, or of the cross-validation error
 _ONE_SWEEP_FACTOR = 3  # times sqrt(thresh)
 _EXACT = 1e-6  # the violation that an exact solver may show
@@ -30,6 +32,7 @@ _CV_FACTOR = 1000
 _MOST_VIOLATION = 0.5  # whatever the thresh
 _MOST_CURVE_GAP = 0.25
 _PAST_THE_LEAST = 30  # glmnet's error grows this many times towards the end of a path
+_TIE_BREAK_FACTOR = 3  # times how far other tie breaks move Python's own curve
 _TIPPED = "The error curves agree, but {} can tip the choice of lambda."
 
 
@@ -61,8 +64,8 @@ def _closeness(task: Task, r: Estimate, python: Estimate, not_unique: bool) -> V
         return Verdict(AGREE, "Both select nothing, and both show that to be optimal.")
     if largest_change <= _SAME * largest and np.array_equal(r.coef != 0, python.coef != 0):
         return Verdict(AGREE, "The same predictors, and coefficients equal to six digits.")
-    same_fit = _fitted_gap(task, change) < 0.01 * largest_change
-    if not_unique or (largest_change > 1e-3 * largest and same_fit):
+    same_fit = _fitted_gap(task, change) < _SAME_FIT * largest_change
+    if not_unique or (largest_change > _CLEARLY_DIFFERENT * largest and same_fit):
         return Verdict(EQUALLY_GOOD, "The optimum is not unique, as with repeated columns or tied responses.")
     return Verdict(TOLERANCE, "R meets the optimality conditions as closely as its thresh asks.")
 
@@ -118,10 +121,11 @@ class Judge:
         task = call.task
         varies = task.design.varies
         _, unit = task.design.origin_and_unit(task.intercept)
-        size = (unit[varies] / task.scale[varies]).max()
+        largest_unit = (unit[varies] / task.scale[varies]).max()
         spread = task.spread(call.y)
+        in_gradient = _GRADIENT_FACTOR * self._precision * spread * largest_unit
         yardstick = max(call.estimate.lam, SMALLEST_YARDSTICK * spread)
-        return min(float(_EXACT + _GRADIENT_FACTOR * self._precision * spread * size / yardstick), _MOST_VIOLATION)
+        return min(_EXACT + float(in_gradient / yardstick), _MOST_VIOLATION)
 
     def _with_other_tie_breaks(self, call: SolverCall) -> CrossValidation:
         """Python's curve with rows and columns reversed. It moves only where a fold's optimum is not unique."""
@@ -149,17 +153,17 @@ class Judge:
             return "The lambda grids differ.", False
 
         gaps = _curve_gaps(r, python, steps)
-        deep = np.arange(steps) > max(r.best, python.best)
-        bound = np.minimum(allowed * np.where(deep, _PAST_THE_LEAST, 1), _MOST_CURVE_GAP)
-        positive = r.error[0] > 0 and python.error[0] > 0
+        bound = np.full(steps, allowed)
+        bound[max(r.best, python.best) + 1 :] = min(_PAST_THE_LEAST * allowed, _MOST_CURVE_GAP)
         slack = 0.0
-        if positive and not (gaps <= bound).all():
-            slack = 3 * float(_curve_gaps(self._with_other_tie_breaks(call), python, steps).max())
+        if not (gaps <= bound).all():
+            slack = _TIE_BREAK_FACTOR * float(_curve_gaps(self._with_other_tie_breaks(call), python, steps).max())
         least = python.error[python.best]
-        if r.best < steps and not python.error[r.best] <= least * (1 + 2 * (allowed + slack)):
+        leeway = least * (allowed + slack)
+        if r.best < steps and not python.error[r.best] <= least + 2 * leeway:  # each curve may be off by that much
             return "Cross-validation picks different lambdas, and its error curves differ.", False
-        same_least = abs(r.error[r.best] - least) <= least * (allowed + slack)
-        if not (positive and same_least and (gaps <= bound + slack).all()):
+        same_least = abs(r.error[r.best] - least) <= leeway
+        if not (same_least and (gaps <= bound + slack).all()):
             return "The cross-validation error curves differ.", False
         return None, slack > 0
 
@@ -189,7 +193,7 @@ class Judge:
             return Verdict(
                 MISMATCH, f"The fitted values differ by {gap:.2g} of the response's spread, more than thresh explains."
             )
-        if math.isclose(theirs.lam, ours.lam, rel_tol=1e-3):
+        if same_lambda(theirs.lam, ours.lam):
             return Verdict(AGREE, "")
         if tied:
             return Verdict(EQUALLY_GOOD, _TIPPED.format("optima that are not unique in the folds"))
