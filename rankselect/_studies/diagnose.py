@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -26,74 +26,79 @@ from rankselect._signatures import with_shared_options
 from rankselect._types import Column, Ints, Method, Names, Table
 
 _FEWEST_CLUSTERS = 12
+_HEADINGS = ["estimate", "se", "lower", "upper"]
 _READ_BY_A_REFIT = ("always", "ranks", "weights")
 
 
-def _per_row(values: Any, fit: Fit, rows: int, filler: Any) -> Any:
-    """A fit's own weights or groups, laid out as the table that it was given."""
+def _for_every_row(values: Any, fit: Fit, row_count: int) -> Any:
+    """A fit's own weights or groups, laid out as the table that it was given. None if this is another table."""
     used = fit._origin.used
-    if len(values) == rows:
+    if len(values) == row_count:
         return values
-    if used is None or len(used) != rows:
+    if used is None or len(used) != row_count:
         return None
-    whole = np.full(rows, filler, values.dtype)
+    whole = np.zeros(row_count, values.dtype)
     whole[used] = values
     return whole
 
 
-def _refuse_row_options(options: Iterable[str]) -> None:
-    for option in options:
-        raise RankSelectError(f"diagnose cannot allow for {option}, so its intervals would be wrong.")
+def _refuse_row_options(options: Sequence[str]) -> None:
+    if options:
+        raise RankSelectError(f"diagnose cannot allow for {options[0]}, so its intervals would be wrong.")
+
+
+def _stored_rows(fit: Fit) -> dict[str, Any]:
+    """The weights and the groups that a fit was made with."""
+    stored: dict[str, Any] = {}
+    if "sample_weight_total" in fit.settings:
+        stored["sample_weight"] = fit._calibration.counts
+    if fit._groups is not None:
+        stored["groups"] = fit._groups
+    return stored
 
 
 def _problem_as_fitted(X: Table, y: Column, fit: Fit, given: Mapping[str, Any]) -> tuple[Problem, Settings]:
     table = Predictors.of(X)
-    options = {name: value for name, value in fit.settings.items() if name in DECLARED} | {"engine": fit.engine}
+    options = {name: value for name, value in fit.settings.items() if name in DECLARED}
+    options["engine"] = fit.engine
     options |= {role: name for role, name in fit._origin.roles.items() if name in table.names}
-    stored = {
-        "sample_weight": fit._calibration.counts if "sample_weight_total" in fit.settings else None,
-        "groups": fit._groups,
+    options |= given
+    lent = {
+        role: _for_every_row(values, fit, len(table.frame))
+        for role, values in _stored_rows(fit).items()
+        if role not in options
     }
-    lent = [role for role, values in stored.items() if values is not None and role not in (*options, *given)]
-    options |= {role: _per_row(stored[role], fit, len(table.frame), 0) for role in lent}
-    settings = Settings.of(options | dict(given))
+    settings = Settings.of(options | lent)
     with NoteLog(quiet=True).collecting() as notes:
         checked = CheckedInput(X, [y], settings, wanted=list(fit._encoding.levels))
         problem = checked.problem(checked.responses[0])
-    if lent and not (all(options[role] is not None for role in lent) and np.array_equal(problem.y, fit._calibration.y)):
-        raise RankSelectError(
-            f"The fit was made with {' and '.join(lent)}, but not on these rows. Give {' and '.join(lent)} for them."
-        )
+    same_rows = all(values is not None for values in lent.values()) and np.array_equal(problem.y, fit._calibration.y)
+    if lent and not same_rows:
+        roles = " and ".join(lent)
+        raise RankSelectError(f"The fit was made with {roles}, but not on these rows. Give {roles} for them.")
     for note in notes:
         notify(note, again=note.weight == "reading" or str(note) in fit.notes)
     return problem, settings
 
 
 def _diagnostics(
-    problem: Problem, settings: Settings, columns: Ints, level: float, caveat: str, rows: pd.Index | None
+    problem: Problem, settings: Settings, columns: Ints, level: float, caveat: str = CAVEAT
 ) -> Diagnostics:
     terms = problem.encoding.terms.rename("term")
-    if rows is not None and not len(columns):
-        return Diagnostics(
-            pd.DataFrame(np.empty((0, 4)), terms[:0], ["estimate", "se", "lower", "upper"]),
-            0.0,
-            None,
-            level,
-            caveat,
-            rows,
-        )
     refit = intervals.refit(problem, columns, settings.ties, settings.scores, level)
-    values = {
-        "estimate": refit.estimate,
-        "se": refit.se,
-        "lower": refit.estimate - refit.reach,
-        "upper": refit.estimate + refit.reach,
-    }
-    closest = terms[int(refit.condition.argmax())] if refit.condition.any() else None
+    values = [refit.estimate, refit.se, refit.estimate - refit.reach, refit.estimate + refit.reach]
+    table = pd.DataFrame(np.column_stack(values), terms[refit.columns], _HEADINGS)
+    closest = None
+    if refit.condition.any():
+        closest = terms[int(refit.condition.argmax())]
     adjusted = tuple(terms[problem.penalty.kept])
-    return Diagnostics(
-        pd.DataFrame(values, terms[refit.columns]), float(refit.condition.max()), closest, level, caveat, rows, adjusted
-    )
+    return Diagnostics(table, float(refit.condition.max()), closest, level, caveat, adjusted=adjusted)
+
+
+def _no_intervals(problem: Problem, label: str, level: float) -> Diagnostics:
+    table = pd.DataFrame(index=problem.encoding.terms[:0].rename("term"), columns=_HEADINGS, dtype=float)
+    caveat = f"{label} found nothing in its half of the rows, so there is no interval. Half the data has less power."
+    return Diagnostics(table, 0.0, None, level, caveat, problem.labels)
 
 
 def _with_kept_columns(problem: Problem, names: list[Hashable]) -> Ints:
@@ -111,27 +116,25 @@ def _on_halves(problem: Problem, settings: Settings, call: MethodCall, level: fl
     label = call.record.label
     rows.require_clusters(_FEWEST_CLUSTERS, "split=True")
     notify(rows.divided_labels_note("The halves"))
-    first, second = rows.split(np.random.default_rng([settings.seed, 3]), rows.cluster_count // 2, rows.cluster_count)
-    space = Workspace(problem.take(first), settings.for_part(rows.cluster_count // 2, settings.seed), choice_only=True)
-    estimate = run_method(space, call)
+    half = rows.cluster_count // 2
+    first, second = rows.split(np.random.default_rng([settings.seed, 3]), half, rows.cluster_count - half)
+    space = Workspace(problem.take(first), settings.for_part(half, settings.seed), choice_only=True)
+    chosen = run_method(space, call).strongest_first(space.task.scale)
+    findings = chosen[~problem.penalty.kept[chosen]]
+
     other = problem.take(second)
-    chosen = estimate.strongest_first(space.task.scale)
-    chosen = np.concatenate([np.flatnonzero(other.penalty.free), chosen[~problem.penalty.kept[chosen]]])
-    usable = intervals.estimable(other, chosen)
-    lost = np.setdiff1d(chosen[~problem.penalty.kept[chosen]], usable)
+    usable = intervals.estimable(other, np.concatenate([np.flatnonzero(other.penalty.free), findings]))
+    lost = np.setdiff1d(findings, usable)
     if len(lost):
         notify(no_interval(listing(problem.encoding.terms[lost])))
+    if len(lost) == len(findings):
+        return _no_intervals(other, label, level)
     caveat = (
         f"{label} chose on {len(first):,} rows, "
         f"and the other {len(second):,} gave the intervals, so they hold after selection."
     )
-    if problem.penalty.kept[usable].all():
-        usable = usable[:0]
-        caveat = (
-            f"{label} found nothing in its half of the rows, so there is no interval. Half the data has less power."
-        )
-    scores = replace(settings, **call.record.rank_options)
-    return _diagnostics(other, scores, usable, level, caveat, other.labels)
+    found = _diagnostics(other, replace(settings, **call.record.rank_options), usable, level, caveat)
+    return replace(found, estimated_on=other.labels)
 
 
 @with_shared_options
@@ -184,8 +187,10 @@ def diagnose(
     else:
         settings = Settings.of(options)
         problem = prepare(X, y, settings)
-        if isinstance(selected, str) and (split or (selected in METHODS and selected not in problem.encoding.columns)):
-            record = find_method(selected)
+        if isinstance(selected, str):
+            is_a_label = selected in METHODS and selected not in problem.encoding.columns
+            if split or is_a_label:
+                record = find_method(selected)
     _refuse_row_options(problem.rows.structure.options)
     must_run = split or bool(method_options)
     if record is None and must_run:
@@ -196,7 +201,7 @@ def diagnose(
         for name in Settings.of(options).unused(_READ_BY_A_REFIT):
             notify(unused_option(name, "diagnose"))
         names = selected.selected if isinstance(selected, Fit) else as_names(selected)
-        return _diagnostics(problem, settings, _with_kept_columns(problem, names), level, CAVEAT, None)
+        return _diagnostics(problem, settings, _with_kept_columns(problem, names), level)
     if record.estimate is None:
         raise RankSelectError(f"{record.label} cannot be run again from a saved fit. Leave out split=True.")
     call = checked_call(record, arguments | dict(method_options or {}))
@@ -204,5 +209,4 @@ def diagnose(
         return _on_halves(problem, settings, call, level)
     space = Workspace(problem, settings, choice_only=True)
     columns = run_method(space, call).strongest_first(space.task.scale)
-    scores = replace(settings, **record.rank_options)
-    return _diagnostics(problem, scores, columns, level, CAVEAT, None)
+    return _diagnostics(problem, replace(settings, **record.rank_options), columns, level)
