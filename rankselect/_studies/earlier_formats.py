@@ -69,7 +69,8 @@ def _hash_of_input(checked: CheckedInput, settings: Settings) -> str:
 
 
 def _may_have_stopped_unsafely(call: MethodCall, settings: Settings, n: int, p: int) -> bool:
-    if settings.engine != "python" or settings.whole_curve is not None or n * p * min(n, p) < _STOPPED_FROM:
+    is_large = n * p * min(n, p) >= _STOPPED_FROM
+    if settings.engine != "python" or settings.whole_curve is not None or not is_large:
         return False
     if isinstance(call.arguments.get("lam_adaptive"), str):
         return True

@@ -34,11 +34,10 @@ from rankselect._types import LadSolver, Methods, PathLike, RankRule, Responses,
 
 def _problems(X: Table, y: Responses, predict_each_other: bool, settings: Settings) -> list[Problem]:
     checked = CheckedInput(X, response_list(y), settings)
-    if len(checked.in_x) < 2:
-        return [checked.problem(response) for response in checked.responses]
-    notify(responses_among_predictors(predict_each_other))
-    if predict_each_other:
-        return [prepare(X, response, settings) for response in response_list(y)]
+    if len(checked.in_x) > 1:
+        notify(responses_among_predictors(predict_each_other))
+        if predict_each_other:
+            return [prepare(X, response, settings) for response in response_list(y)]
     return [checked.problem(response) for response in checked.responses]
 
 
@@ -150,7 +149,7 @@ def holdout(
         problems_under = partial(_problems, X, y, bool(predict_each_other))
         found = lineups(contenders, Settings.of(options), problems_under, here=scheduler is None)
         for lineup in found:
-            held_out_clusters(lineup.problem.rows, test_share)
+            held_out_clusters(lineup.problem.rows, test_share)  # a refusal should come before the fits
         whole = {each.problem.response: each.on_ready_engines(here=scheduler is None) for each in found}
         problems = {name: lineup.problem for name, lineup in whole.items()}
         first = next(iter(whole.values()))

@@ -1,5 +1,6 @@
 """The three filters of the paper's Section 4."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from rankselect._errors import RankSelectError, check_number, check_whole, count
 from rankselect._methods.adjustment import Adjustment
 from rankselect._methods.ranked_response import RankedResponse
 from rankselect._notes import note_kind, notify
-from rankselect._types import Bools, Ints
+from rankselect._types import Bools, Floats, Ints
 
 _MOST_VALUES = 50_000_000  # for the percentile; of more, an even sample of the columns is taken
 _FEWEST_GENES = 200
@@ -48,6 +49,16 @@ def _looks_like_expression(problem: Problem, spared: Bools) -> bool:
     return bool(np.abs(extremes).max() <= _LARGEST_LOG and (extremes % 1).any())
 
 
+def _strengths(problem: Problem, columns: Ints) -> Floats:
+    """In proportion to each column's correlation with what the intercept and the kept columns leave of y."""
+    design = problem.design
+    y = problem.y
+    if design.rows.structure.event is not None:
+        y = RankedResponse.of(y, design.rows.counts, design.rows.structure.event).scores("average", "normal")
+    left = Adjustment.of(Task(design), problem.penalty).residual(y - design.share @ y)
+    return np.asarray(np.abs(design.centred_products(design.share * left))[columns] / design.sd[columns])
+
+
 @dataclass(frozen=True)
 class Filters:
     """None switches a filter off."""
@@ -73,15 +84,13 @@ class Filters:
         spared = _is_indicator(problem, low, high) | problem.penalty.kept
         judged = np.flatnonzero(~spared)
         if self.min_percentile is not None and len(judged):
-            passing &= high >= np.percentile(
-                x.columns(judged[:: -(-len(judged) * x.shape[0] // _MOST_VALUES)]), self.min_percentile
-            )
+            stride = math.ceil(len(judged) * problem.design.n / _MOST_VALUES)
+            passing &= high >= np.percentile(x.columns(judged[::stride]), self.min_percentile)
         if self.min_range is not None:
             passing &= high - low >= self.min_range
         return passing | spared, spared
 
     def apply(self, problem: Problem) -> Screened:
-        design = problem.design
         penalty = problem.penalty
         passing, spared = self._expressed(problem)
         columns = np.flatnonzero(passing & penalty.paying)
@@ -90,11 +99,7 @@ class Filters:
                 "No predictor passes the filters, which are meant for "
                 f"log expression levels. Switch them off with {_SWITCH}."
             )
-        y = problem.y
-        if design.rows.structure.event is not None:
-            y = RankedResponse.of(y, design.rows.counts, design.rows.structure.event).scores("average", "normal")
-        left = Adjustment.of(Task(design), penalty).residual(y - design.share @ y)
-        strength = np.abs(design.centred_products(design.share * left))[columns] / design.sd[columns]
+        strength = _strengths(problem, columns)
         best = columns[np.argsort(-strength, kind="stable")[: self.top]]
         return Screened(
             np.union1d(best, np.flatnonzero(penalty.kept)),

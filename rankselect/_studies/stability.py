@@ -43,7 +43,7 @@ class _Pair:
         first, second = runs
         both = [name for name in first.values if name in second.values]
         return {
-            "selected": {name: first.values[name] + second.values[name] for name in both},
+            "selected": {name: [*first.values[name], *second.values[name]] for name in both},
             "errors": first.errors | second.errors,
             "software": software_line(first.fitted.values()),
         }
@@ -54,15 +54,20 @@ def check_protocol(pairs: int, cutoff: float) -> None:
     check_share("cutoff", cutoff)
 
 
+def _bound(mean_size: float, searched: int, cutoff: float) -> float | None:
+    """On the expected number of false findings. It says nothing at a cutoff of 1/2 or less, or if it reaches p."""
+    margin = 2 * cutoff - 1
+    if mean_size**2 >= margin * searched**2:
+        return None
+    return mean_size**2 / (margin * searched)
+
+
 def _stability(name: str, problem: Problem, results: Results, cutoff: float, notes: list[Note]) -> Stability:
     by_pair = [value["selected"][name] for value in results.values.values() if name in value["selected"]]
     chosen = np.array([term for terms in by_pair for term in terms], np.intp)
     share = np.bincount(chosen, minlength=problem.design.p) / (2 * len(by_pair))
     size = float(share[problem.penalty.paying].sum())
     searched = int(problem.penalty.paying.sum())
-    bound = None
-    if cutoff > 0.5 and size**2 < (2 * cutoff - 1) * searched**2:
-        bound = size**2 / ((2 * cutoff - 1) * searched)
     terms = problem.encoding.terms.rename("term")
     failures = results.failures_by_method(["pair"])
     failed = failures.pop("method")
@@ -70,7 +75,7 @@ def _stability(name: str, problem: Problem, results: Results, cutoff: float, not
         method=name,
         frequencies=pd.Series(share, index=terms, name=name),
         cutoff=cutoff,
-        bound=bound,
+        bound=_bound(size, searched, cutoff),
         mean_size=size,
         pairs=len(by_pair),
         failures=failures[failed.isna() | (failed == name)].reset_index(drop=True),

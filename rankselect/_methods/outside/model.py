@@ -126,8 +126,8 @@ class FittedModel:
             return coef, float(rest.mean() - design.mean @ coef)
 
         stated = np.asarray(getattr(self.model, "coef_", ()), dtype=float).ravel()
-        if len(stated) == design.p and confirmed(stated):
-            return confirmed(stated)
+        if len(stated) == design.p and (form := confirmed(stated)):
+            return form
         if not self._looks_linear(design, tolerance):
             return None
         return confirmed(self._slopes(design, used))

@@ -24,11 +24,12 @@ _MOST_NOTES = 5
 
 
 def task_seed(seed: int, key: Key) -> np.random.SeedSequence:
-    return np.random.SeedSequence([seed, *(zlib.crc32(p.encode()) if isinstance(p, str) else p for p in key)])
+    numbers = [zlib.crc32(part.encode()) if isinstance(part, str) else part for part in key]
+    return np.random.SeedSequence([seed, *numbers])
 
 
 def check_repeats(name: str, repeats: int, tasks_each: int) -> int:
-    return check_whole(name, repeats, 1, max(1, MAX_TASKS // tasks_each))
+    return check_whole(name, repeats, 1, MAX_TASKS // tasks_each)
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,8 @@ class Runner:
             bar = self._progress_bar(study, len(done), len(keys))
             stack.callback(bar.close)
             failed = 0
-            for outcome in stack.enter_context(closing(self._outcomes(work, [k for k in keys if k not in done]))):
+            waiting = [key for key in keys if key not in done]
+            for outcome in stack.enter_context(closing(self._outcomes(work, waiting))):
                 done[outcome.key] = outcome
                 if store:
                     store.add(outcome)

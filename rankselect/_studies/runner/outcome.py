@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,8 +49,9 @@ def failure(key: Key, error: BaseException) -> Outcome:
 
 def attempt(work: Work, key: Key) -> Outcome:
     # Other libraries' warnings can be caught only where no other task is running.
-    alone = threading.current_thread() is threading.main_thread()
-    catching = warnings.catch_warnings(record=True) if alone else nullcontext(list[warnings.WarningMessage]())
+    catching: AbstractContextManager[list[warnings.WarningMessage]] = nullcontext([])
+    if threading.current_thread() is threading.main_thread():
+        catching = warnings.catch_warnings(record=True)
     with NoteLog(quiet=True).collecting() as notes, catching as caught:
         try:
             value = work(key)
