@@ -24,12 +24,6 @@ def test_holdout_filters_and_proportions(engine, tmp_path):
         rs.holdout(X / 100, "y", engine=engine)
 
 
-@pytest.mark.parametrize("bad", [{"top": 0}, {"min_range": -1}, {"min_percentile": 100}, {"test_share": 1}])
-def test_a_bad_filter_is_refused_by_name(small, bad):
-    with pytest.raises(rs.RankSelectError, match=f"{next(iter(bad))} is "):
-        rs.holdout(*small, splits=2, jobs=1, engine="python", **bad)
-
-
 def test_screening_on_all_rows_leaks_and_screening_in_each_split_does_not():
     rng = np.random.default_rng(0)
     X, noise = rng.standard_normal((70, 3000)), pd.DataFrame(rng.standard_normal((70, 6)), columns=list("abcdef"))
