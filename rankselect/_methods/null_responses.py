@@ -16,20 +16,37 @@ _MOST_SHUFFLED = 20_000  # observations, or cells of a table of counts
 _FEWEST_A_ROW = 4  # observations that stand for a larger count
 
 
+def null_stream(space: Workspace) -> np.random.Generator:
+    return np.random.default_rng([space.settings.seed, 1])
+
+
+def stack_sizes(space: Workspace, draws: int) -> list[int]:
+    """How many draws to make at a time, so that no temporary is large."""
+    rows = space.rows
+    width = max(space.design.x.shape)
+    if rows.exchangeable and rows.weights is not None:
+        width = max(width, _MOST_SHUFFLED, _FEWEST_A_ROW * rows.n)
+    return [part.stop - part.start for part in blocks(draws, width, cells=2**22)]
+
+
 def flipped(adjustment: Adjustment, residual: Floats, sizes: list[int], rng: np.random.Generator) -> Iterator[Floats]:
     """Flipping each cluster's sign keeps its size, its weight and the dependence within it."""
     rows = adjustment.rows
     residual = adjustment.inflated(residual, 0.5)
-    place = np.argsort(np.argsort(rows.cluster_sums(rows.share * residual), kind="stable"))[rows.cluster]
+    # Clusters draw in the order of their sums, so that the draws do not depend on their labels.
+    order = np.argsort(rows.cluster_sums(rows.share * residual), kind="stable")
+    place = np.argsort(order)[rows.cluster]
     for size in sizes:
-        yield rng.choice([-1.0, 1.0], (size, rows.cluster_count))[:, place] * residual
+        signs = rng.choice([-1.0, 1.0], (size, rows.cluster_count))
+        yield signs[:, place] * residual
 
 
 def _means_of_some(values: Floats, counts: Floats, size: int, rng: np.random.Generator) -> Floats:
     """Each row's mean after a shuffle of the observations. A large count is stood for by fewer, which vary more."""
-    dealt = np.minimum(np.ceil(counts), max(_FEWEST_A_ROW, _MOST_SHUFFLED // len(counts))).astype(np.intp)
-    if counts.sum() <= _MOST_SHUFFLED:
-        dealt = np.ceil(counts).astype(np.intp)
+    dealt = np.ceil(counts)
+    if counts.sum() > _MOST_SHUFFLED:
+        dealt = np.minimum(dealt, max(_FEWEST_A_ROW, _MOST_SHUFFLED // len(counts)))
+    dealt = dealt.astype(np.intp)
     share = counts / counts.sum()
     order = np.argsort(values, kind="stable")
     quantiles = (np.arange(dealt.sum()) + 0.5) / dealt.sum()
@@ -68,11 +85,8 @@ def _shuffled(rows: Rows, y: Floats, values: Floats, sizes: list[int], rng: np.r
 def null_responses(space: Workspace, observed: Floats, draws: int) -> Iterator[Floats]:
     """Stacks of them, with one in each row. Beside kept columns, each has the observed bend and spread."""
     rows = space.rows
-    rng = np.random.default_rng([space.settings.seed, 1])
-    width = max(space.design.x.shape)
-    if rows.exchangeable and rows.weights is not None:
-        width = max(width, _MOST_SHUFFLED, _FEWEST_A_ROW * rows.n)
-    sizes = [part.stop - part.start for part in blocks(draws, width, cells=2**22)]
+    rng = null_stream(space)
+    sizes = stack_sizes(space, draws)
     adjustment = covariates.adjustment_with_bends(space, observed)
     residual = adjustment.residual(observed)
     bend = space.adjustment.residual(observed) - residual

@@ -14,6 +14,7 @@ from rankselect._notes import note_kind, notify
 from rankselect._types import Floats
 
 _USUAL_DRAWS = 999
+_FEWEST_BEYOND = 20  # draws above the threshold
 _MANY_CELLS = 2e8
 _LEAST_UNEXPLAINED = 0.01  # the exported R script has this too
 
@@ -31,6 +32,15 @@ def penalty_beside_kept(space: Workspace) -> Penalty:
     return replace(space.penalty, weights=space.penalty.weights * unexplained)
 
 
+def standardised_prices(space: Workspace) -> Floats:
+    """For a test of association, which must not depend on the columns' units."""
+    return penalty_beside_kept(space).times(space.design.sd)
+
+
+def draws_are_costly(space: Workspace) -> bool:
+    return space.design.n * space.design.p >= _MANY_CELLS
+
+
 def largest_gradients(space: Workspace, responses: Floats, prices: Floats) -> Floats:
     """For each response, the lambda at which its first column would enter a lasso with these prices."""
     products = np.abs(space.design.x.products(space.adjustment.residual(responses) * space.design.share))
@@ -38,14 +48,20 @@ def largest_gradients(space: Workspace, responses: Floats, prices: Floats) -> Fl
     return np.asarray(products.max(axis=-1))
 
 
-def null_threshold(space: Workspace, observed: Floats, prices: Floats, alpha: float, draws: int) -> float:
+def null_gradients(space: Workspace, observed: Floats, prices: Floats, draws: int) -> Floats:
+    """The largest gradient of each of so many draws of noise."""
+    stacks = null_responses(space, observed, draws)
+    return np.concatenate([largest_gradients(space, stack, prices) for stack in stacks])
+
+
+def _null_threshold(space: Workspace, observed: Floats, prices: Floats, alpha: float, draws: int) -> float:
     """The largest gradient that noise passes with probability `alpha`."""
     if not space.rows.exchangeable:  # each pattern of signs has a mirror image
         space.rows.require_clusters(math.ceil(1 - math.log2(alpha)), f"A permutation test at a level of {alpha:g}")
-    stacks = null_responses(space, observed, draws)
-    largest = np.concatenate([largest_gradients(space, stack, prices) for stack in stacks])
+    rising = np.sort(null_gradients(space, observed, prices, draws))
     # This order statistic holds the level exactly, since the observed response is one more draw.
-    return float(np.sort(largest)[min(draws, math.ceil((1 - alpha) * (draws + 1) - 1e-9)) - 1])
+    rank = math.ceil((1 - alpha) * (draws + 1) - 1e-9)
+    return float(rising[rank - 1])
 
 
 @note_kind()
@@ -60,8 +76,8 @@ def penalty_raised_for_bend(columns: str) -> str:
 def permutation_lasso(space: Workspace, alpha: float) -> LassoRequest:
     """At the lambda above which noise selects nothing, in all but `alpha` of the draws."""
     penalty = penalty_beside_kept(space)
-    draws = max(_USUAL_DRAWS, math.ceil(20 / alpha) - 1)
-    threshold = null_threshold(space, space.ranks, penalty.times(space.task.scale), alpha, draws)
+    draws = max(_USUAL_DRAWS, math.ceil(_FEWEST_BEYOND / alpha) - 1)
+    threshold = _null_threshold(space, space.ranks, penalty.times(space.task.scale), alpha, draws)
     bent = [bend.column for bend in covariates.bends(space, space.ranks) if bend.skewed and bend.is_clear]
     if bent:
         notify(penalty_raised_for_bend(listing(space.problem.encoding.terms[bent])))
@@ -71,11 +87,10 @@ def permutation_lasso(space: Workspace, alpha: float) -> LassoRequest:
 
 def anything_stands_out(space: Workspace) -> bool:
     """A test at 5% that no penalised column has to do with y, on normal scores."""
-    design = space.design
     scores = space.ties.scores("average", "normal")
-    prices = penalty_beside_kept(space).times(design.sd)
+    prices = standardised_prices(space)
     draws = 399
-    if design.n * design.p >= _MANY_CELLS:
+    if draws_are_costly(space):
         draws = 99
-    threshold = null_threshold(space, scores, prices, 0.05, draws)
+    threshold = _null_threshold(space, scores, prices, 0.05, draws)
     return bool(largest_gradients(space, scores, prices) > threshold * (1 + 1e-9))

@@ -7,32 +7,31 @@ response gets draws of its own, and only as many as its p-value needs.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from rankselect._data.matrix import blocks
 from rankselect._methods import covariates
-from rankselect._methods.null_responses import flipped, null_responses
-from rankselect._methods.permutation import largest_gradients, penalty_beside_kept
+from rankselect._methods.null_responses import flipped, null_stream, stack_sizes
+from rankselect._methods.permutation import draws_are_costly, largest_gradients, null_gradients, standardised_prices
 from rankselect._methods.ranks import rank_scores
 from rankselect._methods.selection.background import background_of
 from rankselect._methods.workspace import Workspace
 from rankselect._types import Floats
 
-_STAGES = (39, 199, 999)  # draws; the last is left out above _MANY_CELLS
-_MANY_CELLS = 2e8
+_STAGES = (39, 199, 999)  # draws; the last is left out where they are costly
 _ENOUGH_BEYOND = 10  # draws that reach the observed value, after which more would not make it significant
 _BEYOND_DOUBT = 1e-6
 _TAIL_SHARE = 0.05
 _FEWEST_IN_THE_TAIL = 20
+_FARTHEST = 600  # mean excesses; much further, the p-value would underflow to 0
 _LIGHT_TIES = 0.01  # the share of the scores' variance that ties hide
 
 
 def _stages(space: Workspace) -> Sequence[int]:
-    if space.design.n * space.design.p < _MANY_CELLS:
-        return _STAGES
-    return _STAGES[:-1]
+    if draws_are_costly(space):
+        return _STAGES[:-1]
+    return _STAGES
 
 
 def _count_beyond(observed: float, null: Floats) -> int:
@@ -53,14 +52,18 @@ def p_value(observed: float, null: Floats) -> float:
     top = np.sort(null)[-size - 1 :]
     if len(np.unique(top.astype(np.float32))) <= size / 2:  # a few lumps say nothing of what lies beyond them
         return counted
-    return counted * math.exp(-min((observed - top[-1]) / (top[1:] - top[0]).mean(), 600))
+    mean_excess = (top[1:] - top[0]).mean()
+    distance = (observed - top[-1]) / mean_excess
+    return counted * math.exp(-min(distance, _FARTHEST))
 
 
 def _in_stages(space: Workspace, observed: float, draw: Callable[[int], Floats]) -> float:
     for draws in _stages(space):
         null = draw(draws)
         found = p_value(observed, null)
-        if _count_beyond(observed, null) >= _ENOUGH_BEYOND or (draws > _STAGES[0] and found < _BEYOND_DOUBT):
+        plainly_noise = _count_beyond(observed, null) >= _ENOUGH_BEYOND
+        plainly_real = draws > _STAGES[0] and found < _BEYOND_DOUBT
+        if plainly_noise or plainly_real:
             break
     if not space.rows.exchangeable:  # there are only so many patterns of signs
         return max(found, 0.5 ** (space.rows.cluster_count - 1))
@@ -77,8 +80,7 @@ def _of_correlated_rows(space: Workspace, scores: Floats) -> float:
         return np.asarray((np.abs(background.strengths(residuals)) / weights).max(axis=-1))
 
     def draw(draws: int) -> Floats:
-        rng = np.random.default_rng([space.settings.seed, 1])
-        stacks = flipped(background.adjustment, residual, _stack_sizes(space, draws), rng)
+        stacks = flipped(background.adjustment, residual, stack_sizes(space, draws), null_stream(space))
         return np.concatenate([largest(background.adjustment.residual(stack)) for stack in stacks])
 
     return _in_stages(space, float(largest(residual)), draw)
@@ -89,17 +91,9 @@ def own_p_value(space: Workspace) -> float:
     scores = space.ties.scores("average", "normal")
     if space.rows.structure.correlated:
         return _of_correlated_rows(space, scores)
-    prices = penalty_beside_kept(space).times(space.design.sd)
-
-    def draw(draws: int) -> Floats:
-        stacks = null_responses(space, scores, draws)
-        return np.concatenate([largest_gradients(space, stack, prices) for stack in stacks])
-
-    return _in_stages(space, float(largest_gradients(space, scores, prices)), draw)
-
-
-def _stack_sizes(space: Workspace, draws: int) -> list[int]:
-    return [part.stop - part.start for part in blocks(draws, max(space.design.x.shape), cells=2**22)]
+    prices = standardised_prices(space)
+    observed = float(largest_gradients(space, scores, prices))
+    return _in_stages(space, observed, partial(null_gradients, space, scores, prices))
 
 
 def shareable_scores(space: Workspace) -> Floats | None:
@@ -128,7 +122,7 @@ class SharedNull:
 
     @cached_property
     def _prices(self) -> Floats:
-        return penalty_beside_kept(self._space).times(self._space.design.sd)
+        return standardised_prices(self._space)
 
     def _largest(self, stack: Floats, prices: Floats) -> Floats:
         residuals = self._space.adjustment.residual(stack)
@@ -138,8 +132,9 @@ class SharedNull:
     def _draws(self) -> Floats:
         space = self._space
         scores = rank_scores(np.arange(float(space.rows.n)), space.rows.counts, "average", "normal")
-        rng = np.random.default_rng([space.settings.seed, 1])
-        stacks = (rng.permuted(np.tile(scores, (size, 1)), axis=1) for size in _stack_sizes(space, _stages(space)[-1]))
+        rng = null_stream(space)
+        sizes = stack_sizes(space, max(_stages(space)))
+        stacks = (rng.permuted(np.tile(scores, (size, 1)), axis=1) for size in sizes)
         return np.concatenate([self._largest(stack, self._prices) for stack in stacks])
 
     def p_values(self, spaces: Sequence[Workspace], scores: Sequence[Floats]) -> list[float]:
@@ -151,6 +146,7 @@ class SharedNull:
 def q_values(p_values: Floats) -> Floats:
     """Benjamini and Hochberg's (1995): the least false discovery rate at which each response passes."""
     order = np.argsort(-p_values, kind="stable")
+    ranks = np.arange(len(order), 0, -1)
     q = np.empty(len(order))
-    q[order] = np.minimum.accumulate(p_values[order] * len(order) / np.arange(len(order), 0, -1))
+    q[order] = np.minimum.accumulate(p_values[order] * len(order) / ranks)
     return q
