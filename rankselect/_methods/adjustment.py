@@ -17,7 +17,7 @@ def orthonormal(columns: Floats) -> Floats:
     if not columns.shape[1]:
         return columns
     basis, values, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(basis[:, values > _INDEPENDENT * max(values[0], 1e-300)])
+    return np.asarray(basis[:, values > _INDEPENDENT * values[0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +45,10 @@ class Adjustment:
 
     def beside(self, stacks: list[Floats]) -> "Adjustment":
         """For these terms too, which have about unit variance and lie in the rows of the stacks."""
-        if not sum(map(len, stacks)):
+        if not any(map(len, stacks)):
             return self
-        return Adjustment(self.rows, self.root, orthonormal((np.vstack([self.vectors, *stacks]) * self.root).T))
+        terms = np.vstack([self.vectors, *stacks])
+        return Adjustment(self.rows, self.root, orthonormal((terms * self.root).T))
 
     def residual(self, values: Floats) -> Floats:
         """Of one vector, or of each row of a stack."""
@@ -61,7 +62,9 @@ class Adjustment:
         """
 
         def stretch(leverage: Floats) -> Floats:
-            return np.where(leverage < 1 - _INDEPENDENT, np.maximum(1 - leverage, _INDEPENDENT) ** -power, 1.0)
+            unfitted = 1 - leverage
+            unfitted[unfitted <= _INDEPENDENT] = 1  # a residual that is fitted exactly cannot be restored
+            return np.asarray(unfitted**-power)
 
         if self.rows.groups is None:
             return residual * stretch(np.einsum("ij,ij->i", self.basis, self.basis))
@@ -72,5 +75,6 @@ class Adjustment:
         starts = np.flatnonzero(np.diff(self.rows.groups[order])) + 1
         for members in np.split(order, starts):
             directions, values, _ = np.linalg.svd(self.basis[members], full_matrices=False)
-            carried[members] += directions @ ((stretch(values**2) - 1) * (carried[members] @ directions))
+            along = carried[members] @ directions
+            carried[members] += directions @ ((stretch(values**2) - 1) * along)
         return carried / self.root

@@ -42,15 +42,16 @@ class Calibration:
 
     def _at_ranks(self, ranks: Floats) -> "Floats | pd.Categorical":
         """y's quantiles. A rank runs from 0 to the count of observations, and NaN stays a gap."""
-        sizes = self._ranked.sizes
         values = np.unique(self.y[~self._ranked.censored])
-        ends = np.cumsum(sizes)[: len(values)]
+        some_outlast_all = len(self._ranked.sizes) > len(values)
+        sizes = self._ranked.sizes[: len(values)]
+        ends = np.cumsum(sizes)
         if self.levels is None:
-            found = np.interp(ranks, ends - sizes[: len(values)] / 2, values)
+            found = np.interp(ranks, ends - sizes / 2, values)
         else:
-            found = values[np.minimum(ends.searchsorted(ranks), len(values) - 1)]
+            found = values[ends[:-1].searchsorted(ranks)]
         beyond = ranks > ends[-1]
-        if len(sizes) > len(values) and beyond.any():
+        if some_outlast_all and beyond.any():
             found[beyond] = self.y.max()
             notify(median_not_reached(int(beyond.sum()), float(self.y.max())))
         if self.levels is None:
@@ -62,8 +63,9 @@ class Calibration:
         """A censored row's is the middle of all those that it may have."""
         ranked = self._ranked
         ends = np.cumsum(ranked.sizes)
+        lowest = (ends - ranked.sizes)[ranked.group]
         highest = np.where(ranked.censored, ends[-1], ends[ranked.group])
-        return np.asarray(((ends - ranked.sizes)[ranked.group] + highest) / 2)
+        return np.asarray((lowest + highest) / 2)
 
     def to_response(self, scores: Floats) -> "Floats | pd.Categorical":
         """Isotonic regression of rank on score, then y's quantile at that rank, so outliers do not pull it."""

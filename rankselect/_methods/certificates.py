@@ -50,7 +50,9 @@ def _residual(task: Task, solution: LassoSolution) -> tuple[Floats, float]:
 def _exact_gradient(task: Task, columns: Ints, weighted: Floats) -> Floats:
     """From centred columns, which keep the digits that one pass over X can lose."""
     mean = task.design.mean[columns]
-    gradient = np.zeros(len(columns)) if task.intercept else mean * weighted.sum()
+    gradient = np.zeros(len(columns))
+    if not task.intercept:
+        gradient = mean * weighted.sum()
     for part, values in task.design.x.in_blocks(columns):
         gradient[part] += weighted @ (values - mean[part])
     return gradient
@@ -76,7 +78,8 @@ def _certificate(
     pull = _exact_gradient(task, near, weighted) / scale - ridge
     miss = np.abs(pull - np.sign(size) * l1) - l1 * (size == 0)
     objective = (squares + ridge @ size) / 2 + l1 @ np.abs(size)
-    return Certificate(float(objective), float(miss.max(initial=off_level) / max(lam, SMALLEST_YARDSTICK * spread)))
+    yardstick = max(lam, SMALLEST_YARDSTICK * spread)
+    return Certificate(float(objective), float(miss.max(initial=off_level) / yardstick))
 
 
 def lasso_certificates(task: Task, solutions: Sequence[LassoSolution]) -> list[Certificate]:
@@ -111,9 +114,12 @@ def lad_certificate(design: Design, problem: LadProblem, solution: LadSolution) 
 
     dual = np.where(np.abs(solution.dual) > 1 - 1e-9, np.sign(solution.dual), solution.dual)
     slope = dual * design.share
-    products = np.append((design.x.products(slope) - problem.origin * slope.sum()) / problem.unit, slope.sum())
-    gap = design.share @ (np.abs(residual) - dual * residual) + abs(paid - products[active] @ values[active])
+    of_columns = (design.x.products(slope) - problem.origin * slope.sum()) / problem.unit
+    products = np.append(of_columns, slope.sum())
+    gap_in_rows = design.share @ (np.abs(residual) - dual * residual)
+    gap_in_columns = abs(paid - products[active] @ values[active])
     yardstick = max(design.share @ np.minimum(np.abs(residual), _FAR_OUT) + paid, 1e-6)
     # The gap bounds the distance from the optimum only if the dual is within its own bounds.
-    overshoot = ((np.abs(products) - costs) / np.clip(costs, SMALLEST_YARDSTICK, 1e300)).max(initial=0.0)
-    return objective, float(max(gap / yardstick, overshoot))
+    bounded = np.isfinite(costs)
+    overshoot = (np.abs(products) - costs)[bounded] / np.maximum(costs[bounded], SMALLEST_YARDSTICK)
+    return objective, float(overshoot.max(initial=(gap_in_rows + gap_in_columns) / yardstick))

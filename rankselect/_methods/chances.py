@@ -75,20 +75,25 @@ def _design_effect(rows: Rows, z: Floats, is_high: Bools, counts: Floats) -> flo
     products = z * (is_high - np.average(is_high, weights=counts))
     products -= np.average(products, weights=counts)
     if_independent = float(counts @ products**2)
-    by_cluster = rows.cluster_sums((counts * products).reshape(-1, rows.n).sum(axis=0))
-    return max(1.0, float(by_cluster @ by_cluster) / max(if_independent, 1e-300))
+    if not if_independent:
+        return 1.0
+    by_row = (counts * products).reshape(-1, rows.n).sum(axis=0)  # the folds lie end to end
+    by_cluster = rows.cluster_sums(by_row)
+    return max(1.0, float(by_cluster @ by_cluster) / if_independent)
 
 
 def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator[Floats]:
     """For each fold, how much of each row it holds."""
     if rows.structure.time is not None and rows.groups is None:
         # A row's neighbours in time would give it away, so whole stretches are left out.
-        stretch = np.argsort(np.argsort(rows.structure.time, kind="stable")) * _FOLDS // rows.n
+        place_in_time = np.argsort(np.argsort(rows.structure.time, kind="stable"))
+        stretch = place_in_time * _FOLDS // rows.n
         for fold in range(_FOLDS):
             yield rows.counts * (stretch == fold)
         return
     if not rows.exchangeable or rows.fold_labels is not None or (rows.counts % 1).any():
-        folds = rows.folds(Settings(folds=min(_FOLDS, max(rows.cluster_count, MIN_ROWS)), seed=settings.seed))
+        count = min(_FOLDS, max(rows.cluster_count, MIN_ROWS))
+        folds = rows.folds(Settings(folds=count, seed=settings.seed))
         for fold in range(_FOLDS):
             yield rows.counts * (folds % _FOLDS == fold)
         return
@@ -97,8 +102,9 @@ def _left_out_counts(rows: Rows, is_high: Bools, settings: Settings) -> Iterator
     order = np.lexsort([rng.random(rows.n), is_high])
     ends = np.empty(rows.n)
     ends[order] = rows.counts[order].cumsum()
+    starts = ends - rows.counts
     for fold in range(_FOLDS):
-        yield (ends + fold) // _FOLDS - (ends - rows.counts + fold) // _FOLDS
+        yield (ends + fold) // _FOLDS - (starts + fold) // _FOLDS
 
 
 def _without(problem: Problem, left_out: Floats) -> Problem:
@@ -125,6 +131,21 @@ def _models_on(part: Problem, settings: Settings, run: Coefficients) -> list[Flo
         ) from error
 
 
+def _unseen_scores(problem: Problem, left_out: Floats, settings: Settings, run: Coefficients, models: int) -> Floats:
+    """For each model that is fitted without `left_out`, every row's score, standardised on the training rows."""
+    seen = _without(problem, left_out)
+    z = np.zeros((models, problem.rows.n))
+    if np.ptp(seen.y) == 0:
+        return z
+    remaining = problem.rows.counts - left_out
+    in_training = remaining > 0
+    for place, coef in enumerate(_models_on(seen, settings, run)):
+        scores = problem.design.scores_under(seen.design, coef)
+        mean, sd = _mean_and_sd(scores[in_training], remaining[in_training])
+        z[place] = (scores - mean) / sd
+    return z
+
+
 def learn_curves(
     problem: Problem, settings: Settings, run: Coefficients, own_scores: list[Floats]
 ) -> list[LogisticCurve]:
@@ -139,15 +160,7 @@ def learn_curves(
     for left_out in _left_out_counts(problem.rows, is_high, settings):
         if not left_out.any():
             continue
-        seen = _without(problem, left_out)
-        z = np.zeros((len(own_scores), len(counts)))
-        if np.ptp(seen.y) > 0:
-            for place, coef in enumerate(_models_on(seen, settings, run)):
-                scores = problem.design.scores_under(seen.design, coef)
-                in_training = counts > left_out
-                mean, sd = _mean_and_sd(scores[in_training], (counts - left_out)[in_training])
-                z[place] = (scores - mean) / sd
-        unseen_scores.append(z)
+        unseen_scores.append(_unseen_scores(problem, left_out, settings, run, len(own_scores)))
         unseen_counts.append(left_out)
         so_far = np.sum(unseen_counts, axis=0)
         if min(so_far @ is_high, so_far @ ~is_high) >= _ENOUGH:
@@ -161,6 +174,7 @@ def learn_curves(
         if np.isinf(sd):
             curves.append(_logistic(np.zeros(len(counts)), is_high, counts))
         else:
-            intercept, slope = _logistic(z, was_high, weights / _design_effect(problem.rows, z, was_high, weights))
+            design_effect = _design_effect(problem.rows, z, was_high, weights)
+            intercept, slope = _logistic(z, was_high, weights / design_effect)
             curves.append(LogisticCurve(intercept - slope * mean / sd, slope / sd))
     return curves

@@ -19,6 +19,7 @@ _ROWS_A_BEND = 20
 _ROWS_A_TERM = 10
 _CLEAR_SPREAD = 0.02  # a p-value, for all the kept columns together
 _MOST_SPREAD_TERMS = 8
+_SCORING_STEPS = 20
 _WIDEST_RATIO = 4.0  # of a row's spread to the usual one
 
 
@@ -44,10 +45,11 @@ def p_value_of(space: Workspace, adjustment: Adjustment, terms: Floats, scores: 
     basis = orthonormal((adjustment.residual(terms) * adjustment.root).T)
     explained = float(((residual @ basis) ** 2).sum())
     left = float(residual @ residual) - explained
-    freedom = space.rows.effective - adjustment.basis.shape[1] - basis.shape[1]
+    added = basis.shape[1]
+    freedom = space.rows.effective - adjustment.basis.shape[1] - added
     if freedom < 1 or explained < 1e-12:
         return 1.0
-    return float(fdtrc(basis.shape[1], freedom, explained / basis.shape[1] * freedom / max(left, 1e-300)))
+    return float(fdtrc(added, freedom, explained / added * freedom / max(left, 1e-300)))
 
 
 class Bend(NamedTuple):
@@ -71,8 +73,10 @@ def bends(space: Workspace, scores: Floats) -> list[Bend]:
             terms = np.array([normal, normal**2 - 1, np.tanh(normal)])
             p_value = p_value_of(space, space.adjustment, terms, scores)
             found.append(Bend(int(column), terms, p_value, is_skewed(space, values)))
-    found = sorted((bend for bend in found if bend.skewed or bend.is_clear), key=lambda bend: bend.p_value)
-    return found[: (space.rows.n - space.adjustment.basis.shape[1]) // _ROWS_A_BEND]
+    found = [bend for bend in found if bend.skewed or bend.is_clear]
+    found.sort(key=lambda bend: bend.p_value)
+    spare_rows = space.rows.n - space.adjustment.basis.shape[1]
+    return found[: spare_rows // _ROWS_A_BEND]
 
 
 def adjustment_with_bends(space: Workspace, scores: Floats) -> Adjustment:
@@ -90,7 +94,7 @@ def _fitted_sizes(terms: Floats, sizes: Floats, share: Floats) -> Floats:
     root = np.sqrt(share)
     basis = orthonormal(np.vstack([np.ones(len(sizes)), terms]).T * root[:, None])
     logs = np.full(len(sizes), np.log(share @ sizes))
-    for _ in range(20):
+    for _ in range(_SCORING_STEPS):
         step = basis @ ((sizes / np.exp(logs) - 1) * root @ basis) / root
         logs += step / max(1.0, np.abs(step).max())
     return np.asarray(np.exp(logs))
@@ -112,10 +116,14 @@ def spreads(space: Workspace, residual: Floats) -> Floats:
     for _ in range(min(_MOST_SPREAD_TERMS, len(terms), rows.n // _ROWS_A_TERM)):
         relative = sizes / spread
         relative -= rows.share @ relative
-        z = np.abs(terms @ (rows.share * relative)) / np.sqrt(rows.share @ relative**2 / rows.effective + 1e-300)
-        if z.max() < clear or np.ptp(relative) < 1e-8:
+        if np.ptp(relative) < 1e-8:
+            break
+        standard_error = np.sqrt(rows.share @ relative**2 / rows.effective)
+        z = np.abs(terms @ (rows.share * relative)) / standard_error
+        if z.max() < clear:
             break
         chosen.append(int(z.argmax()))
         fitted = _fitted_sizes(terms[chosen], sizes, rows.share)
-        spread = np.clip(fitted / np.exp(rows.share @ np.log(fitted)), 1 / _WIDEST_RATIO, _WIDEST_RATIO)
+        usual = np.exp(rows.share @ np.log(fitted))
+        spread = np.clip(fitted / usual, 1 / _WIDEST_RATIO, _WIDEST_RATIO)
     return spread

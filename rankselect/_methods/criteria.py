@@ -20,22 +20,20 @@ def size_penalty(criterion: str, size: int, n: float, p: int) -> float:
     return bic + 2 * size * math.log(p / 4) - 2 * math.lgamma(size + 1)
 
 
-def largest_model(n: float, kept: int) -> int:
+def _largest_model(n: float, kept: int) -> int:
     """Near a saturated model RSS tends to zero and every criterion fails, so searches stop at n / 2."""
     return max(0, (round(n) - kept - 1) // 2)
 
 
-def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, n: float, p: int) -> int:
-    """How many of the `ordered` columns the criterion keeps, refitting each prefix by least squares. n is effective."""
+def _residual_squares(task: Task, y: Floats, columns: Ints) -> list[float]:
+    """Of the least-squares fits to none of the columns, to the first, to the first two and so on."""
     design = task.design
-    ordered = ordered[: min(largest_model(design.rows.total, len(kept)), largest_model(n, 0))]
-    columns = np.concatenate([kept, ordered])
     root = np.sqrt(design.share)
     if task.intercept:
         y = y - design.share @ y
     residual = y * root
     basis = np.ascontiguousarray(design.scaled(columns, task.intercept).T * root)
-    rss = [residual @ residual]
+    rss = [float(residual @ residual)]
     floor = 1e-20 * rss[0]
     for position, vector in enumerate(basis):
         for _ in range(2):  # the second sweep restores orthogonality
@@ -46,6 +44,13 @@ def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str
         else:  # it adds nothing to those before it
             vector[:] = 0
         residual -= (vector @ residual) * vector
-        rss.append(max(residual @ residual, floor))
-    values = [n * math.log(value) + size_penalty(criterion, size, n, p) for size, value in enumerate(rss[len(kept) :])]
+        rss.append(max(float(residual @ residual), floor))
+    return rss
+
+
+def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, n: float, p: int) -> int:
+    """How many of the `ordered` columns the criterion keeps, refitting each prefix by least squares. n is effective."""
+    most = min(_largest_model(task.design.rows.total, len(kept)), _largest_model(n, 0))
+    rss = _residual_squares(task, y, np.concatenate([kept, ordered[:most]]))[len(kept) :]
+    values = [n * math.log(value) + size_penalty(criterion, size, n, p) for size, value in enumerate(rss)]
     return int(np.argmin(values))

@@ -24,7 +24,8 @@ def within_group_correlation(rows: Rows, residual: Floats) -> float:
     variance = float(weighted @ residual)
     if not pairs * variance > 0:
         return 0.0
-    return float(np.clip((together - rows.variance_share @ residual**2) / (pairs * variance), 0, 1))
+    if_independent = rows.variance_share @ residual**2
+    return float(np.clip((together - if_independent) / (pairs * variance), 0, 1))
 
 
 def effective_n(problem: Problem, adjustment: Adjustment, scores: Floats) -> float:
@@ -45,8 +46,10 @@ def effective_n(problem: Problem, adjustment: Adjustment, scores: Floats) -> flo
     columns = columns[:: math.ceil(len(columns) / _MOST_COLUMNS)]
     between = []
     for part, values in design.x.in_blocks(columns):
-        adjusted = adjustment.residual(((values - design.mean[columns[part]]) / design.sd[columns[part]]).T)
-        between.append((rows.cluster_sums((adjusted * rows.share).T) ** 2).sum(axis=0))
+        standardised = (values - design.mean[columns[part]]) / design.sd[columns[part]]
+        adjusted = adjustment.residual(standardised.T)
+        by_group = rows.cluster_sums((adjusted * rows.share).T)
+        between.append((by_group**2).sum(axis=0))
     inflation = np.maximum(1 - correlation + correlation * rows.effective * np.concatenate(between), 1e-12)
     reach = math.sqrt(math.log(max(problem.p, 3)))  # about how many null SDs the default lambda is
 
@@ -67,7 +70,8 @@ def alike_within_folds_note(rows: Rows, scores: Floats) -> Note | None:
         return None
     from scipy.special import fdtrc
 
-    means = (np.bincount(rows.fold_labels, scores) / np.bincount(rows.fold_labels))[rows.fold_labels]
+    by_label = np.bincount(rows.fold_labels, scores) / np.bincount(rows.fold_labels)
+    means = by_label[rows.fold_labels]
     between = np.var(means) / (count - 1)
     within = max(float(np.var(scores - means)), 1e-300) / (rows.n - count)
     if fdtrc(count - 1, rows.n - count, between / within) > _CLEARLY_ALIKE:

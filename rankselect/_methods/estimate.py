@@ -51,13 +51,16 @@ class Estimate:
 
     def strongest_first(self, scale: Floats) -> Ints:
         active = self.active
-        return active[(-np.abs(self.coef[active] * scale[active])).argsort(kind="stable")]
+        strength = np.abs(self.coef[active] * scale[active])
+        return active[(-strength).argsort(kind="stable")]
 
     def cut_to(self, columns: Ints, task: Task, **changes: Any) -> "Estimate":
         """Only these columns keep their coefficients; the intercept takes up the others' means."""
         coef = np.zeros(len(self.coef))
         coef[columns] = self.coef[columns]
-        intercept = self.intercept + float(task.design.mean @ (self.coef - coef)) if task.intercept else 0.0
+        intercept = self.intercept
+        if task.intercept:
+            intercept += float(task.design.mean @ (self.coef - coef))
         return replace(self, coef=coef, intercept=intercept, **changes)
 
 

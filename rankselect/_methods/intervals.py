@@ -45,10 +45,11 @@ def _score_slope(ranks: Floats, scores: str) -> Floats:
     return np.asarray(np.sqrt(2 * np.pi / 12) * np.exp(6 * ranks**2))
 
 
-def _variance(rows: Rows, spread: Floats, count: int) -> Floats:
+def _variance(rows: Rows, influence: Floats, count: int) -> Floats:
     if rows.exchangeable:
-        return np.asarray(rows.share @ spread**2 / (rows.total - count - 1))
-    return np.asarray((rows.cluster_sums(spread * rows.share[:, None]) ** 2).sum(axis=0))
+        return np.asarray(rows.share @ influence**2 / (rows.total - count - 1))
+    by_cluster = rows.cluster_sums(influence * rows.share[:, None])
+    return np.asarray((by_cluster**2).sum(axis=0))
 
 
 def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
@@ -58,7 +59,8 @@ def _quantile(rows: Rows, direction: Floats, level: float) -> Floats | float:
     from scipy.special import stdtrit
 
     carried = rows.cluster_sums((direction * rows.share[:, None]) ** 2)
-    freedom = np.clip(carried.sum(axis=0) ** 2 / (carried**2).sum(axis=0), 2, rows.cluster_count - 1)
+    carrying_clusters = carried.sum(axis=0) ** 2 / (carried**2).sum(axis=0)
+    freedom = np.clip(carrying_clusters, 2, rows.cluster_count - 1)
     return np.asarray(stdtrit(freedom, (1 + level) / 2))
 
 
@@ -91,7 +93,7 @@ def _without_reference_levels(problem: Problem, columns: Ints) -> Ints:
 
 def _refittable(problem: Problem, columns: Ints) -> Ints:
     n = problem.design.n
-    if 0 < len(columns) < n:
+    if len(columns) < n:
         columns = _without_reference_levels(problem, columns)
     if not 0 < len(columns) <= n - 2:
         raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {n - 2}.")
@@ -129,9 +131,9 @@ def refit(problem: Problem, columns: Ints, ties: str, scores: str, level: float)
     residual = ranks - share @ ranks - z @ theta
     if not rows.exchangeable:
         residual = _as_if_left_out(rows, z, residual)
-    spread = _influence(z, residual, problem.y, share, ties, _score_slope(ranks, scores)) @ inverse
+    influence = _influence(z, residual, problem.y, share, ties, _score_slope(ranks, scores)) @ inverse
     sd = problem.design.sd[columns]
-    se = np.sqrt(_variance(rows, spread, len(columns))) / sd
+    se = np.sqrt(_variance(rows, influence, len(columns))) / sd
     direction = z @ inverse
     reach = _quantile(rows, direction, level) * se
     return Refit(columns, theta / sd, se, reach, _irrepresentable(problem, columns, direction, theta))

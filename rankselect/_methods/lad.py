@@ -54,16 +54,15 @@ class Fitter:
         else:
             self.y_unit = 1.0
         self._y = (y - self._y_origin) / self.y_unit
-        self._scaling = design.origin_and_unit(centred=free_intercept)
+        self._origin, self._unit = design.origin_and_unit(centred=free_intercept)
 
     def problem(self, lam: float) -> LadProblem:
         if self._task.intercept:
             intercept_cost = lam * self._penalise_intercept
         else:
             intercept_cost = np.inf
-        return LadProblem(
-            self._y, *self._scaling, self._penalty.times(lam * self._task.scale / self._scaling[1]), intercept_cost
-        )
+        cost = self._penalty.times(lam * self._task.scale / self._unit)
+        return LadProblem(self._y, self._origin, self._unit, cost, intercept_cost)
 
     def solve(self, problem: LadProblem) -> LadSolution:
         if np.isfinite(problem.cost).any() or np.isfinite(problem.intercept_cost):
@@ -76,8 +75,11 @@ class Fitter:
         return replace(solution, coef=coef, intercept=solution.intercept if fitted else 0.0)
 
     def in_own_units(self, solution: LadSolution) -> tuple[Floats, float]:
-        coef = solution.coef * self.y_unit / self._scaling[1]
-        return coef, self._y_origin + self.y_unit * solution.intercept - float(self._scaling[0] @ coef)
+        coef = solution.coef * self.y_unit / self._unit
+        return coef, self._y_origin + self.y_unit * solution.intercept - float(self._origin @ coef)
+
+    def model_at(self, lam: float) -> tuple[Floats, float]:
+        return self.in_own_units(self.solve(self.problem(lam)))
 
     def largest_lambda(self) -> float:
         """One at which nothing enters. Rows that are fitted exactly share a slope, whatever a solver chose."""
@@ -86,23 +88,20 @@ class Fitter:
         problem = self.problem(1.0)
         solution = self.solve(replace(problem, cost=np.where(paying, np.inf, problem.cost)))
         coef, intercept = self.in_own_units(solution)
-        exact = (
-            np.abs(
-                self._y
-                + (self._y_origin - intercept - design.mean @ coef) / self.y_unit
-                - design.centred_scores(coef) / self.y_unit
-            )
-            < 1e-9
-        )
+        level = (intercept + design.mean @ coef - self._y_origin) / self.y_unit
+        residual = self._y - level - design.centred_scores(coef) / self.y_unit
+        exact = np.abs(residual) < _RELATIVE_ZERO
         dual = solution.dual.copy()
         if exact.any():
             free = design.scaled(np.flatnonzero(self._penalty.free), self._task.intercept)
             root = np.sqrt(design.share[exact])
-            basis = np.column_stack([free, np.ones((design.n, int(self._task.intercept)))])[exact] * root[:, None]
+            ones = np.ones((design.n, int(self._task.intercept)))
+            basis = np.column_stack([free, ones])[exact] * root[:, None]
             dual[exact] = basis @ np.linalg.lstsq(basis, dual[exact] * root, rcond=None)[0] / root
         slope = dual * design.share
         pull = np.abs(design.x.products(slope) - problem.origin * slope.sum()) / problem.unit
-        return _CLEAR_OF_ENTRY * max(float((pull[paying] / problem.cost[paying]).max()), 1e-6)
+        first_entry = float((pull[paying] / problem.cost[paying]).max())
+        return _CLEAR_OF_ENTRY * max(first_entry, 1e-6)
 
 
 class _Fold:
@@ -119,10 +118,11 @@ class _Fold:
         self._mean = design.mean
 
     def loss_sums(self, lam: float) -> Floats:
-        coef, intercept = self._fitter.in_own_units(self._fitter.solve(self._fitter.problem(lam)))
+        coef, intercept = self._fitter.model_at(lam)
         active = np.flatnonzero(coef)
         centred_scores = self._x.times(active, coef[active], self._mean[active])
-        return loss_sums(self._y - (intercept + self._mean @ coef) - centred_scores, self._share, "mae")
+        residual = self._y - (intercept + self._mean @ coef) - centred_scores
+        return loss_sums(residual, self._share, "mae")
 
 
 def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
@@ -140,8 +140,9 @@ def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
     models = []
     may_stop = space.task.may_stop_early(space.penalty.weights)
     for lam in grid:
-        coef, intercept = whole.in_own_units(whole.solve(whole.problem(lam)))
-        models.append((np.flatnonzero(coef), coef[coef != 0], intercept))
+        coef, intercept = whole.model_at(lam)
+        active = np.flatnonzero(coef)
+        models.append((active, coef[active], intercept))
         curve.add(np.transpose([fold.loss_sums(lam) for fold in folds]))
         if may_stop and len(models) < len(grid) and curve.is_clearly_past_least():
             return curve.summary(Path.of(grid, models), stopped=True)

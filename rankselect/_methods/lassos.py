@@ -18,6 +18,7 @@ from rankselect._types import Ints
 
 Lam = float | str | None
 DEFAULT_ALPHA = 0.05
+_CLEAR_SIZE = 0.1  # of the first lambda; the paper multiplies the weight of a larger coefficient by the same amount
 
 
 def number_or_rule(lam: float | str) -> float | str:
@@ -45,7 +46,8 @@ def adaptive_penalty(space: Workspace, first: Estimate, weighting: str) -> Penal
     staying = (size > 0) & ~base.kept
     own = 1 / size[staying]
     if weighting == "paper":
-        own[size[staying] > 0.1 * first.lam] *= 0.1 * first.lam
+        clear = _CLEAR_SIZE * first.lam
+        own[size[staying] > clear] *= clear
     weights = np.where(base.kept, 0.0, np.inf)
     weights[staying] = own * base.weights[staying]
     return replace(base, weights=weights)
@@ -67,9 +69,8 @@ def _cut_by_criterion(space: Workspace, estimate: Estimate, criterion: str | Non
     if criterion is None:
         return estimate
     searched = max(1, int((space.penalty.offered & ~space.penalty.kept).sum()))
-    size = best_prefix(
-        space.task, space.ranks, *_split_selection(space, estimate), criterion, space.effective_n, searched
-    )
+    kept, ordered = _split_selection(space, estimate)
+    size = best_prefix(space.task, space.ranks, kept, ordered, criterion, space.effective_n, searched)
     return _cut(space, estimate, size, criterion=criterion)
 
 
@@ -100,7 +101,7 @@ def _second_stage(space: Workspace, first: Estimate, lam: Lam, weighting: str) -
     if lam is None:
         lam = 2 * first.lam
         if weighting != "paper":  # weights of 1/t lack the paper's factor, and under 2 lam would select nothing
-            lam *= 0.1 * first.lam
+            lam *= _CLEAR_SIZE * first.lam
     penalty = adaptive_penalty(space, first, weighting)
     return LassoRequest(space.ranks, penalty, number_or_rule(lam))
 
@@ -144,7 +145,8 @@ def adaptive_rank_lasso(
 
 
 def cut_to_match(space: Workspace, estimate: Estimate, adaptive: Estimate) -> Estimate:
-    size = len(_split_selection(space, adaptive)[1])
+    _, penalised = _split_selection(space, adaptive)
+    size = len(penalised)
     return _cut(space, estimate, size, adaptive.seconds, size=size, size_from="arL")
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rankselect._types import Floats
 
-GUESSING = 0.5
+_GUESSING = 0.5
 _ROUNDING = 1e-12
 _LEVEL = 0.05
 # Two rows that agree by chance help each other, whichever is held out. So on noise a method's own score varies more
@@ -46,7 +46,8 @@ def ranked(by_split: pd.DataFrame, test_over_train: float) -> pd.DataFrame:
     # The best was picked after looking, so a lead is tested on both sides, and guessing once for every method.
     behind = _is_clearly_positive(-table["difference"], table["difference_se"], differences.count(), _LEVEL / 2)
     table["level"] = ~behind & (splits > 0)
-    gain = table["concordance"] - GUESSING
-    table["beats_guessing"] = _is_clearly_positive(gain, table["se"], splits, _LEVEL / max(2, (splits > 0).sum()))
+    gain = table["concordance"] - _GUESSING
+    level_for_each = _LEVEL / max(2, (splits > 0).sum())
+    table["beats_guessing"] = _is_clearly_positive(gain, table["se"], splits, level_for_each)
     others = table.drop(index=best).sort_values("concordance", ascending=False, kind="stable")
     return table.loc[[best, *others.index]]

@@ -24,6 +24,12 @@ def solve_ahead(responses: Sequence[tuple[Workspace, NoteLog]], call: MethodCall
     for _, alike in groupby(responses, lambda response: id(response[0].engine)):
         waiting = [(space, call.record.lassos(space, **call.arguments), log) for space, log in alike]
         while len(waiting) > 1:
-            asked = [(space, _next_request(requests, log)) for space, requests, log in waiting]
-            Workspace.solve_together([(space, request) for space, request in asked if request is not None])
-            waiting = [each for each, (_, request) in zip(waiting, asked, strict=True) if request is not None]
+            asked = []
+            still_waiting = []
+            for space, requests, log in waiting:
+                request = _next_request(requests, log)
+                if request is not None:
+                    asked.append((space, request))
+                    still_waiting.append((space, requests, log))
+            Workspace.solve_together(asked)
+            waiting = still_waiting

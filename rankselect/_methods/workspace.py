@@ -156,12 +156,18 @@ class Workspace:
                 "Keep fewer, and use a lam above 0."
             )
 
+    def _level(self, y: Floats) -> float:
+        """The fit that has no column."""
+        if self.task.intercept:
+            return float(self.design.share @ y)
+        return 0.0
+
     def can_choose(self, y: Floats, penalty: Penalty) -> bool:
         """Whether lambda makes any difference: some penalised column has to do with what is left of y."""
         paying = np.flatnonzero(penalty.paying)
         if not len(paying) or np.ptp(y) == 0:
             return False
-        centred = y - self.design.share @ y if self.task.intercept else y
+        centred = y - self._level(y)
         weighted = self.design.share * self.adjustment.residual(centred)
         floor = _NO_GRADIENT * self.task.spread(y)
         for start in range(0, len(paying), _FEW_COLUMNS):  # the first few nearly always settle it
@@ -186,7 +192,8 @@ class Workspace:
         self.stages.add("grid")
         key = y.tobytes(), penalty.weights.tobytes()
         if key in self._cv:
-            return self._cv[key][0].path
+            curve, _ = self._cv[key]
+            return curve.path
         if not self.can_choose(y, penalty):
             return None
         return self.engine.path(y, penalty.weights)
@@ -258,13 +265,14 @@ class Workspace:
     def _any_lambda(self, request: LassoRequest) -> float:
         """Where every lambda gives the same answer, and so the options of cross-validation are met."""
         self.stages |= {"folds", "grid", "stopping"}
-        return self.task.spread(request.y) if request.penalty.paying.any() else 0.0
+        if request.penalty.paying.any():
+            return self.task.spread(request.y)
+        return 0.0
 
     def _solve_at(self, y: Floats, penalty: Penalty, lam: float) -> Path:
         if penalty.allowed.any() and (y != y[0]).any():
             return self.engine.lasso(y, penalty.weights, lam)
-        level = self.design.share @ y if self.task.intercept else 0.0
-        return Path(np.array([lam]), np.empty(0, np.intp), np.empty((1, 0)), np.array([level]))
+        return Path(np.array([lam]), np.empty(0, np.intp), np.empty((1, 0)), np.array([self._level(y)]))
 
     def _solution(self, request: LassoRequest, lam: float, path: Path, step: int = 0) -> LassoSolution:
         coef = path.coef(step, self.design.p)
