@@ -7,7 +7,7 @@ import numpy as np
 
 from rankselect._data.problem import Problem
 from rankselect._data.rows import Rows
-from rankselect._errors import RankSelectError, listing
+from rankselect._errors import RankSelectError, counted, listing
 from rankselect._methods.adjustment import Adjustment, orthonormal
 from rankselect._methods.ranks import rank_scores, tie_groups
 from rankselect._types import Floats, Ints
@@ -92,13 +92,18 @@ def _without_reference_levels(problem: Problem, columns: Ints) -> Ints:
 
 
 def _refittable(problem: Problem, columns: Ints) -> Ints:
-    n = problem.design.n
-    if len(columns) < n:
+    rows = problem.rows
+    if len(columns) < rows.n:
         columns = _without_reference_levels(problem, columns)
-    if not 0 < len(columns) <= n - 2:
-        raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {n - 2}.")
-    if problem.rows.groups is not None:
-        problem.rows.require_clusters(_FEWEST_CLUSTERS, "An interval")
+    if not 0 < len(columns) <= rows.n - 2:
+        raise RankSelectError(f"{len(columns)} predictors are selected; diagnostics need 1 to {rows.n - 2}.")
+    if rows.groups is not None:
+        rows.require_clusters(_FEWEST_CLUSTERS, "An interval")
+    elif round(rows.total) < len(columns) + 2:  # counts below 1 stand for fewer observations than there are rows
+        raise RankSelectError(
+            f"The counts add up to {rows.total:.3g}, and intervals for {counted(len(columns), 'predictor')} need "
+            f'{len(columns) + 2} observations. For shares, use weight_type="sampling".'
+        )
     return columns
 
 

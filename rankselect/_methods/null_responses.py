@@ -96,6 +96,8 @@ def null_responses(space: Workspace, observed: Floats, draws: int) -> Iterator[F
         yield from _shuffled(rows, space.problem.y, observed, sizes, rng)
     else:
         spread = covariates.spreads(space, residual)
-        freedom = max(rows.total - adjustment.basis.shape[1], 1)
-        errors = residual / spread * math.sqrt((rows.total - space.task.intercept) / freedom)
+        # A part of the rows can have counts that add up to less than 1.
+        freedom_of_shuffle = max(rows.total - space.task.intercept, 1)
+        freedom_of_residual = max(rows.total - adjustment.basis.shape[1], 1)
+        errors = residual / spread * math.sqrt(freedom_of_shuffle / freedom_of_residual)
         yield from (bend + spread * stack for stack in _shuffled(rows, space.problem.y, errors, sizes, rng))

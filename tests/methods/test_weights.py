@@ -71,3 +71,23 @@ def test_diagnose_uses_what_the_fit_used():
     pd.testing.assert_frame_equal(table, rs.diagnose(x, y, fit.selected, scores="normal", **options).table)
     with pytest.raises(rs.RankSelectError, match="not on these rows"):
         rs.diagnose(x[::-1], y[::-1], fit)
+
+
+@pytest.mark.parametrize("total", [3.5, 5, 7, 7.4])
+def test_counts_that_leave_an_interval_no_freedom_are_refused(small, total):
+    with pytest.raises(rs.RankSelectError, match=f"add up to {total}, .* 6 predictors need 8 observations.*sampling"):
+        rs.diagnose(*small, small[0].columns[:6], sample_weight=np.full(60, total / 60), weight_type="counts")
+
+
+@pytest.mark.parametrize("total", [8, 20])
+def test_counts_below_1_widen_an_interval_by_the_freedom_that_they_leave(small, total):
+    names = small[0].columns[:6]
+    counted = rs.diagnose(*small, names, sample_weight=np.full(60, total / 60), weight_type="counts").table
+    np.testing.assert_allclose(counted["se"], rs.diagnose(*small, names).table["se"] * np.sqrt(53 / (total - 7)))
+
+
+def test_a_part_of_the_rows_may_count_for_less_than_one_observation(small):
+    counts = np.append(5, np.full(59, 0.01))
+    options = {"lam": "permutation", "keep": "x3", "ties": "average", "engine": "python"}
+    fit = rs.rank_lasso(small[0], small[1] > 0, sample_weight=counts, weight_type="counts", **options)
+    assert fit.predict(small[0], "probability").between(0, 1).all()
