@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 import rankselect as rs
+from rankselect._data.checked_input import prepare
+from rankselect._methods.workspace import Workspace
+from rankselect._options import Settings
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -34,6 +37,11 @@ def assert_same_model(fit, other, tolerance, same_set=True):
         np.testing.assert_array_equal(fit.coef.to_numpy() != 0, expected != 0)
     if hasattr(other, "intercept"):
         np.testing.assert_allclose([fit.intercept, fit.lam], [other.intercept, other.lam], rtol=1e-12, atol=tolerance)
+
+
+def workspace(x, y, **options):
+    settings = Settings(**{"engine": "python"} | options)
+    return Workspace(prepare(x, y, settings), settings)
 
 
 def rscript(code, folder):
