@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from support import paper_ranks
+from support import paper_ranks, workspace
 
 import rankselect as rs
+from rankselect._methods.criteria import best_prefix, size_penalty
 
 
 @pytest.mark.parametrize("criterion", ["mbic2", "ebic", "bic"])
@@ -24,3 +25,43 @@ def test_a_criterion_cuts_where_it_is_least(engine, criterion):
     assert 0 < best < len(order)
     for method in (rs.rank_lasso, rs.thresholded_rank_lasso):
         assert method(X, data.y, lam=0.005, criterion=criterion, engine=engine).selected == order[:best]
+
+
+def test_the_penalties_are_the_published_ones():
+    assert size_penalty("bic", 3, 50, 10) == pytest.approx(math.log(50**3))
+    assert size_penalty("ebic", 3, 50, 10) == pytest.approx(math.log(50**3 * 120**2))
+    assert size_penalty("mbic2", 3, 50, 10) == pytest.approx(math.log(50**3 * 2.5**6 / 6**2))
+
+
+def prefix(x, y, kept=0, n=None, **options):
+    columns = np.arange(x.shape[1])
+    return best_prefix(workspace(x, y, **options).task, y, columns[:kept], columns[kept:], "bic", n or len(y), 99)
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize(("factor", "size"), [(0.99, 0), (1.01, 1)])
+def test_a_column_stays_if_it_pays_for_itself_in_a_weighted_fit_beside_the_kept_ones(intercept, factor, size):
+    rng = np.random.default_rng(0)
+    x, noise, weights = rng.normal(1, 1, (30, 2)), rng.standard_normal(30), rng.uniform(0.5, 2, 30)
+    root = np.sqrt(weights)
+    terms = np.column_stack([np.ones((30, int(intercept))), x, noise])
+    *_, own_part, unexplained = np.linalg.qr(terms * root[:, None])[0].T / root
+    break_even = math.sqrt(30 ** (1 / 30) - 1)  # where 30 log(RSS before / RSS after) = log 30
+    y = terms[:, :-2].sum(axis=1) + factor * break_even * own_part + unexplained
+    assert prefix(x, y, kept=1, sample_weight=weights, intercept=intercept) == size
+
+
+@pytest.mark.parametrize(
+    ("rows", "kept", "effective", "most"),
+    [(12, 0, 12, 5), (13, 0, 13, 6), (13, 3, 13, 4), (13, 0, 7, 3), (13, 0, 6, 2)],
+)
+def test_a_search_stops_at_half_the_spare_rows(rows, kept, effective, most):
+    x = np.random.default_rng(1).standard_normal((rows, 9))
+    assert prefix(x, x @ 0.1 ** np.arange(9), kept, effective) == most
+
+
+def test_a_copy_adds_nothing_and_nothing_improves_on_an_exact_fit():
+    x = np.random.default_rng(2).standard_normal((40, 8))
+    x[:, 1] = 3 * x[:, 0]
+    assert prefix(x, x[:, 0] + x[:, 2]) == 3
+    assert prefix(x[:, :2], x[:, 0] + x[:, 7] / 2) == 1
