@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from rankselect import _api
+import rankselect as rs  # its names load on first use, so a command waits only for what it runs
 from rankselect._cli.doctor import doctor
 from rankselect._cli.inputs import given, keywords_for, load_new_rows, load_table, named_columns
 from rankselect._cli.methods_file import methods_of
@@ -24,11 +24,6 @@ from rankselect._render import tables
 from rankselect._results.fit import Fit, load
 from rankselect._results.shared_signals import with_members
 from rankselect._results.wording import set_lines
-from rankselect._studies import compare as comparing
-from rankselect._studies import holdout as holding_out
-from rankselect._studies import scan as scanning
-from rankselect._studies import validate as validating
-from rankselect._studies.diagnose import diagnose
 
 _METHOD_FLAGS = ("lam", "alpha", "lam_adaptive", "weighting", "threshold", "size", "criterion", "solver", "fdr")
 
@@ -48,7 +43,7 @@ def _csv_table(result: Fit) -> pd.DataFrame:
 
 def fit(arguments: Namespace) -> int:
     method, _ = _method_and_arguments(arguments)
-    function = getattr(_api, str(method.function))
+    function = getattr(rs, str(method.function))
     with_intervals = "diagnose" in arguments or "split" in arguments
     if with_intervals and arguments.format == "csv":
         raise RankSelectError("Intervals do not fit in --format csv; use json.")
@@ -60,7 +55,7 @@ def fit(arguments: Namespace) -> int:
         print(f"Model: {result.save(arguments.save).resolve()}", file=sys.stderr)
     if with_intervals and (result.selected or "split" in arguments):
         with NoteLog(result._notes).collecting():  # so that the fit's own are not given twice
-            diagnostics = diagnose(table, arguments.response, result, split="split" in arguments)
+            diagnostics = rs.diagnose(table, arguments.response, result, split="split" in arguments)
     if arguments.format != "table":
         for remark in [*set_lines(result.sets), *result._said("remark")]:
             print(f"Note: {remark}", file=sys.stderr)
@@ -106,10 +101,10 @@ def compare(arguments: Namespace) -> int:
         refuse_unused(arguments, ("splits", "test_share"), {}, "compare without --score")
     if "stability" not in arguments and "score" not in arguments:
         refuse_unused(arguments, ("scheduler",), {}, "compare without --stability or --score")
-    keywords = keywords_for(comparing.compare, arguments) | methods_of(arguments)
+    keywords = keywords_for(rs.compare, arguments) | methods_of(arguments)
     table = load_table(arguments)
     prepare_folder(arguments, "comparison")
-    result = comparing.compare(table, arguments.response, **keywords)
+    result = rs.compare(table, arguments.response, **keywords)
     if arguments.format != "table" and "score" in arguments:
         render = tables.to_markdown if arguments.format == "markdown" else tables.to_latex
         print(render(result._tables()["scores"]))
@@ -127,7 +122,7 @@ def compare(arguments: Namespace) -> int:
 def validate(arguments: Namespace) -> int:
     table = load_table(arguments)
     prepare_folder(arguments, "validation")
-    result = validating.validate(table, arguments.response, **keywords_for(validating.validate, arguments))
+    result = rs.validate(table, arguments.response, **keywords_for(rs.validate, arguments))
     show(result, arguments.format)
     for method, reason in result.table.loc[result.table["verdict"] == "mismatch", "reason"].items():
         print(f"{method}: {reason}", file=sys.stderr)
@@ -136,11 +131,11 @@ def validate(arguments: Namespace) -> int:
 
 
 def holdout(arguments: Namespace) -> int:
-    keywords = keywords_for(holding_out.holdout, arguments) | methods_of(arguments)
+    keywords = keywords_for(rs.holdout, arguments) | methods_of(arguments)
     if "no_expression_filters" in arguments:
         refuse_unused(arguments, ("min_percentile", "min_range"), {}, "--no-expression-filters")
         keywords |= {"min_percentile": None, "min_range": None}
-    result = holding_out.holdout(load_table(arguments), arguments.response, **keywords)
+    result = rs.holdout(load_table(arguments), arguments.response, **keywords)
     show(result, arguments.format)
     report(arguments, result)
     return int(len(result.failures) > 0)
@@ -158,9 +153,9 @@ def scan(arguments: Namespace) -> int:
     responses = getattr(arguments, "response", None) or [name for name in joined if folded(name) not in taken]
     if not responses:
         raise RankSelectError("The second file has no column left to be a response.")
-    keywords = keywords_for(scanning.scan, arguments)
+    keywords = keywords_for(rs.scan, arguments)
     keywords.update(method=method.label, method_options=own)
-    result = scanning.scan(table, responses, **keywords)
+    result = rs.scan(table, responses, **keywords)
     if arguments.format == "csv":
         print(tables.to_csv(result.table()), end="")
     else:
