@@ -262,8 +262,12 @@ class Settings:
     @cached_property
     def changed(self) -> dict[str, Any]:
         """The options that are not at their defaults."""
-        pairs = ((name, getattr(self, name), default) for name, default in DEFAULTS.items())
-        return {name: value for name, value, default in pairs if type(value) is not type(default) or value != default}
+        changed = {}
+        for name, default in DEFAULTS.items():
+            value = getattr(self, name)
+            if type(value) is not type(default) or value != default:
+                changed[name] = value
+        return changed
 
     def unused(self, stages: Collection[str]) -> list[str]:
         """The options that ask for something, though none of these stages reads them."""
@@ -277,10 +281,7 @@ class Settings:
 
     def stored(self) -> dict[str, Any]:
         """What a result records of the options: all but those that are data, a value per row or column."""
-        names = [
-            name for name, each in DECLARED.items() if not each.per_row and name not in ("penalty_weights", "keep")
-        ]
-        stored = {name: getattr(self, name) for name in names}
+        stored = {name: getattr(self, name) for name in _STORED}
         stored["lambdas"] = self.grid or self.lambdas
         if isinstance(self.r_seed, StreamMark):
             stored["r_seed"] = self.r_seed.stored()
@@ -319,3 +320,4 @@ class Settings:
 
 DECLARED: dict[str, Declaration] = {each.name: each.metadata["declared"] for each in fields(Settings)}
 DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Settings)}
+_STORED = [name for name, each in DECLARED.items() if not each.per_row and name not in ("penalty_weights", "keep")]

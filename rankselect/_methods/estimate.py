@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ class Estimate:
     posterior: Posterior | None = None
     companion: "Estimate | None" = None
 
-    @property
+    @cached_property
     def active(self) -> Ints:
         return np.flatnonzero(self.coef != 0)
 
