@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from rankselect._errors import RankSelectError, quoted
 
@@ -69,12 +70,20 @@ class Notation:
     missing: frozenset[str] | None = None
     literal: bool = False
 
+    @cached_property
+    def codes(self) -> list[float]:
+        """The user's gaps that are numbers. They match by value, so -9 is also -9.0."""
+        parsed = [self.number(cell) for cell in self.missing or () if cell.casefold() not in _TRUTH]
+        return [value[0] for value in parsed if value and not value[1]]
+
     def is_gap_among_words(self, cell: str) -> bool:
         if self.missing is None:
             return cell.casefold() in SURE_GAPS and cell not in ("Na", "Nan")  # sodium, and a name
         return not cell or cell in self.missing
 
     def is_gap_among_numbers(self, cell: str) -> bool:
+        if self.codes and looks_like_number(cell) and self.number(cell) in [(code, "") for code in self.codes]:
+            return True
         return self.is_gap_among_words(cell) or (not self.literal and cell.casefold() in GAPS)
 
     def number(self, cell: str) -> tuple[float, str] | None:

@@ -46,6 +46,10 @@ class Sheet:
     empty_lines: set[int] = field(default_factory=set)
     formula_lines: frozenset[int] = frozenset()
 
+    def __post_init__(self) -> None:
+        for code in self.notation.codes:
+            self.numbers[self.numbers == code] = np.nan
+
     def parsed(self, column: int, most: int | None = None) -> Parsed:
         spellings = dict.fromkeys(self.text[column][:most])
         notation = self.notation

@@ -75,3 +75,9 @@ def test_the_quick_way_gives_the_careful_ways_table_or_error(case, monkeypatch):
 
     assert outcome(lambda *given: answers.append(quick(*given)) or answers[0]) == outcome(lambda *_: None)
     assert (answers[0] is not None) == (case in REGULAR)
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+def test_a_missing_code_matches_by_value(transpose):
+    table = rs.read_table(io.StringIO("id,a,b\ng,-9.0,1\nh,2,-9.00\n"), transpose=transpose, na="-9")
+    np.testing.assert_array_equal(table.isna(), np.eye(2))
