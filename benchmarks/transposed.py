@@ -20,6 +20,7 @@ SHAPES = {
     "3 decimals": (10_000, 500),
     "17 digits": (10_000, 400),
     "few samples": (60_000, 50),
+    "irregular": (20_000, 500),
 }
 
 
@@ -33,9 +34,12 @@ def _write(kind: str, path: Path) -> None:
     with path.open("w") as file:
         print("gene", *(f"S{number}" for number in range(samples)), sep=",", file=file)
         file.writelines(f"g{row},{lines[row % len(lines)]}\n" for row in range(variables))
+        if kind == "irregular":
+            print("dose", *["5 mg"] * samples, sep=",", file=file)
+            print("Source: our lab", file=file)
 
 
-def _measure(reader: str, path: Path) -> tuple[float, float, float]:
+def _measure(reader: str, path: Path, rows: int | None) -> tuple[float, float, float]:
     """The least CPU time of two readings, the first one's peak memory above the imports', and the cells' sum."""
     warnings.simplefilter("ignore", rs.RankSelectWarning)
     read_table = rs.read_table
@@ -45,10 +49,10 @@ def _measure(reader: str, path: Path) -> tuple[float, float, float]:
     peaks = []
     for _ in range(2):
         start = time.process_time()
-        table = read_table(path, transpose=True) if reader == "ours" else pd.read_csv(path, index_col=0).T
+        table = read_table(path, transpose=True) if reader == "ours" else pd.read_csv(path, index_col=0, nrows=rows).T
         times.append(time.process_time() - start)
         peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before)
-        total = float(table.to_numpy().sum())
+        total = float(table.to_numpy()[:, :rows].sum())
         del table
     return min(times), peaks[0], total
 
@@ -62,7 +66,10 @@ def run(_: Inputs) -> None:
         path = Path(folder, "table.csv")
         for kind, (variables, samples) in SHAPES.items():
             _write(kind, path)
-            ours, theirs = (pool.submit(_measure, reader, path).result() for reader in ("ours", "pandas"))
+            regular = variables if kind == "irregular" else None  # pandas is spared the other lines
+            turns = [pool.submit(_measure, reader, path, regular).result() for reader in ("ours", "pandas") * 2]
+            ours = min(turns[::2])
+            theirs = min(turns[1::2])
             rows.append(
                 {
                     "file": f"{kind}, {variables:,} x {samples:,}",

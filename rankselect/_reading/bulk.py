@@ -1,92 +1,134 @@
-"""The quick way through a regular table: pandas' parser. At the least irregularity it gives up, and says None."""
+"""The quick way through a transposed table: pandas' parser, for each block of lines that holds plain numbers."""
 
+import csv
 import io
 import re
 import warnings
-from itertools import islice
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rankselect._data.matrix import blocks
 from rankselect._reading.cells import Notation, tidy
 from rankselect._types import Floats
 
-_LINE_END = re.compile(rb"\r\n?|\n")
+_MOST_NARROW = 200  # columns
+_END_OF_ROW = -918_273_645_546  # put after each row, so that a short or long line shows
 _USUAL_GAPS = ("", "NA", "NaN", "nan", "N/A", "n/a", "#N/A", ".", "?", "NULL", "null")
-_CHUNKS = 4  # so that the numbers are not all held twice
-_FEWEST_ROWS_A_CHUNK = 2500  # each chunk has a cost for every column
 # From 3.1, pandas always rounds as float() does.
 _EXACT: dict[str, Any] = {}
 if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
     _EXACT["float_precision"] = "round_trip"
 
 
-def count_of(character: str, data: bytes, start: int = 0) -> int:
+class Run(list[str]):
+    """Variables that were read at once. To whatever looks for footnotes and short lines, it is one row of numbers."""
+
+    def __init__(self, width: int, names: list[str], numbers: Floats) -> None:
+        super().__init__(["0"] * width)
+        self.names = names
+        self.numbers = numbers
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Where a row has its name and its samples. `needs_text` says whether any of some variables must keep its text."""
+
+    width: int
+    name_column: int
+    columns: list[int]
+    notation: Notation
+    needs_text: Callable[[list[str]], bool]
+
+    def run(self, names: list[str], numbers: Floats) -> Run | None:
+        # A row with no name may be an empty one, and a last one with no number a footnote.
+        if not all(names) or np.isnan(numbers[-1]).all() or self.needs_text(names):
+            return None
+        return Run(self.width, names, numbers)
+
+
+def count_of(character: str, data: bytes) -> int:
     """Several times as quick as bytes.count."""
-    if character.encode() not in data:
-        return 0
     if not character.isascii():
-        return data.count(character.encode(), start)
-    codes = np.frombuffer(data, np.uint8)[start:]
-    return sum(int(np.count_nonzero(codes[part] == ord(character))) for part in blocks(len(codes), 1))
+        return data.count(character.encode())
+    code = ord(character)
+    if code not in data:
+        return 0
+    codes = np.frombuffer(data, np.uint8)
+    return sum(int(np.count_nonzero(codes[start : start + 2**18] == code)) for start in range(0, len(codes), 2**18))
 
 
-def numbers_in_bulk(
-    data: bytes,
-    separator: str,
-    line_count: int,
-    first_line: int,
-    width: int,
-    name_column: int,
-    columns: list[int],
-    notation: Notation,
-) -> tuple[list[str], Floats] | None:
-    """From `first_line` on, each row's name and its numbers in these columns. Each row must have `width` cells.
-
-    The numbers start with a spare row of NaN, which is where a sheet has the samples' names.
-    """
-    if b"\x00" in data:
-        return None
-    stream = io.BytesIO(data)
-    for line_end in islice(_LINE_END.finditer(data), first_line - 1):
-        stream.seek(line_end.end())
-    separators = count_of(separator, data, stream.tell())
-    others = sorted(set(range(width)) - set(columns))
+def _parsed(text: bytes, notation: Notation, **layout: Any) -> pd.DataFrame:
     gaps = [*filter(notation.is_gap_among_numbers, _USUAL_GAPS), *(notation.missing or ())]
-    # Skipping spaces slows the parser, and matters only before a quote.
-    has_padding = separator == " " or (b'"' in data and b' "' in data)
-    names: list[str] = []
-    numbers = np.empty((line_count + 1, len(columns)), order="F")
-    numbers[0] = np.nan
+    frame: pd.DataFrame = pd.read_csv(
+        io.BytesIO(text),
+        header=None,
+        decimal=notation.decimal,
+        na_values=gaps,
+        keep_default_na=False,
+        skip_blank_lines=False,
+        low_memory=False,
+        **_EXACT,
+        **layout,
+    )
+    return frame
+
+
+def _of_narrow_lines(block: bytes, separator: str, wanted: Wanted) -> tuple[list[str], np.ndarray]:
+    others = set(range(wanted.width)) - set(wanted.columns)
+    frame = _parsed(block, wanted.notation, sep=separator, converters=dict.fromkeys(others, str))
+    texts = {column: frame[column].fillna("").tolist() for column in others}
+    # pandas fills a short line with gaps, so only the count of separators shows one.
+    separators = count_of(separator, block) - sum("".join(cells).count(separator) for cells in texts.values())
+    if separators != len(frame) * (wanted.width - 1) or count_of("\n", block) != len(frame):
+        raise ValueError
+    return texts[wanted.name_column], frame.drop(columns=list(others)).to_numpy()
+
+
+def _of_wide_lines(block: bytes, separator: str, wanted: Wanted) -> tuple[list[str], np.ndarray]:
+    """pandas has a cost for each column, so it is given the cells from the first sample to the last as one column."""
+    first = wanted.columns[0]
+    last = wanted.columns[-1]
+    mark = separator.encode()
+    cell = rb'(?:(?:"[^"]*")+|[^"%b]*)%b' % (re.escape(mark), re.escape(mark))
+    lead = re.compile(b"(?:%b){%d}" % (cell, first))
+    leads = []
+    spans: list[bytes] = []
+    for line in io.BytesIO(block):
+        match = lead.match(line)
+        if match is None or wanted.name_column > first:
+            raise ValueError
+        span = line[match.end() : -1]
+        if count_of('"', span) % 2:
+            raise ValueError
+        leads.append(match[0].decode())
+        spans += (span.rsplit(mark, wanted.width - 1 - last)[0], b"%d" % _END_OF_ROW)
+    names = [cells[wanted.name_column] for cells in csv.reader(leads, delimiter=separator)]
+    cells = _parsed(mark.join([*spans, b""]), wanted.notation, sep="\x1f", lineterminator=separator)
+    numbers = cells.to_numpy().reshape(len(names), last - first + 2)
+    if not (numbers[:, -1] == _END_OF_ROW).all():
+        raise ValueError
+    if last - first + 1 == len(wanted.columns):
+        return names, numbers[:, :-1]
+    return names, numbers[:, np.subtract(wanted.columns, first)]
+
+
+def run_in(block: bytes, separator: str, wanted: Wanted) -> Run | None:
+    """These whole lines as a run, or None at the least irregularity."""
+    if b"\r" in block:
+        block = block.replace(b"\r\n", b"\n")
+    is_padded = separator == " " and any(spaces in block for spaces in (b"  ", b" \n", b"\n ", b"\t"))
+    is_padded = is_padded or (b'"' in block and separator != " " and separator.encode() + b' "' in block)
+    if is_padded or b"\r" in block or b"\x00" in block or b"\x1f" in block or not block.endswith(b"\n"):
+        return None
+    read = _of_wide_lines if wanted.width > _MOST_NARROW else _of_narrow_lines
     try:
         with warnings.catch_warnings(action="error"):
-            chunks = pd.read_csv(
-                stream,
-                sep=separator,
-                header=None,
-                decimal=notation.decimal,
-                skipinitialspace=has_padding,
-                dtype=dict.fromkeys(others, object),
-                na_values=dict.fromkeys(columns, gaps),  # type: ignore[arg-type]
-                keep_default_na=False,
-                chunksize=max(line_count // _CHUNKS + 1, _FEWEST_ROWS_A_CHUNK),
-                **_EXACT,
-            )
-            for chunk in chunks:
-                block = chunk.drop(columns=others).to_numpy()
-                if chunk.shape[1] != width or block.dtype.kind not in "iuf":
-                    return None
-                numbers[1 + len(names) :][: len(chunk)] = block
-                names += map(tidy, chunk[name_column].tolist())
-                separators -= sum("".join(chunk[column].tolist()).count(separator) for column in others)
-                del chunk, block
-    except (ValueError, KeyError, TypeError, OverflowError, Warning):
+            names, numbers = read(block, separator, wanted)
+    except (ValueError, LookupError, TypeError, OverflowError, csv.Error, Warning):
         return None
-    if names and names[-1] == "!series_matrix_table_end":
-        names.pop()
-    # pandas fills a short line with gaps, so only the count of separators shows one.
-    if separators != len(names) * (width - 1) or not all(names):
+    if numbers.dtype.kind not in "iuf" or numbers.shape[1] != len(wanted.columns):
         return None
-    return names, numbers[: 1 + len(names)]
+    return wanted.run(list(map(str.strip if block.isascii() else tidy, names)), numbers)

@@ -3,33 +3,41 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, groupby
+from itertools import chain, groupby, islice
 from statistics import median, multimode
+from typing import Any, BinaryIO
+
+import numpy as np
 
 from rankselect._data.limits import check_size
 from rankselect._errors import RankSelectError, quoted
-from rankselect._reading.bulk import count_of, numbers_in_bulk
+from rankselect._reading.bulk import Wanted, count_of, run_in
 from rankselect._reading.cells import is_word, looks_like_number
 from rankselect._reading.grid import Grid
 from rankselect._reading.margins import Row, filled
+from rankselect._reading.sources import reopened
+
+Opener = Callable[[], BinaryIO]
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")  # the less likely one is to stand inside a cell, the earlier
 _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 _QUOTED_CELL = re.compile(rb'(?<![^\t;,| \r\n])(?:"[^"]*")+')
 _LAST_LINES = 40
+_BLOCK_BYTES = 2**22
+_FEW_BYTES = 2**16  # up to here, a call of pandas costs more than it saves
+_EDGE_LINES = 8
 _END = "\ue000end"  # a last line of our own, which an unclosed quote would swallow
 
 
-def _rows(data: bytes, separator: str) -> Iterator[Row]:
-    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace", newline="")
+def _split(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Row]:
     if separator == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
-    line = 1
+    line = first_line
     try:
         for cells in reader:
             if cells == [_END]:
@@ -37,9 +45,47 @@ def _rows(data: bytes, separator: str) -> Iterator[Row]:
             if cells and cells[-1].endswith(_END):
                 raise csv.Error
             yield line, cells
-            line = reader.line_num + 1
+            line = first_line + reader.line_num
     except csv.Error as error:
         raise RankSelectError(f"Line {line} has a quote that is never closed, or a cell that is too long.") from error
+
+
+def _rows(opener: Opener, separator: str, first_line: int = 1) -> Iterator[Row]:
+    with io.TextIOWrapper(opener(), "utf-8", "replace", newline="") as lines:
+        yield from _split(lines, separator, first_line)
+
+
+def _blocks(stream: BinaryIO) -> Iterator[bytes]:
+    """Whole lines. The first and last few come apart, since that is where words and footnotes usually are."""
+    block = b"".join(islice(stream, _EDGE_LINES))
+    while block:
+        if count_of('"', block) % 2:  # it may end inside a quoted cell
+            block += stream.read()
+        following = stream.read(_BLOCK_BYTES) + stream.readline()
+        if following:
+            yield block
+        else:
+            cut = len(block.rsplit(b"\n", _EDGE_LINES)[0]) + 1
+            if count_of('"', block[cut:]) % 2:
+                cut = len(block)
+            yield from filter(None, (block[:cut], block[cut:]))
+        block = following
+
+
+def _rows_and_runs(opener: Opener, separator: str, line: int, wanted: Wanted) -> Iterator[Row]:
+    """From `line` on. Only a block with something irregular in it is split into cells."""
+    # Once glibc has freed this much in one piece, it reuses each block's memory and does not fetch it anew.
+    np.empty(7 * _BLOCK_BYTES, np.uint8)
+    with io.TextIOWrapper(opener(), "latin-1", newline="") as lines:  # which has a letter for each byte
+        lines.buffer.seek(sum(map(len, islice(lines, line - 1))))
+        for block in _blocks(lines.buffer):
+            run = run_in(block, separator, wanted) if len(block) > _FEW_BYTES else None
+            if run is None:
+                yield from _rows(partial(io.BytesIO, block), separator, line)
+                line += len(block.splitlines())
+            else:
+                yield line, run
+                line += len(run.names)
 
 
 def _outline(data: bytes, line_count: int) -> list[bytes]:
@@ -90,8 +136,9 @@ def _separator(lines: list[bytes]) -> str:
     return min(starts, key=lambda each: starts[each], default="\t")
 
 
-def delimited_grid(data: bytes, separator: str | None) -> Grid:
-    if hint := _EXCEL_HINT.match(data):
+def delimited_grid(data: bytes, separator: str | None, source: Any) -> Grid:
+    hint = _EXCEL_HINT.match(data)
+    if hint:
         separator = separator or hint[1].decode(errors="replace")
         data = data[hint.end() :]
     line_count = max(count_of("\n", data), count_of("\r", data)) + 1
@@ -101,12 +148,15 @@ def delimited_grid(data: bytes, separator: str | None) -> Grid:
     separator = _NAMED_SEPARATORS.get(separator, separator)
     if len(separator) != 1 or separator in '"\r\n':
         raise RankSelectError(f"sep is {quoted(separator)}; expected one character, tab or space.")
-    if separator in "\t " and data.startswith(b'"'):
+    if separator in "\t " and data.startswith(b'"') and b'\\"' in data:
+        source = None
         data = data.replace(b'\\"', b'""')  # write.table's way to quote a quote
     if separator != " ":
         check_size(line_count, count_of(separator, data) // line_count + 1, copies=2)
     widths: list[int] = []
+    last_lines = partial(io.BytesIO, b"\n".join(lines[-20:]))
     with suppress(RankSelectError):  # the outline may be cut inside a quoted cell
-        widths.extend(filled(cells) for _, cells in _rows(b"\n".join(lines[-20:]), separator))
-    in_bulk = partial(numbers_in_bulk, data, separator, line_count)
-    return Grid(partial(_rows, data, separator), separator, median(widths or [0]), in_bulk)
+        widths.extend(filled(cells) for _, cells in _rows(last_lines, separator))
+    opener = reopened(source, data)
+    in_bulk = partial(_rows_and_runs, opener, separator)
+    return Grid(partial(_rows, opener, separator), line_count, separator, median(widths or [0]), in_bulk)

@@ -10,12 +10,12 @@ from rankselect._data.names import as_names, find_column, folded
 from rankselect._data.predictors import JOINED, LOGICAL, NOTES, READING
 from rankselect._errors import RankSelectError, listing
 from rankselect._notes import Note, NoteLog, notify
-from rankselect._provenance import FILES
+from rankselect._provenance import FILES, FileEntry
 from rankselect._reading import frames, pruning, sources
 from rankselect._reading.cells import Notation
 from rankselect._reading.decoding import to_utf8
 from rankselect._reading.delimited import delimited_grid
-from rankselect._reading.grid import find_body
+from rankselect._reading.grid import Grid, find_body
 from rankselect._reading.h5ad import EXTRAS
 from rankselect._reading.joining import Keys, join
 from rankselect._reading.layout import Format, Roles
@@ -28,12 +28,19 @@ from rankselect._reading.workbooks import OLD_EXCEL, workbook_grid
 Samples = TypeVar("Samples", pd.DataFrame, Genotypes)
 
 
-def _sheet_of_text(data: bytes, form: Format, roles: Roles) -> Sheet:
+def _content(source: Any, form: Format) -> tuple[Grid | pd.DataFrame, FileEntry]:
+    """The file's bytes end here, so that a large file is not held beside its numbers."""
+    data, entry = sources.load(source)
+    typed = typed_frame(data, form)
+    if typed is not None:
+        return typed, entry
     if sources.is_zip(data) or data.startswith(OLD_EXCEL):
-        grid, decimal = workbook_grid(data, form)
-        form = replace(form, decimal=decimal)
-    else:
-        grid = delimited_grid(to_utf8(data, form.encoding, guess=form.guess), form.sep)
+        return workbook_grid(data, form), entry
+    return delimited_grid(to_utf8(data, form.encoding, guess=form.guess), form.sep, source), entry
+
+
+def _sheet_of_text(grid: Grid, form: Format, roles: Roles) -> Sheet:
+    form = replace(form, decimal=grid.decimal or form.decimal)
     body = find_body(grid, form, roles.first_keys)
     if form.transpose:
         return transposed(body, form, roles)
@@ -62,15 +69,14 @@ def _sparse_table(frame: pd.DataFrame, roles: Roles) -> Table:
     return Table(with_extras(frame, extras, roles, Notation()), {"": list(map(str, frame.index))}, len(frame))
 
 
-def _table(data: bytes, given: Format, roles: Roles) -> Table:
+def _table(content: Grid | pd.DataFrame, given: Format, roles: Roles) -> Table:
     form = given.settled()
-    typed = typed_frame(data, form)
-    if typed is None:
-        sheet = _sheet_of_text(data, form, roles)
-    elif typed.shape[1] and isinstance(typed.dtypes.iloc[0], pd.SparseDtype) and not form.transpose:
-        return _sparse_table(typed, roles)
+    if isinstance(content, Grid):
+        sheet = _sheet_of_text(content, form, roles)
+    elif content.shape[1] and isinstance(content.dtypes.iloc[0], pd.SparseDtype) and not form.transpose:
+        return _sparse_table(content, roles)
     else:
-        sheet = _sheet_of_frame(typed, form, roles)
+        sheet = _sheet_of_frame(content, form, roles)
     pruning.prune(sheet, form)
     if form.transpose:
         drop = [name for name in roles.drop if folded(name) not in roles.dropped or name in sheet.names]
@@ -92,6 +98,12 @@ def _table(data: bytes, given: Format, roles: Roles) -> Table:
     if not form.guess:
         reading["guess"] = False
     return table
+
+
+def _check_same_columns(first: pd.Index, other: pd.Index) -> None:
+    odd = first.symmetric_difference(other, sort=False)
+    if len(odd):
+        raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
 
 
 def _stacked(tables: list[Table]) -> Table:
@@ -121,12 +133,11 @@ def read_files(files: Any, form: Format, roles: Roles) -> Table:
     with NoteLog(quiet=True).collecting() as notes:  # a file that is refused gets its error alone
         for source in sources.as_sources(files):
             try:
-                data, entry = sources.load(source)
+                content, entry = _content(source, form.settled())
                 entries.append(entry)
-                tables.append(_table(data, form, roles))
-                odd = tables[0].frame.columns.symmetric_difference(tables[-1].frame.columns, sort=False)
-                if len(odd):
-                    raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
+                tables.append(_table(content, form, roles))
+                if len(tables) > 1:
+                    _check_same_columns(tables[0].frame.columns, tables[-1].frame.columns)
             except RankSelectError as error:
                 raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}") from error
     if not tables:

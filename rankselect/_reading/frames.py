@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from rankselect._data.columns import is_number_type, level_text
 from rankselect._data.limits import check_size
 from rankselect._errors import listing, quoted
 from rankselect._notes import note_kind, notify
+from rankselect._reading.bulk import Wanted
 from rankselect._reading.cells import Notation, tidy
-from rankselect._reading.grid import Body, Bulk
+from rankselect._reading.grid import Body
+from rankselect._reading.margins import Row
 from rankselect._reading.sheet import Sheet
 
 _NO_ANSWER = re.compile(
@@ -76,32 +78,26 @@ def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis([tidy(str(name)) for name in frame.columns], axis=1)
 
 
-def _numbers(frame: pd.DataFrame, notation: Notation) -> np.ndarray:
-    numbers = frame.to_numpy(np.float64, na_value=np.nan)
-    codes = [value[0] for value in map(notation.number, notation.missing or ()) if value]
-    return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers
-
-
 def frame_body(frame: pd.DataFrame) -> Body:
-    def rows() -> Any:
+    def rows(wanted: Wanted | None) -> Iterator[Row]:
+        if wanted and all(map(is_number_type, frame.dtypes.iloc[wanted.columns])):
+            numbers = frame.iloc[:, wanted.columns].to_numpy(np.float64, na_value=np.nan)
+            run = wanted.run(_column_text(frame.iloc[:, wanted.name_column]), numbers)
+            if run is not None:
+                yield 1, run
+                return
         for start in range(0, len(frame), 100):
             part = frame.iloc[start : start + 100].astype(object)
             yield from enumerate((_column_text(row) for _, row in part.iterrows()), start + 1)
 
-    def in_bulk(name_column: int, columns: list[int], notation: Notation) -> Bulk:
-        names = _column_text(frame.iloc[:, name_column])
-        if not all(map(is_number_type, frame.dtypes.iloc[columns])) or not all(names):
-            return None
-        return names, np.vstack([np.full(len(columns), np.nan), _numbers(frame.iloc[:, columns], notation)])
-
-    return Body(list(frame.columns), rows, in_bulk=in_bulk)
+    return Body(list(frame.columns), rows, len(frame))
 
 
 def frame_sheet(frame: pd.DataFrame, names: list[str], as_text: list[int], notation: Notation) -> Sheet:
     others = set(as_text) | {i for i, dtype in enumerate(frame.dtypes) if not is_number_type(dtype)}
     plain = [i for i in range(frame.shape[1]) if i not in others]
     numbers = np.full(frame.shape, np.nan)
-    numbers[:, plain] = _numbers(frame.iloc[:, plain], notation)
+    numbers[:, plain] = frame.iloc[:, plain].to_numpy(np.float64, na_value=np.nan)
     sheet = Sheet(names, numbers, {}, notation, list(range(1, len(frame) + 1)), "row")
     sheet.logical = {name for name, dtype in zip(names, frame.dtypes, strict=True) if dtype.kind == "b"}
     for place in sorted(others):

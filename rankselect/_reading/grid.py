@@ -2,19 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from itertools import islice
 
 from rankselect._data.names import default_names
 from rankselect._errors import RankSelectError, counted, listing
 from rankselect._notes import note_kind, notify
 from rankselect._reading import margins
+from rankselect._reading.bulk import Wanted
 from rankselect._reading.cells import Notation, tidy
 from rankselect._reading.layout import Format
 from rankselect._reading.margins import Row, filled
-from rankselect._types import Floats
-
-Bulk = tuple[list[str], Floats] | None  # the rows' names and numbers, unless the table is irregular
 
 BYTES_PER_TEXT_CELL = 80
 _MOST_UNIT_ROWS = 3
@@ -27,13 +24,16 @@ class Grid:
     """`rows` can be called more than once. A spreadsheet has no separator, and leaves off empty cells.
 
     `typical` is how many cells are filled in rows near the end. `formula_lines` sum up the cells above them.
+    `in_bulk` gives the rows from a line on, with runs in the place of those that are plain numbers.
     """
 
     rows: Callable[[], Iterator[Row]]
+    most_rows: int
     separator: str = ""
     typical: float = 0
-    in_bulk: Callable[[int, int, int, list[int], Notation], Bulk] | None = None
+    in_bulk: Callable[[int, Wanted], Iterator[Row]] | None = None
     formula_lines: frozenset[int] = frozenset()
+    decimal: str | None = None
 
 
 @dataclass(frozen=True)
@@ -41,16 +41,16 @@ class Body:
     """An empty name is a column without one. `rows` gives one cell for each name, and fills `empty_lines`.
 
     `above` holds the lines over the header. `annotations` is how many columns describe the rows, and `descriptions`
-    are the rows that describe the columns, if the file says so. `in_bulk` takes the column of names and the others.
+    are the rows that describe the columns, if the file says so. Given what is wanted, `rows` may give runs.
     """
 
     names: list[str]
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[Wanted | None], Iterator[Row]]
+    most_rows: int
     separator: str = ""
     above: list[list[str]] = field(default_factory=list)
     annotations: int | None = None
     descriptions: list[list[str]] = field(default_factory=list)
-    in_bulk: Callable[[int, list[int], Notation], Bulk] | None = None
     empty_lines: set[int] = field(default_factory=set)
 
 
@@ -194,8 +194,9 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
     descriptions = list(_of_full_width(iter(unread[header_rows:]), names, header_line, grid.separator))
     empty_lines = set[int]()
 
-    def data_lines() -> Iterator[Row]:
-        for line, cells in grid.rows():
+    def data_lines(wanted: Wanted | None) -> Iterator[Row]:
+        source = grid.in_bulk(last_unread + 1, wanted) if grid.in_bulk and wanted else grid.rows()
+        for line, cells in source:
             if line <= last_unread:
                 continue
             # In a single column, "" is how a gap is written.
@@ -204,8 +205,8 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
             elif len(cells) > 1:
                 empty_lines.add(line)
 
-    def rows() -> Iterator[Row]:
-        lines = data_lines()
+    def rows(wanted: Wanted | None) -> Iterator[Row]:
+        lines = data_lines(wanted)
         if not form.keep_all_rows:
             lines = margins.without_footer(lines, len(names), first_rows[header_rows:])
         return _of_full_width(lines, names, header_line, grid.separator)
@@ -213,10 +214,10 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
     return Body(
         names,
         rows,
+        grid.most_rows,
         grid.separator,
         above=[cells for _, cells in above],
         annotations=gct[0] if gct else None,
         descriptions=[cells for _, cells in descriptions],
-        in_bulk=partial(grid.in_bulk, last_unread + 1, len(names)) if grid.in_bulk else None,
         empty_lines=empty_lines,
     )

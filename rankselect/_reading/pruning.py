@@ -81,14 +81,7 @@ def _named_rows(sheet: Sheet, label: str) -> list[int]:
     return rows
 
 
-def _drop(sheet: Sheet, rows: list[int]) -> None:
-    if rows:
-        sheet.keep_rows(np.setdiff1d(np.arange(len(sheet.places)), rows))
-    if not sheet.places:
-        raise RankSelectError("No row is left.")
-
-
 def prune(sheet: Sheet, form: Format) -> None:
-    _drop(sheet, [row for label in as_names(form.drop_rows) for row in _named_rows(sheet, str(label))])
+    sheet.drop_rows([row for label in as_names(form.drop_rows) for row in _named_rows(sheet, str(label))])
     if not form.keep_all_rows:
-        _drop(sheet, _summaries(sheet, form))
+        sheet.drop_rows(_summaries(sheet, form))

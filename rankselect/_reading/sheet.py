@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -15,7 +16,7 @@ from rankselect._reading.cells import DOUBTFUL_GAPS, Notation, detect_decimal, i
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.words import without_unit
-from rankselect._types import Floats, Ints
+from rankselect._types import Floats
 
 Parsed = dict[str, tuple[float, str] | None]  # each spelling but a gap's: its value and unit, or None for a word
 
@@ -71,7 +72,12 @@ class Sheet:
         numbers = {cell: value[0] for cell, value in parsed.items() if value}
         return np.array([numbers.get(cell, np.nan) for cell in self.text[column]])
 
-    def keep_rows(self, rows: Ints) -> None:
+    def drop_rows(self, unwanted: list[int]) -> None:
+        if not unwanted:
+            return
+        rows = np.setdiff1d(np.arange(len(self.places)), unwanted)
+        if not len(rows):
+            raise RankSelectError("No row is left.")
         self.numbers = self.numbers[rows]
         self.places = [self.places[row] for row in rows]
         self.text = {column: [cells[row] for row in rows] for column, cells in self.text.items()}
@@ -97,15 +103,12 @@ def _plain_numbers(cells: list[str], decimal: str) -> list[float]:
     return list(map(float, cells if decimal == "." else joined.replace(",", ".").split(_JOINT)))
 
 
-def _row_numbers(cells: list[str], notation: Notation, textual: set[int], doubtful: dict[str, set[int]]) -> list[float]:
+def row_values(cells: list[str], notation: Notation, textual: set[int], doubtful: dict[str, set[int]]) -> list[float]:
     """A row's plain numbers. A column with anything else in it joins `textual`."""
     for column in textual:
         cells[column] = "nan"
-    if not notation.missing or notation.missing.isdisjoint(map(str.strip, cells)):
-        try:
-            return _plain_numbers(cells, notation.decimal)
-        except ValueError:
-            pass
+    with suppress(ValueError):
+        return _plain_numbers(cells, notation.decimal)
     values = [np.nan] * len(cells)
     for column, cell in enumerate(map(str.strip, cells)):
         if notation.is_gap_among_words(cell):
@@ -129,17 +132,17 @@ def notation_of(rows: Iterable[list[str]], separator: str, form: Format, roles: 
 def read_sheet(body: Body, form: Format, roles: Roles) -> Sheet:
     width = len(body.names)
     check_size(0, width, copies=0)
-    notation = notation_of((cells for _, cells in body.rows()), body.separator, form, roles)
+    notation = notation_of((cells for _, cells in body.rows(None)), body.separator, form, roles)
     textual = set(roles.text_columns(body.names))
     text: dict[int, list[str]] = {column: [] for column in sorted(textual)}
     doubtful: dict[str, set[int]] = {}
     places = []
     buffer = array("d")
-    for line, row in body.rows():
+    for line, row in body.rows(None):
         places.append(line)
         for column, values in text.items():
             values.append(tidy(row[column]))
-        buffer.extend(_row_numbers(row, notation, textual, doubtful))
+        buffer.extend(row_values(row, notation, textual, doubtful))
     if not places:
         raise RankSelectError("It has a header but no rows.")
     numbers = np.frombuffer(buffer).reshape(len(places), width)
@@ -147,7 +150,7 @@ def read_sheet(body: Body, form: Format, roles: Roles) -> Sheet:
     check_memory(BYTES_PER_TEXT_CELL * len(places) * len(textual), "Its text")
     late: dict[int, list[str]] = {column: [] for column in textual - text.keys()}  # found to hold text on the way
     if late:
-        for _, row in body.rows():
+        for _, row in body.rows(None):
             for column, values in late.items():
                 values.append(tidy(row[column]))
     numbers[:, list(textual)] = np.nan

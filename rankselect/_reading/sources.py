@@ -10,8 +10,9 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from rankselect._data import limits
 from rankselect._errors import RankSelectError, listing
@@ -85,13 +86,15 @@ def _check_bytes(size: int, packed: int | None) -> None:
 def _drain(stream: Any, packed: io.BytesIO | None = None) -> bytes:
     """Read to the end. Swelling is judged on the part of `packed` used so far, so it shows early."""
     content = io.BytesIO()
-    while chunk := stream.read(_CHUNK):
+    while True:
+        chunk = stream.read(_CHUNK)
+        if not chunk:
+            return content.getvalue()
         chunk = chunk.encode() if isinstance(chunk, str) else chunk
         if not content.tell():
             refuse_unread_format(chunk)
         content.write(chunk)
         _check_bytes(content.tell(), None if packed is None else packed.tell())
-    return content.getvalue()
 
 
 def is_zip(data: bytes) -> bool:
@@ -132,10 +135,30 @@ def _raw_bytes(source: Any) -> bytes:
         raise RankSelectError(f"{error.strerror}.") from error
 
 
+def _is_large_file(source: Any, data: bytes) -> bool:
+    return len(data) > _CHUNK and isinstance(source, str | os.PathLike) and os.path.isfile(source)
+
+
 def _entry(source: Any, data: bytes) -> FileEntry:
-    if len(data) > _CHUNK and isinstance(source, str | os.PathLike) and os.path.isfile(source):
+    if _is_large_file(source, data):
         return large_file_entry(source)  # its checksum can wait
     return file_entry(source_name(source), data)
+
+
+def reopened(source: Any, data: bytes) -> Callable[[], BinaryIO]:
+    """A way to go through `data` again. A large file that holds just that is read anew, so `data` can be freed."""
+    if not _is_large_file(source, data):
+        return partial(io.BytesIO, data)
+    size = len(data)
+
+    def reopen() -> BinaryIO:
+        if not os.path.isfile(source) or os.path.getsize(source) != size:
+            raise RankSelectError("It changed while it was being read.")
+        return open(source, "rb")
+
+    with open(source, "rb") as file:
+        is_the_same = os.path.getsize(source) == size and data.startswith(file.read(100))
+    return reopen if is_the_same else partial(io.BytesIO, data)
 
 
 def load(source: Any) -> tuple[bytes, FileEntry]:

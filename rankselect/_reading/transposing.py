@@ -1,22 +1,26 @@
 """Tables with variables in rows become a sheet with samples in rows."""
 
 import re
-from contextlib import suppress
+from collections.abc import Iterable
+from functools import partial
 from itertools import islice
+
+import numpy as np
 
 from rankselect._data.limits import check_memory, check_size
 from rankselect._data.names import folded, is_id_name
 from rankselect._errors import RankSelectError, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.cells import is_word, shape, tidy
+from rankselect._reading.bulk import Run, Wanted
+from rankselect._reading.cells import Notation, is_word, shape, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body, sample_size
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sample_columns import ANNOTATION_NAME, sample_columns, sample_name
-from rankselect._reading.sheet import Sheet, notation_of, read_sheet
+from rankselect._reading.sheet import Sheet, notation_of, row_values
 from rankselect._reading.tables import distinct_names
 
 _VARIABLE_NAME = re.compile(r"(?i)#?(gene|probe|feature|otu|entrez|snp|rs|marker|variant)[\s._-]?(id|name|symbol)?")
-_ROWS_FOR_DECIMAL = 10  # if they mislead, the bulk parser meets a word and gives up
+_ROWS_FOR_DECIMAL = 10
 
 
 @note_kind()
@@ -62,52 +66,94 @@ def _name_column(names: list[str], rows: list[list[str]]) -> int:
     return 0
 
 
-def _in_bulk(
+def _needs_text(roles: Roles, names: list[str]) -> bool:
+    if not roles.categorical and roles.id is None:  # a look at every name is slow, and an id's ends in d
+        names = [name for name in names if not name or name[-1] in "dD"]
+    return len(roles.text_columns(["", *names])) > 1
+
+
+def _turned(body: Body, wanted: Wanted) -> Sheet:
+    """Each row becomes a column. Its text is kept only if it is not plain numbers."""
+    columns = wanted.columns
+    names = [""]
+    text = {0: [body.names[column] for column in columns]}
+    doubtful: dict[str, set[int]] = {}
+    check_size(len(columns), body.most_rows, copies=1)
+    numbers = np.empty((body.most_rows + 1, len(columns)))
+    numbers[0] = np.nan
+    for _, row in body.rows(wanted):
+        if isinstance(row, Run):
+            numbers[len(names) :][: len(row.names)] = row.numbers
+            names += row.names
+            continue
+        name = tidy(row[wanted.name_column])
+        cells = [row[column] for column in columns]
+        with_words = set[int]()
+        own_doubts: dict[str, set[int]] = {}
+        values = row_values(cells, wanted.notation, with_words, own_doubts)
+        if with_words or wanted.needs_text([name]) or (own_doubts and np.isnan(values).all()):
+            if len(text).bit_count() == 1:  # each time that it has doubled
+                check_memory(BYTES_PER_TEXT_CELL * len(columns) * len(text), "Its text")
+            text[len(names)] = list(map(tidy, cells))
+            values = [np.nan] * len(columns)
+        else:
+            for spelling in own_doubts:
+                doubtful.setdefault(spelling, set()).add(len(names))
+        numbers[len(names)] = values
+        names.append(name)
+    numbers = numbers[: len(names)].T
+    return Sheet(names, numbers, text, wanted.notation, [column + 1 for column in columns], doubtful_gaps=doubtful)
+
+
+def _sheet(
     body: Body, rows: list[list[str]], name_column: int, columns: list[int], form: Format, roles: Roles
-) -> Sheet | None:
-    """The sheet, if every sample has a name and every variable is plain numbers."""
-    labels = [body.names[column] for column in columns]
-    if body.in_bulk is None or not labels or not all(labels):
-        return None
-    found = None
-    with suppress(RankSelectError):  # the whole file may show the decimal mark, where these rows do not
-        notation = notation_of(rows[:_ROWS_FOR_DECIMAL], body.separator, form, roles)
-        found = body.in_bulk(name_column, columns, notation)
-    if found is None:
-        return None
-    names = ["", *found[0]]
-    suspects = names[1:]
-    if not roles.categorical and roles.id is None:  # a look at every name would take as long as the numbers
-        suspects = [name for name in suspects if name.endswith(("id", "Id", "ID"))]
-    if len(roles.text_columns(["", *suspects])) > 1:
-        return None
-    check_size(len(labels), len(names), copies=0)
-    return Sheet(distinct_names(names), found[1].T, {0: labels}, notation, [column + 1 for column in columns])
+) -> Sheet:
+    """The first rows usually show the decimal mark. If they mislead, later numbers come out as text, and show it."""
+
+    def of_samples(some: Iterable[list[str]]) -> Iterable[list[str]]:
+        return ([cells[column] for column in columns] for cells in some)
+
+    def turned(notation: Notation) -> Sheet:
+        return _turned(body, Wanted(len(body.names), name_column, columns, notation, partial(_needs_text, roles)))
+
+    first_rows = list(of_samples(rows[:_ROWS_FOR_DECIMAL]))
+    try:
+        notation = notation_of(first_rows, body.separator, form, roles)
+    except RankSelectError:
+        return turned(notation_of(of_samples(cells for _, cells in body.rows(None)), body.separator, form, roles))
+    sheet = turned(notation)
+    texts = [cells for column, cells in sheet.text.items() if column]
+    if texts:
+        notation = notation_of([*texts, *first_rows], body.separator, form, roles)
+    return sheet if notation == sheet.notation else turned(notation)
 
 
-def _cell_by_cell(body: Body, name_column: int, columns: list[int], form: Format, roles: Roles) -> Sheet:
-    check_memory(BYTES_PER_TEXT_CELL * len(body.names) * sum(1 for _ in body.rows()), "Transposing it")
-    cells = list(zip(body.names, *(row for _, row in body.rows()), strict=True))
-    names = distinct_names(["", *map(tidy, cells[name_column][1:])])
-    columns = [column for column in columns if any(map(str.strip, cells[column]))]
-    turned = Body(names, lambda: ((column + 1, list(cells[column])) for column in columns), body.separator)
-    return read_sheet(turned, form, roles)
+def _drop_blank_samples(sheet: Sheet) -> None:
+    """Such as a separator at the end of each line makes."""
+    if all(sheet.text[0]):
+        return
+    has_text = np.array([any(cells) for cells in zip(*sheet.text.values(), strict=True)])
+    blank = [row for row in np.flatnonzero(~has_text).tolist() if np.isnan(sheet.numbers[row]).all()]
+    sheet.drop_rows(blank)
 
 
 def transposed(body: Body, form: Format, roles: Roles) -> Sheet:
     """A name in `roles.drop` that is a column of the file and no variable leaves out that sample."""
-    rows = [cells for _, cells in islice(body.rows(), sample_size(len(body.names)))]
+    rows = [cells for _, cells in islice(body.rows(None), sample_size(len(body.names)))]
     if not rows:
         raise RankSelectError("It has a header but no rows.")
     name_column = 0 if form.annotations is False else _name_column(body.names, rows)
     dropped = set(map(str, roles.drop)).intersection(body.names[1:])
     if dropped:
-        dropped -= {tidy(cells[name_column]) for _, cells in body.rows()}
+        dropped -= {tidy(cells[name_column]) for _, cells in body.rows(None)}
     roles.dropped.update(map(folded, dropped))
     columns = [i for i, name in enumerate(body.names) if i != name_column and name not in dropped]
     columns = sample_columns(body.names, rows, columns, form, body.annotations)
-    sheet = _in_bulk(body, rows, name_column, columns, form, roles)
-    sheet = sheet or _cell_by_cell(body, name_column, columns, form, roles)
+    if not columns:
+        raise RankSelectError("It has no column of samples.")
+    sheet = _sheet(body, rows, name_column, columns, form, roles)
+    _drop_blank_samples(sheet)
+    sheet.names = distinct_names(sheet.names)
     sheet.place_word = "the file's column"
     sheet.extras = {name: [cells[i - 1] for i in sheet.places] for name, cells in _descriptions(body).items()}
     short_names = list(map(sample_name, sheet.text[0]))

@@ -35,7 +35,8 @@ def _with_values(rows: Iterable[Sequence[Any]]) -> Iterator[Values]:
     """Formatting can pad a sheet with millions of empty cells. Each row is cut back before anything else reads it."""
     width = 0
     for number, row in enumerate(rows, start=1):
-        if count := len(row) - row.count(None):
+        count = len(row) - row.count(None)
+        if count:
             if len(row[:width]) - row[:width].count(None) < count:
                 width = max(place for place, value in enumerate(row) if value is not None) + 1
             yield number, row[:width]
@@ -122,7 +123,7 @@ def _sheet_values(data: bytes, wanted: str | None) -> list[Values]:
     return rows
 
 
-def workbook_grid(data: bytes, form: Format) -> tuple[Grid, str]:
+def workbook_grid(data: bytes, form: Format) -> Grid:
     """The cells as text, and their decimal mark. Only numbers that were typed as text can call for a comma."""
     try:
         with warnings.catch_warnings():
@@ -146,4 +147,4 @@ def workbook_grid(data: bytes, form: Format) -> tuple[Grid, str]:
             last = line
 
     typical = median([len(row) - row.count(None) for _, row in rows[-20:]] or [0])
-    return Grid(text_rows, typical=typical, formula_lines=formula_lines), mark
+    return Grid(text_rows, len(rows), typical=typical, formula_lines=formula_lines, decimal=mark)

@@ -8,7 +8,7 @@ import pytest
 from support import DATA
 
 import rankselect as rs
-from rankselect._reading import delimited
+from rankselect._reading import bulk, delimited, sources
 
 pytestmark = pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
 
@@ -43,12 +43,18 @@ ROWS = "".join(f"g{row},about {row},{row / 7!r},{row * row},-{row}e-21\n" for ro
 CLEAN = "gene,description,s1,s2,s3\n" + ROWS
 REGULAR = {
     "clean": "",
-    "gaps": "NA,,NA,,null\n",
-    "quoted": '"h,1","two\nlines, ""so""",1,"2",3\n',
-    "spaces": ' "h", "x,z", 1, 2 ,3\n',
-    "GEO's end": "!series_matrix_table_end\n",
+    "gaps": "h,,NA,,3\n",
+    "quoted": '"h,""1""","x, y",1,"2",3\n',
+    "spaces": " h, x, 1, 2 ,3\n",
+    "Windows": "h,x,1,2,3\r\n",
 }
 IRREGULAR = {
+    "a name like a gap": "NA,x,1,2,3\n",
+    "two lines": '"h","two\nlines",1,2,3\n',
+    "space before a quote": ' "h", "x,z", 1, 2 ,3\n',
+    "GEO's end": "!series_matrix_table_end\n",
+    "padded footnote": "Source: our lab,,,,\n",
+    "an id": "batch_id,x,01,02,03\n",
     "short line": "h,x,1,2\n",
     "long line": "h,x,1,2,3,4\n",
     "short and long": "h,x,1,2\ni,x,1,2,3,4\n",
@@ -62,19 +68,49 @@ IRREGULAR = {
 }
 
 
+@pytest.mark.parametrize("most_narrow", [0, 9], ids=["wide", "narrow"])
+@pytest.mark.parametrize("after", ["", ROWS.replace("g", "k")], ids=["last", "in the middle"])
 @pytest.mark.parametrize("case", REGULAR | IRREGULAR)
-def test_the_quick_way_gives_the_careful_ways_table_or_error(case, monkeypatch):
-    text, quick, answers = CLEAN + (REGULAR | IRREGULAR)[case], delimited.numbers_in_bulk, []
+def test_the_quick_way_gives_the_careful_ways_table_or_error(case, after, most_narrow, monkeypatch):
+    monkeypatch.setattr(delimited, "_FEW_BYTES", 0)
+    monkeypatch.setattr(bulk, "_MOST_NARROW", most_narrow)
+    text, quick, runs = CLEAN + (REGULAR | IRREGULAR)[case] + after, delimited.run_in, []
 
-    def outcome(in_bulk):
-        monkeypatch.setattr(delimited, "numbers_in_bulk", in_bulk)
+    def outcome(run_in, block_bytes):
+        monkeypatch.setattr(delimited, "run_in", run_in)
+        monkeypatch.setattr(delimited, "_BLOCK_BYTES", block_bytes)
         try:
-            return rs.read_table(io.StringIO(text), transpose=True).to_csv()
+            table = rs.read_table(io.StringIO(text), transpose=True)
         except rs.RankSelectError as error:
             return str(error)
+        return table.to_csv(), table.attrs["rankselect_notes"]
 
-    assert outcome(lambda *given: answers.append(quick(*given)) or answers[0]) == outcome(lambda *_: None)
-    assert (answers[0] is not None) == (case in REGULAR)
+    assert outcome(lambda *given: runs.append(quick(*given)) or runs[-1], 2000) == outcome(lambda *_: None, 10**6)
+    assert runs[0] is not None
+    assert runs.count(None) <= (case in IRREGULAR)
+
+
+@pytest.mark.parametrize("block_bytes", [1, 10, 20])
+def test_a_quoted_cell_may_span_two_blocks(block_bytes, monkeypatch):
+    monkeypatch.setattr(delimited, "_EDGE_LINES", 2)
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", block_bytes)
+    text = 'gene,s1,s2,taxonomy\na,1,2,k\nb,3,4,"one\ntwo"\nc,5,6,k\n'
+    assert rs.read_table(io.StringIO(text), transpose=True).to_dict("list") == {"a": [1, 2], "b": [3, 4], "c": [5, 6]}
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+def test_a_large_file_that_is_read_anew(ending, mark, tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "_FEW_BYTES", 0)
+    monkeypatch.setattr(sources, "_CHUNK", 100)
+    (tmp_path / "t").write_bytes((mark + "Größe\n" + CLEAN).replace("\n", ending).encode())
+    expected = np.loadtxt(io.StringIO(ROWS), delimiter=",", usecols=(2, 3, 4)).T
+    np.testing.assert_array_equal(rs.read_table(tmp_path / "t", transpose=True), expected)
+
+
+def test_a_decimal_comma_that_shows_late():
+    text = "gene;s1;s2\n" + "".join(f"g{row};{row};7\n" for row in range(30)) + "h;1,5;2,25\n"
+    assert rs.read_table(io.StringIO(text), transpose=True)["h"].tolist() == [1.5, 2.25]
 
 
 @pytest.mark.parametrize("transpose", [False, True])
