@@ -6,7 +6,7 @@ from ._api import rank_lasso as rank_lasso
 from ._api import select as select
 from ._api import thresholded_rank_lasso as thresholded_rank_lasso
 from ._data.genotypes import Genotypes as Genotypes
-from ._data.r_random import r_folds as r_folds
+from ._data.r_folds import r_folds as r_folds
 from ._errors import EngineError as EngineError
 from ._errors import RankSelectError as RankSelectError
 from ._errors import RankSelectWarning as RankSelectWarning

@@ -7,14 +7,12 @@ import numbers
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from rankselect._data import r_sampling, r_splits
-from rankselect._data.frames import as_series
+from rankselect._data.r_arguments import LARGEST_INTEGER, checked_seed, complete_column, recycled, truncated
 from rankselect._data.r_stream import Stream
 from rankselect._errors import (
     RankSelectError,
-    check_choice,
     check_flag,
     check_number,
     check_share,
@@ -25,37 +23,7 @@ from rankselect._errors import (
 from rankselect._r_mark import RSampler, RStream, StreamMark
 from rankselect._types import Bools, Floats, Ints, Shaped, Vector
 
-_LARGEST_INTEGER = 2**31 - 1
 _LARGEST_BINOMIAL_MEAN = 30
-
-
-def _truncated(name: str, count: float) -> int:
-    """R drops the fraction, and scripts rely on it: `sample(n, 0.7 * n)`."""
-    return int(check_number(name, count, include_low=True))
-
-
-def _recycled(name: str, values: Vector, count: int, least: float = -np.inf, most: float = np.inf) -> Floats:
-    try:
-        given = np.asarray(values, float).ravel(order="F")
-    except (TypeError, ValueError):
-        raise RankSelectError(f"{name} is {quoted(values)}; expected numbers.") from None
-    if len(given) == 0:
-        raise RankSelectError(f"{name} is empty; expected numbers.")
-    wrong = ~np.isfinite(given) | (given < least) | (given > most)
-    if wrong.any():
-        raise RankSelectError(f"{name} holds {given[wrong][0]:g}; expected finite numbers from {least:g} to {most:g}.")
-    return np.resize(given, count)
-
-
-def _column(name: str, values: Vector) -> pd.Series:
-    column = as_series(values, name).infer_objects()
-    if len(column) < 2:
-        raise RankSelectError(f"{name} is {quoted(values)}; expected at least 2 values.")
-    if column.isna().any():
-        raise RankSelectError(
-            f"{name} has {counted(int(column.isna().sum()), 'missing value')}. Drop those rows first."
-        )
-    return column
 
 
 class _AttachedMark(StreamMark):
@@ -92,8 +60,7 @@ class RRandom(RStream):
     """
 
     def __init__(self, seed: int, sampler: RSampler = "rejection") -> None:
-        check_choice("sampler", sampler, ("rejection", "rounding"))
-        self._stream = Stream(check_whole("seed", seed, -_LARGEST_INTEGER, _LARGEST_INTEGER), sampler)
+        self._stream = Stream(checked_seed(seed, sampler), sampler)
 
     def __repr__(self) -> str:
         stream = self._stream
@@ -131,8 +98,8 @@ class RRandom(RStream):
             if values.ndim != 1 or len(values) == 0:
                 raise RankSelectError(f"x has the shape {values.shape}; expected a count or one sequence of values.")
             return np.asarray(values[self.sample(len(values), size, replace, prob)])
-        n = check_whole("x", x, 1, _LARGEST_INTEGER)
-        size = n if size is None else _truncated("size", size)
+        n = check_whole("x", x, 1, LARGEST_INTEGER)
+        size = n if size is None else truncated("size", size)
         check_flag("replace", replace)
         if size > n and not replace:
             raise RankSelectError(f"size is {size:,}, but there are only {n:,} to draw from without replace=True.")
@@ -140,7 +107,7 @@ class RRandom(RStream):
             return self._stream.indices_below(n, size)
         if prob is None:
             return r_sampling.equally_likely(self._stream, n, size)
-        weights = _recycled("prob", prob, n, least=0)
+        weights = recycled("prob", prob, n, least=0)
         if np.size(prob) != n:
             raise RankSelectError(f"prob needs {counted(n, 'value')}, one for each of x.")
         if not weights.any() or (size > np.count_nonzero(weights) and not replace):
@@ -162,9 +129,9 @@ class RRandom(RStream):
         numpy.ndarray
             The numbers.
         """
-        count = _truncated("n", n)
-        values = _recycled("min", min, count)
-        width = _recycled("max", max, count) - values
+        count = truncated("n", n)
+        values = recycled("min", min, count)
+        width = recycled("max", max, count) - values
         if (width < 0).any():
             raise RankSelectError("max is below min.")
         random = width > 0  # R draws nothing for a constant
@@ -186,12 +153,11 @@ class RRandom(RStream):
         numpy.ndarray
             The numbers.
         """
-        count = _truncated("n", n)
-        values = _recycled("mean", mean, count)
-        spread = _recycled("sd", sd, count, least=0)
+        count = truncated("n", n)
+        values = recycled("mean", mean, count)
+        spread = recycled("sd", sd, count, least=0)
         random = spread > 0
-        coarse, fine = self._stream.uniforms(2 * int(random.sum())).reshape(-1, 2).T
-        values[random] += spread[random] * ndtri((np.floor(2**27 * coarse) + fine) / 2**27)
+        values[random] += spread[random] * self._stream.normals(int(random.sum()))
         return values
 
     def rbinom(self, n: float, size: Vector, prob: Vector) -> Ints:
@@ -211,9 +177,9 @@ class RRandom(RStream):
         numpy.ndarray
             The counts.
         """
-        count = _truncated("n", n)
-        trials = _recycled("size", size, count, 0, _LARGEST_INTEGER - 1)
-        chances = _recycled("prob", prob, count, 0, 1)
+        count = truncated("n", n)
+        trials = recycled("size", size, count, 0, LARGEST_INTEGER - 1)
+        chances = recycled("prob", prob, count, 0, 1)
         if (trials % 1).any():
             raise RankSelectError("size holds a fraction; expected whole numbers of trials.")
         if (trials * np.minimum(chances, 1 - chances) >= _LARGEST_BINOMIAL_MEAN).any():
@@ -243,7 +209,7 @@ class RRandom(RStream):
         numpy.ndarray
             The positions of the training rows, in increasing order.
         """
-        column = _column("y", y)
+        column = complete_column("y", y)
         if groups is None:
             groups = min(5, len(column))
         return r_splits.caret_partition(self._stream, column, check_share("p", p), check_whole("groups", groups, 2))
@@ -263,7 +229,7 @@ class RRandom(RStream):
         numpy.ndarray
             Each row's fold, from 1 to `k`, to pass as `foldid`.
         """
-        return r_splits.caret_folds(self._stream, _column("y", y), check_whole("k", k, 2)) + 1
+        return r_splits.caret_folds(self._stream, complete_column("y", y), check_whole("k", k, 2)) + 1
 
     def sample_split(self, y: Vector, split_ratio: float = 2 / 3) -> Bools:
         """Split rows as caTools' ``sample.split`` does.
@@ -281,7 +247,7 @@ class RRandom(RStream):
             True for each training row.
         """
         share = check_number("split_ratio", split_ratio, high=1)
-        return r_splits.catools_training_mask(self._stream, _column("y", y), share)
+        return r_splits.catools_training_mask(self._stream, complete_column("y", y), share)
 
     def initial_split(
         self,
@@ -321,48 +287,10 @@ class RRandom(RStream):
             if not isinstance(data, pd.DataFrame) or strata not in data.columns:
                 raise RankSelectError(f"strata is {quoted(strata)}, but data has no such column.")
             strata = data[strata]
-        column = _column("strata", strata)
+        column = complete_column("strata", strata)
         if len(column) != n:
             raise RankSelectError(f"strata has {counted(len(column), 'value')}, but data has {counted(n, 'row')}.")
         breaks = check_whole("breaks", breaks, 2)
         pool = check_share("pool", pool, include_low=True)
         train = r_splits.rsample_training_rows(self._stream, column, prop, breaks, pool)
         return train, np.setdiff1d(np.arange(n), train)
-
-
-def folds_at(mark: StreamMark, n: int, count: int) -> Ints:
-    """The folds, from 0, that `cv.glmnet` draws from this place in the stream."""
-    stream = Stream(mark.seed, mark.sampler)
-    stream.move_on(mark.drawn)
-    folds = r_sampling.equally_likely(stream, n, n) % count
-    mark.move_on(stream.position)
-    return folds
-
-
-def r_folds(n: int, seed: int = 1, count: int = 10, *, sampler: RSampler = "rejection") -> Ints:
-    """The folds that ``set.seed(seed); cv.glmnet(x, y, nfolds = count)`` draws, computed without R.
-
-    Parameters
-    ----------
-    n : int
-        The number of rows that R was given.
-    seed : int, default 1
-        The argument of ``set.seed``. It may be negative.
-    count : int, default 10
-        The number of folds.
-    sampler : {"rejection", "rounding"}, default "rejection"
-        R has sampled by rejection since 3.6. "rounding" gives the folds of earlier versions.
-
-    Returns
-    -------
-    numpy.ndarray
-        Each row's fold, from 1 to `count`, to pass as `folds`.
-
-    Examples
-    --------
-    >>> rs.r_folds(10, seed=1).tolist()
-    [9, 4, 7, 1, 2, 5, 3, 10, 6, 8]
-    """
-    n = check_whole("n", n, 3, _LARGEST_INTEGER)
-    count = check_whole("count", count, 3, n)
-    return folds_at(RRandom(seed, sampler)._mark(), n, count) + 1

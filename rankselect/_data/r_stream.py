@@ -48,6 +48,13 @@ class Stream:
         self.position += 1
         return self._twister.random_raw() / 2**32 or _IN_PLACE_OF_ZERO
 
+    def normals(self, count: int) -> Floats:
+        """By inversion. One uniform number has too few digits for the tails, so R joins two."""
+        from scipy.special import ndtri
+
+        coarse, fine = self.uniforms(2 * count).reshape(count, 2).T
+        return np.asarray(ndtri((np.floor(2**27 * coarse) + fine) / 2**27))
+
     def index_below(self, bound: int) -> int:
         if self.sampler == "rounding":
             return int(bound * self.uniform())

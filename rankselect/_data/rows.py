@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rankselect._data.r_random import folds_at
+from rankselect._data.r_folds import folds_at
 from rankselect._data.structure import Structure
 from rankselect._errors import RankSelectError, counted
 from rankselect._notes import Note, note_kind
