@@ -69,18 +69,20 @@ class Genotypes:
             raise RankSelectError(f"The table repeats the id {listing(other.index[other.index.duplicated()])}.")
         iids = pd.Index(self._iids())
         in_family = pd.Index([f"{family}:{iid}" for family, iid in zip(self.samples["FID"], iids, strict=True)])
-        ids = in_family if in_family.isin(other.index).any() else iids.where(~iids.duplicated(keep=False))
+        if in_family.isin(other.index).any():
+            ids = in_family
+        else:
+            ids = iids.where(~iids.duplicated(keep=False))  # an IID that repeats could be either person
         if not ids.isin(other.index).any():
             raise RankSelectError(
                 f"The table's ids ({listing(other.index, 3)}) are not IIDs ({listing(self.index, 3)})."
             )
         added = other.reindex(ids).set_axis(self.index)
         joined = pd.concat([self.table.drop(columns=other.columns, errors="ignore"), added], axis=1)
-        # Both sides' notes and files are lists.
-        shared = [key for key, value in other.attrs.items() if isinstance(value, list) and key in self.table.attrs]
-        joined.attrs = (
-            other.attrs | self.table.attrs | {key: self.table.attrs[key] + other.attrs[key] for key in shared}
-        )
+        joined.attrs = other.attrs | self.table.attrs
+        for key, value in other.attrs.items():
+            if isinstance(value, list) and key in self.table.attrs:  # both sides' notes and files
+                joined.attrs[key] = self.table.attrs[key] + value
         return replace(self, table=joined)
 
     def _iids(self) -> list[str]:

@@ -19,10 +19,13 @@ _CGROUP_ROOT = Path("/sys/fs/cgroup")
 
 def _cgroup_caps() -> Iterator[int]:
     """The memory caps of this process's control groups and their parents, in either version of the interface."""
-    own = ["/"]
-    with suppress(OSError, IndexError):
-        own += [line.split(":", 2)[2] for line in _OWN_CGROUPS.read_text().splitlines()]
-    for group in {each.lstrip("/") for path in own for each in (path, *map(str, Path(path).parents))}:
+    groups = {Path()}
+    with suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, _, path = line.split(":", maxsplit=2)
+            own = Path(path.lstrip("/"))
+            groups.update([own, *own.parents])
+    for group in groups:
         for file in (_CGROUP_ROOT / group / "memory.max", _CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"):
             with suppress(OSError, ValueError):
                 yield int(file.read_text())
@@ -33,10 +36,9 @@ def available_memory() -> int:
     import psutil
 
     used = psutil.Process().memory_info()
-    room = [
-        int(psutil.virtual_memory().available),
-        *(cap - used.rss + getattr(used, "shared", 0) for cap in _cgroup_caps()),
-    ]
+    private = used.rss - getattr(used, "shared", 0)
+    room = [int(psutil.virtual_memory().available)]
+    room += [cap - private for cap in _cgroup_caps()]
     with suppress(ImportError):  # Windows has no ulimit
         import resource
 

@@ -12,6 +12,8 @@ from rankselect._data.rows import Rows
 from rankselect._types import Bools, Floats, Ints
 
 _MOST_NEIGHBOURS = 12
+_MOST_CANDIDATES = 60
+_MOST_SHARED_GAPS = 0.9
 _ROWS_A_NEIGHBOUR = 5
 _CELLS_A_PASS = 2**22
 
@@ -34,7 +36,8 @@ class Regression(NamedTuple):
         both_seen = seen[:, :, None] & seen[:, None, :]
         correlations = np.where(both_seen, self.among / np.outer(unit, unit), np.eye(len(unit)))
         z = np.where(seen, distances / unit, 0)
-        return np.asarray(np.linalg.solve(correlations, z[:, :, None])[:, :, 0] @ (self.with_column / unit))
+        solved = np.linalg.solve(correlations, z[:, :, None]).squeeze(axis=2)
+        return np.asarray(solved @ (self.with_column / unit))
 
 
 def _covariances(distances: Floats, share: Floats) -> Floats:
@@ -71,31 +74,35 @@ class Neighbourhood:
             products = self.x.products(vectors) - vectors.sum(axis=1, keepdims=True) * self.mean
             yield from np.abs(products) / unit
 
+    def _rows_seen(self, gaps: Bools) -> float:
+        """How many equal rows those without a gap are worth."""
+        return float(self.rows.effective * self.rows.share[~gaps].sum())
+
     def _neighbours(self, correlations: Floats, gaps: Bools) -> Ints:
         # Unrelated columns reach this by chance, and filling from them would only add noise.
-        by_chance = math.sqrt(2 * math.log(max(len(correlations), 2)) / self.rows.effective)
+        by_chance = math.sqrt(2 * math.log(len(correlations)) / self.rows.effective)
         close = np.flatnonzero(correlations > by_chance)
-        close = close[np.argsort(-correlations[close], kind="stable")][: 5 * _MOST_NEIGHBOURS]
+        close = close[np.argsort(-correlations[close], kind="stable")][:_MOST_CANDIDATES]
         if gaps.any():
             # A column that is missing in the same rows, such as another level of a category, cannot help there.
             share = self.rows.share[gaps]
             also_missing = share @ np.isnan(self.with_gaps.columns(close)[gaps]) / share.sum()
-            close = close[also_missing < 0.9]
-        affordable = int(self.rows.effective * self.rows.share[~gaps].sum() / _ROWS_A_NEIGHBOUR + 1e-9)
+            close = close[also_missing < _MOST_SHARED_GAPS]
+        affordable = int(self._rows_seen(gaps) / _ROWS_A_NEIGHBOUR + 1e-9)  # the shares' sum is rounded
         return close[: min(_MOST_NEIGHBOURS, affordable)]
 
     def _distances(self, columns: Ints) -> Floats:
         return self.with_gaps.columns(columns) - self.mean[columns]
 
     def _regression(self, column: int, correlations: Floats) -> Regression | None:
-        gaps = np.isnan(self._distances(np.array([column]))[:, 0])
+        gaps = np.isnan(self.with_gaps.columns(np.array([column]))).ravel()
         correlations[column] = 0
         neighbours = self._neighbours(correlations, gaps)
         if not len(neighbours):
             return None
         covariances = _covariances(self._distances(np.append(neighbours, column)), self.rows.share)
         among = covariances[:-1, :-1]
-        ridge = len(neighbours) / (2 * self.rows.effective * self.rows.share[~gaps].sum())
+        ridge = len(neighbours) / (2 * self._rows_seen(gaps))
         return Regression(neighbours, among + ridge * np.diag(among.diagonal()), covariances[-1, :-1])
 
     def regressions(self, columns: Ints) -> dict[int, Regression]:

@@ -96,7 +96,8 @@ class TermReader:
     def _level_terms(self, name: Hashable, column: pd.Series, terms: Ints) -> Floats:
         known = self.encoding.levels[name]
         levels = _as_known_levels(categories_of(column), known)
-        values = self.encoding.indicators(name, levels)[:, terms - self.encoding.terms_of(name, "column")[0]]
+        first_term = self.encoding.terms_of(name, "column")[0]
+        values = self.encoding.indicators(name, levels)[:, terms - first_term]
         unseen = ~levels.isin(known) & (levels.codes >= 0)
         if unseen.any():
             notify(unseen_levels(str(name), int(unseen.sum()), list(levels[unseen].unique()), self.means is not None))
@@ -167,10 +168,9 @@ class TermReader:
         empty = self.columns_of(terms[found & is_gap.all(axis=0)])
         of_variants = self.encoding.sources[terms[is_gap.any(axis=0)]].isin(list(self.variants)).any()
         if of_variants and (absent or empty or share < _NEARLY_ALL):
-            names = [[str(name) for name in each] for each in (absent, empty)]
-            notify(
-                part_of_the_model(share, len(self.columns_of(terms)), names[0], names[1], self._moved(given, absent))
-            )
+            columns = len(self.columns_of(terms))
+            hint = self._moved(given, absent)
+            notify(part_of_the_model(share, columns, list(map(str, absent)), list(map(str, empty)), hint))
 
     def scores(self, given: Predictors, coef: Floats, missing: str) -> Floats:
         """X coef. A row that is left unscored is NaN."""

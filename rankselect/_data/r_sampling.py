@@ -13,7 +13,7 @@ from rankselect._types import Floats, Ints
 
 _LARGE_POPULATION = 10**7
 _MOST_FOR_SEARCH = 200  # with more likely values than this, R uses aliases
-_MOST_SUCCESSES = 110  # an inversion that has run this far has met rounding error, and starts again
+_COUNTS_TRIED = 112  # an inversion that has run this far has met rounding error, and starts again
 
 
 def equally_likely(stream: Stream, n: int, size: int) -> Ints:
@@ -111,7 +111,7 @@ def binomial_count(stream: Stream, trials: int, chance: float) -> int:
     while True:
         rest = stream.uniform()
         probability = (1 - chance) ** trials
-        for count in range(_MOST_SUCCESSES + 2):
+        for count in range(_COUNTS_TRIED):
             if rest < probability:
                 return count
             rest -= probability

@@ -97,16 +97,23 @@ def caret_folds(stream: Stream, y: pd.Series, count: int) -> Ints:
     return folds
 
 
+def _least_uniforms(stream: Stream, n: int, size: int) -> Ints:
+    """The places of the `size` least of n uniform numbers. caTools always takes one."""
+    order = stream.uniforms(n).argsort(kind="stable")
+    return order[: max(1, size)]
+
+
 def catools_training_mask(stream: Stream, y: pd.Series, share: float) -> Bools:
-    """In each class, the rows with the least uniform numbers. Where most values are unique, there are no classes."""
+    """Each class is split apart. Where most values are unique, there are no classes."""
     codes, classes = pd.factorize(y)
     chosen = np.zeros(len(y), bool)
     if 2 * len(classes) > len(y) or len(classes) == 1:
-        chosen[stream.uniforms(len(y)).argsort(kind="stable")[: max(1, int(len(y) * share))]] = True
+        chosen[_least_uniforms(stream, len(y), int(len(y) * share))] = True
         return chosen
     for code in range(len(classes)):
         rows = np.flatnonzero(codes == code)
-        chosen[rows[stream.uniforms(len(rows)).argsort(kind="stable")[: max(1, round(len(rows) * share))]]] = True
+        places = _least_uniforms(stream, len(rows), round(len(rows) * share))
+        chosen[rows[places]] = True
     return chosen
 
 

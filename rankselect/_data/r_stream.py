@@ -13,7 +13,7 @@ _IN_PLACE_OF_ZERO = 0.5 / (2**32 - 1)
 
 def _seeded_twister(seed: int) -> np.random.MT19937:
     """R fills the twister's state from a congruential generator."""
-    words = [seed % 2**32]
+    words = [seed]
     for _ in range(_DISCARDED_WORDS + _STATE_WORDS):
         words.append((69069 * words[-1] + 1) % 2**32)
     twister = np.random.MT19937()
@@ -46,7 +46,7 @@ class Stream:
 
     def uniform(self) -> float:
         self.position += 1
-        return self._twister.random_raw() / 2**32 or _IN_PLACE_OF_ZERO
+        return max(self._twister.random_raw() / 2**32, _IN_PLACE_OF_ZERO)
 
     def normals(self, count: int) -> Floats:
         """By inversion. One uniform number has too few digits for the tails, so R joins two."""

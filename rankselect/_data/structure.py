@@ -43,10 +43,12 @@ class Structure:
 
     @property
     def gaps(self) -> dict[str, Bools]:
-        return {name: np.isnan(values) for name, values in self.arrays.items() if values.ndim == 1}
+        return {name: np.isnan(values) for name, values in self.arrays.items() if name != "kinship"}
 
     def take(self, rows: Ints) -> "Structure":
-        taken = {name: values[np.ix_(*[rows] * values.ndim)] for name, values in self.arrays.items()}
+        taken = {}
+        for name, values in self.arrays.items():
+            taken[name] = values[np.ix_(rows, rows)] if name == "kinship" else values[rows]
         return Structure(**taken, kinship_from_x=self.kinship_from_x)
 
     def check_informative(self) -> None:
@@ -150,9 +152,10 @@ def _kinship_values(kinship: Any, rows: pd.Index, by_label: bool) -> Floats:
             f"kinship has shape {matrix.shape}; expected {(len(rows), len(rows))}, a row and a column for each row of "
             "X. kinship=True estimates it from X."
         )
+    rounding = _ROUNDING * np.abs(np.nan_to_num(matrix)).max()
     faults = {
         "has a missing or infinite value": ~np.isfinite(matrix),
-        "is not symmetric": ~np.isclose(matrix, matrix.T, 0, _ROUNDING * np.abs(np.nan_to_num(matrix)).max()),
+        "is not symmetric": ~np.isclose(matrix, matrix.T, rtol=0, atol=rounding),
         "has a diagonal that is not positive, as distances do,": np.diag(np.diag(matrix) <= 0),
     }
     for fault, cells in faults.items():

@@ -79,10 +79,10 @@ def _merged(plain: Any, rest: Any, is_plain: Bools) -> Floats:
 
 def joined(plain: Dense, rest: Matrix, is_plain: Bools) -> Matrix:
     """One matrix, of the kind that `rest` is where that kind can hold any number."""
-    if is_plain.all() or not is_plain.any():
-        if is_plain.any():
-            return plain
+    if not is_plain.any():
         return rest
+    if is_plain.all():
+        return plain
     if isinstance(rest, Dense):
         values = np.empty((plain.shape[0], len(is_plain)), order="F")
         values[:, is_plain] = plain.values

@@ -11,8 +11,10 @@ from rankselect._data.matrix.bed_file import BedFile  # pickles of release 0.2 l
 from rankselect._threads import run_together, spans, thread_count
 from rankselect._types import Floats, Ints
 
-# By byte, the four people's copies of the counted allele. The codes 0 to 3 mean two, missing, one and none.
-_COPIES = np.array([2.0, np.nan, 1.0, 0.0])[np.arange(256)[:, None] >> np.arange(0, 8, 2) & 3]
+_COPIES_BY_CODE = np.array([2.0, np.nan, 1.0, 0.0])  # of the counted allele
+_CODES_BY_BYTE = np.arange(256)[:, None] >> np.array([0, 2, 4, 6]) & 0b11  # the first person is in the lowest bits
+_COPIES_BY_BYTE = _COPIES_BY_CODE[_CODES_BY_BYTE]
+_VARIANTS_A_STRIP = 6  # as `multiply` takes them
 _GENOTYPES_A_STEP = 2**28
 _SECONDS_BEFORE_PROGRESS = 2
 _MOST_VECTORS_PACKED = 4  # for more, unpacking once and using BLAS is quicker
@@ -33,10 +35,9 @@ class Packed(Matrix):
         self.shape = (len(self.people), len(self.variants))
 
     def columns(self, columns: Ints) -> Floats:
-        values: Floats = _COPIES[self.file.codes[self.variants[columns]]].reshape(
-            len(columns), 4 * self.file.codes.shape[1]
-        )
-        values = values[:, self.people]
+        packed = self.file.codes[self.variants[columns]]
+        everyone = _COPIES_BY_BYTE[packed].reshape(len(columns), 4 * packed.shape[1])
+        values: Floats = everyone[:, self.people]
         if self.fill is not None:
             np.copyto(values, self.fill[columns, None], where=np.isnan(values))
         return values.T
@@ -102,9 +103,10 @@ class Packed(Matrix):
         out = np.zeros((self.shape[1], len(vectors)))
 
         def action(span: tuple[int, int]) -> None:
-            decoded = np.empty((6, 4 * PIECE_BYTES), np.float32)
-            sums = np.empty((6, table.shape[2]), np.float32)
-            multiply(self.file.codes, self.variants, values, table, np.arange(6), decoded, sums, out, *span)
+            counting = np.arange(_VARIANTS_A_STRIP)
+            decoded = np.empty((_VARIANTS_A_STRIP, 4 * PIECE_BYTES), np.float32)
+            sums = np.empty((_VARIANTS_A_STRIP, table.shape[2]), np.float32)
+            multiply(self.file.codes, self.variants, values, table, counting, decoded, sums, out, *span)
 
         self._pass(action, 1, thread_count(self.shape[0] * self.shape[1]))
         return out.T
@@ -118,13 +120,13 @@ class Packed(Matrix):
         return 2 * two + one + self.fill * gaps, 4 * two + one + self.fill**2 * gaps
 
     def filled(self, share: Floats) -> "Packed":
-        two, one, gaps = tallies = self._tallies(share)
+        tallies = self._tallies(share)
+        two, one, gaps = tallies
         seen = share.sum() - gaps
         fill = np.divide(2 * two + one, seen, out=np.zeros(len(seen)), where=seen > 1e-12)
-        # A variant that never varies must stay exactly constant.
-        return replace(
-            self, fill=np.where(abs(fill - fill.round()) < 1e-12, fill.round(), fill), _known=(share, tallies)
-        )
+        whole = fill.round()
+        fill = np.where(abs(fill - whole) < 1e-12, whole, fill)  # a variant that never varies must stay exactly so
+        return replace(self, fill=fill, _known=(share, tallies))
 
     def suspects(self) -> Any:
         return np.zeros(self.shape[1], bool)  # a missing call always takes its variant's mean
