@@ -199,6 +199,6 @@ class Design:
         return Design.of(self.as_given.take_rows(rows), self.rows.take(rows), fill=True).following(self.recipe)
 
     def narrowed(self, columns: Ints) -> "Design":
-        as_given = self.as_given and self.as_given.take_columns(columns)
-        recipe = self.recipe and self.recipe.narrowed(columns)
+        as_given = None if self.as_given is None else self.as_given.take_columns(columns)
+        recipe = None if self.recipe is None else self.recipe.narrowed(columns)
         return Design(self.x.take_columns(columns), self.rows, self.mean[columns], self.sd[columns], as_given, recipe)

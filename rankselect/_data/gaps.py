@@ -1,5 +1,6 @@
 """Missing and infinite values: finding them, and saying what was or can be done about them."""
 
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,7 @@ Gaps = Mapping[Any, Bools]  # the rows that lack a value, by a `Column` or by th
 IMPUTE = 'missing="impute" (--missing impute)'
 DROP = 'missing="drop" (--missing drop)'
 FILLED_WITH = {"mean": "means", "minimum": "minimums", "regression": "regressions"}
+_COLUMNS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -63,10 +65,10 @@ def incomplete_rows(gaps: Gaps, n: int) -> Bools:
 
 
 def worst_columns(gaps: Gaps) -> str:
-    counts = sorted(((int(gap.sum()), name) for name, gap in gaps.items()), key=lambda pair: -pair[0])
-    worst = ", ".join(f"{name} ({count:,})" for count, name in counts[:3])
-    if len(counts) > 3:
-        return f"{worst} and {counted(len(counts) - 3, 'more column')}"
+    counts = Counter({name: int(gap.sum()) for name, gap in gaps.items()})
+    worst = ", ".join(f"{name} ({count:,})" for name, count in counts.most_common(_COLUMNS_NAMED))
+    if len(counts) > _COLUMNS_NAMED:
+        return f"{worst} and {counted(len(counts) - _COLUMNS_NAMED, 'more column')}"
     return worst
 
 

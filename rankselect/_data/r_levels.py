@@ -11,6 +11,7 @@ import pandas as pd
 _SIGNS = "\t\n\r _-–—,;:!?.'’\"()[]{}§@*/\\&#%`^°+±÷×<=>|~≤≥$£¥€"  # noqa: RUF001
 _SPELT_OUT = str.maketrans({"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o\u0338", "ł": "l\u0335", "đ": "d\u0335"})
 _ACCENTS = "\u0301\u0300\u0306\u0302\u030c\u030a\u0308\u030b\u0303\u0307\u0338\u0327\u0328\u0304\u0335"
+_ACCENT_RANKS = {accent: rank for rank, accent in enumerate(_ACCENTS, start=1)}
 
 
 def collation_key(text: str) -> tuple[list[int], list[int], list[bool], str]:
@@ -19,7 +20,7 @@ def collation_key(text: str) -> tuple[list[int], list[int], list[bool], str]:
     accents = []
     for character in unicodedata.normalize("NFKD", text.lower()).translate(_SPELT_OUT):
         if unicodedata.combining(character):
-            accents.append(1 + _ACCENTS.find(character) % (len(_ACCENTS) + 1))
+            accents.append(_ACCENT_RANKS.get(character, ord(character)))  # the others come after them
             continue
         accents.append(0)
         if character in _SIGNS:

@@ -76,8 +76,8 @@ class RValue:
         """Of a list or a workspace, without those that are NULL. One with no name goes by its place, from 1."""
         if self.kind == "LIST":
             return self._pairs(self.node)
-        names = self.names or [""] * len(self.items)
-        parts = {name or str(place): item for place, (name, item) in enumerate(zip(names, self.items, strict=False), 1)}
+        names = dict(enumerate(self.names, start=1))
+        parts = {names.get(place) or str(place): item for place, item in enumerate(self.items, start=1)}
         return {name: item for name, item in parts.items() if item.kind != "NILVALUE"}
 
     def texts(self) -> list[str]:

@@ -14,6 +14,7 @@ from rankselect._options import Settings, WeightType
 from rankselect._types import Floats, Ints
 
 MIN_ROWS = 3
+_LEAST_FOLDS = 3
 _DEFAULT_FOLDS = 10
 
 
@@ -121,7 +122,8 @@ class Rows:
         if self.groups is None:
             return values
         order = np.argsort(self.groups, kind="stable")
-        return np.add.reduceat(values[order], self.groups[order].searchsorted(np.arange(self.cluster_count)))
+        starts = self.groups[order].searchsorted(np.arange(self.cluster_count))
+        return np.add.reduceat(values[order], starts)
 
     def require_clusters(self, least: int, purpose: str) -> None:
         if self.cluster_count < least:
@@ -144,18 +146,20 @@ class Rows:
     def split(self, rng: np.random.Generator, first: int, second: int) -> tuple[Ints, Ints]:
         """The rows of two random sets of clusters, of these sizes."""
         drawn = rng.permutation(self.cluster_count)
-        one, other = (np.flatnonzero(np.isin(self.cluster, part)) for part in (drawn[:first], drawn[first:][:second]))
-        return one, other
+        in_first = np.isin(self.cluster, drawn[:first])
+        in_second = np.isin(self.cluster, drawn[first : first + second])
+        return np.flatnonzero(in_first), np.flatnonzero(in_second)
 
     def folds(self, settings: Settings) -> Ints:
         """Each row's fold, from 0."""
         if self.fold_labels is not None:
-            if self.fold_labels.max() < 2:
+            count = int(self.fold_labels.max()) + 1
+            if count < _LEAST_FOLDS:
                 raise RankSelectError(
-                    f"folds has {self.fold_labels.max() + 1} different labels; at least 3 are needed."
+                    f"folds has {counted(count, 'different label')}; at least {_LEAST_FOLDS} are needed."
                 )
             return self.fold_labels
-        self.require_clusters(3, "Cross-validation")
+        self.require_clusters(_LEAST_FOLDS, "Cross-validation")
         mark = settings.r_mark
         drawn_over: Rows | WithZeroWeights = self
         if mark is not None and self.with_zero_weights is not None:
@@ -168,11 +172,12 @@ class Rows:
         if mark is None:
             rng = np.random.default_rng(settings.seed)
             return rng.permutation(np.arange(self.cluster_count) % count)[self.cluster]
-        labels, folds = np.unique(
-            folds_at(mark, drawn_over.cluster_count, count)[drawn_over.cluster], return_inverse=True
-        )
-        if len(labels) < 3:
-            raise RankSelectError(f"Only {len(labels)} of R's folds hold a row with a weight above 0; 3 are needed.")
+        by_cluster = folds_at(mark, drawn_over.cluster_count, count)
+        labels, folds = np.unique(by_cluster[drawn_over.cluster], return_inverse=True)
+        if len(labels) < _LEAST_FOLDS:
+            raise RankSelectError(
+                f"Only {len(labels)} of R's folds hold a row with a weight above 0; {_LEAST_FOLDS} are needed."
+            )
         return folds
 
     def zero_weights_note(self, settings: Settings, folds: Ints, p: int) -> Note | None:
@@ -182,7 +187,8 @@ class Rows:
         all_rows = self.with_zero_weights.n
         count = _fold_count(settings, self.with_zero_weights.cluster_count)
         sets_own_grid = settings.grid is None and settings.lambda_min_ratio is None
-        other_grid = sets_own_grid and self.n - np.bincount(folds).max() < p <= all_rows
+        fewest_in_training = self.n - np.bincount(folds).max()
+        other_grid = sets_own_grid and fewest_in_training < p <= all_rows
         other_errors = folds.max() + 1 < count or self.n < 3 * count <= all_rows
         if other_grid or other_errors:
             return zero_weights_count_in_r()

@@ -81,6 +81,23 @@ class TypedColumns:
         return TypedColumns(names, numbers, self.categories)
 
 
+def _contents(column: pd.Series, name: Hashable, asked_for: set[str]) -> Floats | Coded | None:
+    """A column's numbers or its categories, or None if it only labels the rows."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return Coded.of(column)
+    if is_id_name(name):
+        return Coded.of(column) if folded(name) in asked_for else None
+    coded = plain_words(column)
+    if coded is None:
+        numbers = numbers_of(column, name)
+        if numbers is not None:
+            return numbers
+        coded = Coded.of(column)
+    if coded.names_rows() and folded(name) not in asked_for:
+        return None
+    return coded
+
+
 def classify(
     frame: pd.DataFrame, left_out: Collection[Hashable], wanted: Collection[Hashable]
 ) -> tuple[TypedColumns, list[Hashable]]:
@@ -100,28 +117,18 @@ def classify(
     identifiers: list[Hashable] = []
     places = [place for place in _not_plainly_numbers(dtypes) if is_fitted[place]]
     for place, name in zip(places, names_at(frame.columns, np.array(places, np.intp)), strict=True):
-        named_as_id = is_id_name(name)
-        if is_number_type(dtypes[place]) and not named_as_id:
+        if is_number_type(dtypes[place]) and not is_id_name(name):
             continue
-        column = frame[name]
-        declared = isinstance(dtypes[place], pd.CategoricalDtype)
-        coded = None
-        if not declared and not named_as_id:
-            coded = plain_words(column)
-            if coded is None:
-                numbers = numbers_of(column, name)
-                if numbers is not None:
-                    parsed[place] = numbers
-                    continue
-        is_number[place] = False
-        may_be_labels = not declared and folded(name) not in asked_for
-        if not (may_be_labels and named_as_id):
-            coded = coded or Coded.of(column)
-        if coded is None or (may_be_labels and coded.names_rows()):
+        contents = _contents(frame[name], name, asked_for)
+        if isinstance(contents, Coded):
+            is_number[place] = False
+            categories[name] = contents
+        elif contents is None:
+            is_number[place] = False
             is_fitted[place] = False
             identifiers.append(name)
         else:
-            categories[name] = coded
+            parsed[place] = contents
     names = frame.columns
     if not is_fitted.all():
         names = names[is_fitted]

@@ -18,6 +18,23 @@ def blocks(count: int, width: int, cells: int = 2**18) -> Iterator[slice]:
     return (slice(start, min(count, start + step)) for start in range(0, count, step))
 
 
+def _means_of_seen(values: Floats, share: Floats) -> Floats:
+    """Each column's mean apart from its gaps, or 0 if it has nothing else.
+
+    A mean within rounding of a value is that value. In a fold with only those two, glmnet would standardise
+    the rounding, and predict 1e14 for the held-out rows.
+    """
+    seen = ~np.isnan(values)
+    each = np.arange(values.shape[1])
+    origin = np.nan_to_num(values[seen.argmax(axis=0), each])
+    shifted = np.where(seen, values - origin, 0)
+    shift = share @ shifted / np.maximum(share @ seen, 1e-300)
+    distances = np.where(seen, np.abs(shifted - shift), np.inf)
+    nearest = values[distances.argmin(axis=0), each]
+    rounding = 1e-12 * (share @ np.abs(shifted)) + 1e-15 * np.abs(origin)
+    return np.where(distances.min(axis=0) <= rounding, nearest, origin + shift)
+
+
 class Matrix(ABC):
     """Never changed once made. A gap is NaN until `filled` is called."""
 
@@ -67,23 +84,11 @@ class Matrix(ABC):
             return ~np.isfinite(self.products(np.ones(self.shape[0])))
 
     def _fill_values(self, share: Floats) -> tuple[Ints, Floats]:
-        """The columns that may have gaps, and the mean of what each holds.
-
-        A mean within rounding of a value is that value. In a fold with only those two, glmnet would standardise
-        the rounding, and predict 1e14 for the held-out rows.
-        """
+        """The columns that may have gaps, and the mean of what each holds."""
         columns = np.flatnonzero(self.suspects())
         means = np.empty(len(columns))
         for part, block in self.in_blocks(columns):
-            seen = ~np.isnan(block)
-            each = np.arange(block.shape[1])
-            origin = np.nan_to_num(block[seen.argmax(axis=0), each])
-            shifted = np.where(seen, block - origin, 0)
-            shift = share @ shifted / np.maximum(share @ seen, 1e-300)
-            nearest = np.where(seen, np.abs(shifted - shift), np.inf).argmin(axis=0)
-            rounding = 1e-12 * (share @ np.abs(shifted)) + 1e-15 * np.abs(origin)
-            same = seen.any(axis=0) & (np.abs(shifted[nearest, each] - shift) <= rounding)
-            means[part] = np.where(same, block[nearest, each], origin + shift)
+            means[part] = _means_of_seen(block, share)
         return columns, means
 
     def in_blocks(self, columns: Ints) -> Iterator[tuple[slice, Floats]]:

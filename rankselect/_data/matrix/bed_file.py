@@ -1,5 +1,6 @@
 """A .bed file behind a memory map, which is used only while the file is as it was first seen."""
 
+import math
 import os
 import zlib
 from typing import Any
@@ -37,11 +38,12 @@ class BedFile:
     def _mapped(self, stamp: tuple[int, int, int] | None) -> Bytes:
         if stamp is None:
             raise RankSelectError(f"{self.path} is out of reach. Workers need it at the same path.")
-        width = -(-self.people // 4)
+        width = math.ceil(self.people / 4)
         if stamp[0] != HEADER_BYTES + width * self.variants:
             raise self._changed()
         codes = np.asarray(np.memmap(self.path, np.uint8, "r", HEADER_BYTES, (self.variants, width)))
-        checksum = zlib.crc32(codes[:: max(1, self.variants // _VARIANTS_IN_CHECKSUM)].tobytes())
+        step = max(1, self.variants // _VARIANTS_IN_CHECKSUM)
+        checksum = zlib.crc32(codes[::step].tobytes())
         if self._checksum not in (checksum, None):
             raise self._changed()
         self._checksum = checksum

@@ -62,11 +62,13 @@ class Joined(Matrix):
 
     def with_constant(self, columns: Ints, values: Floats) -> "Joined":
         is_plain, plain, rest = self._split(columns)
-        parts = self._plain.with_constant(plain, values[is_plain]), self._rest.with_constant(rest, values[~is_plain])
-        return Joined(*parts, self._is_plain)
+        new_plain = self._plain.with_constant(plain, values[is_plain])
+        new_rest = self._rest.with_constant(rest, values[~is_plain])
+        return Joined(new_plain, new_rest, self._is_plain)
 
     def stored(self) -> Iterator[Any]:
-        yield from (*self._plain.stored(), self._is_plain)
+        yield from self._plain.stored()
+        yield self._is_plain
         yield from self._rest.stored()
 
 

@@ -16,6 +16,7 @@ _CODES_BY_BYTE = np.arange(256)[:, None] >> np.array([0, 2, 4, 6]) & 0b11  # the
 _COPIES_BY_BYTE = _COPIES_BY_CODE[_CODES_BY_BYTE]
 _VARIANTS_A_STRIP = 6  # as `multiply` takes them
 _GENOTYPES_A_STEP = 2**28
+_CELLS_UNPACKED = 2**17  # at a time, so that they stay in the cache
 _SECONDS_BEFORE_PROGRESS = 2
 _MOST_VECTORS_PACKED = 4  # for more, unpacking once and using BLAS is quicker
 
@@ -42,6 +43,10 @@ class Packed(Matrix):
             np.copyto(values, self.fill[columns, None], where=np.isnan(values))
         return values.T
 
+    @property
+    def _threads(self) -> int:
+        return thread_count(self.shape[0] * self.shape[1])
+
     def _pass(self, action: Callable[[tuple[int, int]], object], cost: int, threads: int) -> None:
         """Run `action` on spans of the variants, with a progress bar if that takes long."""
         from tqdm import tqdm
@@ -65,7 +70,7 @@ class Packed(Matrix):
             words = np.zeros(planes.shape[1], np.uint64)
             tally(self.file.codes, self.variants, planes, words, words.view(np.uint8), out, *span)
 
-        self._pass(action, 1, thread_count(self.shape[0] * self.shape[1]))
+        self._pass(action, cost=1, threads=self._threads)
         return out
 
     def _unpacked_products(self, vectors: Floats) -> Floats:
@@ -75,7 +80,8 @@ class Packed(Matrix):
         spread = np.zeros((4 * self.file.codes.shape[1], len(vectors)))
         out = np.empty((self.shape[1], len(vectors)))
         np.add.at(spread, self.people, vectors.T)
-        values = np.empty((max(16, 2**17 * (1 + len(vectors) // 64) // len(spread)), len(spread)))
+        cells = _CELLS_UNPACKED * (1 + len(vectors) // 64)  # with many vectors, BLAS gains more than the cache does
+        values = np.empty((max(16, cells // len(spread)), len(spread)))
 
         def action(span: tuple[int, int]) -> None:
             for start in range(*span, len(values)):
@@ -83,7 +89,7 @@ class Packed(Matrix):
                 unpack(self.file.codes, self.variants, self.fill, values, start, stop)  # type: ignore[arg-type]
                 np.matmul(values[: stop - start], spread, out=out[start:stop])
 
-        self._pass(action, 4 + len(vectors) // 4, 1)  # BLAS has the threads
+        self._pass(action, cost=4 + len(vectors) // 4, threads=1)  # BLAS has the threads
         return out.T
 
     def products(self, vectors: Floats) -> Floats:
@@ -108,7 +114,7 @@ class Packed(Matrix):
             sums = np.empty((_VARIANTS_A_STRIP, table.shape[2]), np.float32)
             multiply(self.file.codes, self.variants, values, table, counting, decoded, sums, out, *span)
 
-        self._pass(action, 1, thread_count(self.shape[0] * self.shape[1]))
+        self._pass(action, cost=1, threads=self._threads)
         return out.T
 
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
