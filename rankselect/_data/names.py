@@ -84,6 +84,11 @@ def made_distinct(names: list[str]) -> list[str]:
     return distinct
 
 
+def is_numbered(name: Hashable) -> bool:
+    """Whether the name was one of several equal ones, and so got its number from the order of the file."""
+    return _REPEAT.search(str(name)) is not None
+
+
 @lru_cache(maxsize=4)
 def default_names(count: int) -> pd.Index:
     return pd.Index([f"x{number}" for number in range(1, count + 1)])

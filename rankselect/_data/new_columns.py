@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from rankselect._data.encoding import Encoding
-from rankselect._data.names import folded
+from rankselect._data.names import folded, is_numbered
 from rankselect._data.predictors import Predictors
-from rankselect._data.variants import Variant, is_numbered, matches
+from rankselect._data.variants import Variant, matches
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import note_kind, notify
 

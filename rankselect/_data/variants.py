@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rankselect._data.names import is_numbered
 from rankselect._errors import RankSelectError, quoted
 
 _UNSEEN = {"0", "."}  # what PLINK 1 and 2 write for an allele that no one carries
@@ -116,8 +117,3 @@ def moved(fitted: Mapping[Hashable, Variant], variants: pd.DataFrame) -> str:
                 "Check the genome build."
             )
     return ""
-
-
-def is_numbered(name: Hashable) -> bool:
-    """Whether the id was one of several equal ones, and so got its number from the order of the file."""
-    return re.search(r"#\d+$", str(name)) is not None
