@@ -79,10 +79,10 @@ class Genotypes:
             )
         added = other.reindex(ids).set_axis(self.index)
         joined = pd.concat([self.table.drop(columns=other.columns, errors="ignore"), added], axis=1)
-        joined.attrs = other.attrs | self.table.attrs
-        for key, value in other.attrs.items():
-            if isinstance(value, list) and key in self.table.attrs:  # both sides' notes and files
-                joined.attrs[key] = self.table.attrs[key] + value
+        joined.attrs = dict(self.table.attrs)
+        for key, entries in getattr(table, "attrs", {}).items():
+            if isinstance(entries, list):  # the notes and files of both sides go into reports
+                joined.attrs[key] = [*joined.attrs.get(key, ()), *entries]
         return replace(self, table=joined)
 
     def _iids(self) -> list[str]:
