@@ -16,6 +16,7 @@ from rankselect._types import Bools, Floats, Ints
 
 # Below this share of the second moment, a one-pass variance has lost too many digits.
 CANCELLATION = 1e-4
+_DRIFT_BY_ROUNDING = 1e-9  # relative to a column's root mean square
 _CELLS_SCORED_AT_ONCE = 2**23
 
 
@@ -167,9 +168,10 @@ class Design:
         return products
 
     def is_unchanged(self) -> bool:
-        """X may be the caller's own array, which can be written to after a fit."""
-        drift = np.abs(self.x.products(self.share) - self.mean).max()
-        return bool(drift <= 1e-9 * np.abs(self.mean).max() + 1e-12 * self.sd.max())
+        """X may be the caller's own array, which can be written to after a fit. This goes by its moments."""
+        mean, sd = moments_of(self.x, self.share)
+        drift = np.maximum(np.abs(mean - self.mean), np.abs(sd - self.sd))
+        return bool((drift <= _DRIFT_BY_ROUNDING * np.hypot(self.mean, self.sd)).all())
 
     def centred_scores(self, coef: Floats) -> Floats:
         """X coef less its mean."""
