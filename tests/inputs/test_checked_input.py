@@ -8,7 +8,10 @@ from scipy import sparse
 from support import assert_same_model
 
 import rankselect as rs
-from rankselect._data import limits
+from rankselect._data.checked_input import CheckedInput, prepare, response_list
+from rankselect._data.predictors import NOTES
+from rankselect._notes import NoteLog
+from rankselect._options import Settings
 
 
 def fit(X, y, **options):
@@ -167,12 +170,6 @@ def test_bad_input_names_its_cause(small, fault):
     assert isinstance(caught.value, ValueError)
 
 
-def test_what_would_not_fit_in_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "available_memory", lambda: 2**28)
-    with pytest.raises(rs.RankSelectError, match=r"GiB of memory, and 0.2 GiB is free"):
-        fit(np.broadcast_to(np.int8(1), (1000, 100_000)), np.arange(1000))
-
-
 @pytest.mark.parametrize("slip", ["Clay", "clay.", " clay", "clay\0", "\N{FULLWIDTH LATIN SMALL LETTER C}lay"])
 def test_levels_that_look_alike_stay_apart_and_are_named(slip):
     X = pd.DataFrame({"soil": [slip, "clay", "loam", "A+", "A-"] * 6, "site": ["north", "south"] * 15})
@@ -207,3 +204,87 @@ def test_fits_of_arrays_share_no_labels(counts):
     second = fit(*counts)
     assert (second.coef.index.name, second.predict(counts[0]).index.name) == ("term", None)
     assert rs.compare(*counts, methods=["cvrL"], engine="python").folds.index.name is None
+
+
+TABLE = pd.DataFrame({"a": [1.0, 2, 4], "b": [3.0, 1, 2], "w": [2, 1, 1], "y": [5.0, 6, 8]})
+
+
+@pytest.mark.parametrize("sd", [1e-101, 1e-99, 1e99, 1e101])
+def test_a_column_may_vary_on_any_scale_whose_squares_are_doubles(sd):
+    X = pd.DataFrame({"a": [1, 2, 3, 4], "b": np.array([1, -1, 1, -1]) * sd})
+    if 1e-100 < sd < 1e100:
+        np.testing.assert_allclose(prepare(X, "a", Settings()).design.sd, [sd])
+    else:
+        with pytest.raises(rs.RankSelectError, match="'b' varies on a scale outside"):
+            prepare(X, "a", Settings())
+
+
+@pytest.mark.parametrize("level", [1, -1])
+def test_a_kept_constant_cannot_stand_in_for_the_intercept(level):
+    table = TABLE.assign(zero=0.0, one=level)
+    assert prepare(table, "y", Settings(keep="one")).penalty.kept.sum() == 1
+    assert prepare(table, "y", Settings(keep=["a", "zero"], intercept=False)).penalty.kept.sum() == 2
+    with pytest.raises(rs.RankSelectError, match="kept column 'one' is constant"):
+        prepare(table, "y", Settings(keep=["zero", "one"], intercept=False))
+
+
+def test_a_column_with_another_role_is_no_predictor_unless_it_is_asked_for():
+    def predictors(options, **how):
+        return list(CheckedInput(TABLE, ["y"], Settings(**options), **how).table.names)
+
+    assert predictors({"sample_weight": "W"}) == ["a", "b"]
+    assert predictors({"sample_weight": "w", "keep": "W"}) == ["a", "b", "w"]
+    assert predictors({"sample_weight": "w"}, shared=True) == ["a", "b", "y"]
+    assert prepare(TABLE, "y", Settings(sample_weight="W")).origin.roles == {"sample_weight": "w"}
+    assert prepare(TABLE, TABLE["y"] + 1, Settings()).p == 4
+
+
+@pytest.mark.parametrize(
+    ("X", "y", "options", "message"),
+    [
+        (TABLE, "z", {}, "The response 'z' is not a column"),
+        (TABLE, "y", {"groups": "z"}, "The groups 'z' is not a column"),
+        (TABLE[["y"]].assign(id=[1, 2, 3]), "y", {}, "no predictors. Not fitted, as ids or labels of rows: 'id'"),
+        (TABLE[["y"]], "y", {}, r"no predictors\.$"),
+        (sparse.coo_array(np.ones(3)), [1, 2, 3], {}, "reshape"),
+        (sparse.csr_array(np.eye(3) * 1j), [1, 2, 3], {}, "complex"),
+    ],
+)
+def test_what_is_lacking_is_named_by_its_role(X, y, options, message):
+    with pytest.raises(rs.RankSelectError, match=message):
+        prepare(X, y, Settings(**options))
+
+
+@pytest.mark.parametrize("storage", [np.asarray, sparse.csr_array])
+def test_an_array_has_no_names_or_labels_so_series_go_by_position(storage):
+    X, y = storage(TABLE.to_numpy()), TABLE["y"][::-1]
+    problem = prepare(X, y, Settings(sample_weight=TABLE["w"].set_axis([7, 8, 9]), groups=y))
+    assert (problem.y.tolist(), problem.encoding.named) == ([8, 6, 5], False)
+    with pytest.warns(rs.RankSelectWarning, match="y and sample_weight have the same row labels in different orders"):
+        prepare(X, y, Settings(sample_weight=TABLE["w"]))
+
+
+def test_what_the_reader_said_goes_with_the_result_without_a_second_warning():
+    table = TABLE.copy()
+    table.attrs[NOTES] = ["Read as Latin-1."]
+    with NoteLog().collecting() as notes:
+        prepare(table, "y", Settings())
+    assert [(str(note), note.weight) for note in notes] == [("Read as Latin-1.", "reading")]
+
+
+@pytest.mark.parametrize(
+    ("y", "expected"),
+    [
+        ("y", {"y": [5, 6, 8]}),
+        (["y"], {"y": [5, 6, 8]}),
+        (("y", "a", "y"), {"y": [5, 6, 8], "a": [1, 2, 4]}),
+        ([3, 2, 1], {None: [3, 2, 1]}),
+        (np.array([[3], [2], [1]]), {None: [3, 2, 1]}),
+        (np.array([[3, 0], [2, 0], [1, 7]]), {"y1": [3, 2, 1], "y2": [0, 0, 7]}),
+        (pl.DataFrame({"u": [3, 2, 1]}), {"u": [3, 2, 1]}),
+        (pd.DataFrame({"u": [3, 2, 1], "v": [7, 0, 0]}), {"u": [1, 2, 3], "v": [0, 0, 7]}),
+    ],
+)
+def test_responses_are_names_a_vector_or_a_table(y, expected):
+    responses = CheckedInput(TABLE.set_axis([2, 1, 0]), response_list(y), Settings()).responses
+    assert [(each.name, each.tolist()) for each in responses] == list(expected.items())

@@ -41,6 +41,14 @@ def test_undetected_values_tie_with_the_lowest_before_they_get_scores():
     np.testing.assert_allclose(filled(x, "minimum", x_scores="normal")[:, 0], expected)
 
 
+def test_a_new_gap_in_a_kept_column_takes_its_mean_and_in_another_its_minimum():
+    X = pd.DataFrame({"age": [10.0, 20, 60], "level": [3.0, 5, 9], "empty": np.nan})
+    with pytest.warns(rs.RankSelectWarning):
+        design = prepare(X, [1, 2, 3], Settings(missing="impute", fill="minimum", keep="age")).design
+    terms = np.arange(3)
+    assert design.preparation(terms).filled(np.full((1, 3), np.nan), terms, design.mean).tolist() == [[30, 3, 0]]
+
+
 def test_a_category_has_no_minimum():
     X = pd.DataFrame({"site": ["a", "b", "b", "b", None], "level": [1, 2, 3, 4, np.nan]})
     np.testing.assert_allclose(filled(X, "minimum")[-1], [0.75, 1])

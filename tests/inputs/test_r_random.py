@@ -1,6 +1,7 @@
 import copy
 import pickle
 import warnings
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 from support import ENGLISH_R, rscript
 
 import rankselect as rs
-from rankselect._data.r_levels import as_character, in_text_order
+from rankselect._data.r_levels import as_character, as_factor, in_text_order
 from rankselect._data.r_random import RRandom
 
 TIED = np.resize([3, 1, 1, 2, 0, 2, 1], 40)
@@ -36,6 +37,18 @@ DRAWS = {
     "sample(500, 99, TRUE, rep(1, 500)) - 1": lambda rng: rng.sample(500, 99, True, np.ones(500)),
     "sample(500, 1, FALSE, uneven) - 1": lambda rng: rng.sample(500, 1, False, UNEVEN),
     "sample(500, 300, FALSE, uneven) - 1": lambda rng: rng.sample(500, 300, False, UNEVEN),
+    "sample(201, 99, TRUE, uneven[1:201] + 2) - 1": lambda rng: rng.sample(201, 99, True, UNEVEN[:201] + 2),
+    "sample(201, 99, TRUE, c(.09, rep(1, 200))) - 1": lambda rng: rng.sample(201, 99, True, [0.09] + [1] * 200),
+    "sample(201, 99, TRUE, c(.11, rep(1, 200))) - 1": lambda rng: rng.sample(201, 99, True, [0.11] + [1] * 200),
+    "sample(256, 999, TRUE, rep(c(1, 2, 3, 2), 64)) - 1": lambda rng: rng.sample(256, 999, True, [1, 2, 3, 2] * 64),
+    "sample(1e7, 9000) - 1": lambda rng: rng.sample(10**7, 9000),
+    "sample(2^17, 9, TRUE) - 1": lambda rng: rng.sample(2**17, 9, True),
+    "sample(2^15, 9, TRUE) - 1": lambda rng: rng.sample(2**15, 9, True),
+    "sample(2^15 + 1, 9) - 1": lambda rng: rng.sample(2**15 + 1, 9),
+    "sample(c(7, 8), 1, prob = c(0, 1))": lambda rng: rng.sample([7, 8], 1, prob=[0, 1]),
+    "runif(3, 0, .5)": lambda rng: rng.runif(3, 0, 0.5),
+    "rnorm(3, 0, .5)": lambda rng: rng.rnorm(3, 0, 0.5),
+    "rbinom(20, 2^31 - 2, 1e-9)": lambda rng: rng.rbinom(20, 2**31 - 2, 1e-9),
     "runif(700)": lambda rng: rng.runif(700),
     "runif(9, c(-1, 2), 2)": lambda rng: rng.runif(9, [-1, 2], 2),
     "rnorm(700)": lambda rng: rng.rnorm(700),
@@ -81,8 +94,49 @@ def responses():
     )
 
 
+CLOSE = 1000 + np.arange(60) * 7 % 60 / 50  # its quantiles are alike in their first digits
+SIGNED = np.arange(60) * 7 % 60 * 30 - 600
+EDGE_CASES = {
+    "createDataPartition(d$smooth, list = FALSE) - 1": lambda rng, d: rng.create_data_partition(d["smooth"]),
+    "createDataPartition(d$tied, groups = 2)[[1]] - 1": lambda rng, d: rng.create_data_partition(d["tied"], groups=2),
+    "createDataPartition(c(1, 2))[[1]] - 1": lambda rng, d: rng.create_data_partition([1, 2]),
+    "createDataPartition(factor(c(1, 1, 2, 2, 2), 2:1))[[1]] - 1": lambda rng, d: rng.create_data_partition(
+        pd.Categorical([1, 1, 2, 2, 2], [2, 1])
+    ),
+    "createFolds(d$smooth, list = FALSE)": lambda rng, d: rng.create_folds(d["smooth"]),
+    "createFolds(d$smooth[1:10], list = FALSE)": lambda rng, d: rng.create_folds(d["smooth"][:10]),
+    "createFolds(d$smooth[1:7], list = FALSE)": lambda rng, d: rng.create_folds(d["smooth"][:7]),
+    "createFolds(d$smooth[1:15], list = FALSE)": lambda rng, d: rng.create_folds(d["smooth"][:15]),
+    "createFolds(1000 + (0:59 * 7) %% 60 / 50, 2, list = FALSE)": lambda rng, d: rng.create_folds(CLOSE, 2),
+    "createFolds((0:59 * 7) %% 60 * 30 - 600, 4, list = FALSE)": lambda rng, d: rng.create_folds(SIGNED, 4),
+    "sample.split(d$smooth)": lambda rng, d: rng.sample_split(d["smooth"]),
+    "sample.split(rep(1, 10))": lambda rng, d: rng.sample_split(np.ones(10)),
+    "sample.split(rep(1:5, 2))": lambda rng, d: rng.sample_split(np.arange(10) % 5),
+    "sample.split(c(1:5, 1:4))": lambda rng, d: rng.sample_split(np.arange(9) % 5),
+    "initial_split(d[1:2, ])$in_id - 1": lambda rng, d: rng.initial_split(2)[0],
+    "initial_split(d, strata = smooth, breaks = 2)$in_id - 1": lambda rng, d: rng.initial_split(
+        d, strata="smooth", breaks=2
+    )[0],
+    "initial_split(d, strata = text, pool = 0)$in_id - 1": lambda rng, d: rng.initial_split(d, strata="text", pool=0)[
+        0
+    ],
+}
+
+
 def split_cases(table):
     """R's call, and ours."""
+    for call, draw in EDGE_CASES.items():
+        yield call, lambda rng, draw=draw: draw(rng, table)
+    for rows, classes in ((39, 6), (40, 6), (100, 5), (100, 6)):
+        yield (
+            f"initial_split(data.frame(s = 1:{rows} %% {classes}), strata = s)$in_id - 1",
+            lambda rng, n=rows, k=classes: rng.initial_split(n, strata=np.arange(1, n + 1) % k)[0],
+        )
+    for classes in (10, 20):
+        yield (
+            f"initial_split(data.frame(s = letters[1 + 1:60 %% {classes}]), strata = s)$in_id - 1",
+            lambda rng, k=classes: rng.initial_split(60, strata=[ascii_lowercase[i % k] for i in range(1, 61)])[0],
+        )
     for rows in (len(table), 45, 24):
         part = table[:rows]
         yield (
@@ -164,7 +218,35 @@ def test_a_copy_goes_on_from_the_same_place_by_itself(duplicate):
         (lambda rng: rng.sample(2, 1, prob=[1, np.nan]), "prob holds nan"),
         (lambda rng: rng.runif(2, 1, 0), "max is below min"),
         (lambda rng: rng.rnorm(2, sd=-1), "sd"),
-        (lambda rng: rng.rbinom(2, 100, 0.5), "under 30"),
+        (lambda rng: rng.rbinom(2, 60, 0.5), "under 30"),
+        (lambda rng: rng.rbinom(2, 200, 0.75), "under 30"),
+        (lambda rng: rng.rbinom(2, 2.5, 0.5), "fraction"),
+        (lambda rng: rng.rbinom(2, -1, 0.5), "size holds -1"),
+        (lambda rng: rng.rbinom(2, 2**31 - 1, 0), "size holds 2.147"),
+        (lambda rng: rng.rbinom(2, 1, [0.5, 1.5, 2]), "prob holds 1.5; expected finite numbers from 0 to 1"),
+        (lambda rng: rng.runif(2, 0.5, 0), "max is below min"),
+        (lambda rng: rng.runif(2, "low"), "min is 'low'; expected numbers"),
+        (lambda rng: rng.runif(2, {}), "min is"),
+        (lambda rng: rng.runif(2, []), "min is empty"),
+        (lambda rng: RRandom(2**31), "seed"),
+        (lambda rng: RRandom(-(2**31)), "seed"),
+        (lambda rng: rng.sample(0), "x is 0"),
+        (lambda rng: rng.sample([]), "shape"),
+        (lambda rng: rng.sample("ab"), "shape"),
+        (lambda rng: rng.sample(2, 1, prob=[1, 1, 1]), "prob needs 2"),
+        (lambda rng: rng.sample(2, 1, prob=[1, -0.5]), "prob holds -0.5"),
+        (lambda rng: rng.sample(2, 1, True, [0, 0]), "too few"),
+        (lambda rng: rng.create_folds([1]), "at least 2 values"),
+        (lambda rng: rng.create_folds([1, 2, 3], 1), "k is 1"),
+        (lambda rng: rng.create_data_partition([1, 2, 3], groups=1), "groups is 1"),
+        (lambda rng: rng.sample_split([1, 2, 3], 1.5), "split_ratio is 1.5"),
+        (lambda rng: rng.initial_split(1), "rows in data is 1"),
+        (lambda rng: rng.initial_split(9, 1.5), "prop is 1.5"),
+        (lambda rng: rng.initial_split(9, strata="y"), "no such column"),
+        (lambda rng: rng.initial_split(2, strata=[1, 2, 3]), "3 values"),
+        (lambda rng: rng.initial_split(2, strata=[1, 2], breaks=1), "breaks is 1"),
+        (lambda rng: rs.r_folds(2, count=2), "n is 2"),
+        (lambda rng: rs.r_folds(9, count=2), "count is 2"),
         (lambda rng: rng.create_data_partition([1, np.nan, 3]), "1 missing value"),
         (lambda rng: rng.create_data_partition([1, 2, 3], p=80), "p is 80"),
         (lambda rng: rng.create_data_partition([1, 1, 1]), "all equal"),
@@ -177,3 +259,30 @@ def test_a_bad_draw_is_named_and_leaves_the_stream_alone(draw, named):
     with pytest.raises(rs.RankSelectError, match=named):
         draw(rng)
     assert rng.runif(1) == RRandom(1).runif(1)
+
+
+def test_the_folds_that_r_prints():
+    assert rs.r_folds(10).tolist() == [9, 4, 7, 1, 2, 5, 3, 10, 6, 8]  # set.seed(1); sample(10)
+    assert rs.r_folds(3, count=3).tolist() == [1, 2, 3]
+
+
+def test_a_stream_counts_the_uniform_numbers_that_it_has_drawn():
+    rng = RRandom(-(2**31) + 1, "rounding")
+    rng.rnorm(2)
+    rng.sample(9, 3)
+    assert repr(rng) == "<RRandom(-2147483647, 'rounding') after 7 uniform numbers>"
+
+
+@pytest.mark.parametrize(
+    ("values", "levels", "codes"),
+    [
+        ([10, 9, np.nan, np.inf], ["9", "10", "Inf"], [1, 0, -1, 2]),
+        ([0.3, 0.1 + 0.2, 0.1], ["0.1", "0.3"], [1, 1, 0]),
+        ([True, False], ["FALSE", "TRUE"], [1, 0]),
+        (["B", "a", "b"], ["a", "b", "B"], [2, 0, 1]),
+        (pd.Categorical(["a"], ["b", "a"]), ["b", "a"], [1]),
+    ],
+)
+def test_a_factor_has_rs_levels(values, levels, codes):
+    factor = as_factor(pd.Series(values))
+    assert (list(factor.categories), factor.codes.tolist()) == (levels, codes)

@@ -8,6 +8,7 @@ from support import FITTERS, assert_same_model, awkward_table, rscript, write_pl
 
 import rankselect as rs
 from rankselect._data.checked_input import prepare
+from rankselect._data.normal_scores import needs_scores, normal_scores
 from rankselect._options import Settings
 from rankselect.sklearn import RankLasso
 
@@ -35,6 +36,24 @@ def test_every_method_fits_the_scores_and_predicts_from_the_columns(counts, meth
         rs.load(fit.save(tmp_path / "fit.json")).predict(x), plain.predict(scores_of(x)), 0, 1e-6
     )
     assert "normal scores" in repr(fit)
+
+
+def test_ties_share_their_middle_rank_by_weight_and_a_gap_takes_none():
+    values = np.array([[5, np.nan, 1, 5, 9], [2, 2, 2, 3, 1]]).T
+    middles = np.array([[5.5 / 13, np.nan, 1.5 / 13, 5.5 / 13, 10.5 / 13], [8 / 15] * 3 + [13 / 15, 2.5 / 15]]).T
+    np.testing.assert_allclose(normal_scores(values, np.arange(1, 6) / 15), stats.norm.ppf(middles))
+    assert np.isfinite(normal_scores(np.array([[1.0], [2], [3]]), np.array([1e-30, 1, 1e-30]))).all()
+
+
+def test_only_two_values_or_copies_of_an_allele_need_no_scores():
+    columns = [[5, 9, 5, np.nan], [0, 1, 2, np.nan], [5, 7, 9, np.nan], [0, 1, 2, 3], [-1, 0, 1, 2], [0, 0.5, 1, 2]]
+    assert needs_scores(np.array(columns).T).tolist() == [False, False, True, True, True, True]
+
+
+def test_zeros_stay_zero_in_a_sparse_column_and_one_with_none_is_not_shifted():
+    x = np.array([[-3, 0, 0, 1, 8], [1, 2, 3, 4, 5.0]]).T
+    scored = prepare(sparse.csr_array(x), np.arange(5), Settings(x_scores="normal")).design.x.dense("")
+    np.testing.assert_allclose(scored, scores_of(x) - [stats.norm.ppf(0.4), 0], atol=1e-15)
 
 
 def test_a_new_value_is_placed_among_the_training_values():
