@@ -39,7 +39,7 @@ _KEY = [*paper.CELL, "replicate"]
 def _selected_names(answer: Any, columns: pd.Index) -> set[Hashable]:
     """A user's method may answer with a Fit, names, positions or a mask."""
     if isinstance(answer, Fit):
-        answer = answer.selected
+        answer = pd.Index(answer.selected, tupleize_cols=False)
     return set(columns[selected_positions(answer, columns)])
 
 

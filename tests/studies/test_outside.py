@@ -61,16 +61,58 @@ def workspace(X=FRAME, choice_only=False, **options):
         (pd.Series([2, 1]), "abc", [1, 2]),
         (pd.Series({"c": 1, "b": 0}), "abc", [2]),
         (pd.Series({"first": "c"}), "abc", [2]),
+        (np.nonzero([0, 1, 1]), "abc", [1, 2]),
+        (np.nonzero([0, 0, 0]), "abc", []),
+        (pd.Index([2]), "abc", [2]),
+        ([-3, -1, 2], "abc", [0, 2]),
+        (pd.Index([2]), [1, 2, 3], [1]),
+        (pd.Index([0, 1]), [0, 1], [0, 1]),
+        ([1, 3], [1, 2, 3], [0, 2]),
+        ([0, 2], [1, 2, 3], [0, 2]),
+        ([2], [0, 1, 2], [2]),
+        (pd.Series([False, True], pd.RangeIndex(2, 4)), [1, 2, 3], [2]),
     ],
 )
 def test_names_positions_and_masks(answer, columns, expected):
     assert selected_positions(answer, pd.Index(list(columns), tupleize_cols=False)).tolist() == expected
 
 
-@pytest.mark.parametrize(("answer", "message"), [([0, 1], "ambiguous"), (7, "answered 7"), ("z", "answered 'z'")])
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ([0, 1], "ambiguous"),
+        (7, "answered 7"),
+        ("z", "answered 'z'"),
+        ([2], "answered 2; expected names"),
+        ([-3], "answered -3; expected names"),
+        ([True], "a mask of 1 values for 2"),
+        ([True] * 3, "a mask of 3 values for 2"),
+    ],
+)
 def test_a_selection_that_cannot_be_read(answer, message):
     with pytest.raises(rs.RankSelectError, match=message):
         selected_positions(answer, ABC[:2])
+
+
+def test_columns_that_are_named_by_numbers_are_never_taken_for_their_neighbours():
+    X = FRAME.set_axis([1, 2, 3], axis=1)
+    assert estimate_of(lambda X, y: X.columns[:1], X=X).active.tolist() == [0]
+    assert estimate_of(lambda X, y: {1: 5.0, 2: 6.0}, X=X).coef.tolist() == [5, 6, 0]
+    assert estimate_of(lambda X, y: list(X.columns), X=X).on_ranks
+    with pytest.raises(rs.RankSelectError, match="answered 1, which could be names or positions"):
+        estimate_of(lambda X, y: [1], X=X)
+
+
+def test_a_simulation_reads_a_fit_by_its_names_even_if_they_are_numbers():
+    def numbered(n, p, p0, rng):
+        table = pd.DataFrame(rng.standard_normal((n, p)))
+        return rs.make_data(n, p, p0, predictors=table, noise="normal", seed=rng)
+
+    methods = {"mine": lambda X, y: rs.rank_lasso(X, y, engine="python")}
+    study = rs.reproduce_simulation(
+        scenarios={"numbered": numbered}, n=100, p0=3, replicates=2, methods=methods, jobs=1, engine="python"
+    )
+    assert study.replicates["true_positives"].tolist() == [3, 3]
 
 
 @pytest.mark.parametrize(
