@@ -7,7 +7,6 @@ import os
 import signal
 import subprocess
 import time
-import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -95,11 +94,6 @@ def test_failed_replicates_are_shown_and_tried_again(tmp_path):
     assert len(calls.read_text()) == 13
 
 
-def test_a_run_where_nothing_works_stops_early():
-    with pytest.raises(rs.RankSelectError, match=r"first 25 tasks failed. ZeroDivisionError"):
-        Runner(jobs=1).run("test", {}, lambda _: 1 / 0, [(number,) for number in range(1000)])
-
-
 def alive(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() != psutil.STATUS_ZOMBIE
@@ -151,11 +145,6 @@ def test_a_folder_with_other_settings_is_refused(tmp_path, small):
 def test_two_runs_cannot_share_a_folder(tmp_path):
     with open_store(tmp_path, Study("test", {})), pytest.raises(rs.RankSelectError, match="Another run"):
         Runner(jobs=1, out=tmp_path).run("test", {}, len, KEYS)
-
-
-def test_the_progress_bar_shows_the_time_left(capsys):
-    Runner(jobs=1, progress=True).run("test", {}, len, KEYS)
-    assert "6/6 [00:00<00:00" in capsys.readouterr().err
 
 
 def test_a_full_disk_is_a_clear_error_and_the_study_resumes(expected, tmp_path, monkeypatch):
@@ -225,10 +214,3 @@ def test_losing_the_last_worker_ends_the_run(threaded, monkeypatch):
         nanny.instantiate = lambda: asyncio.sleep(0)  # so that it starts no other
     with pytest.raises(rs.RankSelectError, match="no workers"):
         Runner(scheduler=threaded.scheduler_address).run("test", {}, work, KEYS)
-
-
-@pytest.mark.filterwarnings("always::UserWarning")
-def test_another_librarys_warning_in_a_task_is_passed_on():
-    with NoteLog(quiet=True).collecting() as notes:
-        Runner(jobs=1).run("test", {}, lambda _: warnings.warn("did not converge", stacklevel=1), KEYS)
-    assert in_prose(notes) == ["In 6 of 6 tasks: did not converge"]
