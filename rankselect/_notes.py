@@ -143,7 +143,8 @@ def tallied(notes: Iterable[Note]) -> list[tuple[Note, int]]:
     alike: dict[str, list[Note]] = {}
     for note in notes:
         alike.setdefault(str(note), []).append(note)
-    return sorted(((each[0], len(each)) for each in alike.values()), key=lambda pair: -pair[1])
+    commonest_first = sorted(alike.values(), key=len, reverse=True)
+    return [(each[0], len(each)) for each in commonest_first]
 
 
 @note_kind()

@@ -295,9 +295,10 @@ class Settings:
 
     def for_part(self, clusters: int, seed: int) -> Settings:
         """The settings for a subset of a checked problem, with this many rows or groups."""
-        folds = min(int(self.folds), max(clusters, 3)) if isinstance(self.folds, numbers.Integral) else None
         in_the_problem: dict[str, Any] = {name: None for name, each in DECLARED.items() if each.per_row}
-        in_the_problem["folds"] = folds
+        in_the_problem["folds"] = None
+        if isinstance(self.folds, numbers.Integral):
+            in_the_problem["folds"] = min(int(self.folds), max(clusters, 3))
         return replace(self.for_many_fits(), seed=seed, **in_the_problem)
 
     @property
@@ -315,7 +316,9 @@ class Settings:
     @property
     def grid(self) -> list[float] | None:
         """The user's own lambdas, from the largest down."""
-        return sorted(set(map(float, self.lambdas)), reverse=True) if isinstance(self.lambdas, Sequence) else None
+        if not isinstance(self.lambdas, Sequence):
+            return None
+        return sorted(set(map(float, self.lambdas)), reverse=True)
 
 
 DECLARED: dict[str, Declaration] = {each.name: each.metadata["declared"] for each in fields(Settings)}

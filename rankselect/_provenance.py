@@ -96,7 +96,8 @@ def _described(value: Any) -> str:
     if isinstance(value, Mapping | list | tuple) and len(value) > _MOST_ITEMS:
         return f"<{type(value).__name__} of {len(value)}>"
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_described(key)}: {_described(item)}" for key, item in value.items()) + "}"
+        entries = [f"{_described(key)}: {_described(item)}" for key, item in value.items()]
+        return "{" + ", ".join(entries) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_described, value)) + "]"
     if is_dataclass(value) and not hasattr(value, "get_params"):  # unlike an estimator, it may hold data
@@ -121,7 +122,8 @@ def with_provenance(function: Function) -> Function:
     def stamping(*values: Any, **named: Any) -> Stampable:
         # Described first, since the call can move a stream of random numbers on.
         shown = {name: _described(value) for name, value in named.items()}
-        arguments = [*map(_described, values), *(f"{name}={text}" for name, text in shown.items())]
+        arguments = [_described(value) for value in values]
+        arguments += [f"{name}={text}" for name, text in shown.items()]
         seeds = {"seed": shown.get("seed", "0")}
         if named.get("r_seed") is not None:
             seeds["r_seed"] = shown["r_seed"]

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from itertools import pairwise
 from typing import Any, TypeVar
 
 Piece = TypeVar("Piece")
@@ -23,12 +24,21 @@ def thread_count(cells: float) -> int:
     return 1 if cells < _WORTH_THREADS else _allowed()
 
 
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _allowed() -> int:
     """No more than BLAS may use now, so that `threadpoolctl` and the runner's workers limit us too."""
-    limits = [_MOST_THREADS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    limits = [_MOST_THREADS, _cores()]
     limits += [library.num_threads for library in _blas().lib_controllers]
-    variables = (os.environ.get(name, "").partition(",")[0] for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))
-    return max(1, min(limits + [int(value) for value in variables if value.isdecimal()]))
+    for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
+        value = os.environ.get(name, "").partition(",")[0]
+        if value.isdecimal():
+            limits.append(int(value))
+    return max(1, min(limits))
 
 
 @cache
@@ -43,7 +53,8 @@ def run_together(action: Callable[[Piece], Any], pieces: Sequence[Piece]) -> lis
         return [action(pieces[0])]
     others = [_pool(os.getpid()).submit(action, piece) for piece in pieces[1:]]
     try:
-        return [*map(action, pieces[:1]), *(future.result() for future in others)]
+        own = [action(piece) for piece in pieces[:1]]
+        return own + [future.result() for future in others]
     finally:
         wait(others)
 
@@ -51,4 +62,5 @@ def run_together(action: Callable[[Piece], Any], pieces: Sequence[Piece]) -> lis
 def spans(start: int, stop: int, count: int) -> list[tuple[int, int]]:
     """The range cut into at most `count` nearly equal parts."""
     count = max(1, min(count, stop - start))
-    return [(start + (stop - start) * i // count, start + (stop - start) * (i + 1) // count) for i in range(count)]
+    edges = [start + (stop - start) * i // count for i in range(count + 1)]
+    return list(pairwise(edges))

@@ -38,7 +38,9 @@ def term_colours(terms: Iterable[Hashable]) -> dict[Hashable, str]:
 def plain_label(name: object, most: int = 30) -> str:
     """A name that matplotlib will neither parse as mathematics nor hide from a legend."""
     text = visible(name)
-    text = (text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}").replace("$", r"\$")
+    if len(text) > most:
+        text = text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
 

@@ -40,13 +40,16 @@ def _points_and_trend(ax: Axes, x: Floats, ranks: Floats, colour: str) -> None:
         parts = np.array_split(np.argsort(x), min(6, max(2, len(x) // 10)))
     else:
         parts = [np.flatnonzero(x == level) for level in levels]
-        width = np.diff(levels).min() / 8 if len(levels) > 1 else 0.0
+        width = 0.0
+        if len(levels) > 1:
+            width = np.diff(levels).min() / 8
         for part in parts:  # one by one, so that thinning spares a rare value
             _scatter(ax, x[part] + _jitter(len(part), width), ranks[part], color=colour, alpha=0.5, linewidths=0)
-        ax.set_xticks(
-            levels, [f"{cell_text(level)}\nn = {len(part):,}" for level, part in zip(levels, parts, strict=True)]
-        )
-    ax.plot([np.median(x[part]) for part in parts], [ranks[part].mean() for part in parts], "o-", color="black", ms=3)
+        labels = [f"{cell_text(level)}\nn = {len(part):,}" for level, part in zip(levels, parts, strict=True)]
+        ax.set_xticks(levels, labels)
+    middles = [np.median(x[part]) for part in parts]
+    mean_ranks = [ranks[part].mean() for part in parts]
+    ax.plot(middles, mean_ranks, "o-", color="black", ms=3)
 
 
 def _filled_strip(ax: Axes, ranks: Floats) -> None:

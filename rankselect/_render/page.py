@@ -33,7 +33,10 @@ class Picture:
 
     @classmethod
     def drawn(cls, draw: Callable[[Axes], object], description: str, bars: int | None = None) -> Picture:
-        figure, ax = canvas.one_axes(3.6 if bars is None else 1.1 + 0.19 * min(max(bars, 3), MOST_BARS))
+        height = 3.6
+        if bars is not None:
+            height = 1.1 + 0.19 * min(max(bars, 3), MOST_BARS)
+        figure, ax = canvas.one_axes(height)
         draw(ax)
         return cls(figure, description)
 

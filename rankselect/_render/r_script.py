@@ -14,7 +14,9 @@ def _literal(value: Any) -> str:
         return "TRUE" if value else "FALSE"
     if isinstance(value, list):
         return f"c({', '.join(map(_literal, value))})"
-    return repr(int(value)) if float(value).is_integer() and abs(value) < 1e15 else repr(float(value))
+    if float(value).is_integer() and abs(value) < 1e15:
+        return repr(int(value))
+    return repr(float(value))
 
 
 def _matrix_lines(x: Any) -> Iterator[str]:

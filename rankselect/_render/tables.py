@@ -113,17 +113,26 @@ def to_notebook(headline: str, frame: pd.DataFrame, most: int) -> str:
     return f'<div class="tex2jax_ignore"><p>{heading}</p>{to_html(frame) if len(frame) else ""}{rest}</div>'
 
 
+def _markdown_cell(text: str) -> str:
+    return html.escape(_MARKDOWN.sub(r"\\\1", text), quote=False)
+
+
+def _latex_row(cells: list[str]) -> str:
+    escapes = str.maketrans(_LATEX)
+    return " & ".join(cell.translate(escapes) for cell in cells) + r" \\"
+
+
 def to_markdown(frame: pd.DataFrame) -> str:
     headings, rows, numeric = text_rows(frame)
-    escaped = [[html.escape(_MARKDOWN.sub(r"\\\1", cell), quote=False) for cell in row] for row in (headings, *rows)]
+    escaped = [list(map(_markdown_cell, row)) for row in (headings, *rows)]
     escaped.insert(1, ["---:" if right else ":---" for right in numeric])
     return "".join(f"| {' | '.join(row)} |\n" for row in escaped)
 
 
 def to_latex(frame: pd.DataFrame) -> str:
     headings, rows, numeric = text_rows(frame)
-    escapes = str.maketrans(_LATEX)
-    head, *body = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in (headings, *rows))
+    head = _latex_row(headings)
+    body = map(_latex_row, rows)
     layout = "".join("r" if right else "l" for right in numeric)
     lines = [rf"\begin{{tabular}}{{{layout}}}", r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
     return "\n".join(lines) + "\n"

@@ -81,7 +81,8 @@ def _call(function: str, arguments: Mapping[str, object] | None) -> str:
 
 
 def _with_notes(parts: list[str], model: ModelFacts) -> str:
-    return "\n\n".join([*parts, *(f"Note: {visible(note)}" for note in model.notes)])
+    notes = [f"Note: {visible(note)}" for note in model.notes]
+    return "\n\n".join(parts + notes)
 
 
 def path_text(path: StockPath, model: ModelFacts) -> str:

@@ -59,10 +59,11 @@ def _path(fit: RValue) -> StockPath:
     intercepts = np.zeros((len(betas), len(lambdas)))
     if "a0" in parts:
         intercepts = parts["a0"].numbers().reshape(intercepts.shape, order="F")
+    coefs = [beta[columns].toarray() for beta in betas]
     path = StockPath(
         lambdas=lambdas,
         columns=columns,
-        coefs=np.reshape([beta[columns].toarray() for beta in betas], (len(betas), len(columns), len(lambdas))),
+        coefs=np.reshape(coefs, (len(betas), len(columns), len(lambdas))),
         intercepts=intercepts,
         dev_ratio=parts["dev.ratio"].numbers(),
         nulldev=parts["nulldev"].number(),

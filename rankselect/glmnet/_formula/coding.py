@@ -63,7 +63,8 @@ def _coded(label: str, value: Value, levels: pd.CategoricalDtype | None, every_l
         contrasts = _polynomial_contrasts(label, len(names))
         return Block([label + suffix for suffix in contrasts.names], contrasts.values[codes])
     check_size(len(codes), len(names), 2, f"{label} has {len(names):,} levels, and a column for each")
-    indicators = Block([label + name for name in names], (codes[:, None] == np.arange(len(names))).astype(float))
+    is_level = codes[:, None] == np.arange(len(names))
+    indicators = Block([label + name for name in names], is_level.astype(float))
     if every_level:
         return indicators
     return Block(indicators.names[1:], indicators.values[:, 1:])

@@ -75,5 +75,8 @@ def parse(formula: str, columns: Sequence[str]) -> Formula:
     in_symbols = expanded(text, [symbols[variable] for variable in dot if variable in symbols])
     if response in symbols:
         raise RankSelectError(f"The response {quoted(str(response))} is on both sides of the formula.")
-    terms = [tuple(sorted(places[symbol] for symbol in term)) for term in in_symbols if term != ["1"]]
+    terms = []
+    for term in in_symbols:
+        if term != ["1"]:
+            terms.append(tuple(sorted(places[symbol] for symbol in term)))
     return Formula(response, list(symbols), sorted(terms, key=len), ["1"] in in_symbols)
