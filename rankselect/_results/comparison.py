@@ -13,7 +13,7 @@ from rankselect._notes import Note
 from rankselect._provenance import Provenance
 from rankselect._render import study_plots, tables
 from rankselect._render.page import Chapter, Picture, Section, reading_section
-from rankselect._results import fit_report, r_export, wording
+from rankselect._results import fit_report, fit_wording, r_export, wording
 from rankselect._results.base import Reportable
 from rankselect._results.findings import Findings
 from rankselect._results.fit import Fit
@@ -141,8 +141,8 @@ class Comparison(Reportable):
         first = self._first
         sizes = ", ".join(f"{label} {len(fit.findings)}" for label, fit in self.fits.items())
         counts = (
-            f"Selected: {sizes}, of {len(first.coef) - len(first.adjusted):,} "
-            f"from {first._size_line()}; engine {first.engine}"
+            f"Selected: {sizes}, of {fit_wording.searched_count(first):,} "
+            f"from {fit_wording.size_line(first)}; engine {first.engine}"
         )
         findings = self._findings
         lines = [findings.lead(), *findings.lines(), counts, *self._roster.lines(), *findings.why_others_are_empty()]

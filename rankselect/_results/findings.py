@@ -10,7 +10,7 @@ from rankselect._errors import counted
 from rankselect._notes import Note
 from rankselect._render import canvas, finding_plots
 from rankselect._render.page import Picture, Section
-from rankselect._results import wording
+from rankselect._results import fit_wording, wording
 from rankselect._results.evidence import with_basis
 from rankselect._results.fit_view import FitView
 from rankselect._results.stability import Stability
@@ -95,12 +95,12 @@ class Findings:
             return wording.ridge_trend(response, self.leading)
         found = f"{counted(len(self.leading), 'predictor')}: {wording.trend(response, self.leading)}"
         if self.selector is not None:
-            return f"{self.selector._name} finds {found}"
+            return f"{fit_wording.name(self.selector)} finds {found}"
         if self.stands_out is None:  # as for a saved fit, which holds no X
             found += f" {_NOT_TESTED}"
         if len(self.fits) > 1:
             return f"Most methods agree on {found}"
-        return f"{self._first._name} finds {found}"
+        return f"{fit_wording.name(self._first)} finds {found}"
 
     def lead(self) -> str:
         if len(self.leading):
@@ -185,8 +185,8 @@ class Findings:
     def _source_line(self, values: pd.DataFrame | None) -> str:
         first = self._first
         engine = "R" if first.engine == "r" else "Python"
-        searched = counted(len(first.coef) - len(first.adjusted), "predictor")
-        line = f"From {searched} and {first._size_line()}, on the {engine} engine."
+        searched = counted(fit_wording.searched_count(first), "predictor")
+        line = f"From {searched} and {fit_wording.size_line(first)}, on the {engine} engine."
         if values is None or values.empty:
             return line
         line += " The plots are unadjusted, with the response spaced by rank and its trend in black."

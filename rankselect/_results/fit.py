@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,18 +15,17 @@ from rankselect._data.encoding import Encoding
 from rankselect._data.gaps import FILLED_WITH
 from rankselect._data.new_rows import TermReader
 from rankselect._data.problem import Origin
-from rankselect._errors import RankSelectError, counted
+from rankselect._errors import RankSelectError
 from rankselect._methods.calibration import Calibration
 from rankselect._methods.emptiness import nothing_selected
 from rankselect._methods.record import MethodRecord
 from rankselect._notes import Note
 from rankselect._options import Missing
 from rankselect._provenance import Provenance
-from rankselect._render import canvas, fit_plots
+from rankselect._render import canvas
 from rankselect._render.page import Chapter
-from rankselect._results import evidence, fit_report, r_export, saving, wording
+from rankselect._results import evidence, fit_drawing, fit_report, fit_wording, r_export, saving, wording
 from rankselect._results.base import Reportable
-from rankselect._results.findings import Findings
 from rankselect._results.predicting import Scale, Scorer
 from rankselect._results.scoring import Line, Scoring
 from rankselect._results.shared_signals import LostSet, lost_sets
@@ -133,10 +132,6 @@ class Fit(Reportable):
     def _why_empty(self) -> Note | None:
         return next((note for note in self._notes if note.is_a(nothing_selected)), None)
 
-    @property
-    def _name(self) -> str:
-        return wording.method_name(self._record, self.settings)
-
     @cached_property
     def _rests_on(self) -> dict[Hashable, str]:
         if self._source is None:
@@ -223,68 +218,22 @@ class Fit(Reportable):
 
     def plot_coefficients(self, ax: Axes | None = None) -> Axes:
         """The findings' effects per standard deviation, on these Axes or new ones."""
-        return self._draw_coefficients(dict.fromkeys(self.findings, canvas.BLUE), ax)
-
-    def _draw_coefficients(self, colours: Mapping[Hashable, str], ax: Axes | None) -> Axes:
-        standardized = self.table()["standardized"].drop(self.adjusted, errors="ignore")
-        return fit_plots.coefficients(standardized, self.method, colours, ax)
+        return fit_drawing.coefficients(self, dict.fromkeys(self.findings, canvas.BLUE), ax)
 
     def plot_probability(self, ax: Axes | None = None) -> Axes:
         """The likeliest predictors of a `select` fit."""
-        if self.probability is None:
-            raise RankSelectError("Only select gives probabilities.")
-        return fit_plots.shares(self.probability.drop(self.adjusted), 0.5, self.method, "Probability of belonging", ax)
+        return fit_drawing.probabilities(self, None, ax)
 
     def plot_path(self, ax: Axes | None = None) -> Axes:
         """Needs a cross-validated fit, or one made with `path=True`."""
-        return self._draw_path(canvas.term_colours(self.findings), ax)
-
-    def _draw_path(self, colours: Mapping[Hashable, str], ax: Axes | None) -> Axes:
-        if self.path is None:
-            advice = 'lam="cv"' if self._record.absolute_loss else "path=True"
-            raise RankSelectError(f"This fit has no path. Fit again with {advice}.")
-        standardized = self.path * self._sd[self._positions(self.path.columns)]
-        return fit_plots.path(standardized, colours, self._drawn_lambda(), ax)
+        return fit_drawing.path(self, canvas.term_colours(self.findings), ax)
 
     def plot_cv(self, ax: Axes | None = None) -> Axes:
         """The cross-validation error by lambda, with the model sizes and the choice of the 1 SE rule."""
-        if self.cv is None:
-            raise RankSelectError('This fit was not cross-validated. Fit again with lam="cv".')
-        measure = self.settings.get("measure", "mse")
-        return fit_plots.cv_curve(self.cv, self._drawn_lambda(), measure, "cv_stopped_at" in self.settings, ax)
-
-    def _drawn_lambda(self) -> fit_plots.DrawnLambda:
-        if self._record.has_lambda:
-            return fit_plots.DrawnLambda(self.lam, self.method, "the one used")
-        lam = self.settings.get("companion_lam", self.lam)  # formats 1 and 2 hold it as lam
-        return fit_plots.DrawnLambda(lam, f"A lasso beside {self.method}", f"which {self.method} does not use")
-
-    def _size_line(self) -> str:
-        line = f"{self.n:,} rows"
-        if "group_count" in self.settings:
-            line += f" in {counted(self.settings['group_count'], 'group')}"
-        if "effective_n" in self.settings:
-            line += f" (effective n {self.settings['effective_n']:,.0f})"
-        return line
-
-    def _numbers_line(self) -> str:
-        penalty = f"lambda {self.lam:.4g}, " if self._record.has_lambda else ""
-        return f"{penalty}intercept {self.intercept:.4g}, engine {self.engine} ({self.solver})"
+        return fit_drawing.error_curve(self, ax)
 
     def _headline(self) -> str:
-        findings = self.findings
-        searched = counted(len(self.coef) - len(self.adjusted), "predictor")
-        coef = self.coef.iloc[self._positions(findings)]
-        title = f"{self._name} for {self.response}"
-        if findings and wording.is_ridge(self._record, self.settings):
-            lines = [f"{title}: {searched} fitted to {self._size_line()}", wording.ridge_trend(self.response, coef)]
-        else:
-            lines = [f"{title}: {len(findings):,} of {searched} selected from {self._size_line()}"]
-            if findings:
-                lines.append(wording.trend(self.response, coef))
-        lines += wording.set_lines(self.sets)
-        lines += wording.adjusted_line(self._adjusted_columns())
-        return "\n".join([*lines, *self._said("remark"), self._numbers_line()])
+        return fit_wording.headline(self)
 
     def _main_table(self) -> pd.DataFrame:
         table = evidence.with_basis(self.table().drop(columns="column"), self._rests_on)
@@ -294,17 +243,10 @@ class Fit(Reportable):
         return wording.findings_only(self._main_table())
 
     def _chapter(self) -> Chapter:
-        stands_out = self.settings.get("signal")
-        if self._source is None:
-            return fit_report.chapter_of(self, Findings({self.method: self}, stands_out), None, None)
-        problem = self._source.problem
-        if stands_out is None:
-            stands_out = evidence.stands_out(problem, self._source.settings)
-        findings = Findings({self.method: self}, stands_out)
-        values = evidence.given_values(problem, findings.drawn_terms())
-        return fit_report.chapter_of(self, findings, pd.Series(problem.y, name=self.response), values)
+        return fit_report.chapter_of(self, self._source)
 
     def __getstate__(self) -> dict[str, Any]:
+        # A stored fit holds no X, so this is the last time that its probabilities can be calibrated.
         if self._source is not None and self._calibration.has_two_values:
             self._scorer.learn_chances_if_possible()
         return saving.to_state(self.__dict__ | {"_saved_basis": self._rests_on})

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from rankselect._options import DECLARED
-from rankselect._render import fit_plots
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
-from rankselect._results import wording
+from rankselect._results import evidence, fit_drawing, fit_wording, wording
 from rankselect._results.findings import Findings
 from rankselect._results.fit_view import FitView
+from rankselect._results.r_export import TrainingData
 from rankselect._results.roster import Roster
 
 _RECORDED = {*DECLARED, "sample_weight_total", "group_count", "effective_n", "fdr"}
@@ -42,16 +42,16 @@ def probability_pictures(fit: FitView | None, colours: Mapping[Hashable, str]) -
     bars = int((chances > _WORTH_A_BAR).sum())
     if not bars:
         return []
-    draw = partial(fit_plots.shares, chances, 0.5, fit.method, "Probability of belonging", colours=colours)
-    return [Picture.drawn(draw, "Probabilities", bars)]
+    return [Picture.drawn(partial(fit_drawing.probabilities, fit, colours), "Probabilities", bars)]
 
 
 def coefficient_pictures(fits: Iterable[FitView], colours: Mapping[Hashable, str]) -> list[Picture]:
-    return [
-        Picture.drawn(partial(fit._draw_coefficients, colours), f"Coefficients of {fit.method}", len(fit.findings))
-        for fit in fits
-        if fit.findings
-    ]
+    pictures = []
+    for fit in fits:
+        if fit.findings:
+            draw = partial(fit_drawing.coefficients, fit, colours)
+            pictures.append(Picture.drawn(draw, f"Coefficients of {fit.method}", len(fit.findings)))
+    return pictures
 
 
 def lambda_sections(fits: Iterable[FitView], colours: Mapping[Hashable, str]) -> list[Section]:
@@ -61,11 +61,11 @@ def lambda_sections(fits: Iterable[FitView], colours: Mapping[Hashable, str]) ->
     text = "Coefficients as the penalty falls."
     for fit in fits:
         if fit._record.has_lambda and fit.path is not None:
-            paths.append(Picture.drawn(partial(fit._draw_path, colours), f"Path of {fit.method}"))
+            paths.append(Picture.drawn(partial(fit_drawing.path, fit, colours), f"Path of {fit.method}"))
             if fit._record.is_thresholded:
                 text += f" For {fit.method}, this is the lasso that it cuts."
         if fit._record.has_lambda and fit.cv is not None:
-            curves.append(Picture.drawn(fit.plot_cv, f"Cross-validation of {fit.method}"))
+            curves.append(Picture.drawn(partial(fit_drawing.error_curve, fit), f"Cross-validation of {fit.method}"))
     sections = [Section("Paths", [text], None, paths), Section("Cross-validation curves", pictures=curves)]
     return [section for section in sections if section.pictures]
 
@@ -75,12 +75,28 @@ def _units(fit: FitView) -> str:
     return f"The coefficients are {scale}: per unit of each predictor, and standardized per standard deviation."
 
 
-def chapter_of(fit: FitView, findings: Findings, y: pd.Series | None, values: pd.DataFrame | None) -> Chapter:
+def _findings_of(fit: FitView, source: TrainingData | None) -> Findings:
+    stands_out = fit.settings.get("signal")
+    if stands_out is None and source is not None:
+        stands_out = evidence.stands_out(source.problem, source.settings)
+    return Findings({fit.method: fit}, stands_out)
+
+
+def _first_screen(fit: FitView, findings: Findings, source: TrainingData | None) -> list[Section]:
+    if source is None:
+        return findings.sections({}, None, None)
+    y = pd.Series(source.problem.y, name=fit.response)
+    return findings.sections({}, y, evidence.given_values(source.problem, findings.drawn_terms()))
+
+
+def chapter_of(fit: FitView, source: TrainingData | None) -> Chapter:
+    findings = _findings_of(fit, source)
     colours = findings.colours()
     pictures = [*coefficient_pictures([fit], colours), *probability_pictures(fit, colours)]
-    text = [_units(fit) if fit.findings else "No predictor was selected.", f"The fit has {fit._numbers_line()}."]
+    units = _units(fit) if fit.findings else "No predictor was selected."
+    text = [units, f"The fit has {fit_wording.numbers_line(fit)}.", *findings.remarks()]
     sections = [
-        Section("Coefficients", [*text, *findings.remarks()], fit._main_table(), pictures),
+        Section("Coefficients", text, fit._main_table(), pictures),
         *lambda_sections([fit], colours),
         *reading_section(fit._said("reading")),
         what_ran([fit], fit._record.arguments),
@@ -89,5 +105,5 @@ def chapter_of(fit: FitView, findings: Findings, y: pd.Series | None, values: pd
     if fit.probability is not None:
         files["probability.csv"] = fit.probability.reset_index()
     warnings = fit._said("caveat", "warning")
-    first_screen = findings.sections({}, y, values)
+    first_screen = _first_screen(fit, findings, source)
     return Chapter(f"Predictors of {fit.response}", findings.lead(), warnings, sections, files, first_screen)
