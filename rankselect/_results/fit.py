@@ -29,6 +29,7 @@ from rankselect._results.base import Reportable
 from rankselect._results.predicting import Scale, Scorer
 from rankselect._results.scoring import Line, Scoring
 from rankselect._results.shared_signals import LostSet, lost_sets
+from rankselect._results.training_data import TrainingData
 from rankselect._types import Floats, Ints, PathLike, Table
 
 if TYPE_CHECKING:
@@ -102,7 +103,7 @@ class Fit(Reportable):
     _origin: Origin = field(default_factory=Origin)
     _scoring: Scoring = field(default_factory=Scoring)
     _notes: tuple[Note, ...] = ()
-    _source: r_export.TrainingData | None = None  # the data, for `to_r` and the report; never saved
+    _source: TrainingData | None = None
     _saved_basis: dict[Hashable, str] = field(default_factory=dict)
     _provenance: Provenance | None = None
     _kind = "fit"

@@ -11,8 +11,8 @@ from rankselect._render.page import Chapter, Picture, Section, reading_section, 
 from rankselect._results import evidence, fit_drawing, fit_wording, wording
 from rankselect._results.findings import Findings
 from rankselect._results.fit_view import FitView
-from rankselect._results.r_export import TrainingData
 from rankselect._results.roster import Roster
+from rankselect._results.training_data import TrainingData
 
 _RECORDED = {*DECLARED, "sample_weight_total", "group_count", "effective_n", "fdr"}
 _WORTH_A_BAR = 0.005

@@ -17,8 +17,8 @@ from rankselect._methods.workspace import Workspace
 from rankselect._notes import Note, in_prose, note_kind
 from rankselect._results import wording
 from rankselect._results.fit import Fit
-from rankselect._results.r_export import TrainingData
 from rankselect._results.scoring import Scoring
+from rankselect._results.training_data import TrainingData
 from rankselect._version import __version__
 
 _ALWAYS_RECORDED = ("standardize", "intercept", "ties", "scores", "seed", "thresh")

@@ -18,9 +18,9 @@ from rankselect._methods.registry import arguments_of
 from rankselect._methods.workspace import Workspace
 from rankselect._notes import note_kind, notify
 from rankselect._options import Missing, Settings
-from rankselect._results.r_export import TrainingData
 from rankselect._results.scoring import Line, Scoring
 from rankselect._results.shared_signals import LostSet
+from rankselect._results.training_data import TrainingData
 from rankselect._types import Floats, Table
 
 Scale = Literal["score", "response", "probability"]

@@ -2,27 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from rankselect._data.problem import Problem
 from rankselect._engines.r.bridge import scripts_folder
 from rankselect._errors import RankSelectError
 from rankselect._files import make_folder, write_atomically
 from rankselect._methods.registry import METHODS
 from rankselect._methods.workspace import CV_RULES
-from rankselect._options import Settings
 from rankselect._render import r_script
+from rankselect._results.training_data import TrainingData
 from rankselect._types import PathLike
-
-
-@dataclass(frozen=True, eq=False)
-class TrainingData:
-    problem: Problem
-    settings: Settings
 
 
 def _rule_or_value(asked: Any, grid: list[float] | None, value: float) -> Any:
