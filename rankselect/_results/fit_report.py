@@ -1,11 +1,13 @@
 """The parts of a report that show single fits."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from rankselect._errors import RankSelectError
 from rankselect._options import DECLARED
 from rankselect._render.page import Chapter, Picture, Section, reading_section, settings_section
 from rankselect._results import evidence, fit_drawing, fit_wording, wording
@@ -75,6 +77,14 @@ def _units(fit: FitView) -> str:
     return f"The coefficients are {scale}: per unit of each predictor, and standardized per standard deviation."
 
 
+def _if_unchanged(source: TrainingData | None) -> TrainingData | None:
+    """Once X is no longer what was fitted, the report does without it, as a saved fit's does."""
+    with suppress(RankSelectError):  # its genotype file has changed
+        if source is not None and source.is_unchanged():
+            return source
+    return None
+
+
 def _findings_of(fit: FitView, source: TrainingData | None) -> Findings:
     stands_out = fit.settings.get("signal")
     if stands_out is None and source is not None:
@@ -90,6 +100,7 @@ def _first_screen(fit: FitView, findings: Findings, source: TrainingData | None)
 
 
 def chapter_of(fit: FitView, source: TrainingData | None) -> Chapter:
+    source = _if_unchanged(source)
     findings = _findings_of(fit, source)
     colours = findings.colours()
     pictures = [*coefficient_pictures([fit], colours), *probability_pictures(fit, colours)]

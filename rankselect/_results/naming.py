@@ -131,7 +131,8 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given:
     design = space.design
     terms = problem.encoding.terms.rename("term")
     drawn = estimate.companion or estimate
-    scores = design.centred_scores(estimate.coef) + (estimate.intercept + design.mean @ estimate.coef)
+    centred_scores = design.centred_scores(estimate.coef)
+    scores = centred_scores + (estimate.intercept + design.mean @ estimate.coef)
     event = design.rows.structure.event
     selected = names_at(terms, estimate.strongest_first(space.task.scale))
     settings = _settings(space, method, estimate)
@@ -165,5 +166,5 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given:
         _origin=replace(problem.origin, variants=None),
         _scoring=Scoring.of(problem, estimate),
         _notes=notes,
-        _source=TrainingData(problem, space.settings),
+        _source=TrainingData(problem, space.settings, estimate.coef, centred_scores),
     )

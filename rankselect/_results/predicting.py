@@ -111,7 +111,7 @@ class Scorer:
             raise RankSelectError('This fit was saved without what scale="probability" needs. Fit it again.')
         problem = self.source.problem
         design = problem.design
-        if not design.is_unchanged():
+        if not self.source.is_unchanged():
             raise RankSelectError('X has been changed since the fit was made. Fit it again for scale="probability".')
         own_scores = [line.on_training_rows(design) for line in (self.line, self.scoring.average) if line is not None]
         self.scoring.curves[:] = learn_curves(problem, self.source.settings, self._models, own_scores)

@@ -70,7 +70,7 @@ def _check_redoable(fits: Mapping[str, Any], source: TrainingData | None) -> Tra
         raise RankSelectError("to_r needs the data, which a saved or pickled fit does not hold. Fit it again.")
     if options := source.problem.rows.structure.options:
         raise RankSelectError(f"to_r cannot export a fit that was made with {' and '.join(options)}.")
-    if not source.problem.design.is_unchanged():
+    if not source.is_unchanged():
         raise RankSelectError("X has been changed since the fit was made. Fit it again, then export.")
     return source
 
