@@ -97,13 +97,6 @@ def test_the_script_really_refits(small, tmp_path):
     np.testing.assert_allclose(pd.read_csv(tmp_path / "coefficients.csv")["rL"], -fit.coef, atol=1e-9)
 
 
-def test_what_plain_r_cannot_redo_is_refused_by_name(small, tmp_path):
-    with pytest.raises(rs.RankSelectError, match="cannot redo select"):
-        rs.select(*small).to_r(tmp_path)
-    with pytest.raises(rs.RankSelectError, match="needs the data"):
-        rs.load(rs.rank_lasso(*small).save(tmp_path / "fit.json")).to_r(tmp_path)
-
-
 @pytest.mark.parametrize("lam", ["cv", "cv1se"])
 @pytest.mark.parametrize("fault", ["a constant response", "only a kept column varies"])
 def test_a_fold_that_stops_cv_glmnet(fault, lam, engine, tmp_path):

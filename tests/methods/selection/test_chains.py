@@ -66,6 +66,12 @@ def test_the_samples_are_the_mean_of_both_chains_after_warming_up_under_the_doub
     assert samples.draws.tolist() == [[0, -1]] * 100 + [[0, 1]] * 100
 
 
+def test_without_an_intercept_the_first_column_is_still_among_the_draws(scripted, orthogonal):
+    x = orthogonal(20, 2)
+    _, samples, _ = scripted(x, x @ [2, 1], [[0.9, 0.5]] * 2, intercept=False)
+    assert samples.draws.tolist() == [[0, -1]] * 100 + [[0, 1]] * 100
+
+
 def test_reweighting_gives_no_probability_above_1(scripted, orthogonal, monkeypatch):
     monkeypatch.setattr(chains, "weight_of_draws", lambda model, empty_share: 1.2)
     x = orthogonal(20, 2)

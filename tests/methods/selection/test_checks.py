@@ -73,7 +73,7 @@ def test_neighbours_are_sought_within_each_group_about_its_own_level(plain_backg
 @pytest.mark.parametrize("way", [0.5, -0.5])
 @pytest.mark.parametrize(
     ("onward", "back", "expected"),
-    [(80, 0, []), (72, 8, ["nearly_sorted"]), (71, 9, ["neighbours_alike"])],
+    [(80, 0, []), (79, 1, ["nearly_sorted"]), (72, 8, ["nearly_sorted"]), (71, 9, ["neighbours_alike"])],
 )
 def test_a_sorted_response_is_harmless_and_a_nearly_sorted_one_may_be(way, onward, back, expected, plain_background):
     y = way * np.repeat([1, -1, 0], [onward, back, 21])[::-1].cumsum()
@@ -183,6 +183,7 @@ def test_a_bend_is_tested_beside_the_stronger_findings_alone(p_value, leaders, n
         ([6, 6, 6, 6], [], {}, {"share": 0.1, "where": "X"}),
         ([6, 6, 6, 5], [], {}, None),
         ([0, 12, 1, 9], [2, 3, 0], {}, {"share": 0.15, "where": "'x4'"}),
+        ([0, 12, 1, 9], [3, 1], {}, {"share": 0.2, "where": "'x2'"}),
         ([0, 12, 1, 8], [2, 3, 0], {}, None),
         ([20, 20, 20, 20], [0], {"fill": "minimum"}, None),
         ([20, 20, 20, 20], [0], {"fill": "regression"}, None),

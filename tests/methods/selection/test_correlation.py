@@ -116,9 +116,19 @@ def test_an_estimated_kinship_is_the_mean_product_over_an_even_sample_of_columns
     np.testing.assert_allclose(estimated_kinship(space, most, rows), z @ z.T / len(used))
 
 
-def test_with_every_column_kept_no_rows_are_related(plain_background):
+def test_with_every_column_kept_no_rows_are_related_but_by_their_groups(plain_background):
     space = plain_background(np.eye(12)[:, :1], np.arange(12), keep="x1", kinship=True).space
     assert not matrix_of(*spectra(space)).any()
+    space = plain_background(np.eye(12)[:, :1], np.arange(12), keep="x1", kinship=True, groups=np.arange(12) // 3).space
+    np.testing.assert_allclose(matrix_of(spectra(space)[0]), np.kron(np.eye(4), np.ones((3, 3))), atol=1e-12)
+
+
+def test_a_kinship_whose_eight_copies_would_not_fit_in_memory_is_refused(plain_background, monkeypatch):
+    monkeypatch.setattr("rankselect._data.limits.available_memory", lambda: 0)
+    row = np.arange(8192)
+    space = plain_background(np.sin(row)[:, None], row, kinship=True).space
+    with pytest.raises(rs.RankSelectError, match=r"kinship relates every two rows.*8,192 x 8,192.*4\.0 GiB"):
+        spectra(space)
 
 
 def test_with_groups_the_choices_run_from_nearly_all_kinship_to_nearly_all_groups(plain_background):

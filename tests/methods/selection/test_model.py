@@ -142,7 +142,14 @@ def test_weights_are_worth_their_effective_n_and_each_group_has_its_rows_togethe
     np.testing.assert_allclose(noise.precision * noise.scalars[VARIANCE], noise.counts)
     assert [part.tolist() for part in np.split(groups[order], noise.starts)] == [[], [0, 0, 0], [2], [1, 1], []]
     assert len(noise.shrink) == 3 and (noise.shrink > 0).all()
-    assert not len(noise_of(plain_background(x, np.arange(6)))[0].shrink)
+    ungrouped, _ = noise_of(plain_background(x, np.arange(6)))
+    assert not len(ungrouped.shrink) and not len(ungrouped.starts)
+
+
+@pytest.mark.parametrize("y", [[3, 4, 1, 2, 5, 6], [5, 6, 3, 4, 1, 2]])
+def test_the_first_and_the_last_group_are_bounded_whichever_they_are(y, plain_background):
+    noise, _ = noise_of(plain_background(np.eye(6)[:, :2], y, groups=np.arange(6) // 2))
+    assert noise.starts.tolist() == [0, 2, 4, 6]
 
 
 @pytest.mark.parametrize("tied", [10, 13])

@@ -29,6 +29,12 @@ def test_columns_that_tie_in_their_product_with_y_stay_apart(plain_background):
     assert pool.copies.tolist() == [1] * 6 and pool.sign.tolist() == [-1, -1, -1, 1, 1, 1]
 
 
+def test_a_column_with_exactly_no_product_with_y_is_still_one_with_its_negative(plain_background):
+    y = np.array([0.0, 0, 1, 1])
+    column = np.array([1.0, -1, 0, 0])
+    assert pool_of(plain_background(np.column_stack([column, -column]), y), y).copies.tolist() == [2]
+
+
 def test_rows_go_by_their_groups_total_then_by_score_then_by_distance_from_the_centre(plain_background):
     rng = np.random.default_rng(0)
     x = rng.normal([0, 50, -3], [1, 20, 0.1], (24, 3))

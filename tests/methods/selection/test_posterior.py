@@ -60,6 +60,11 @@ def test_the_set_is_those_over_a_half_or_the_largest_within_the_fdr(options, exp
     assert fit.settings["best_probability"] == 0.875 and fit.settings["signal"] == bool(expected)
 
 
+def test_every_column_may_be_within_the_fdr(select_given, graded):
+    x, y = graded
+    assert len(select_given(x[:, :3], y, 0.9, fdr=0.11).selected) == 3
+
+
 @pytest.mark.parametrize(("copies", "chance", "expected"), [(2, 0.995, ["x2"]), (2, 0.985, []), (3, 1, [])])
 def test_of_two_equal_columns_with_a_sure_signal_the_first_is_taken(copies, chance, expected, select_given, graded):
     x, y = graded
@@ -87,6 +92,11 @@ def test_with_nothing_to_choose_from_the_mean_model_is_least_squares_on_the_kept
     np.testing.assert_allclose(fit.predict(x, average=True), np.polyval(np.polyfit(x[:, 0], scores, 1), x[:, 0]))
     assert fit.probability.tolist() == [1, 0]
     assert fit.settings["signal_probability"] == fit.settings["chain_difference"] == 0
+
+
+def test_a_column_that_the_kept_ones_make_up_has_no_chance(select_given, graded):
+    x, y = graded
+    assert select_given(x[:, [0, 0, 1]], y, 0.9, keep="x1").probability.tolist() == [1, 0, 0.9]
 
 
 def test_chains_that_differ_by_over_a_quarter_outside_the_sets_say_so(select_given, graded):
