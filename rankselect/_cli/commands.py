@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import rankselect as rs  # its names load on first use, so a command waits only for what it runs
@@ -80,7 +81,7 @@ def _export(arguments: Namespace, result: Any) -> None:
 
 def predict(arguments: Namespace) -> int:
     model = load(arguments.model)
-    table, rows = load_new_rows(arguments, model)
+    table, is_read = load_new_rows(arguments, model)
     scales: list[Any] = [arguments.scale]
     if arguments.scale == "both":
         scales = ["score", "response"] if model._record.fits_ranks else ["response"]
@@ -88,9 +89,9 @@ def predict(arguments: Namespace) -> int:
         columns = [model.predict(table, scale, **given(arguments, ["average", "missing"])) for scale in scales]
     if "response" in scales and model._record.fits_ranks:
         print(f"Note: {model.response} is predicted by its median, and not by its mean.", file=sys.stderr)
-    scores = pd.concat(columns, axis=1).reindex(rows)
-    ids = pd.Series(rows, rows, name=rows.name or "row")
-    print(tables.to_csv(pd.concat([ids, scores], axis=1)), end="")
+    scores = pd.concat(columns, axis=1).set_axis(np.flatnonzero(is_read))
+    ids = pd.Series(is_read.index, name=is_read.index.name or "row")
+    print(tables.to_csv(pd.concat([ids, scores.reindex(ids.index)], axis=1)), end="")
     return 0
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rankselect._cli.kinship_file import read_kinship
@@ -20,6 +21,7 @@ from rankselect._options import DECLARED
 from rankselect._reading.files import read_files, with_second_file
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.plink import open_genotypes, people_of
+from rankselect._reading.tables import has_row_numbers
 from rankselect._results.fit import Fit
 
 Loaded = pd.DataFrame | Genotypes
@@ -79,8 +81,8 @@ def _genotypes(arguments: Namespace, roles: Roles) -> Genotypes:
     return genotypes.take(variants=~unwanted) if unwanted.any() else genotypes
 
 
-def _read(arguments: Namespace, form: Format, roles: Roles) -> tuple[Loaded, int]:
-    """The table, and how many rows its files have. The second file gives the responses and what the first lacks."""
+def _read(arguments: Namespace, form: Format, roles: Roles) -> tuple[Loaded, dict[int, str]]:
+    """The table, and its `unread` rows. The second file gives the responses and what the first lacks."""
     flags = vars(arguments)
     others = [name for name in ("response_file", "covariate_file") if name in flags]
     own_layout = {name: flags[f"metadata_{name}"] for name in _FORMAT_FLAGS if f"metadata_{name}" in flags}
@@ -92,12 +94,12 @@ def _read(arguments: Namespace, form: Format, roles: Roles) -> tuple[Loaded, int
     if arguments.files[0].endswith(".bed"):
         table = _genotypes(arguments, roles)
         keys = people_of(table)
-        row_count = len(table)
+        unread = {}
     else:
         first = read_files(arguments.files, form, roles)
         table = first.frame
         keys = first.keys
-        row_count = first.row_count
+        unread = first.unread
     for flag in others:
         present = set(map(folded, _frame_of(table).columns))
         needed = [*responses, *(name for name in roles.needed if folded(name) not in present)]
@@ -110,7 +112,7 @@ def _read(arguments: Namespace, form: Format, roles: Roles) -> tuple[Loaded, int
         table = with_second_file(table, keys, flags[flag], second_form, second, by_position="by_position" in flags)
     if lacking := [name for name in roles.drop if folded(name) not in roles.dropped]:
         raise RankSelectError(f"--drop names {listing(lacking)}, which no file has.")
-    return table, row_count
+    return table, unread
 
 
 def named_columns(arguments: Namespace) -> list[Hashable]:
@@ -155,7 +157,7 @@ def load_table(arguments: Namespace) -> Loaded:
     return table
 
 
-def _read_as_trained(arguments: Namespace, model: Fit) -> tuple[Loaded, int]:
+def _read_as_trained(arguments: Namespace, model: Fit) -> tuple[Loaded, dict[int, str]]:
     reading = model._origin.reading
     needed = model._scorer.columns(average="average" in arguments)
     levels = {name: model._encoding.levels[name] for name in needed if name in model._encoding.levels}
@@ -189,12 +191,18 @@ def _read_as_trained(arguments: Namespace, model: Fit) -> tuple[Loaded, int]:
     return _read(arguments, Format(**options), roles)
 
 
-def load_new_rows(arguments: Namespace, model: Fit) -> tuple[Loaded, pd.Index]:
+def load_new_rows(arguments: Namespace, model: Fit) -> tuple[Loaded, pd.Series]:
     """Read as the training file was: with its layout, its id column, and its columns' types and units.
 
-    Also returns the ids of all the rows. Where rows have only numbers, those include the empty ones.
+    Also returns whether each row of the files, under its id, is in the table. An empty row or a total is not.
     """
-    table, row_count = _read_as_trained(arguments, model)
-    if table.index.name == "row" and table.index.dtype.kind == "i":
-        return table, pd.RangeIndex(1, row_count + 1, name="row")
-    return table, table.index
+    table, unread = _read_as_trained(arguments, model)
+    is_read = np.ones(len(table) + len(unread), bool)
+    is_read[list(unread)] = False
+    if isinstance(table, pd.DataFrame) and has_row_numbers(table.index):
+        numbers = pd.RangeIndex(1, len(is_read) + 1, name="row")
+        return table.set_axis(numbers[is_read]), pd.Series(is_read, numbers)
+    ids = np.empty(len(is_read), object)
+    ids[is_read] = table.index
+    ids[~is_read] = list(unread.values())
+    return table, pd.Series(is_read, pd.Index(ids, name=table.index.name))

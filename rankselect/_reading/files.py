@@ -20,7 +20,7 @@ from rankselect._reading.h5ad import EXTRAS
 from rankselect._reading.joining import Keys, join
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sheet import Sheet, read_sheet
-from rankselect._reading.tables import Table, distinct_names, recorded, to_table, with_extras
+from rankselect._reading.tables import Table, distinct_names, has_row_numbers, recorded, to_table, with_extras
 from rankselect._reading.transposing import transposed
 from rankselect._reading.typed import typed_frame
 from rankselect._reading.workbooks import OLD_EXCEL, workbook_grid
@@ -66,7 +66,7 @@ def _sparse_table(frame: pd.DataFrame, roles: Roles) -> Table:
     frame = frame.set_axis(distinct_names(list(frame.columns)), axis=1)
     frame = frame.drop(columns=[find_column(name, frame.columns, "column to drop") for name in roles.drop])
     roles.dropped.update(map(folded, roles.drop))
-    return Table(with_extras(frame, extras, roles, Notation()), {"": list(map(str, frame.index))}, len(frame))
+    return Table(with_extras(frame, extras, roles, Notation()), {"": list(map(str, frame.index))})
 
 
 def _table(content: Grid | pd.DataFrame, given: Format, roles: Roles) -> Table:
@@ -111,20 +111,20 @@ def _stacked(tables: list[Table]) -> Table:
     categorical = {name for table in tables for name in table.frame.select_dtypes("category")}
     if categorical:
         frame = frame.astype(dict.fromkeys(categorical, "category"))
-    numbers: list[int] = []
-    row_count = 0
+    is_numbered = has_row_numbers(frame.index)
+    if is_numbered:
+        frame.index = pd.RangeIndex(1, len(frame) + 1, name="row")
+    unread: dict[int, str] = {}
+    above = 0
     for table in tables:
-        if frame.index.name == "row" and frame.index.dtype.kind == "i":
-            numbers.extend(table.frame.index + row_count)
-        row_count += table.row_count
-    if numbers:
-        frame.index = pd.Index(numbers, name="row")
+        unread |= {above + position: label for position, label in table.unread.items()}
+        above += len(table.frame) + len(table.unread)
     shared = [name for name in tables[0].keys if all(name in table.keys for table in tables)]
     keys = {name: [cell for table in tables for cell in table.keys[name]] for name in shared}
-    if not keys and not numbers:  # the files call their ids by different names
+    if not keys and not is_numbered:  # the files call their ids by different names
         keys = {"": list(map(str, frame.index))}
     frame.attrs = dict(tables[0].frame.attrs)
-    return Table(frame, keys, row_count)
+    return Table(frame, keys, unread)
 
 
 def read_files(files: Any, form: Format, roles: Roles) -> Table:

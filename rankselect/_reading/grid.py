@@ -11,7 +11,7 @@ from rankselect._reading import margins
 from rankselect._reading.bulk import Wanted
 from rankselect._reading.cells import Notation, tidy
 from rankselect._reading.layout import Format
-from rankselect._reading.margins import Row, filled
+from rankselect._reading.margins import Row, Unread, filled
 
 BYTES_PER_TEXT_CELL = 80
 _MOST_UNIT_ROWS = 3
@@ -38,7 +38,7 @@ class Grid:
 
 @dataclass(frozen=True)
 class Body:
-    """An empty name is a column without one. `rows` gives one cell for each name, and fills `empty_lines`.
+    """An empty name is a column without one. `rows` gives one cell for each name, and adds to `unread`.
 
     `above` holds the lines over the header. `annotations` is how many columns describe the rows, and `descriptions`
     are the rows that describe the columns, if the file says so. Given what is wanted, `rows` may give runs.
@@ -51,7 +51,7 @@ class Body:
     above: list[list[str]] = field(default_factory=list)
     annotations: int | None = None
     descriptions: list[list[str]] = field(default_factory=list)
-    empty_lines: set[int] = field(default_factory=set)
+    unread: Unread = field(default_factory=dict)
 
 
 @note_kind()
@@ -189,26 +189,26 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
         if not form.keep_all_rows and not form.transpose:
             header_rows += _units_rows(sample[1:], Notation(missing=form.gap_spellings))
     described = gct[1] if gct and form.transpose else 0
-    unread = list(islice(_content(grid, header_line - 1), header_rows + described))
-    last_unread = unread[-1][0] if unread else header_line - 1
-    descriptions = list(_of_full_width(iter(unread[header_rows:]), names, header_line, grid.separator))
-    empty_lines = set[int]()
+    head = list(islice(_content(grid, header_line - 1), header_rows + described))
+    end_of_head = head[-1][0] if head else header_line - 1
+    descriptions = list(_of_full_width(iter(head[header_rows:]), names, header_line, grid.separator))
+    unread = {line: dict(enumerate(cells)) for line, cells in head[1:header_rows] if is_guessed}
 
     def data_lines(wanted: Wanted | None) -> Iterator[Row]:
-        source = grid.in_bulk(last_unread + 1, wanted) if grid.in_bulk and wanted else grid.rows()
+        source = grid.in_bulk(end_of_head + 1, wanted) if grid.in_bulk and wanted else grid.rows()
         for line, cells in source:
-            if line <= last_unread:
+            if line <= end_of_head:
                 continue
             # In a single column, "" is how a gap is written.
             if any(map(str.strip, cells)) or (len(cells) == len(names) and (len(names) == 1 or not form.guess)):
                 yield line, cells
-            elif len(cells) > 1:
-                empty_lines.add(line)
+            elif len(cells) > 1 or len(names) == 1:
+                unread[line] = {}
 
     def rows(wanted: Wanted | None) -> Iterator[Row]:
         lines = data_lines(wanted)
         if not form.keep_all_rows:
-            lines = margins.without_footer(lines, len(names), first_rows[header_rows:])
+            lines = margins.without_footer(lines, len(names), first_rows[header_rows:], unread)
         return _of_full_width(lines, names, header_line, grid.separator)
 
     return Body(
@@ -219,5 +219,5 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
         above=[cells for _, cells in above],
         annotations=gct[0] if gct else None,
         descriptions=[cells for _, cells in descriptions],
-        empty_lines=empty_lines,
+        unread=unread,
     )

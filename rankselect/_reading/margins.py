@@ -10,6 +10,7 @@ from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import DASHES, Notation, is_word, looks_like_number, shape
 
 Row = tuple[int, list[str]]  # a line number and its cells
+Unread = dict[int, dict[int, str]]  # the rows that are no samples, by place, each with its text by column
 
 _LOOKED_AT = 200  # cells of a row
 _NOT_MEASURED = re.compile(
@@ -49,15 +50,14 @@ def _is_a_value(word: str, notation: Notation) -> bool:
 
 
 def describes_columns(cells: list[str], below: list[list[str]], notation: Notation) -> bool:
-    """Whether a row holds names, units or types: words over the columns of numbers, and no label of a sample."""
+    """Whether a row holds names, units or types: words over the columns of numbers, and no sample's id or level."""
     if cells[0].startswith("#q2:") or DASHES.issuperset(filter(None, map(str.strip, cells))):
         return True
     over_numbers = []
     for place, cell in enumerate(cells[:_LOOKED_AT]):
         column = _column(below, place)
         if any(map(is_word, column)):
-            is_label = place == 0 or cell.strip() not in column
-            if is_label and is_word(cell) and shape(cell) in map(shape, column):
+            if is_word(cell) and shape(cell) in map(shape, column):
                 return False
         elif _has_number(column):
             over_numbers.append(cell.strip())
@@ -134,17 +134,19 @@ def _is_footnote(cells: list[str], width: int, sample: list[list[str]]) -> bool:
     texts = {place: cell.strip() for place, cell in enumerate(cells[:_LOOKED_AT]) if cell.strip()}
     if not texts or not all(map(is_word, texts.values())):
         return False
+    if any(shape(text) in map(shape, _column(sample, place)) for place, text in texts.items()):
+        return False
+    if len(cells) < width:
+        return True
     place, text = next(iter(texts.items()))
     column = _column(sample, place)
-    if len(cells) < width:
-        return shape(text) not in map(shape, column)
     most_spaces = max((cell.count(" ") for cell in column), default=0)
     is_prose = text.count(" ") > 2 * most_spaces + 1 or text.startswith(("*", "#")) or ": " in text
     is_alien = " " in text and not any(map(is_word, column))
-    return 2 * len(texts) <= width and (is_prose or is_alien) and shape(text) not in map(shape, column)
+    return 2 * len(texts) <= width and (is_prose or is_alien)
 
 
-def without_footer(rows: Iterator[Row], width: int, sample: list[list[str]]) -> Iterator[Row]:
+def without_footer(rows: Iterator[Row], width: int, sample: list[list[str]], unread: Unread) -> Iterator[Row]:
     """Hold back lines that look like a footnote, and drop them if no data follow."""
     full_rows = [cells for cells in sample if 2 * filled(cells) > width or _has_number(cells)]
     held: list[Row] = []
@@ -155,6 +157,7 @@ def without_footer(rows: Iterator[Row], width: int, sample: list[list[str]]) -> 
             yield from held
             held.clear()
             yield row
+    unread.update({line: dict(enumerate(cells)) for line, cells in held if len(cells) >= width})
     texts = [" ".join(cells).strip() for _, cells in held if not cells[0].endswith("_table_end")]
     if texts:
         notify(footnote_skipped(held[0][0], texts))

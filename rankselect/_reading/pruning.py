@@ -84,4 +84,7 @@ def _named_rows(sheet: Sheet, label: str) -> list[int]:
 def prune(sheet: Sheet, form: Format) -> None:
     sheet.drop_rows([row for label in as_names(form.drop_rows) for row in _named_rows(sheet, str(label))])
     if not form.keep_all_rows:
-        sheet.drop_rows(_summaries(sheet, form))
+        rows = _summaries(sheet, form)
+        for row in rows:
+            sheet.unread[sheet.places[row]] = {column: cells[row] for column, cells in sheet.text.items()}
+        sheet.drop_rows(rows)

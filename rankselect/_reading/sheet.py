@@ -15,6 +15,7 @@ from rankselect._errors import RankSelectError
 from rankselect._reading.cells import DOUBTFUL_GAPS, Notation, detect_decimal, is_written_as_loss, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body
 from rankselect._reading.layout import Format, Roles
+from rankselect._reading.margins import Unread
 from rankselect._reading.words import without_unit
 from rankselect._types import Floats
 
@@ -44,7 +45,7 @@ class Sheet:
     units: dict[str, str] = field(default_factory=dict)
     logical: set[str] = field(default_factory=set)
     doubtful_gaps: dict[str, set[int]] = field(default_factory=dict)
-    empty_lines: set[int] = field(default_factory=set)
+    unread: Unread = field(default_factory=dict)
     formula_lines: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
@@ -155,6 +156,4 @@ def read_sheet(body: Body, form: Format, roles: Roles) -> Sheet:
                 values.append(tidy(row[column]))
     numbers[:, list(textual)] = np.nan
     doubtful = {cell: columns - textual for cell, columns in doubtful.items() if columns - textual}
-    return Sheet(
-        body.names, numbers, text | late, notation, places, doubtful_gaps=doubtful, empty_lines=body.empty_lines
-    )
+    return Sheet(body.names, numbers, text | late, notation, places, doubtful_gaps=doubtful, unread=body.unread)

@@ -1,7 +1,8 @@
 """A sheet becomes a frame: its ids the index, and what is neither dropped nor an id the columns."""
 
+from bisect import bisect
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,14 @@ from rankselect._reading.sheet import Sheet
 
 @dataclass(frozen=True)
 class Table:
-    """`keys` are the columns, as text, by which another file can be joined. `row_count` includes the empty rows."""
+    """`keys` are the columns, as text, by which another file can be joined.
+
+    `unread` has the id of each row that is no sample, by its position among all the rows.
+    """
 
     frame: pd.DataFrame
     keys: dict[str, list[str]]
-    row_count: int
+    unread: dict[int, str] = field(default_factory=dict)
 
 
 @note_kind()
@@ -107,13 +111,14 @@ def _frame_of(sheet: Sheet, kept: list[int], categorical: set[int], roles: Roles
     return pd.concat([frame, pd.DataFrame(others).set_axis(index)], axis=1)[[sheet.names[column] for column in kept]]
 
 
-def _row_numbers(sheet: Sheet, roles: Roles) -> pd.Index:
-    """Predictions with no ids are matched by their place, so there an empty row keeps its number."""
-    if not roles.to_predict or not sheet.empty_lines:
-        return pd.RangeIndex(1, len(sheet.places) + 1, name="row")
-    empty_above = np.searchsorted(sorted(sheet.empty_lines), sheet.places)
-    numbers: list[int] = (np.arange(1, len(sheet.places) + 1) + empty_above).tolist()
-    return pd.Index(numbers, name="row")
+def has_row_numbers(index: pd.Index) -> bool:
+    return index.name == "row" and index.dtype.kind == "i"
+
+
+def _unread_ids(sheet: Sheet, column: int) -> dict[int, str]:
+    places = sorted(sheet.unread)
+    positions = [bisect(sheet.places, place) + above for above, place in enumerate(places)]
+    return dict(zip(positions, (sheet.unread[place].get(column, "").strip() for place in places), strict=True))
 
 
 def to_table(sheet: Sheet, roles: Roles) -> Table:
@@ -123,18 +128,20 @@ def to_table(sheet: Sheet, roles: Roles) -> Table:
     roles.dropped.update(folded(names[column]) for column in dropped)
     in_matrix = [name for name in roles.categorical if name not in sheet.extras]
     categorical = _positions(in_matrix, sheet, "categorical column", roles.optional)
-    if sheet.empty_lines:
-        notify(empty_rows_skipped(len(sheet.empty_lines), min(sheet.empty_lines)))
+    empty_lines = [line for line, cells in sheet.unread.items() if not cells]
+    if empty_lines:
+        notify(empty_rows_skipped(len(empty_lines), min(empty_lines)))
     keys = plink_tables.people(sheet) if guess else {}
     if keys:
         dropped |= plink_tables.apply_rules(sheet, roles)
     if keys and (roles.id is None or (roles.to_predict and roles.id == "IID")):
         index = plink_tables.person_ids(keys)
+        ids = [list(keys).index("IID")]
     else:
         ids = identifiers.identifiers(sheet, roles, dropped | categorical, guess=guess)
         keys = identifiers.join_keys(sheet, roles, ids)
         dropped |= set(ids)
-        index = _row_numbers(sheet, roles)
+        index = pd.RangeIndex(1, len(sheet.places) + 1, name="row")
         if ids:
             index = pd.Index(identifiers.labels(sheet, ids[0]), name=sheet.names[ids[0]] or "id")
     kept = [column for column in range(len(names)) if column not in dropped]
@@ -142,4 +149,4 @@ def to_table(sheet: Sheet, roles: Roles) -> Table:
         kept = sorted(_positions(roles.needed, sheet, "column", roles.optional) - dropped)
     frame = _frame_of(sheet, kept, categorical, roles, index)
     frame = with_extras(frame, sheet.extras, roles, Notation(literal=not guess))
-    return Table(frame, keys, len(frame) + len(sheet.empty_lines))
+    return Table(frame, keys, _unread_ids(sheet, ids[0] if ids else 0))

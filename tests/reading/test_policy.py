@@ -206,3 +206,39 @@ def test_a_single_column_keeps_its_phrases_and_its_gaps():
         "very bad",
         "very good",
     ]
+
+
+SAMPLES = [f"s{row},{row % 7}.5,{row * row % 11}.25,{'ab'[row % 2]}" for row in range(1, 13)]
+NO_SAMPLES = {
+    "an empty row": ([*SAMPLES[:2], ",,,", *SAMPLES[2:]], 2),
+    "an empty first row": ([",,,", *SAMPLES], 0),
+    "words": (["pool,high,low,", *SAMPLES], 0),
+    "a long name": ([*SAMPLES, "The last one from the north,,,"], 12),
+    "a total": ([*SAMPLES, "Total,42,48,"], 12),
+}
+
+
+@pytest.mark.parametrize("has_ids", [True, False])
+@pytest.mark.parametrize("case", NO_SAMPLES)
+def test_predict_gives_a_row_that_is_no_sample_its_place_and_id(case, has_ids, run, tmp_path):
+    def predicted(*files):
+        status, out, _ = run(f"predict m.json {' '.join(files)}")
+        assert status == 0
+        return pd.read_csv(io.StringIO(out), dtype=str, keep_default_na=False).to_numpy().T.tolist()[:2]
+
+    lines, place = NO_SAMPLES[case]
+    for name, rows in (("clean", SAMPLES), ("new", lines)):
+        (tmp_path / name).write_text("\n".join(["id,x,z,arm", *rows]))
+    assert run(f"fit clean --response z --lam 0 --save m.json {'' if has_ids else '--drop id'}")[0] == 0
+    flag = [] if has_ids else ["--no-id"]
+    expected = predicted("clean", *flag)[1]
+    expected.insert(place, "")
+    ids = [line.partition(",")[0] for line in lines] * 2 if has_ids else list(map(str, range(1, 27)))
+    assert predicted("new", "new", *flag) == [ids, expected * 2]
+
+
+def test_a_level_shows_that_a_row_at_an_edge_is_a_sample():
+    rows = "".join(f"{line}\n" for line in SAMPLES)
+    assert len(read(f"id,x,z,arm\n{rows}The last one from the north,,,a\n")) == 13
+    with pytest.raises(rs.RankSelectError, match="line 2 has 'high'"):
+        read(f"id,x,z,arm\npool,high,low,a\n{rows}")
