@@ -1,7 +1,7 @@
 """What an engine must do. Penalties are literal: column j pays lam * penalty[j] * |b_j|."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -167,6 +167,13 @@ class Curve:
                 variance = (losses / self._fold_share - error[:, None]) ** 2 @ self._fold_share / (count - 1)
         return error, np.sqrt(variance)
 
+    def steps_worth_taking(self) -> int:
+        """How many lambdas to solve at once: those needed before it can stop, and more the longer it has not."""
+        overdue = len(self._sums) - 1 - self._best - _STEPS_PAST
+        if overdue < 0:
+            return -overdue
+        return 1 + overdue // 4
+
     def is_clearly_past_least(self) -> bool:
         if len(self._sums) - 1 - self._best < _STEPS_PAST:
             return False
@@ -211,6 +218,12 @@ class LadProblem:
     cost: Floats
     intercept_cost: float
 
+    def costs_at(self, factors: Floats) -> Floats:
+        """A row for each factor: the costs times it, with the intercept's last. Infinite ones stay so, even at 0."""
+        costs = np.append(self.cost, self.intercept_cost)
+        finite = np.isfinite(costs)
+        return np.where(finite, np.outer(factors, np.where(finite, costs, 0.0)), np.inf)
+
 
 @dataclass(frozen=True, eq=False)
 class LadSolution:
@@ -244,3 +257,15 @@ class Engine(Protocol):
 
     def lad(self, problem: LadProblem, solver: str) -> LadSolution:
         """A call with the last call's `y` starts from where that ended."""
+
+    def lad_path(self, problem: LadProblem, factors: Floats, solver: str) -> Floats:
+        """The same for each of `problem.costs_at(factors)`: a row of coefficients, with the intercept last."""
+
+
+def lad_step_by_step(solve: Callable[[LadProblem], LadSolution], problem: LadProblem, factors: Floats) -> Floats:
+    """`lad_path` for a solver that takes one problem at a time."""
+    rows = []
+    for costs in problem.costs_at(factors):
+        solution = solve(replace(problem, cost=costs[:-1], intercept_cost=costs[-1]))
+        rows.append(np.append(solution.coef, solution.intercept))
+    return np.array(rows)

@@ -1,93 +1,65 @@
 """Least absolute deviations by the simplex method with long steps (Barrodale and Roberts, 1973).
 
-The penalty is q more rows, each with one 1, a response of 0 and its column's cost as its weight. A basis is q rows
-that are fitted exactly. A pivot lets one of them go, and moves as far along that edge as the objective falls.
+A pivot lets one row of the basis go, and moves as far along that edge as the objective falls.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from rankselect._kernels.bank import row_products
-from rankselect._kernels.jit import helper, kernel
+from rankselect._kernels.jit import helper
+from rankselect._kernels.lad_vertex import Vertex, Watch, row_product, set_sign, used_width
 from rankselect._kernels.linalg import dot
-from rankselect._types import Floats, Ints
+from rankselect._types import Ints
 
-OPTIMAL, UNBOUNDED, OUT_OF_PIVOTS = 0, 1, 2
-
-_TOLERANCE = 1e-10  # where a row's weight is about 1
+TOLERANCE = 1e-10  # where a row's weight is about 1
 _LEAST_PIVOT = 1e-9  # for an edge of length 1
 _TIE = 1 + 1e-9  # closer than this, the earlier row leaves first
 
 
-class Vertex(NamedTuple):
-    """`rows` counts the data's and then the penalty's."""
-
-    z: Floats  # rows x q
-    weight: Floats  # rows
-    residual: Floats  # rows; kept up to date only for those that are watched
-    sign: Floats  # rows: of the residual, or 0 in the basis
-    basis: Ints  # q
-    edges: Floats  # q x q: edge k raises basis row k's fitted value by 1, and leaves the others'
-    pull: Floats  # q: the sum of weight * sign * row
-    pivots: Ints  # 1: how many have been made
-
-
-class Crossings(NamedTuple):
-    """Room for one line search, as long as the watched rows."""
-
-    rate: Floats  # of each watched row's fitted value along the edge
-    place: Ints  # among the watched, of the rows whose residuals head for zero
-    distance: Floats  # by place: where they reach it
-
-
 @helper
-def _steepest(vertex: Vertex) -> tuple[int, float]:
-    """The edge along which the objective falls fastest, or -1, and its product with the pull."""
+def steepest(vertex: Vertex) -> int:
+    """The edge along which the objective falls fastest, or -1."""
     best = -1
     best_fall = 0.0
-    best_pull = 0.0
-    for k in range(len(vertex.basis)):
-        edge = vertex.edges[k]
-        pull = dot(edge, vertex.pull)
-        excess = abs(pull) - vertex.weight[vertex.basis[k]]
-        if excess > _TOLERANCE:
-            fall = excess / np.sqrt(dot(edge, edge))
+    for k in range(vertex.admitted[0]):
+        excess = abs(vertex.slope[k]) - vertex.weight[vertex.basis[k]]
+        if excess > TOLERANCE:
+            fall = excess * excess / vertex.square[k]
             if fall > best_fall * _TIE or (fall * _TIE >= best_fall and vertex.basis[k] < vertex.basis[best]):
                 best = k
                 best_fall = fall
-                best_pull = pull
-    return best, best_pull
+    return best
 
 
 @helper
-def _swap(place: Ints, i: int, j: int) -> None:
-    held = place[i]
-    place[i] = place[j]
-    place[j] = held
+def _swap(places: Ints, i: int, j: int) -> None:
+    held = places[i]
+    places[i] = places[j]
+    places[j] = held
 
 
 @helper
-def _turning_point(vertex: Vertex, watched: Ints, crossings: Crossings, count: int, fall: float) -> int:
-    """Order the crossings so that those before the one that ends the fall come first. Its index, or -1."""
-    place = crossings.place
+def _turning_point(vertex: Vertex, watch: Watch, count: int, fall: float) -> int:
+    """Order the closing gaps so that those before the one that ends the fall come first. Its index, or -1."""
+    closing = watch.closing
     low = 0
     high = count
     while low < high:
-        _swap(place, (low + high) // 2, high - 1)
-        last = place[high - 1]
+        _swap(closing, (low + high) // 2, high - 1)
+        last = closing[high - 1]
+        limit = watch.distance[last]
         middle = low
+        for i in range(low, high - 1):  # without a branch, which could not be predicted
+            is_nearer = watch.distance[closing[i]] < limit
+            _swap(closing, i, middle)
+            middle += is_nearer
+        _swap(closing, middle, high - 1)
         rise = 0.0
-        for i in range(low, high - 1):
-            if crossings.distance[place[i]] < crossings.distance[last]:
-                rise += 2 * vertex.weight[watched[place[i]]] * abs(crossings.rate[place[i]])
-                _swap(place, i, middle)
-                middle += 1
-        _swap(place, middle, high - 1)
+        for place in closing[low:middle]:
+            rise += 2 * vertex.weight[watch.rows[place]] * watch.rate[place]
         if rise >= fall:
             high = middle
             continue
-        fall -= rise + 2 * vertex.weight[watched[last]] * abs(crossings.rate[last])
+        fall -= rise + 2 * vertex.weight[watch.rows[last]] * watch.rate[last]
         if fall <= 0:
             return middle
         low = middle + 1
@@ -95,57 +67,83 @@ def _turning_point(vertex: Vertex, watched: Ints, crossings: Crossings, count: i
 
 
 @helper
-def _set_sign(vertex: Vertex, row: int, sign: float) -> None:
-    change = vertex.weight[row] * (sign - vertex.sign[row])
-    vertex.sign[row] = sign
-    for j in range(len(vertex.pull)):
-        vertex.pull[j] += change * vertex.z[row, j]
+def _find_closing(vertex: Vertex, watch: Watch, k: int) -> int:
+    """Follow the watched gaps down edge k, and say how many close."""
+    edge = vertex.edges[k, : used_width(vertex)]
+    count = watch.size[0]
+    way = np.sign(vertex.slope[k])
+    for place in range(count):
+        row = watch.rows[place]
+        watch.rate[place] = way * vertex.sign[row] * row_product(vertex.z, vertex.position, row, edge)
+    least_rate = _LEAST_PIVOT * np.sqrt(vertex.square[k])
+    found = 0
+    for place in range(count):
+        watch.distance[place] = max(watch.gap[place], 0.0) / watch.rate[place]
+        watch.closing[found] = place
+        found += watch.rate[place] > least_rate
+    return found
 
 
 @helper
 def _exchange(vertex: Vertex, k: int, row: int) -> None:
+    """Put the row in place k of the basis, and price the new edges while they are in the cache."""
     vertex.basis[k] = row
-    edge = vertex.edges[k]
-    pivot = dot(edge, vertex.z[row])
-    for j in range(len(edge)):
+    width = used_width(vertex)
+    pull = vertex.pull
+    edge = vertex.edges[k, :width]
+    pivot = row_product(vertex.z, vertex.position, row, edge)
+    for j in range(width):
         edge[j] /= pivot
-    for other in range(len(edge)):
-        if other != k:
-            changed = vertex.edges[other]
-            factor = dot(changed, vertex.z[row])
-            for j in range(len(edge)):
-                changed[j] -= factor * edge[j]
+    for other in range(vertex.admitted[0]):
+        if other == k:
+            continue
+        changed = vertex.edges[other, :width]
+        factor = row_product(vertex.z, vertex.position, row, changed)
+        slope = 0.0
+        square = 0.0
+        for j in range(width):
+            entry = changed[j] - factor * edge[j]
+            changed[j] = entry
+            slope += entry * pull[j]
+            square += entry * entry
+        vertex.slope[other] = slope
+        vertex.square[other] = square
+    vertex.slope[k] = dot(edge, pull)
+    vertex.square[k] = dot(edge, edge)
 
 
-@kernel
-def descend(vertex: Vertex, watched: Ints, crossings: Crossings, most_pivots: int) -> int:
-    """Pivot to the optimum, on the assumption that the rows which are not `watched` keep their signs."""
+@helper
+def descend(vertex: Vertex, watch: Watch, furthest: float, most_pivots: int) -> bool:
+    """Pivot towards the optimum, as if the rows that are not watched kept their signs.
+
+    Says whether it was blocked: the next step would have moved the rows by over `furthest`, as a root mean square.
+    """
+    count = watch.size[0]
+    for place in range(count):
+        watch.closed[place] = 0
     for _ in range(most_pivots):
-        k, pull = _steepest(vertex)
+        k = steepest(vertex)
         if k < 0:
-            return OPTIMAL
+            break
         leaving = vertex.basis[k]
-        way = np.sign(pull)
-        row_products(vertex.z, watched, vertex.edges[k], crossings.rate)
-        least_rate = _LEAST_PIVOT * np.sqrt(dot(vertex.edges[k], vertex.edges[k]))
-        count = 0
-        for i in range(len(watched)):
-            crossings.rate[i] *= way
-            if vertex.sign[watched[i]] * crossings.rate[i] > least_rate:
-                crossings.distance[i] = max(vertex.residual[watched[i]] / crossings.rate[i], 0.0)
-                crossings.place[count] = i
-                count += 1
-        turn = _turning_point(vertex, watched, crossings, count, abs(pull) - vertex.weight[leaving])
+        fall = abs(vertex.slope[k]) - vertex.weight[leaving]
+        turn = _turning_point(vertex, watch, _find_closing(vertex, watch, k), fall)
         if turn < 0:
-            return UNBOUNDED
-        step = crossings.distance[crossings.place[turn]]
-        for i in range(len(watched)):
-            vertex.residual[watched[i]] -= step * crossings.rate[i]
-        for i in crossings.place[:turn]:
-            _set_sign(vertex, watched[i], -vertex.sign[watched[i]])
-        entering = watched[crossings.place[turn]]
-        _set_sign(vertex, entering, 0.0)
-        _set_sign(vertex, leaving, -way)
-        _exchange(vertex, k, entering)
-        vertex.pivots[0] += 1
-    return OUT_OF_PIVOTS
+            return True
+        entering = watch.closing[turn]
+        step = watch.distance[entering]
+        for place in range(count):
+            watch.gap[place] -= step * watch.rate[place]
+            watch.closed[place] += step * watch.rate[place]
+        if dot(watch.closed[:count], watch.closed) > count * furthest * furthest:
+            return True
+        for place in watch.closing[:turn]:
+            set_sign(vertex, watch.rows[place], -vertex.sign[watch.rows[place]])
+            watch.gap[place] *= -1
+            watch.closed[place] *= -1
+        set_sign(vertex, watch.rows[entering], 0.0)
+        set_sign(vertex, leaving, -np.sign(vertex.slope[k]))
+        _exchange(vertex, k, watch.rows[entering])
+        watch.rows[entering] = leaving
+        watch.gap[entering] = step
+    return False

@@ -15,10 +15,11 @@ from rankselect._methods.estimate import Estimate, SolverCall
 from rankselect._methods.lassos import Lam, number_or_rule
 from rankselect._methods.record import MethodRecord
 from rankselect._methods.workspace import Workspace
-from rankselect._types import Bools, Floats
+from rankselect._types import Bools, Floats, Ints
 
 WIDE_RATIO = 0.05
 TALL_RATIO = 0.001  # LAD reaches an exact fit of a wide problem far sooner than the lasso
+_STEPS_AT_ONCE = 20  # a fold's rows stay in the cache for these, and share Python's overhead
 _RELATIVE_ZERO = 1e-9
 _CLEAR_OF_ENTRY = 1.0001  # where the first column enters, the optimum is not unique
 
@@ -28,6 +29,19 @@ def weighted_median(values: Floats, share: Floats) -> float:
     cumulative = np.cumsum(share[order])
     middle = cumulative.searchsorted(np.array([0.5 - 1e-12, 0.5 + 1e-12]) * cumulative[-1])
     return float(values[order[middle]].mean())
+
+
+def _has_no_terms(problem: LadProblem) -> bool:
+    return bool(np.isinf(problem.cost).all() and np.isinf(problem.intercept_cost))
+
+
+def _with_true_zeros(terms: Floats, problem: LadProblem) -> Floats:
+    """The last axis holds a model's coefficients and then its intercept."""
+    terms = np.where(np.abs(terms) <= _RELATIVE_ZERO, 0.0, terms)
+    if problem.intercept_cost == 0:
+        # With no predictor, any value between the two middle responses is optimal: report the median.
+        terms[..., -1] = np.where(terms[..., :-1].any(axis=-1), terms[..., -1], 0.0)
+    return terms
 
 
 class Fitter:
@@ -65,21 +79,29 @@ class Fitter:
         return LadProblem(self._y, self._origin, self._unit, cost, intercept_cost)
 
     def solve(self, problem: LadProblem) -> LadSolution:
-        if np.isfinite(problem.cost).any() or np.isfinite(problem.intercept_cost):
-            solution = self._engine.lad(problem, self._solver)
-        else:
-            solution = LadSolution(np.zeros(len(problem.cost)), 0.0, np.sign(self._y), "none")
-        coef = np.where(np.abs(solution.coef) <= _RELATIVE_ZERO, 0.0, solution.coef)
-        # With no predictor, any value between the two middle responses is optimal: report the median.
-        fitted = abs(solution.intercept) > _RELATIVE_ZERO and (coef.any() or problem.intercept_cost > 0)
-        return replace(solution, coef=coef, intercept=solution.intercept if fitted else 0.0)
+        if _has_no_terms(problem):
+            return LadSolution(np.zeros(len(problem.cost)), 0.0, np.sign(self._y), "none")
+        solution = self._engine.lad(problem, self._solver)
+        terms = _with_true_zeros(np.append(solution.coef, solution.intercept), problem)
+        return replace(solution, coef=terms[:-1], intercept=float(terms[-1]))
+
+    def _unscaled(self, coef: Floats, intercept: Floats | float) -> tuple[Floats, Floats]:
+        """Of one model, or of one in each row."""
+        coef = coef * self.y_unit / self._unit
+        return coef, self._y_origin + self.y_unit * intercept - coef @ self._origin
 
     def in_own_units(self, solution: LadSolution) -> tuple[Floats, float]:
-        coef = solution.coef * self.y_unit / self._unit
-        return coef, self._y_origin + self.y_unit * solution.intercept - float(self._origin @ coef)
+        coef, intercept = self._unscaled(solution.coef, solution.intercept)
+        return coef, float(intercept)
 
-    def model_at(self, lam: float) -> tuple[Floats, float]:
-        return self.in_own_units(self.solve(self.problem(lam)))
+    def models_at(self, lams: Floats) -> tuple[Floats, Floats]:
+        """A row of coefficients and an intercept for each lambda, in X's and y's own units."""
+        problem = self.problem(1.0)
+        if _has_no_terms(problem):
+            terms = np.zeros((len(lams), len(problem.cost) + 1))
+        else:
+            terms = _with_true_zeros(self._engine.lad_path(problem, lams, self._solver), problem)
+        return self._unscaled(terms[:, :-1], terms[:, -1])
 
     def largest_lambda(self) -> float:
         """One at which nothing enters. Rows that are fitted exactly share a slope, whatever a solver chose."""
@@ -117,12 +139,14 @@ class _Fold:
         self._share = design.share[held_out]
         self._mean = design.mean
 
-    def loss_sums(self, lam: float) -> Floats:
-        coef, intercept = self._fitter.model_at(lam)
-        active = np.flatnonzero(coef)
-        centred_scores = self._x.times(active, coef[active], self._mean[active])
-        residual = self._y - (intercept + self._mean @ coef) - centred_scores
-        return loss_sums(residual, self._share, "mae")
+    def loss_sums(self, lams: Floats) -> Floats:
+        """2 x lambda."""
+        coefs, intercepts = self._fitter.models_at(lams)
+        active = np.flatnonzero(coefs.any(axis=0))
+        centred_scores = self._x.times(active, coefs[:, active].T, self._mean[active])
+        levels = intercepts + coefs @ self._mean
+        residuals = self._y - levels[:, None] - centred_scores.T
+        return loss_sums(residuals, self._share, "mae")
 
 
 def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
@@ -137,15 +161,21 @@ def cross_validate(space: Workspace, y: Floats, solver: str) -> CrossValidation:
     grid = space.task.grid(whole.largest_lambda(), ratio)
     folds = [_Fold(space, y, space.folds == label, solver) for label in range(space.folds.max() + 1)]
     curve = Curve(space.folds, design.share)
-    models = []
+    models: list[tuple[Ints, Floats, float]] = []
     may_stop = space.task.may_stop_early(space.penalty.weights)
-    for lam in grid:
-        coef, intercept = whole.model_at(lam)
-        active = np.flatnonzero(coef)
-        models.append((active, coef[active], intercept))
-        curve.add(np.transpose([fold.loss_sums(lam) for fold in folds]))
-        if may_stop and len(models) < len(grid) and curve.is_clearly_past_least():
-            return curve.summary(Path.of(grid, models), stopped=True)
+    while len(models) < len(grid):
+        count = _STEPS_AT_ONCE
+        if may_stop:
+            count = curve.steps_worth_taking()
+        lams = grid[len(models) :][:count]
+        coefs, intercepts = whole.models_at(lams)
+        sums = np.stack([fold.loss_sums(lams) for fold in folds], axis=-1)
+        for step, coef in enumerate(coefs):
+            active = np.flatnonzero(coef)
+            models.append((active, coef[active], intercepts[step]))
+            curve.add(sums[:, step])
+            if may_stop and len(models) < len(grid) and curve.is_clearly_past_least():
+                return curve.summary(Path.of(grid, models), stopped=True)
     return curve.summary(Path.of(grid, models))
 
 

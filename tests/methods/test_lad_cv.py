@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from support import assert_same_model, awkward_table
+from support import assert_same_model, awkward_table, draw
 
 import rankselect as rs
+from rankselect._engines.protocol import Curve
 
 
 def test_the_curve_equals_refitting_each_fold(small, engine):
@@ -21,6 +22,16 @@ def test_the_curve_equals_refitting_each_fold(small, engine):
     finer = rs.lad_lasso(X, y, lam="cv1se", folds=folds, lambdas=40, engine=engine)
     best = finer.cv.loc[finer.cv["error"].idxmin()]
     assert finer.lam == finer.cv["lam"][finer.cv["error"] <= best["error"] + best["se"]].max() > best["lam"]
+
+
+def test_solving_several_lambdas_at_once_stops_where_one_at_a_time_does(monkeypatch):
+    x, y = draw("plain", 120, 60, 0)
+    options = {"lam": "cv", "whole_curve": False, "engine": "python"}
+    fit = rs.lad_lasso(x, y, **options)
+    monkeypatch.setattr(Curve, "steps_worth_taking", lambda self: 1)
+    singly = rs.lad_lasso(x, y, **options)
+    assert 20 < len(fit.cv) < 100
+    np.testing.assert_allclose(fit.cv, singly.cv, rtol=1e-10)
 
 
 @pytest.mark.r

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from rankselect._engines.lad_solvers import check_solver_belongs
-from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task
+from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task, lad_step_by_step
 from rankselect._engines.python import lasso, tall_lad
 from rankselect._engines.python.folds import cross_validate
 from rankselect._engines.python.scaling import Units
@@ -45,17 +45,33 @@ class PythonEngine:
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
         return cross_validate(Units.of(self._task, y), penalty, folds)
 
-    def lad(self, problem: LadProblem, solver: str) -> LadSolution:
+    def _simplex_for(self, problem: LadProblem, solver: str, *, is_path: bool) -> tall_lad.Simplex | None:
         check_solver_belongs("python", solver)
-        if solver == "auto" and tall_lad.suits(self._task.design):
-            if self._simplex is None or self._simplex.y is not problem.y:
-                self._simplex = tall_lad.Simplex(self._task.design, problem)
-            solution = self._simplex.solve(problem)
-            if solution is not None:
-                return solution
-            self._simplex = None
+        if solver != "auto" or not tall_lad.suits(self._task.design, is_path=is_path):
+            return None
+        if self._simplex is None or self._simplex.y is not problem.y:
+            self._simplex = tall_lad.Simplex(self._task.design, problem)
+        return self._simplex
+
+    def _by_highs(self, problem: LadProblem) -> LadSolution:
         from rankselect._engines.python.lad import DualProgramme
 
         if self._programme is None or self._programme.y is not problem.y:
             self._programme = DualProgramme(self._task.design, problem.y)
         return self._programme.solve(problem)
+
+    def lad(self, problem: LadProblem, solver: str) -> LadSolution:
+        if simplex := self._simplex_for(problem, solver, is_path=False):
+            solution = simplex.solve(problem)
+            if solution is not None:
+                return solution
+            self._simplex = None
+        return self._by_highs(problem)
+
+    def lad_path(self, problem: LadProblem, factors: Floats, solver: str) -> Floats:
+        if simplex := self._simplex_for(problem, solver, is_path=True):
+            coefs = simplex.path(problem.costs_at(factors))
+            if coefs is not None:
+                return coefs
+            self._simplex = None
+        return lad_step_by_step(self._by_highs, problem, factors)

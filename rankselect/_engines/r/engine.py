@@ -10,7 +10,7 @@ import numpy as np
 from rankselect._data.limits import check_size
 from rankselect._engines.glmnet_input import TIGHT_MAXIT, sparse_predictors
 from rankselect._engines.lad_solvers import check_solver_belongs
-from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task
+from rankselect._engines.protocol import CrossValidation, Curve, LadProblem, LadSolution, Path, Task, lad_step_by_step
 from rankselect._engines.r import bridge
 from rankselect._errors import EngineError
 from rankselect._notes import note_kind, notify
@@ -141,3 +141,6 @@ class REngine:
         )
         self._last_lad = problem.y, np.flatnonzero(coef)
         return LadSolution(coef[1:], float(coef[0]), dual, solver)
+
+    def lad_path(self, problem: LadProblem, factors: Floats, solver: str) -> Floats:
+        return lad_step_by_step(lambda step: self.lad(step, solver), problem, factors)
