@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rankselect._engines.lad_solvers import check_solver_belongs
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task, lad_step_by_step
-from rankselect._engines.python import lasso, tall_lad
+from rankselect._engines.python import lad_by_simplex, lasso
 from rankselect._engines.python.folds import cross_validate
 from rankselect._engines.python.scaling import Units
 from rankselect._types import Floats, Ints
@@ -28,7 +28,7 @@ class PythonEngine:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._programme: DualProgramme | None = None
-        self._simplex: tall_lad.Simplex | None = None
+        self._simplex: lad_by_simplex.Simplex | None = None
 
     def versions(self) -> dict[str, str]:
         return _versions()
@@ -45,12 +45,12 @@ class PythonEngine:
     def cross_validate(self, y: Floats, penalty: Floats, folds: Ints) -> CrossValidation:
         return cross_validate(Units.of(self._task, y), penalty, folds)
 
-    def _simplex_for(self, problem: LadProblem, solver: str, *, is_path: bool) -> tall_lad.Simplex | None:
+    def _simplex_for(self, problem: LadProblem, solver: str, *, is_path: bool) -> lad_by_simplex.Simplex | None:
         check_solver_belongs("python", solver)
-        if solver != "auto" or not tall_lad.suits(self._task.design, is_path=is_path):
+        if solver != "auto" or not lad_by_simplex.suits(self._task.design, is_path=is_path):
             return None
         if self._simplex is None or self._simplex.y is not problem.y:
-            self._simplex = tall_lad.Simplex(self._task.design, problem)
+            self._simplex = lad_by_simplex.Simplex(self._task.design, problem)
         return self._simplex
 
     def _by_highs(self, problem: LadProblem) -> LadSolution:

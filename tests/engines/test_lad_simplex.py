@@ -9,7 +9,7 @@ from support import BOTH_SETTINGS, KINDS, assert_same_model, draw
 import rankselect as rs
 from rankselect._data.design import Design
 from rankselect._engines.protocol import LadProblem
-from rankselect._engines.python import engine, lad, tall_lad
+from rankselect._engines.python import engine, lad, lad_by_simplex
 
 FACTORS = np.geomspace(0.8, 0.002, 12)
 
@@ -73,7 +73,7 @@ def test_the_first_of_equal_columns_is_selected(by_simplex):
 def test_a_path_has_scikit_learns_objectives(kind, shape):
     x, y = draw(kind, *shape, 2)
     problem = plain_problem(x, y)
-    path = tall_lad.Simplex(Design.of(x), problem).path(problem.costs_at(FACTORS))
+    path = lad_by_simplex.Simplex(Design.of(x), problem).path(problem.costs_at(FACTORS))
     for step in (1, 6, 11):
         assert_optimal(x, y, FACTORS[step], path[step])
     assert path[-1, :-1].any()
@@ -86,7 +86,7 @@ def test_a_far_row_is_seen_to_change_sides():
     y[:40] = 30 * np.random.default_rng(0).standard_normal(40)
     problem = plain_problem(x, y)
     factors = np.geomspace(2, 0.01, 60)
-    path = tall_lad.Simplex(Design.of(x), problem).path(problem.costs_at(factors))
+    path = lad_by_simplex.Simplex(Design.of(x), problem).path(problem.costs_at(factors))
     for step in range(5, 60, 9):
         assert_optimal(x, y, factors[step], path[step])
 
@@ -94,7 +94,7 @@ def test_a_far_row_is_seen_to_change_sides():
 def test_it_recovers_from_rounding_in_what_it_updates():
     x, y = draw("plain", 300, 20, 4)
     problem = plain_problem(x, y)
-    simplex = tall_lad.Simplex(Design.of(x), problem)
+    simplex = lad_by_simplex.Simplex(Design.of(x), problem)
     costs = problem.costs_at(FACTORS)
     simplex.path(costs[:8])
     edges = simplex._vertex.edges
@@ -118,7 +118,7 @@ def test_wide_and_sparse_folds_get_highs_curve(storage, options, monkeypatch):
 def test_highs_takes_over_if_it_fails(options, monkeypatch):
     x, y = draw("plain", 600, 10, 0)
     wanted = rs.lad_lasso(x, y, engine="python", **options)
-    monkeypatch.setattr(tall_lad, "_MOST_ROUNDS", 0)
+    monkeypatch.setattr(lad_by_simplex, "_MOST_ROUNDS", 0)
     fit = rs.lad_lasso(x, y, engine="python", **options)
     assert (wanted.solver, fit.solver) == ("simplex", "highs")
     assert_same_model(fit, wanted, 1e-9)
