@@ -39,7 +39,7 @@ _TIPPED = "The error curves agree, but {} can tip the choice of lambda."
 @dataclass(frozen=True)
 class Verdict:
     name: str
-    reason: str
+    reason: str = ""
 
 
 def _curve_gaps(curve: CrossValidation, python: CrossValidation, steps: int) -> Floats:
@@ -140,8 +140,8 @@ class Judge:
             return lad.cross_validate(space, call.y[rows], "auto")
         return space.cross_validate(call.y[rows], space.penalty)[0]
 
-    def _curve_fault(self, r: CrossValidation, python: CrossValidation, call: SolverCall) -> tuple[str | None, bool]:
-        """What is wrong with the curves, and whether it took optima that are not unique to explain them."""
+    def _curves(self, r: CrossValidation, python: CrossValidation, call: SolverCall) -> Verdict:
+        """They are equally good if it takes optima that are not unique to explain their difference."""
         steps = min(len(r.error), len(python.error))
         allowed = _SAME
         if not call.absolute:
@@ -150,7 +150,7 @@ class Judge:
         if call.task.settings.grid:
             grids.append(np.array(call.task.settings.grid))
         if not all(np.allclose(grid[:steps], python.path.lambdas[:steps], rtol=allowed, atol=0) for grid in grids):
-            return "The lambda grids differ.", False
+            return Verdict(MISMATCH, "The lambda grids differ.")
 
         gaps = _curve_gaps(r, python, steps)
         bound = np.full(steps, allowed)
@@ -161,11 +161,13 @@ class Judge:
         least = python.error[python.best]
         leeway = least * (allowed + slack)
         if r.best < steps and not python.error[r.best] <= least + 2 * leeway:  # each curve may be off by that much
-            return "Cross-validation picks different lambdas, and its error curves differ.", False
+            return Verdict(MISMATCH, "Cross-validation picks different lambdas, and its error curves differ.")
         same_least = abs(r.error[r.best] - least) <= leeway
         if not (same_least and (gaps <= bound + slack).all()):
-            return "The cross-validation error curves differ.", False
-        return None, slack > 0
+            return Verdict(MISMATCH, "The cross-validation error curves differ.")
+        if slack > 0:
+            return Verdict(EQUALLY_GOOD)
+        return Verdict(AGREE)
 
     def _stage(self, r: SolverCall, python: SolverCall, comparable: bool) -> Verdict:
         """`comparable` is false if an earlier stage, rightly different on the two sides, set this one's penalties."""
@@ -179,23 +181,23 @@ class Judge:
         if not comparable:
             return Verdict(EQUALLY_GOOD, "Each side is optimal, after first stages that differ and are equally good.")
         change = theirs.coef - ours.coef
-        tied = False
+        curves = Verdict(AGREE)
         if theirs.cv is not None and ours.cv is not None:
-            fault, tied = self._curve_fault(theirs.cv, ours.cv, python)
-            if fault:
-                return Verdict(MISMATCH, fault)
+            curves = self._curves(theirs.cv, ours.cv, python)
+            if curves.name == MISMATCH:
+                return curves
             step = min(theirs.cv.step_for(str(r.rule)), ours.cv.step_for(str(r.rule)))
             change = theirs.cv.path.coef(step, len(change)) - ours.cv.path.coef(step, len(change))
         if python.absolute:  # both duality gaps are nil, so the objectives are equal
-            return Verdict(EQUALLY_GOOD if tied else AGREE, "")
+            return curves
         gap = _fitted_gap(python.task, change) / python.task.spread(python.y)
         if not gap <= _SAME + _FIT_FACTOR * self._precision:
             return Verdict(
                 MISMATCH, f"The fitted values differ by {gap:.2g} of the response's spread, more than thresh explains."
             )
         if same_lambda(theirs.lam, ours.lam):
-            return Verdict(AGREE, "")
-        if tied:
+            return Verdict(AGREE)
+        if curves.name == EQUALLY_GOOD:
             return Verdict(EQUALLY_GOOD, _TIPPED.format("optima that are not unique in the folds"))
         return Verdict(TOLERANCE, _TIPPED.format("glmnet's tolerance"))
 
@@ -212,7 +214,7 @@ class Judge:
             may_tie = in_python.absolute or found.name == EQUALLY_GOOD
             close = _closeness(in_python.task, in_r.estimate, in_python.estimate, may_tie)
             not_unique |= close.name == EQUALLY_GOOD
-            if tipped is None and found.name != AGREE and found.reason:
+            if tipped is None and found.reason:
                 tipped = found
             comparable = close.name != EQUALLY_GOOD and found.name == AGREE
         final = _closeness(self._python.task, r, python, not_unique)
