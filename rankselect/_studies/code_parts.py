@@ -97,7 +97,8 @@ def _function_parts(function: FunctionType) -> Any:
     variables = _outer_variables(function, steps)
     mentioned = sorted({name for code in _with_inner_code(function.__code__) for name in code.co_names})
     modules = [value for value in variables.values() if isinstance(value, ModuleType)]
-    members = [vars(module).get(name) for module in modules if not _is_installed(module.__name__) for name in mentioned]
+    own_modules = [module for module in modules if not _is_installed(module.__name__)]
+    members = [vars(module).get(name) for module in own_modules for name in mentioned]
     imported = [_source_of(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
     defaults = [function.__defaults__, function.__kwdefaults__]
     return [function.__code__, defaults, vars(function), variables, members, imported]
@@ -106,7 +107,10 @@ def _function_parts(function: FunctionType) -> Any:
 def _class_parts(kind: type) -> Any:
     if _is_installed(kind.__module__):
         return _library_name(kind.__module__, kind.__qualname__)
-    members = {name: member for name, member in vars(kind).items() if callable(member) or not name.startswith("__")}
+    members = {}
+    for name, member in vars(kind).items():
+        if callable(member) or not name.startswith("__"):  # not its docstring, or where it stands
+            members[name] = member
     return [kind.__qualname__, kind.__bases__, members]
 
 

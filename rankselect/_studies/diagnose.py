@@ -72,7 +72,8 @@ def _problem_as_fitted(X: Table, y: Column, fit: Fit, given: Mapping[str, Any]) 
     with NoteLog(quiet=True).collecting() as notes:
         checked = CheckedInput(X, [y], settings, wanted=list(fit._encoding.levels))
         problem = checked.problem(checked.responses[0])
-    same_rows = all(values is not None for values in lent.values()) and np.array_equal(problem.y, fit._calibration.y)
+    all_laid_out = all(values is not None for values in lent.values())
+    same_rows = all_laid_out and np.array_equal(problem.y, fit._calibration.y)
     if lent and not same_rows:
         roles = " and ".join(lent)
         raise RankSelectError(f"The fit was made with {roles}, but not on these rows. Give {roles} for them.")

@@ -58,13 +58,11 @@ def _fields_of(value: Any, without: tuple[str, ...] = ()) -> dict[str, Any]:
 
 def _input_parts(checked: CheckedInput) -> dict[str, Any]:
     cached = [name for name, member in vars(CheckedInput).items() if isinstance(member, cached_property)]
-    names = [
-        name for name in sorted(vars(checked)) if not name.startswith("_") and name not in (*cached, *_NOT_THE_DATA)
-    ]
-    return {name: getattr(checked, name) for name in names} | {
-        "responses": [(y.name, y.array) for y in checked.responses],
-        "penalty_weights": penalty_weights(checked._settings, Encoding.learn(checked.table, checked.named)),
-    }
+    public = {name for name in vars(checked) if not name.startswith("_")}
+    parts = {name: getattr(checked, name) for name in sorted(public.difference(cached, _NOT_THE_DATA))}
+    parts["responses"] = [(y.name, y.array) for y in checked.responses]
+    parts["penalty_weights"] = penalty_weights(checked._settings, Encoding.learn(checked.table, checked.named))
+    return parts
 
 
 def _pandas_parts(value: Any) -> Any:
@@ -145,7 +143,9 @@ def _recorded(settings: Settings, name: str) -> Any:
         return settings.grid or value
     if name == "folds" and settings.fold_labels is not None:
         return "labels"
-    if isinstance(value, numbers.Real | np.generic | None) or (isinstance(value, str) and not DECLARED[name].per_row):
+    if value is None or isinstance(value, (numbers.Real, np.generic)):
+        return value
+    if isinstance(value, str) and not DECLARED[name].per_row:
         return value
     return "given"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -59,14 +60,13 @@ class Lineup:
 
     def _changed(self, of_problem: Callable[[Problem], Problem], of_settings: Callable[[Settings], Settings]) -> Lineup:
         """What was shared stays shared."""
-        holders: list[Lineup | Entrant] = [self, *self.entrants.values()]
-        problems = {each: of_problem(each) for each in dict.fromkeys(holder.problem for holder in holders)}
-        settings = {each: of_settings(each) for each in dict.fromkeys(holder.settings for holder in holders)}
+        new_problem = cache(of_problem)
+        new_settings = cache(of_settings)
         entrants = {
-            name: replace(each, problem=problems[each.problem], settings=settings[each.settings])
+            name: replace(each, problem=new_problem(each.problem), settings=new_settings(each.settings))
             for name, each in self.entrants.items()
         }
-        return Lineup(problems[self.problem], settings[self.settings], entrants)
+        return Lineup(new_problem(self.problem), new_settings(self.settings), entrants)
 
     def on_ready_engines(self, *, here: bool) -> Lineup:
         def ready(settings: Settings) -> Settings:
@@ -80,7 +80,8 @@ class Lineup:
         clusters = self.problem.rows.take(rows).cluster_count
 
         def for_part(settings: Settings) -> Settings:
-            return settings.for_part(clusters, (seed + settings.seed - self.settings.seed) % 2**32)
+            own_offset = settings.seed - self.settings.seed  # of a method with a seed of its own
+            return settings.for_part(clusters, (seed + own_offset) % 2**32)
 
         return self._changed(lambda problem: problem.take(rows), for_part)
 

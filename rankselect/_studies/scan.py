@@ -85,10 +85,10 @@ def _result(work: ScanTasks, results: Results, record: dict[str, Any], notes: li
     method = work.call.record
     summary = summary_of(fits, method.has_probabilities, record.get("response_fdr"))
 
-    about_the_table = in_prose(notes, "reading")
-    own_notes = [[Note.from_stored(stored) for stored in fit["notes"]] for fit in fits.values()]
-    summary["notes"] = [list(dict.fromkeys([*about_the_table, *in_prose(own)])) for own in own_notes]
-    _pass_on(own_notes, about_the_table)
+    about_the_table = [note for note in notes if note.weight == "reading"]
+    own_notes = [list(map(Note.from_stored, fit["notes"])) for fit in fits.values()]
+    summary["notes"] = [in_prose([*about_the_table, *own]) for own in own_notes]
+    _pass_on(own_notes, in_prose(about_the_table))
     if errors:
         notify(responses_failed(len(errors), len(names), errors[0][1]))
 

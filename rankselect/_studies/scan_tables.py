@@ -33,8 +33,10 @@ def terms_of(fits: Mapping[Hashable, Stored], with_probabilities: bool) -> pd.Da
         fields.append("probability")
     rows = []
     for response, fit in fits.items():
-        for *values, kept in zip(*(fit[name] for name in fields), fit["kept"], strict=True):
-            rows.append((response, *values, None, np.nan, "adjusted for" if kept else "finding"))
+        for place, is_kept in enumerate(fit["kept"]):
+            values = [fit[name][place] for name in fields]
+            role = "adjusted for" if is_kept else "finding"
+            rows.append((response, *values, None, np.nan, role))
         for member in member_rows(LostSet(*stored) for stored in fit.get("sets", ())):
             rows.append((response, *member.values(), "near-copy"))
     terms = pd.DataFrame(rows, columns=["response", *fields, "set", "set_probability", "role"])

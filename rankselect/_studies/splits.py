@@ -42,7 +42,7 @@ def _test_and_train(rows: Rows, share: float, rng: np.random.Generator) -> tuple
     """Rows in time are held out in one stretch, since a row's neighbours would give its response away."""
     count = held_out_clusters(rows, share)
     if rows.structure.time is None:
-        return rows.split(rng, count, rows.cluster_count)
+        return rows.split(rng, count, rows.cluster_count - count)
     mean_time = rows.cluster_sums(rows.structure.time) / np.bincount(rows.cluster)
     in_order = np.argsort(mean_time, kind="stable")
     stretch = np.roll(in_order, rng.integers(rows.cluster_count))[:count]  # the end runs on into the start
@@ -121,7 +121,8 @@ def by_split(results: Results) -> pd.DataFrame:
     rows = []
     for key, value in results.values.items():
         for name, (size, opq) in value["scores"].items():
-            rows.append((*key, name, size, opq, *(value.get(measure, {}).get(name) for measure in measures)))
+            others = [value.get(measure, {}).get(name) for measure in measures]
+            rows.append((*key, name, size, opq, *others))
     table = pd.DataFrame(rows, columns=["response", "split", "method", "selected", "opq", *measures.values()])
     return table.astype(dict.fromkeys(["opq", *measures.values()], float))
 

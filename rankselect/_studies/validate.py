@@ -33,17 +33,17 @@ TIGHT_THRESH = 1e-14
 
 
 def _row(r: Fit, python: Fit, stock: Fit, verdict: Verdict) -> dict[str, Any]:
-    return {
+    row: dict[str, Any] = {
         "verdict": verdict.name,
         "max_difference": (r.coef - python.coef).abs().max(skipna=False),
         "only_r": only_in(r, python),
         "only_python": only_in(python, r),
         "selected": len(python.selected),
-        **{
-            f"{side}_{name}": getattr(fit, name)
-            for name in ("objective", "violation", "lam", "seconds")
-            for side, fit in (("r", r), ("python", python), ("stock", stock))
-        },
+    }
+    for name in ("objective", "violation", "lam", "seconds"):
+        for side, fit in (("r", r), ("python", python), ("stock", stock)):
+            row[f"{side}_{name}"] = getattr(fit, name)
+    return row | {
         "stock_difference": (stock.coef - python.coef).abs().max(),
         "stock_extra": only_in(stock, python),
         "stock_lacks": only_in(python, stock),

@@ -41,7 +41,8 @@ class Results:
     method_errors: list[tuple[Key, str, str]]  # the task, the method and its error
 
     def failures(self, key_names: Sequence[str]) -> pd.DataFrame:
-        return pd.DataFrame([(*key, error) for key, error in self.errors.items()], columns=[*key_names, "error"])
+        rows = [(*key, error) for key, error in self.errors.items()]
+        return pd.DataFrame(rows, columns=[*key_names, "error"])
 
     def failures_by_method(self, key_names: Sequence[str]) -> pd.DataFrame:
         """A task that failed as a whole names no method."""
