@@ -44,7 +44,7 @@ def _from_whole_numbers(numbers: list[int], columns: pd.Index) -> Ints:
     count = len(columns)
     if min(numbers) < -count or max(numbers) >= count:
         return _positions_of(numbers, columns)
-    positions = np.array(numbers) % count
+    positions: Ints = np.array(numbers) % count
     if _are_names(numbers, columns) and set(columns[positions]) != set(numbers):
         raise RankSelectError(
             f"A method answered {listing(numbers)}, which could be names or positions. "
