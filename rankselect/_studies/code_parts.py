@@ -4,6 +4,7 @@ The user's own code is followed through the globals and closures that it reads. 
 name and version. Files that the code opens are not followed.
 """
 
+import copyreg
 import dis
 import importlib.util
 import inspect
@@ -122,8 +123,9 @@ def _module_parts(module: ModuleType) -> Any:
 
 def _object_parts(value: Any) -> Any:
     """What pickling would keep of it. A lock or an open file has nothing to keep."""
+    registered = copyreg.dispatch_table.get(type(value))  # as for numpy's functions and regular expressions
     try:
-        reduced = value.__reduce_ex__(4)
+        reduced = registered(value) if registered else value.__reduce_ex__(4)
     except Exception:
         return type(value)
     if isinstance(reduced, str):
