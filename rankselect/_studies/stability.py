@@ -90,7 +90,7 @@ def stability_of(lineup: Lineup, pairs: int, cutoff: float, runner: Runner, note
     rows = lineup.problem.rows
     rows.require_clusters(2 * MIN_ROWS, "Stability selection")
     notify(rows.divided_labels_note("Half-samples"))
-    work = _Pair(lineup.on_ready_engines(here=True))
+    work = _Pair(lineup.on_ready_engines(here=runner.scheduler is None))
     results = runner.run("stability", {}, work, [(pair,) for pair in range(pairs)])
     ran = {name for value in results.values.values() for name in value["selected"]}
     return {
@@ -166,5 +166,6 @@ def stability(
     runner = Runner(jobs, scheduler, progress)
     check_protocol(pairs, cutoff)
     with NoteLog().collecting() as notes:
-        (lineup,) = lineups([chosen], Settings.of(options), lambda settings: [prepare(X, y, settings)])
+        here = scheduler is None
+        (lineup,) = lineups([chosen], Settings.of(options), lambda settings: [prepare(X, y, settings)], here=here)
         return stability_of(lineup, pairs, cutoff, runner, notes)[chosen.name]

@@ -10,6 +10,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import rankselect as rs
+from rankselect._engines.r import bridge
 from rankselect._studies.runner import Runner, cluster, local
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*tasks failed")
@@ -118,6 +119,10 @@ class Dask:
         self.workers_at = lambda seconds: {"w": 1}
         self.ready_after = 0
 
+    def connect(self, _, **options):
+        self.options = options
+        return self
+
     def __enter__(self):
         return self
 
@@ -168,7 +173,7 @@ class Dask:
 @pytest.fixture
 def dask(monkeypatch):
     fake = Dask()
-    monkeypatch.setattr(distributed, "Client", lambda *_, **__: fake)
+    monkeypatch.setattr(distributed, "Client", fake.connect)
     monkeypatch.setattr(distributed, "as_completed", lambda loop: fake)
     monkeypatch.setattr(cluster, "time", SimpleNamespace(sleep=fake.sleep, monotonic=lambda: fake.now))
     monkeypatch.setattr(cluster, "_use_one_thread", os.getpid)
@@ -183,7 +188,17 @@ def test_a_cluster_is_given_only_so_many_tasks_at_a_time(dask, monkeypatch):
     monkeypatch.setattr(cluster, "_IN_FLIGHT", 2)
     assert list(on_dask().values.values()) == [0, 1, 2, 3, 4]
     assert dask.turns == [(0, 2), (1, 2), (2, 2), (3, 1), (4, 0)]
-    assert dask.now == 100
+
+
+def test_a_result_is_fetched_as_soon_as_it_is_ready(dask):
+    dask.ready_after = 0.1
+    on_dask()
+    assert 100.1 <= dask.now < 100.2
+
+
+def test_a_study_leaves_the_users_default_client_alone(dask):
+    on_dask()
+    assert not dask.options["set_as_default"]
 
 
 def test_a_task_is_blamed_for_a_dead_worker_only_after_a_turn_on_its_own(dask):
@@ -255,3 +270,24 @@ def test_losing_the_scheduler_is_not_one_tasks_failure(dask):
     dask.faults = {1: [rs.RankSelectError("Lost")]}
     with pytest.raises(rs.RankSelectError, match="Lost"):
         on_dask()
+
+
+@pytest.mark.parametrize("method", ["rL", "LAD"])
+@pytest.mark.parametrize(
+    ("study", "argument"), [(rs.stability, "method"), (rs.holdout, "methods"), (rs.scan, "method")]
+)
+def test_r_is_tried_here_before_the_work_unless_a_cluster_will_do_it(study, argument, method, small, monkeypatch):
+    def no_r(*_, **__):
+        raise rs.EngineError("no R here")
+
+    def begin(*_):
+        raise InterruptedError
+
+    for name in ("start", "require", "call", "_session"):
+        monkeypatch.setattr(bridge, name, no_r)
+    monkeypatch.setattr(Runner, "run", begin)
+    options = {argument: method, "engine": "r", "jobs": 2}
+    with pytest.raises(rs.EngineError, match="no R here"):
+        study(*small, **options)
+    with pytest.raises(InterruptedError):
+        study(*small, scheduler="inproc://unused", **options)
