@@ -25,6 +25,7 @@ _RECORDS = (
 )
 METHODS = {record.label: record for record in _RECORDS}
 PAPER_METHODS = ("rL", "arL", "thrL", "LAD", "cv")
+LABELS = tuple(dict.fromkeys([*PAPER_METHODS, *METHODS]))  # the paper's first
 
 _STORED_FACTS = ("label", "title", "function", "fits_ranks", "absolute_loss", "has_lambda", "has_probabilities")
 

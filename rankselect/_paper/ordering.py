@@ -10,6 +10,7 @@ import pandas as pd
 
 from rankselect._engines.choice import ready_engine
 from rankselect._errors import check_whole
+from rankselect._methods.registry import LABELS
 from rankselect._options import EngineName
 from rankselect._paper.fits import PaperFits
 from rankselect._paper.generators import make_scenario
@@ -57,7 +58,9 @@ class Ordering(Reportable):
             "where the method stops. The paper does not give its data set, so the shapes compare and the counts do not."
         )
         picture = Picture(
-            paper_plots.ordering_curves(self.curves), "False discoveries against true positives", file="ordering.svg"
+            paper_plots.ordering_curves(self.curves, LABELS),
+            "False discoveries against true positives",
+            file="ordering.svg",
         )
         sections = [
             Section("False discoveries against true positives", [text], self._main_table(), [picture]),

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from rankselect._errors import counted
+from rankselect._methods.registry import LABELS
 from rankselect._paper.published import REPLICATES
 from rankselect._render import paper_plots
 from rankselect._render.page import Chapter, Picture, Section, failures_section, settings_section
@@ -91,7 +92,10 @@ class Simulation(Reportable):
                 name,
                 pictures=[
                     Picture(
-                        paper_plots.simulation_grid(self.summary, self.published, metric), name, True, f"{metric}.svg"
+                        paper_plots.simulation_grid(self.summary, self.published, metric, LABELS),
+                        name,
+                        True,
+                        f"{metric}.svg",
                     )
                 ],
             )

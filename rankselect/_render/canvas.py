@@ -22,11 +22,11 @@ BLUE = PALETTE[0]
 GREY = "#A0A6AD"
 SLATE = "#46505A"  # for what stands out, where the colours belong to predictors
 _COLOURED_TERMS = 6
-_METHOD_ORDER = ("rL", "arL", "thrL", "LAD", "cv", "cvrL", "select")
 
 
-def method_colours(labels: list[str]) -> dict[str, str]:
-    order = [*_METHOD_ORDER, *(label for label in labels if label not in _METHOD_ORDER)]
+def method_colours(labels: list[str], known: Iterable[str]) -> dict[str, str]:
+    """The `known` methods keep their colours from one figure to the next."""
+    order = list(dict.fromkeys([*known, *labels]))
     return {label: PALETTE[order.index(label) % len(PALETTE)] for label in labels}
 
 

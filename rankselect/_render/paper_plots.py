@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 METRIC_NAMES = {"nmp": "Misclassified predictors (NMP)", "fdr": "False discovery rate", "power": "Power"}
 
 
-def simulation_grid(summary: pd.DataFrame, published: pd.DataFrame, metric: str) -> Figure:
+def simulation_grid(summary: pd.DataFrame, published: pd.DataFrame, metric: str, known: Sequence[str]) -> Figure:
     from matplotlib.lines import Line2D
 
     ours, theirs = (frame[frame["metric"] == metric] for frame in (summary, published))
@@ -23,7 +24,7 @@ def simulation_grid(summary: pd.DataFrame, published: pd.DataFrame, metric: str)
     sparsities = ours["p0"].unique()
     size = (max(7.0, 3.3 * len(sparsities)), 1 + 2.3 * len(scenarios))
     figure, axes = grid_of_axes(len(scenarios), len(sparsities), size)
-    colours = method_colours(list(ours["method"].unique()))
+    colours = method_colours(list(ours["method"].unique()), known)
     for (row, column), ax in np.ndenumerate(axes):
         scenario = scenarios[row]
         p0 = sparsities[column]
@@ -46,11 +47,11 @@ def simulation_grid(summary: pd.DataFrame, published: pd.DataFrame, metric: str)
     return figure
 
 
-def ordering_curves(curves: pd.DataFrame) -> Figure:
+def ordering_curves(curves: pd.DataFrame, known: Sequence[str]) -> Figure:
     from matplotlib.ticker import MaxNLocator
 
     figure, ax = one_axes(4.2)
-    for method, colour in method_colours(list(curves["method"].unique())).items():
+    for method, colour in method_colours(list(curves["method"].unique()), known).items():
         curve = curves[curves["method"] == method]
         line = (curve["true_positives"], curve["false_discoveries"])
         ax.plot(*line, color=colour, label=method, marker="o", markevery=[-1], alpha=0.9)
