@@ -1,10 +1,13 @@
 """Repeated splits into training and test rows."""
 
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import rankselect as rs
+from rankselect._notes import NoteLog
 
 HERE = {"engine": "python", "jobs": 1}
 
@@ -120,3 +123,79 @@ def test_filtering_a_table_that_is_not_expression_is_a_caveat():
     genes = rng.normal(8, 1, (90, 250)) * np.where(np.arange(250) < 30, 0.1, 1)
     with pytest.warns(rs.RankSelectWarning, match="drop 30 of 250 predictors, whose values are low"):
         assert "Caution" not in repr(rs.holdout(genes, genes[:, -1], **QUICK))
+
+
+def by_x1(X, y):
+    return {"x1": 1.0}
+
+
+def test_the_defaults_are_the_papers():
+    """Section 4: 200 splits of 210 people into 180 and 30, and 300 probes that pass its two filters."""
+    defaults = {name: each.default for name, each in inspect.signature(rs.holdout).parameters.items()}
+    assert [defaults[name] for name in ("splits", "min_percentile", "min_range", "top")] == [200, 25, 2, 300]
+    x = np.random.default_rng(0).standard_normal((210, 2))
+    sizes = rs.holdout(x, x[:, 0], methods=by_x1, splits=1, **HERE).sizes
+    assert sizes.iloc[0].tolist() == ["y", 180, 30, 2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("rows", "share", "groups", "expected"),
+    [
+        (10, 0.2, None, 2),
+        (10, 0.7, None, 7),
+        (10, 0.1, None, "leaves 1 of 10 rows"),
+        (10, 0.8, None, "leaves 8 of 10 rows"),
+        (30, 0.1, np.arange(30) // 3, 6),
+        (30, 0.3, np.arange(30) // 3, 9),
+    ],
+)
+def test_a_split_holds_out_two_or_more_and_trains_on_three_or_more(rows, share, groups, expected, small, fitted_on):
+    options = {"test_share": share, "groups": groups, "min_range": None} | QUICK | {"splits": 1}
+    X, y = small[0][:rows], small[1][:rows]
+    if isinstance(expected, str):
+        with pytest.raises(rs.RankSelectError, match=f"^test_share {expected}"):
+            rs.holdout(X, y, **options)
+        return
+    with NoteLog(quiet=True).collecting():
+        sizes = rs.holdout(X, y, **options).sizes.iloc[0]
+    assert (sizes["test"], sizes["train"], fitted_on[0].design.n) == (expected, rows - expected, rows - expected)
+
+
+def test_responses_share_their_splits_and_each_split_is_another(small, fitted_on):
+    rs.holdout(small[0], pd.DataFrame({"up": small[1], "down": -small[1]}), **QUICK | {"splits": 2})
+    rows = [space.problem.labels.tolist() for space in fitted_on]
+    assert rows[0] == rows[1] != rows[2] == rows[3]
+
+
+def test_groups_in_time_are_held_out_in_one_stretch_by_their_mean_times(small):
+    groups = np.repeat(np.arange(10), [2, 10] * 5)
+    start = np.array([5, 2, 8, 0, 3, 9, 1, 7, 4, 6])
+    time = 100 * start[groups] + np.arange(60)
+    held_out = []
+
+    def spy(X, y, time):
+        held_out.append(set(start) - set(time // 100))
+        return {"x1": 1.0}
+
+    rs.holdout(*small, methods=spy, groups=groups, time=time, test_share=0.3, splits=4, **HERE)
+    stretches = [{(first + step) % 10 for step in range(3)} for first in range(10)]
+    assert len(held_out) == 4 and all(each in stretches for each in held_out)
+
+
+def test_one_response_among_the_columns_needs_no_remark_and_two_do(small):
+    options = {"methods": lambda X, y: {"x3": 1.0}, "splits": 1, **HERE}
+    assert rs.holdout(small[0], "x1", **options).notes == []
+    assert "do not predict each other" in rs.holdout(small[0], ["x1", "x2"], **options).notes[0]
+
+
+def test_the_kept_terms_own_score_is_each_responses_own(small):
+    X = small[0]
+    Y = pd.DataFrame({"noisy": X["x2"], "same": X["x1"], "unrelated": X["x3"]})
+    sizes = rs.holdout(X, Y, keep="x1", **QUICK | {"splits": 1}).sizes
+    assert (sizes[["kept_alone", "kept_concordance"]] == 1).all(axis=1).tolist() == [False, True, False]
+
+
+def test_the_settings_hold_what_was_set(small):
+    settings = rs.holdout(*small, lam=0.1, **QUICK | {"splits": 1}).settings
+    assert (settings["lam"], settings["methods"], settings["splits"]) == (0.1, ["rL"], 1)
+    assert not {"alpha", "predict_each_other", "method rL"} & settings.keys()

@@ -166,6 +166,7 @@ def test_a_classifier_is_scored_without_ties():
 def test_predictions_go_by_label_only_if_they_have_the_rows_own():
     np.testing.assert_array_equal(scores_of(lambda X: X["b"].sort_values()), FRAME["b"])
     np.testing.assert_array_equal(scores_of(lambda X: X["b"].set_axis(range(40, 0, -1))), FRAME["b"])
+    assert len(FittedModel(lambda X: X["a"], ABC, False).scores(Dense(np.ones((300, 3))))) == 300
     for count in (39, 41):
         with pytest.raises(rs.RankSelectError, match=f"predicted {count} values for 40 rows"):
             scores_of(lambda X, count=count: np.ones(count))
@@ -182,6 +183,7 @@ def test_predictions_go_by_label_only_if_they_have_the_rows_own():
         (SimpleNamespace(), None),
         (make_pipeline(SelectKBest(f_regression, k=2), "passthrough", LinearRegression()), [0, 2]),
         (make_pipeline(StandardScaler(), SelectKBest(f_regression, k=1)), [2]),
+        (make_pipeline(StandardScaler(), SelectKBest(f_regression, k=2), LinearRegression()), [0, 2]),
         (make_pipeline(PCA(2), LinearRegression()), None),
     ],
 )
@@ -224,6 +226,17 @@ def test_a_model_is_linear_only_if_it_is_so_between_the_rows_and_on_all_of_them(
     assert linear_form(lambda X: X["a"] + 2 * X["c"], flags)[0].tolist() == [1, 0, 0]
     assert linear_form(lambda X: X["a"] + 1.0 * (X["b"] == 0.5) * (X["a"] == 1), flags, [0]) is None
     assert linear_form(lambda X: X["a"] + X["b"], used=[0]) is None
+
+
+def test_a_model_that_bends_is_not_asked_for_a_slope_of_each_column():
+    asked = []
+
+    def bent(X):
+        asked.append(len(X))
+        return X["a"] ** 2
+
+    assert linear_form(bent) is None
+    assert DESIGN.p + 1 not in asked
 
 
 def test_a_method_gets_a_copy_in_the_form_that_it_was_fitted_to():

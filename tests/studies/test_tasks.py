@@ -1,6 +1,7 @@
 """The runner in one process: seeds, failures, notes, progress and the folder."""
 
 import json
+import re
 import sys
 import threading
 import warnings
@@ -24,6 +25,7 @@ def run(work, count, history=None, settings=None, study="test", **options):
     """The results, and what the user is told."""
     with NoteLog(quiet=True).collecting() as notes:
         results = Runner(jobs=1, **options).run(study, settings or {}, work, keys(count), history)
+    assert all(note.weight != "remark" for note in notes)  # so each is also a warning
     return results, in_prose(notes)
 
 
@@ -104,9 +106,18 @@ def test_progress_is_shown_when_asked_for_or_on_a_terminal(terminal, progress, c
     assert ("6/6 [00:00<00:00" in shown) == ("failed=2" in shown) == (progress or (terminal and progress is None))
 
 
-def test_a_log_file_gets_no_line_of_progress_for_each_failure(capsys):
-    run(failing_on(1, 2), 6, progress=True)
-    assert capsys.readouterr().err.count("/6 [") == 2
+@pytest.mark.parametrize(("terminal", "counts"), [(True, [0, 1, 2, 3, 4, 5, 6]), (False, [0, 6])])
+def test_a_terminal_sees_each_slow_task_and_a_log_file_is_spared(terminal, counts, capsys, monkeypatch):
+    clock = [0.0]
+
+    def slow(key):
+        clock[0] += 0.5
+        return 1 / (key[0] - 2)
+
+    monkeypatch.setattr("tqdm.std.time", lambda: clock[0])
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    run(slow, 6, progress=True)
+    assert sorted(set(map(int, re.findall(r"(\d)/6 ", capsys.readouterr().err)))) == counts
 
 
 def lines_in(folder):

@@ -295,3 +295,17 @@ def test_why_a_plain_script_gets_other_predictors(space):
     stages.append((other_lambda, ours))
     assert why_it_differs(space, stages, not_unique=False).startswith(f"The cause: {SHORT}, which is enough to tip")
     assert why_it_differs(space, stages, not_unique=True).startswith("The cause: the optimum is not unique")
+
+
+def test_lads_whose_curves_agree_are_equally_good_only_if_tie_breaks_explain_them(space, turned):
+    ours = answer(space, absolute=True, cv=curve())
+    r = answer(space, absolute=True, cv=curve(ERROR * (1 + at(0, 0.01))))
+    judge = Judge(space, 1e-14)
+    assert judge._stage(ours, ours, comparable=True).name == AGREE
+    turned[0] = r.estimate.cv
+    assert judge._stage(r, ours, comparable=True).name == EQUALLY_GOOD
+
+
+def test_a_curve_on_one_side_alone_is_not_compared(space):
+    stage = (answer(space, cv=curve()), answer(space))
+    assert judged(space, stage).name == verdict_on_digits([stage], 1e-8).name == AGREE
