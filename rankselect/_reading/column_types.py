@@ -125,9 +125,11 @@ def text_columns(sheet: Sheet, columns: list[int], categorical: set[int], roles:
                 f"first on line {sheet.places[sheet.text[column].index(UNSAVED_FORMULA)]}. "
                 "Open the workbook in Excel or LibreOffice and save it, or leave the column out (--drop)."
             )
-    found = {sheet.names[column]: pd.Series(sheet.typed[column]) for column in texts if column in sheet.typed}
-    texts = [column for column in texts if column not in sheet.typed]
-    texts = [column for column in texts if column in categorical or not _settle(sheet, column, roles)]
+    typed = sheet.typed.keys() - sheet.groups
+    found = {sheet.names[column]: pd.Series(sheet.typed[column]) for column in texts if column in typed}
+    as_written = categorical | sheet.groups
+    texts = [column for column in texts if column not in typed]
+    texts = [column for column in texts if column in as_written or not _settle(sheet, column, roles)]
     as_gaps: dict[int, set[str]] = {}
     as_levels: dict[int, set[str]] = {}
     for column in texts:
@@ -138,7 +140,7 @@ def text_columns(sheet: Sheet, columns: list[int], categorical: set[int], roles:
         if column in categorical:
             found[name] = words.astype("category")
         else:
-            found[name] = words if sheet.notation.literal else _dates_or_words(words, name)
+            found[name] = words if sheet.notation.literal or column in as_written else _dates_or_words(words, name)
     for cell, where in sheet.doubtful_gaps.items():
         for column in where.intersection(columns):
             as_gaps.setdefault(column, set()).add(cell)

@@ -17,6 +17,7 @@ from rankselect._reading.decoding import to_utf8
 from rankselect._reading.delimited import delimited_grid
 from rankselect._reading.grid import Grid, find_body
 from rankselect._reading.h5ad import EXTRAS
+from rankselect._reading.identifiers import with_factors
 from rankselect._reading.joining import Keys, join
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sheet import Sheet, read_sheet
@@ -100,14 +101,15 @@ def _table(content: Grid | pd.DataFrame, given: Format, roles: Roles) -> Table:
     return table
 
 
-def _check_same_columns(first: pd.Index, other: pd.Index) -> None:
-    odd = first.symmetric_difference(other, sort=False)
+def _check_same_columns(first: Table, other: Table) -> None:
+    odd = first.frame.columns.symmetric_difference(other.frame.columns, sort=False)
+    odd = odd.difference([*first.groups, *other.groups], sort=False)  # an id may repeat in one file alone
     if len(odd):
         raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
 
 
 def _stacked(tables: list[Table]) -> Table:
-    frame = pd.concat([table.frame for table in tables])
+    frame = pd.concat([table.frame for table in tables], join="inner")
     categorical = {name for table in tables for name in table.frame.select_dtypes("category")}
     if categorical:
         frame = frame.astype(dict.fromkeys(categorical, "category"))
@@ -124,10 +126,10 @@ def _stacked(tables: list[Table]) -> Table:
     if not keys and not is_numbered:  # the files call their ids by different names
         keys = {"": list(map(str, frame.index))}
     frame.attrs = dict(tables[0].frame.attrs)
-    return Table(frame, keys, unread)
+    return Table(frame, keys, unread, tables[0].groups)
 
 
-def read_files(files: Any, form: Format, roles: Roles) -> Table:
+def read_files(files: Any, form: Format, roles: Roles, *, is_second: bool = False) -> Table:
     tables: list[Table] = []
     entries = []
     with NoteLog(quiet=True).collecting() as notes:  # a file that is refused gets its error alone
@@ -137,12 +139,14 @@ def read_files(files: Any, form: Format, roles: Roles) -> Table:
                 entries.append(entry)
                 tables.append(_table(content, form, roles))
                 if len(tables) > 1:
-                    _check_same_columns(tables[0].frame.columns, tables[-1].frame.columns)
+                    _check_same_columns(tables[0], tables[-1])
             except RankSelectError as error:
                 raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}") from error
-    if not tables:
-        raise RankSelectError("No file was given.")
-    table = tables[0] if len(tables) == 1 else _stacked(tables)
+        if not tables:
+            raise RankSelectError("No file was given.")
+        table = tables[0] if len(tables) == 1 else _stacked(tables)
+        if not is_second:
+            table = replace(table, frame=with_factors(table.frame, table.groups, roles))
     table.frame.attrs[NOTES] = recorded(notes)
     table.frame.attrs[FILES] = entries
     for note in notes:
@@ -155,10 +159,10 @@ def _joined_frame(
 ) -> pd.DataFrame:
     with NoteLog(map(Note.from_stored, own.attrs.get(NOTES, ()))).collecting() as notes:
         try:
-            other = read_files(source, form, replace(roles, first_keys=keys))
+            other = read_files(source, form, replace(roles, first_keys=keys), is_second=True)
         except RankSelectError as error:
             raise RankSelectError(f"{error} Flags for this file's layout start with --metadata-.") from error
-        added = join(own, keys, other, roles, by_position=by_position)
+        added = with_factors(join(own, keys, other, roles, by_position=by_position), other.groups, roles)
     joined = pd.concat([own.drop(columns=added.columns, errors="ignore"), added], axis=1)
     reading = own.attrs.get(READING, {})
     units = reading.get("units", {}) | other.frame.attrs.get(READING, {}).get("units", {})

@@ -40,25 +40,21 @@ def ids_read_as_categories(names: list[str]) -> str:
     return f"Read as categories and not as row ids, since a few values repeat: {listing(names)}. --drop leaves one out."
 
 
-def _read_factors(sheet: Sheet, roles: Roles, settled: set[int]) -> set[int]:
-    """Columns such as site_id, whose few values name groups of rows. A subject's id is none, even if it repeats."""
-    found = set()
-    for column in sheet.text.keys() - settled:
-        name = sheet.names[column]
-        match = _ID_OF.fullmatch(name)
-        if not match or not is_id_name(name) or len(match[1]) < 2 or ROW_NAME.fullmatch(match[1]):
-            continue
-        is_spoken_for = roles.needs(name) or folded(name) == folded(roles.id)
-        levels = len(set(sheet.text[column]))
-        is_few = 1 < levels <= len(sheet.places) / _ROWS_A_LEVEL
-        if is_few and not is_spoken_for and _is_id(sheet, column, is_first=False):
-            found.add(column)
-    for column in found - sheet.typed.keys():
-        is_gap = sheet.notation.is_gap_among_words
-        sheet.typed[column] = pd.Categorical([None if is_gap(cell) else cell for cell in sheet.text[column]])
-    if found and not roles.only_needed:
-        notify(ids_read_as_categories([sheet.names[column] for column in sorted(found)]))
-    return found
+def _is_of_subjects(name: str, values: int) -> bool:
+    """As id and patient_id are, unless they have just two values."""
+    match = _ID_OF.fullmatch(name)
+    return match is None or (values > 2 and (len(match[1]) < 2 or ROW_NAME.fullmatch(match[1]) is not None))
+
+
+def with_factors(frame: pd.DataFrame, groups: list[str], roles: Roles) -> pd.DataFrame:
+    """Ids such as site_id become categories where the final table has enough rows for each value."""
+    sizes = {name: frame[name].nunique() for name in groups if name in frame}
+    few = [name for name, size in sizes.items() if 1 < size <= len(frame) / _ROWS_A_LEVEL]
+    factors = [name for name in few if not _is_of_subjects(name, sizes[name])]
+    unasked = [name for name in factors if not roles.needs(name)]
+    if unasked:
+        notify(ids_read_as_categories(unasked))
+    return frame.astype(dict.fromkeys(factors, "category")) if factors else frame
 
 
 def _counts_rows(values: np.ndarray) -> bool:
@@ -100,16 +96,31 @@ def _is_distinct_whole(sheet: Sheet, column: int) -> bool:
     return bool((values == values.round()).all()) and len(set(values)) == len(values)
 
 
-def _guessed(sheet: Sheet, roles: Roles, settled: set[int]) -> list[int]:
+def _guessed(sheet: Sheet, settled: set[int]) -> list[int]:
     # A table need not start in a sheet's first column.
     first = next((i for i, name in enumerate(sheet.names) if name or any(sheet.text[i])), 0)
     found = [column for column in sorted(sheet.text.keys() - settled) if _is_id(sheet, column, column == first)]
     if found:
         found += [column for column in range(1, min(3, len(sheet.names))) if _is_saved_again(sheet, column)]
     found = [column for column in dict.fromkeys(found) if column not in settled]
-    found = [column for column in found if not roles.needs(sheet.names[column])]
     # The best index is distinct, and has a name.
     return sorted(found, key=lambda column: (_repeats(sheet, column), not sheet.names[column]))
+
+
+def _groups(sheet: Sheet, roles: Roles, found: list[int]) -> set[int]:
+    """Ids that repeat, and so stay as columns. The best one is still the index if it names subjects or most rows."""
+    groups = set()
+    has_index = roles.id is not None
+    for column in found:
+        name = sheet.names[column]
+        values = len(set(labels(sheet, column)))
+        names_rows = 2 * values > len(sheet.places) or _is_of_subjects(name, values)
+        has_role = folded(name) == folded(roles.id) or roles.is_response(name)
+        if names_rows and not has_index and not roles.needs(name):
+            has_index = True
+        elif _ID_OF.fullmatch(name) and values < len(sheet.places) and not has_role:
+            groups.add(column)
+    return groups
 
 
 def _repeats(sheet: Sheet, column: int) -> bool:
@@ -130,8 +141,10 @@ def identifiers(sheet: Sheet, roles: Roles, settled: set[int], *, guess: bool) -
     """The columns that identify rows, with the one to use as the index first. Those that are `settled` do not."""
     found = []
     if guess and roles.id is not False:
-        settled = settled | _read_factors(sheet, roles, settled)
-        found = _guessed(sheet, roles, settled)
+        found = _guessed(sheet, settled)
+        if not roles.to_predict:  # a model knows its columns' types
+            sheet.groups = _groups(sheet, roles, found)
+        found = [column for column in found if column not in sheet.groups and not roles.needs(sheet.names[column])]
     elif not sheet.names[0] and 0 not in settled:
         found = [0]
     if isinstance(roles.id, str) and (not roles.to_predict or folded(roles.id) in map(folded, sheet.names)):
@@ -140,7 +153,7 @@ def identifiers(sheet: Sheet, roles: Roles, settled: set[int], *, guess: bool) -
     if found:
         notify(ids_not_fitted([sheet.names[column] for column in found]))
     if guess and roles.id is None:
-        _note_counters(sheet, roles, settled | set(found))
+        _note_counters(sheet, roles, settled | sheet.groups | set(found))
     return found
 
 

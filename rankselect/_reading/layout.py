@@ -93,6 +93,11 @@ class Roles:
     def needs(self, name: Hashable) -> bool:
         return folded(name) in self._needed
 
+    def is_response(self, name: Hashable) -> bool:
+        if isinstance(self.responses, bool):
+            return self.responses and not self.needs(name)
+        return folded(name) in map(folded, self.responses)
+
     def text_columns(self, names: list[str]) -> list[int]:
         """Columns whose spelling matters even if they look like numbers, as 007 does in an id."""
         wanted = set(map(folded, [*self.categorical, *self.first_keys]))

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from rankselect._data.names import folded
 from rankselect._errors import listing
 from rankselect._notes import note_kind, notify
 from rankselect._reading.layout import Roles
@@ -67,10 +66,8 @@ def missing_codes(values: Floats, *, is_phenotype: bool) -> Bools:
 
 
 def _is_phenotype(name: str, roles: Roles, *, is_alone: bool) -> bool:
-    if roles.responses is True:
-        return not roles.needs(name)
     if roles.responses is not False:
-        return folded(name) in map(folded, roles.responses)
+        return roles.is_response(name)
     return is_alone or _PHENOTYPE_NAME.fullmatch(name) is not None
 
 

@@ -32,6 +32,7 @@ class Sheet:
 
     `extras` describe each sample, and are fitted only when named. `doubtful_gaps` holds, for each spelling such as
     "null", the columns where it was read as a gap among numbers. `logical` names the columns of TRUE and FALSE.
+    `groups` are the columns of ids that repeat, which stay text.
     """
 
     names: list[str]
@@ -44,6 +45,7 @@ class Sheet:
     extras: dict[str, Any] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     logical: set[str] = field(default_factory=set)
+    groups: set[int] = field(default_factory=set)
     doubtful_gaps: dict[str, set[int]] = field(default_factory=dict)
     unread: Unread = field(default_factory=dict)
     formula_lines: frozenset[int] = frozenset()

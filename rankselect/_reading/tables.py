@@ -23,12 +23,14 @@ from rankselect._reading.sheet import Sheet
 class Table:
     """`keys` are the columns, as text, by which another file can be joined.
 
-    `unread` has the id of each row that is no sample, by its position among all the rows.
+    `unread` has the id of each row that is no sample, by its position among all the rows. `groups` are the
+    columns of ids that repeat.
     """
 
     frame: pd.DataFrame
     keys: dict[str, list[str]]
     unread: dict[int, str] = field(default_factory=dict)
+    groups: list[str] = field(default_factory=list)
 
 
 @note_kind()
@@ -149,4 +151,5 @@ def to_table(sheet: Sheet, roles: Roles) -> Table:
         kept = sorted(_positions(roles.needed, sheet, "column", roles.optional) - dropped)
     frame = _frame_of(sheet, kept, categorical, roles, index)
     frame = with_extras(frame, sheet.extras, roles, Notation(literal=not guess))
-    return Table(frame, keys, _unread_ids(sheet, ids[0] if ids else 0))
+    groups = [names[column] for column in sorted(sheet.groups)]
+    return Table(frame, keys, _unread_ids(sheet, ids[0] if ids else 0), groups)

@@ -69,7 +69,36 @@ class TestIds:
         rows = np.arange(150)
         table = read(csv(yearID=1900 + rows // 6, donor_id=rows // 3, y=rows / 7))
         assert table["yearID"].nunique() == 25
-        assert table.index.name == "donor_id"
+        assert table["yearID"].dtype == "category"
+        assert table["donor_id"].tolist() == list(map(str, rows // 3))
+        assert table["donor_id"].dtype != "category"
+
+    def test_an_id_of_two_values_is_a_factor(self):
+        assert read(csv(id=["CTR", "SCZ"] * 10, y=ROWS / 7))["id"].dtype == "category"
+
+    def test_a_subjects_id_beside_row_names_stays_as_a_label(self):
+        table = read(as_r_writes(id=ROWS // 4, y=ROWS / 7))
+        assert table["id"].tolist() == list(map(str, ROWS // 4))
+        assert table["id"].dtype != "category"
+
+    def test_a_factor_is_judged_on_the_stacked_or_joined_rows(self):
+        files = [io.StringIO(csv(site_id=[site] * 20, y=ROWS / 7)) for site in (1, 2)]
+        assert rs.read_table(files)["site_id"].dtype == "category"
+        patients = csv(patient=list("abcd"), site_id=[1, 1, 2, 2])
+        visits = read(csv(patient=list("abcd") * 5, y=ROWS / 7), patients, id="patient")
+        assert visits["site_id"].dtype == "category"
+        everyone = csv(id=np.arange(100), site_id=np.arange(100) % 20)
+        assert read(csv(id=ROWS, y=ROWS / 7), everyone)["site_id"].dtype != "category"
+
+    def test_an_id_that_repeats_in_one_file_alone_does_not_stop_the_stacking(self):
+        files = [io.StringIO(csv(id=ROWS, mother_id=mothers, y=ROWS / 7)) for mothers in (ROWS // 2, ROWS)]
+        assert list(rs.read_table(files)) == ["y"]
+
+    @pytest.mark.parametrize("flag", ["--keep", "--covariates"])
+    def test_a_groups_id_that_is_asked_for_is_no_amount(self, flag, run, tmp_path):
+        sites = np.arange(60) % 3 + 1
+        (tmp_path / "m").write_text(csv(id=[f"s{row}" for row in range(60)], site_id=sites, z=sites % 2 + 0.5))
+        assert "site_id=2" in run(f"fit data.csv --metadata m --response z {flag} site_id --format json")[1]
 
     def test_a_signed_indicator_is_no_id(self):
         assert read(csv(y=ROWS / 7, Id=ROWS % 3 - 1))["Id"].tolist() == (ROWS % 3 - 1).tolist()
