@@ -55,7 +55,7 @@ def _settle(sheet: Sheet, column: int, roles: Roles) -> bool:
         raise RankSelectError(
             f"Column {quoted(name)} holds numbers, but {sheet.place_word} {sheet.places[cells.index(words[0])]} has "
             f"{quoted(words[0])}. Mend the cell, say that it means missing (--na {quoted(words[0])} --missing drop) "
-            "or which mark is decimal (--decimal), or read the column as categories (--categorical)."
+            "or which mark is decimal (--decimal), or read the column as categories (--categorical) or ids (--id)."
         )
     gaps = set(cells) - parsed.keys()
     if words or (not numbers and "none" in map(str.casefold, gaps)):

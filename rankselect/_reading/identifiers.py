@@ -84,6 +84,16 @@ def _is_id(sheet: Sheet, column: int, is_first: bool) -> bool:
     return len(numbers) < len(cells) / 2 or (is_whole and ROW_NAME.fullmatch(name) is not None)
 
 
+def _is_key_with_words(sheet: Sheet, column: int, roles: Roles) -> bool:
+    """In a second file, 101 beside A7 is no faulty measurement if the first file's ids have that word or that name."""
+    cells = list(filter(None, sheet.text[column])) if roles.first_keys else []
+    if len(set(cells)) < len(cells):
+        return False
+    words = set(filter(is_word, cells))
+    is_namesake = folded(sheet.names[column]) in map(folded, roles.first_keys)
+    return bool(words) and (is_namesake or not all(map(words.isdisjoint, roles.first_keys.values())))
+
+
 def _is_saved_again(sheet: Sheet, column: int) -> bool:
     """Row numbers from an earlier saving, which stand next to the present ones."""
     if not SAVED_INDEX.fullmatch(sheet.names[column]) or "Y" in sheet.names[: column + 3]:
@@ -96,12 +106,13 @@ def _is_distinct_whole(sheet: Sheet, column: int) -> bool:
     return bool((values == values.round()).all()) and len(set(values)) == len(values)
 
 
-def _guessed(sheet: Sheet, settled: set[int]) -> list[int]:
+def _guessed(sheet: Sheet, roles: Roles, settled: set[int]) -> list[int]:
     # A table need not start in a sheet's first column.
     first = next((i for i, name in enumerate(sheet.names) if name or any(sheet.text[i])), 0)
     found = [column for column in sorted(sheet.text.keys() - settled) if _is_id(sheet, column, column == first)]
     if found:
         found += [column for column in range(1, min(3, len(sheet.names))) if _is_saved_again(sheet, column)]
+    found += [column for column in sorted(sheet.text) if _is_key_with_words(sheet, column, roles)]
     found = [column for column in dict.fromkeys(found) if column not in settled]
     # The best index is distinct, and has a name.
     return sorted(found, key=lambda column: (_repeats(sheet, column), not sheet.names[column]))
@@ -141,7 +152,7 @@ def identifiers(sheet: Sheet, roles: Roles, settled: set[int], *, guess: bool) -
     """The columns that identify rows, with the one to use as the index first. Those that are `settled` do not."""
     found = []
     if guess and roles.id is not False:
-        found = _guessed(sheet, settled)
+        found = _guessed(sheet, roles, settled)
         if not roles.to_predict:  # a model knows its columns' types
             sheet.groups = _groups(sheet, roles, found)
         found = [column for column in found if column not in sheet.groups and not roles.needs(sheet.names[column])]

@@ -1,11 +1,13 @@
 """Columns from a second table, matched to the first by the ids that they share, or by position."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
 from rankselect._data.names import folded, is_id_name
+from rankselect._data.predictors import READING
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._reading.identifiers import SAVED_INDEX
@@ -15,6 +17,7 @@ from rankselect._reading.tables import Table
 
 Keys = Mapping[str, list[str]]
 
+_WHOLE_NUMBER = re.compile(r"0*(0|[1-9]\d*)(?:\.0+)?")
 _BY_POSITION = "If the rows are in the same order, join them with by_position=True (--by-position)."
 
 
@@ -50,6 +53,14 @@ def joined_by_id(key: str, rows: int, lacking: list[str], spare: list[str], repe
 
 
 @note_kind()
+def ids_matched_as_numbers(first: str, second: str) -> str:
+    return (
+        f"Ids are matched as numbers, such as {quoted(first)} with the second file's {quoted(second)}. "
+        "--no-guess matches them as text."
+    )
+
+
+@note_kind()
 def joined_by_row_number() -> str:
     return (
         "The two files share no id but their row numbers, so the join is right only if their rows are in the same "
@@ -79,6 +90,20 @@ def _spellings(keys: Keys) -> list[tuple[str, list[str]]]:
     if "" in keys:
         found.append(("", list(map(sample_name, keys[""]))))
     return found
+
+
+def _as_numbers(ids: list[str]) -> list[str]:
+    """A spreadsheet saves 007 as 7, and pandas may as 7.0."""
+    return [match[1] if match else cell for cell, match in zip(ids, map(_WHOLE_NUMBER.fullmatch, ids), strict=True)]
+
+
+def _spelt_alike(own: list[str], ids: list[str]) -> list[str]:
+    """The second file's `ids` as the first spells them, unless either file has two spellings of one number."""
+    spellings = dict(zip(_as_numbers(own), own, strict=True))
+    numbers = _as_numbers(ids)
+    if len(spellings) < len(set(own)) or len(set(numbers)) < len(set(ids)):
+        return ids
+    return list(map(spellings.get, numbers, ids))
 
 
 def _is_counter(ids: list[str]) -> bool:
@@ -111,25 +136,37 @@ def _could_be_amounts(name: str, ids: list[str]) -> bool:
     return not is_called_id and all(map(str.isdecimal, ids))
 
 
-def _best_keys(first: Keys, second: Keys) -> KeyPair:
+def _check_row_numbers(own: list[str], name: str, ids: list[str]) -> None:
+    if not _is_counter(own):
+        return
+    if _is_counter(ids) and own[0] != ids[0]:
+        raise RankSelectError(
+            "The two files share no id but their row numbers, and one counts from 0 and the other from 1. "
+            f"--id and --metadata-id name a better one. {_BY_POSITION}"
+        )
+    if _is_row_numbers(name, ids):
+        notify(joined_by_row_number())
+
+
+def _best_keys(first: Keys, second: Keys, *, guess: bool) -> KeyPair:
     if first.keys() == second.keys() == {"FID", "IID"}:
         return KeyPair("FID and IID", pd.Index(_people(first)), pd.Index(_people(second)))
+    plain = _as_numbers if guess and "FID" not in first else list
+    candidates = [(name, ids, plain(ids)) for name, ids in _spellings(second)]
     ranked = []
     for own_name, own in _spellings(first):
+        plain_own = plain(own)
         needs_namesake = own_name != next(iter(first)) and _could_be_amounts(own_name, own)
-        for name, ids in _spellings(second):
+        for name, ids, plain_ids in candidates:
             if not needs_namesake or folded(own_name) == folded(name):
-                ranked.append((_merit(own_name, own, name, ids), name, own, ids))
+                ranked.append((_merit(own_name, plain_own, name, plain_ids), name, own, ids))
     merit, name, own, ids = max(ranked, key=lambda each: each[0])
-    if merit.matches and not merit.shares_ids and _is_counter(own):
-        if _is_counter(ids) and own[0] != ids[0]:
-            raise RankSelectError(
-                "The two files share no id but their row numbers, and one counts from 0 and the other from 1. "
-                f"--id and --metadata-id name a better one. {_BY_POSITION}"
-            )
-        if _is_row_numbers(name, ids):
-            notify(joined_by_row_number())
-    return KeyPair(name, pd.Index(own), pd.Index(ids))
+    if merit.matches and not merit.shares_ids:
+        _check_row_numbers(plain(own), name, plain(ids))
+    respelt = _spelt_alike(own, ids) if plain is _as_numbers else ids
+    if respelt != ids:
+        notify(ids_matched_as_numbers(*next(pair for pair in zip(respelt, ids, strict=True) if pair[0] != pair[1])))
+    return KeyPair(name, pd.Index(own), pd.Index(respelt))
 
 
 def _matched(keys: Keys, other: Table, roles: Roles) -> pd.DataFrame:
@@ -138,7 +175,7 @@ def _matched(keys: Keys, other: Table, roles: Roles) -> pd.DataFrame:
             raise RankSelectError(
                 f"The {which} has no id column to join by. Name it (--id, --metadata-id). {_BY_POSITION}"
             )
-    name, rows, ids = _best_keys(keys, other.keys)
+    name, rows, ids = _best_keys(keys, other.keys, guess=other.frame.attrs[READING].get("guess", True))
     frame = other.frame.set_axis(ids)[ids != ""]
     ids = frame.index
     found = rows.isin(ids)

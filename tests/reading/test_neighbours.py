@@ -48,6 +48,33 @@ class TestJoins:
         table = read(as_r_writes(dose=ROWS[::-1], x=UNORDERED), csv(id=ROWS, z=UNORDERED))
         assert table["z"].tolist() == table["x"].tolist()
 
+    @pytest.mark.parametrize("spelt", ["{:02}".format, "{}.0".format])
+    def test_ids_match_as_numbers(self, spelt):
+        padded = csv(id=list(map(spelt, ROWS)), x=UNORDERED)
+        plain = csv(id=ROWS[::-1], z=UNORDERED[::-1])
+        with pytest.warns(rs.RankSelectWarning, match="matched as numbers"):
+            tables = read(padded, plain), read(plain, padded)
+        assert all(table["z"].tolist() == table["x"].tolist() for table in tables)
+
+    def test_ids_match_as_text_if_a_file_tells_01_from_1_or_nothing_is_guessed(self):
+        second = csv(id=["1", "2", "10"], z=[5, 6, 7])
+        assert read(csv(id=["01", "1", "02"], x=[1, 2, 3]), second)["z"].fillna(0).tolist() == [0, 5, 0]
+        table = read(csv(id=["01", "02", "10"], x=[1, 2, 3]), second, id="id", metadata_id="id", guess=False)
+        assert table["z"].fillna(0).tolist() == [0, 0, 7]
+
+    @pytest.mark.parametrize("name", ["sample", "tube"])
+    @pytest.mark.parametrize("order", [1, -1], ids=["key first", "key last"])
+    def test_a_key_may_mix_numbers_and_words(self, name, order):
+        ids = [*map(str, UNORDERED[:-1]), "A7"]
+        second = csv(**dict([(name, ids), ("z", ROWS / 4)][::order]))
+        table = read(csv(sample=ids[::-1], x=ROWS[::-1] / 4), second)
+        assert list(table) == ["x", "z"]
+        assert table["z"].tolist() == table["x"].tolist()
+
+    def test_a_word_among_the_second_files_measurements_is_still_named(self):
+        with pytest.raises(rs.RankSelectError, match="has 'lost'"):
+            read(csv(id=ROWS, x=UNORDERED), csv(id=ROWS, z=[*ROWS[1:], "lost"]))
+
     def test_row_numbers_from_0_are_not_joined_to_those_from_1(self):
         with pytest.raises(rs.RankSelectError, match="one counts from 0"):
             read(pd.DataFrame({"x": UNORDERED}).to_csv(), as_r_writes(z=UNORDERED))
