@@ -64,6 +64,7 @@ RESPONSE = 7 + 1.5 * COLUMN[:, 0] + np.array([-4, 4, -4, 4])
         (1, 1, 7, 1, 17 / 2 + 2, 0),
         (1, 1, 7.5, 1, 17 / 2 + 2, 0.5),  # the intercept is off
         (0, 1, 7, 1, 17 / 2, 1 / 0.05),  # with no lambda, a hundredth of y's SD is the yardstick
+        (1, -1, 7, 1, 41 / 2 + 2, 5 + 1),
         (2.99, 0, 7, 1, 25 / 2, 0.01 / 2.99),
         (3.01, 0, 7, 1, 25 / 2, 0),
         (10, 0, 7, 0.25, 25 / 2, (3 - 2.5) / 10),
@@ -73,6 +74,12 @@ RESPONSE = 7 + 1.5 * COLUMN[:, 0] + np.array([-4, 4, -4, 4])
 def test_cases_worked_by_hand(lam, coef, constant, l1_ratio, objective, violation):
     found = certificate(COLUMN, RESPONSE, lam, [coef], constant, l1_ratio=l1_ratio)
     assert found == pytest.approx((objective, violation), abs=1e-12)
+
+
+@pytest.mark.parametrize(("lam", "violation"), [(1, 5 / 2 - 1), (3, 0)])
+def test_without_an_intercept_a_columns_mean_pulls_too(lam, violation):
+    y = np.array([0.0, 2, 0, 2])
+    assert certificate(COLUMN + 5, y, lam, [0], 0, intercept=False) == pytest.approx((1, violation))
 
 
 def test_an_intercept_is_forgiven_its_rounding_and_no_more():
@@ -98,7 +105,7 @@ def of_lad(y, cost, coef, constant, dual, intercept_cost=0.0):
     ("y", "cost", "coef", "constant", "dual", "objective", "gap"),
     [
         ([0, 0, 6, 6], 0.5, 3, 3, [-0.5, -0.5, 0.5, 0.5], 1.5, 0),
-        ([0, 0, 6, 6], 0.5, 2, 3, [-0.5, -0.5, 0.5, 0.5], 2, (2 - 1.5) / 2),
+        ([0, 0, 0.6, 0.6], 0.5, 0.2, 0.3, [-0.5, -0.5, 0.5, 0.5], 0.2, (0.2 - 0.15) / 0.2),
         ([0, 0, 6, 6], 0.5, 3, 3, [-0.25, -0.25, 0.25, 0.25], 1.5, (1.5 - 0.75) / 1.5),
         ([0, 0, 6, 6], 0.4, 0, 3, [-1, -1, 1, 1], 3, (1 - 0.4) / 0.4),  # the column should have entered
         ([0, 0, 6, 6], np.inf, 0, 3, [-1, -1, 1, 1], 3, 0),

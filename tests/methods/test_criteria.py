@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.linalg import hadamard
 from support import paper_ranks, workspace
 
 import rankselect as rs
@@ -60,8 +61,15 @@ def test_a_search_stops_at_half_the_spare_rows(rows, kept, effective, most):
     assert prefix(x, x @ 0.1 ** np.arange(9), kept, effective) == most
 
 
-def test_a_copy_adds_nothing_and_nothing_improves_on_an_exact_fit():
-    x = np.random.default_rng(2).standard_normal((40, 8))
-    x[:, 1] = 3 * x[:, 0]
-    assert prefix(x, x[:, 0] + x[:, 2]) == 3
-    assert prefix(x[:, :2], x[:, 0] + x[:, 7] / 2) == 1
+@pytest.mark.parametrize("unit", [1, 2.0**-40])
+def test_nothing_improves_on_an_exact_fit(unit):
+    x = hadamard(16)[:, 1:6] * 1.0
+    assert prefix(x, unit * (x[:, 0] + x[:, 2])) == 3
+
+
+def test_a_copy_of_an_earlier_column_adds_nothing():
+    x = hadamard(16)[:, [1, 1, 2]] * [1, 3, 1]
+    near_copy = x + [0, 1e-10, 0] * x[:, 2:]
+    for columns in (x, near_copy):
+        assert prefix(columns[:, :2], x[:, 0] + x[:, 2] + 0.5, intercept=False) == 1
+        assert prefix(columns, x[:, 0] + x[:, 2] + 0.5, intercept=False) == 3

@@ -1,10 +1,16 @@
 """Tied responses, empty answers, degenerate columns and options that do nothing."""
 
+import re
+
 import numpy as np
 import pytest
-from support import FITTERS, assert_same_model
+from support import FITTERS, assert_same_model, workspace
 
 import rankselect as rs
+from rankselect._methods.emptiness import why_empty
+from rankselect._methods.estimate import Estimate, Posterior
+from rankselect._methods.record import MethodRecord
+from rankselect._methods.registry import METHODS
 
 ADVICE = 'ties="average" and lam="permutation"'
 
@@ -69,3 +75,64 @@ def test_no_option_is_ignored_in_silence(small):
             action()
     with pytest.raises(rs.RankSelectError, match="cutoff is 7"):
         rs.compare(*small, cutoff=7)
+
+
+def reason(label, details, y=None, posterior=None, record=None, **options):
+    x = np.random.default_rng(0).standard_normal((10, 2))
+    space = workspace(x, np.arange(10.0) if y is None else y, **options)
+    estimate = Estimate(space.penalty.kept * 1.0, 0, "none", lam=0.25, details=details, posterior=posterior)
+    return str(why_empty(space, record or METHODS[label], estimate))
+
+
+@pytest.mark.parametrize(
+    ("label", "details", "expected"),
+    [
+        ("rL", {"lam": "paper"}, r'lambda = 0\.25\. lam="cv" \(--lam cv\)'),
+        ("arL", {"lam": "cv"}, r'lambda = 0\.25\. lam="cv" with lam_adaptive'),
+        ("rL", {"lam": "permutation", "alpha": 0.2}, r"shuffled data, at a level of 0\.2"),
+        ("rL", {"lam": "cv"}, r"rows better than none\.$"),
+        ("LAD", {"lam": "cv1se"}, r"rows clearly better than none\.$"),
+        ("cv", {"lam": "cv"}, r"rows better than none\. Outliers"),
+        ("thrL", {"size": 0}, "size is 0"),
+        ("thrL", {"size": 0, "size_from": "arL"}, "as many as arL does"),
+        ("thrL", {"size": 1, "lam": 0.25}, r"lambda = 0\.25"),
+        ("thrL", {"threshold": 0.5}, r"passes the threshold 0\.5"),
+        ("rL", {"criterion": "ebic"}, "passes the criterion ebic"),
+    ],
+)
+def test_the_reason_names_what_emptied_the_model(label, details, expected):
+    assert re.search(f"^{label} selected nothing: .*{expected}", reason(label, details, keep="x1"))
+
+
+@pytest.mark.parametrize(
+    ("label", "details", "ties", "expected"),
+    [
+        ("LAD", {"lam": 0.25}, "max", "60% .* median hardly moves"),
+        ("rL", {"lam": 0.25}, "max", "60% .* ranks vary less"),
+        ("rL", {"lam": "paper"}, "average", "60% .* ranks vary less"),
+        ("thrL", {"size": 0, "size_from": "arL"}, "average", "60% .* ranks vary less"),
+        ("thrL", {"size": 1, "lam": "cv"}, "average", "held-out rows"),
+        ("rL", {"lam": "permutation", "alpha": 0.2}, "average", "shuffled data"),
+        ("cv", {"lam": 0.25}, "max", "strong enough"),
+    ],
+)
+def test_ties_are_blamed_only_where_the_method_suffers_from_them(label, details, ties, expected):
+    assert re.search(expected, reason(label, details, np.maximum(np.arange(10.0), 5), ties=ties))
+
+
+@pytest.mark.parametrize(
+    ("sets", "details", "expected"),
+    [
+        ([(np.arange(2), 0.9, 1)], {}, "near-copies share the signal"),
+        ([], {"signal": False, "signal_probability": 0.123}, r"any belongs is 0\.12"),
+        ([], {"signal": True, "best_probability": 0.4}, r"more likely than not.* 0\.40"),
+        ([], {"signal": True, "best_probability": 0.7, "fdr": 0.15}, r"0\.70, and fdr=0\.15 needs 0\.85"),
+    ],
+)
+def test_select_gives_the_probability_that_fell_short(sets, details, expected):
+    assert re.search(expected, reason("select", details, posterior=Posterior(np.zeros(2), sets, np.zeros(2), 0)))
+
+
+def test_no_cause_is_guessed_where_there_was_no_choice_or_the_method_is_the_users():
+    assert "kept, ruled out or constant" in reason("rL", {}, penalty_weights=[0, np.inf])
+    assert "its own answer" in reason("mine", {}, record=MethodRecord("mine", "mine"))

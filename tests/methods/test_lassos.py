@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm, rankdata
-from support import FITTERS, assert_same_model, lasso_violation, paper_ranks
+from support import FITTERS, assert_same_model, lasso_violation, paper_ranks, workspace
 
 import rankselect as rs
+from rankselect._methods import lassos
+from rankselect._methods.record import MethodCall
+from rankselect._methods.registry import METHODS
 
 TIGHT = {"thresh": 1e-20}
 
@@ -144,3 +147,54 @@ def test_fold_labels_may_be_anything(small):
     numbers = np.arange(60) % 4
     fits = [rs.lasso(*small, folds=folds, engine="python") for folds in (numbers, np.array(list("wxyz"))[numbers])]
     assert_same_model(*fits, 0)
+
+
+def test_the_default_lambda_shrinks_with_what_the_kept_columns_explain_but_never_to_0(small):
+    X, y = small
+    paper = 0.3 * np.sqrt(np.log(25) / 60)
+    unexplained = np.sqrt(1 - np.corrcoef(X["x1"], paper_ranks(y))[0, 1] ** 2)
+    assert rs.rank_lasso(X, y, keep="x1", engine="python").lam == pytest.approx(paper * unexplained)
+    explained = rs.rank_lasso(X.assign(x1=paper_ranks(y)), y, keep="x1", engine="python")
+    assert explained.selected == ["x1"] and 0 < explained.lam < 1e-5 * paper
+
+
+def test_the_second_stage_multiplies_the_users_prices_and_spares_kept_columns(small):
+    X, y = small
+    prices = np.r_[3, 0.5, 0, np.full(22, 2.0)]
+    options = {"lam": 0.01, "penalty_weights": prices, "engine": "python"}
+    size = (rs.rank_lasso(X, y, **options).coef * X.std(ddof=0)).abs()
+    fit = rs.adaptive_rank_lasso(X, y, weighting="inverse", lam_adaptive=1e-3, **options)
+    assert {"x1", "x2", "x3"} <= set(fit.selected)
+    assert lasso_violation(X.to_numpy(), paper_ranks(y), fit, penalty=(prices / size).to_numpy()) < 1e-7
+    assert (fit.settings["first_stage_lam"], fit.settings["lam_adaptive"]) == (0.01, 1e-3)
+
+
+def test_a_cross_validated_first_stage_records_its_grid(small):
+    fit = rs.adaptive_rank_lasso(*small, lam="cv", lambdas=[0.2, 0.1, 0.05, 0.02], engine="python")
+    assert fit.settings["first_stage_grid"] == [0.2, 0.02, 4]
+
+
+@pytest.mark.parametrize("method", ["rL", "arL", "thrL", "cv"])
+def test_a_fixed_lambda_has_a_path_only_on_request(small, method):
+    call = MethodCall(METHODS[method], {"lam": 0.05})
+    assert call.run(workspace(*small)).path is None
+    assert len(FITTERS[method](*small, lam=0.05, path=True, lambdas=[0.1, 0.05], engine="python").path) == 2
+
+
+def test_a_criterion_counts_only_the_columns_that_were_searched_and_spares_the_kept(small, monkeypatch):
+    asked = []
+    monkeypatch.setattr(lassos, "best_prefix", lambda *given: asked.append(given[-1]) or 0)
+    for prices in (np.r_[0, np.inf, np.ones(23)], np.r_[0, np.full(24, np.inf)]):
+        assert rs.rank_lasso(*small, penalty_weights=prices, criterion="ebic", engine="python").selected == ["x1"]
+    assert asked == [23, 1]
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_a_threshold_counts_no_kept_column_and_the_cut_keeps_the_mean_score(small, intercept):
+    X, y = small[0] + 1, small[1]
+    options = {"lam": 0.005, "keep": "x1", "intercept": intercept, "engine": "python"}
+    full = rs.rank_lasso(X, y, **options)
+    sizes = (full.coef * X.std(ddof=0)).abs().drop("x1").nlargest(3)
+    fit = rs.thresholded_rank_lasso(X, y, threshold=sizes.iloc[1:].mean(), **options)
+    assert fit.findings == list(sizes.index[:2])
+    assert fit.intercept == pytest.approx(intercept * (paper_ranks(y).mean() - X.mean() @ fit.coef))
