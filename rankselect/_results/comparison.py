@@ -145,7 +145,9 @@ class Comparison(Reportable):
             f"from {fit_wording.size_line(first)}; engine {first.engine}"
         )
         findings = self._findings
-        lines = [findings.lead(), *findings.lines(), counts, *self._roster.lines(), *findings.why_others_are_empty()]
+        lines = [findings.lead(), *findings.lines(), counts]
+        lines += self._roster.lines()
+        lines += findings.why_others_are_empty()
         scales = self._scales()
         if len(scales) > 1 and findings.votes():
             lines.append(" ".join(["The coefficients differ in scale.", *scales]))

@@ -62,7 +62,8 @@ class Findings:
         for label, fit in self.fits.items():
             for place, term in enumerate(fit.findings):
                 places.setdefault(term, {})[label] = place
-        order = sorted(places, key=lambda term: (-len(places[term]), sum(places[term].values())))
+        order = sorted(places, key=lambda term: sum(places[term].values()))
+        order.sort(key=lambda term: len(places[term]), reverse=True)
         return {term: list(places[term]) for term in order}
 
     @cached_property
@@ -74,9 +75,11 @@ class Findings:
             return best.coef[chances.sort_values(ascending=False, kind="stable").index.tolist()]
         if self.stands_out is False:
             return pd.Series(dtype=float)
-        agreed = {term: labels[0] for term, labels in self.votes().items() if 2 * len(labels) > len(self.fits)}
-        coefs = [self.fits[label].coef.get(term) for term, label in agreed.items()]
-        return pd.Series(coefs, list(agreed), float)
+        agreed = {}
+        for term, labels in self.votes().items():
+            if 2 * len(labels) > len(self.fits):
+                agreed[term] = self.fits[labels[0]].coef.get(term)
+        return pd.Series(list(agreed.values()), list(agreed), float)
 
     def drawn_terms(self) -> list[Hashable]:
         terms = [*self.leading.index, *(members[0] for members in self._sets["terms"])]

@@ -34,7 +34,8 @@ def software_line(ran: Iterable[tuple[Workspace, Estimate]]) -> str:
     for space, estimate in ran:
         solvers[f"{estimate.solver} ({space.engine.name} engine)"] = None
         versions |= software_versions(space)
-    return ", ".join([*solvers, *(f"{name} {version}" for name, version in versions.items())])
+    libraries = [f"{name} {version}" for name, version in versions.items()]
+    return ", ".join([*solvers, *libraries])
 
 
 def _plain(value: Any) -> Any:

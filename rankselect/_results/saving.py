@@ -148,9 +148,13 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
 
 def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
     notes = notes_from_prose(state["notes"], state["remarks"])
-    record = METHODS[state["method"]]
-    added: dict[str, Any] = {"method_record": stored_record(record), "notes": [note.stored() for note in notes]}
-    added |= {"basis": {}, "provenance": None, "training": state["training"] | {"event": None}}
+    added: dict[str, Any] = {
+        "method_record": stored_record(METHODS[state["method"]]),
+        "notes": [note.stored() for note in notes],
+        "basis": {},
+        "provenance": None,
+        "training": state["training"] | {"event": None},
+    }
     return state | added | stored_in_format_2(state["alleles"])
 
 
@@ -202,7 +206,8 @@ def _check_whole(fields: dict[str, Any], state: dict[str, Any]) -> None:
     coef = fields["coef"]
     calibration = fields["_calibration"]
     numbers = (coef, fields["_sd"], fields["intercept"], calibration.scores, calibration.y, calibration.counts)
-    if not len(calibration.y) or not all(np.isfinite(values).all() for values in numbers):
+    all_finite = all(np.isfinite(values).all() for values in numbers)
+    if not all_finite or not len(calibration.y):
         raise ValueError("a number is missing")
     names = coef.index[state["terms"]["position"]].tolist()
     if set(fields["selected"]) != set(coef.index[coef != 0]) or names != state["terms"]["name"]:

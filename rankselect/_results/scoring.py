@@ -26,10 +26,13 @@ def _numbers(values: list[Any], *shape: int) -> Floats:
 
 
 def _stored_preparation(preparation: Preparation) -> dict[str, Any]:
+    regressions = []
+    for term, (neighbours, among, with_column) in preparation.regressions.items():
+        regressions.append([term, neighbours.tolist(), among.tolist(), with_column.tolist()])
     return {
         "knots": [[term, values.tolist(), scores.tolist()] for term, (values, scores) in preparation.knots.items()],
         "fills": [[term, value] for term, value in preparation.fills.items()],
-        "regressions": [[term, *(part.tolist() for part in each)] for term, each in preparation.regressions.items()],
+        "regressions": regressions,
     }
 
 
@@ -149,4 +152,5 @@ class Scoring:
 
 def stored_in_format_2(alleles: dict[Hashable, list[str]]) -> dict[str, Any]:
     """It has each variant's alleles, but not its place."""
-    return Scoring(variants={name: Variant(pair[0], pair[1]) for name, pair in alleles.items()}).stored()
+    variants = {name: Variant(counted, other) for name, (counted, other) in alleles.items()}
+    return Scoring(variants=variants).stored()
