@@ -45,6 +45,9 @@ def test_the_printout_leads_with_select_and_has_the_findings_by_agreement(three)
         "columns": ["rL", "cv", "select"],
         "data": [[-0.25, -3, -1], [0.5, 0, 0], [9, 8, 7]],
     }
+    assert three._main_table().iloc[1].fillna("blank").tolist() == ["b", 0.5, "blank", "blank", 0.12, "finding"]
+    assert three.coef.loc["a"].to_dict() == {"rL": -0.25, "cv": -3, "select": -1}
+    assert three.selected == {"rL": ["j", "b", "a"], "cv": ["j", "a"], "select": ["j", "a"]}
     assert three.summary[["selected", "lam"]].to_numpy().tolist() == [[3, 0.125], [2, 0.125], [2, 0.125]]
 
 
@@ -59,9 +62,10 @@ def test_scales_are_mentioned_only_where_coefficients_differ_in_them(made_fit):
 def test_the_report_has_the_files_and_sections_that_apply(three, made_fit, undrawn):
     frequencies = pd.Series({"a": 1.0}, name="rL").rename_axis("term")
     stable = rs.Stability("rL", frequencies, 0.75, None, 1, 5, pd.DataFrame(), [], [])
-    chapter = replace(three, folds=pd.Series([2, 1], ["r1", "r2"]), stability={"rL": stable})._chapter()
+    stability = {"rL": stable, "cv": replace(stable, frequencies=frequencies.rename("cv") / 2)}
+    chapter = replace(three, folds=pd.Series([2, 1], ["r1", "r2"]), stability=stability)._chapter()
     assert chapter.files["folds.csv"].to_dict("list") == {"id": ["r1", "r2"], "fold": [2, 1]}
-    assert chapter.files["stability.csv"].to_dict("list") == {"term": ["a"], "rL": [1]}
+    assert chapter.files["stability.csv"].to_dict("list") == {"term": ["a"], "rL": [1], "cv": [0.5]}
     assert chapter.files["probability.csv"]["probability"][:2].tolist() == [0.987, 0.123]
     titles = [section.title for section in chapter.sections]
     always = ["Who selected what", "Coefficients", "Timings and accuracy", "Settings and versions"]
@@ -99,7 +103,7 @@ def test_methods_that_fail_keep_all_or_are_not_linear_are_set_apart(made_fit, un
     with pytest.raises(KeyError, match="tree is not linear"):
         result["tree"]
     with pytest.raises(rs.RankSelectError, match=r"arL has its own. Export it alone: result\['arL'\]"):
-        result.to_r("unused")
+        comparison_of(*fits[:2], _roster=roster).to_r("unused")
     with pytest.raises(rs.RankSelectError, match="needs the data"):
         comparison_of(fits[0], _roster=roster).to_r("unused")
 

@@ -150,6 +150,11 @@ def test_the_small_print_explains_the_plots_that_there_are(values, ending, findi
     assert small_print.text[-1].endswith(ending)
 
 
+def test_without_sets_or_without_data_nothing_is_drawn(findings_of, undrawn):
+    top, _ = findings_of({"select": {"a": 1}}).sections({}, pd.Series([1, 2], name="y"), None)
+    assert not top.pictures
+
+
 def test_four_terms_and_five_sets_are_drawn(findings_of, undrawn):
     sets = [([f"x{j}", f"x{j + 10}"], 0.9, "falls") for j in range(6)]
     chances = {"a": 1, "b": 1, "x0": 0.5, "x10": 0.4}

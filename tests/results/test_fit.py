@@ -58,6 +58,11 @@ def test_a_printout_has_thirty_terms(shown, made_fit):
     assert "x29" in text and "0.777" not in text
 
 
+def test_a_categorys_terms_lead_back_to_their_column(mixed):
+    fit = rs.lasso(*mixed, lam=0.2, engine="python")
+    assert fit.source_columns[["dose", "site=west"]].tolist() == ["dose", "site"]
+
+
 def test_plots_are_per_standard_deviation_and_leave_out_the_kept_terms(made_fit, plotted):
     fit = made_fit("select", {"j": 9, "b": 0.4}, kept="j", chances={"j": 1, "b": 0.9}, path=PATH)
     assert fit.plot_coefficients()[0].to_dict() == pytest.approx({"b": 0.8})
@@ -130,11 +135,16 @@ def test_what_ran_has_the_shared_options_and_every_version(made_fit):
     assert "glmnet 4, numpy 9" in shown.values()
 
 
-def test_selects_own_answer_on_any_signal_is_not_tested_again(small, undrawn, monkeypatch):
-    monkeypatch.setattr(fit_report.evidence, "stands_out", lambda *arguments: pytest.fail("tested again"))
+def test_a_methods_own_answer_on_any_signal_stands_in_for_the_test_against_noise(small, undrawn):
     fit = rs.rank_lasso(*small, engine="python")
     fit.settings["signal"] = False
     assert fit._chapter().lead.startswith("Nothing stands out")
+
+
+def test_a_report_has_its_tables_beside_it_and_its_caveats_in_it(made_fit, undrawn, tmp_path):
+    page = made_fit("rL", {}, notes=[Note.from_stored("Mind the gap.", "caveat")]).write(tmp_path)
+    assert page == tmp_path / "report.html" and "Mind the gap." in page.read_text()
+    assert {path.name for path in tmp_path.iterdir()} == {"report.html", "fit.md", "fit.tex", "coefficients.csv"}
 
 
 def shuffle(x):

@@ -39,6 +39,11 @@ def test_the_rows_have_their_weights_and_their_groups_and_folds_from_1(small, tm
     assert not (folder / "lad.R").exists()
 
 
+def test_folds_are_exported_though_only_a_first_stage_used_them(small, tmp_path):
+    rs.adaptive_rank_lasso(*small, lam="cv", lam_adaptive=0.01, engine="python").to_r(tmp_path)
+    assert "fold" in pd.read_csv(tmp_path / "rows.csv")
+
+
 def test_a_name_that_is_not_ours_is_numbered_and_made_safe_for_r(small, tmp_path):
     methods = ["LAD", {"my (own)": {"method": "rank_lasso"}}]
     result = rs.compare(*small, methods=methods, engine="python")

@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,25 @@ def test_a_damaged_or_newer_file_gets_a_clear_error(small, damage, message, tmp_
     path.write_text(damage(path.read_text()))
     with pytest.raises(rs.RankSelectError, match=message):
         rs.load(path)
+
+
+def test_the_file_is_plain_json_with_marks_only_where_json_lacks_something(made_fit, tmp_path):
+    settings = {"text": {"a": 1}, "mixed": {"a": 1, 2: np.inf}, "like a mark": {"$number": "1"}}
+    path = made_fit("rL", {}, settings=settings).save(tmp_path / "fit.json")
+    stored = json.loads(path.read_text())["settings"]
+    assert stored["text"] == {"a": 1} and stored["mixed"] == {"$pairs": [["a", 1], [2, {"$number": "inf"}]]}
+    assert {name: rs.load(path).settings[name] for name in settings} == settings
+
+
+def test_a_name_that_json_cannot_hold_and_a_file_that_is_no_json_are_named(small, tmp_path):
+    fit = rs.rank_lasso(small[0].rename(columns={"x9": datetime.date(2020, 1, 2)}), small[1], engine="python")
+    with pytest.raises(rs.RankSelectError, match=r"cannot hold the column name datetime\.date\(2020, 1, 2\)"):
+        fit.save(tmp_path / "fit.json")
+    with pytest.raises(rs.RankSelectError, match=r"Cannot read .*fit\.json"):
+        rs.load(tmp_path / "fit.json")
+    (tmp_path / "fit.json").write_bytes(pickle.dumps(fit))
+    with pytest.raises(rs.RankSelectError, match="is a pickle"):
+        rs.load(tmp_path / "fit.json")
 
 
 def test_predict_needs_only_the_models_columns_and_takes_an_unseen_level(mixed):

@@ -115,6 +115,7 @@ def test_a_holdout_ranks_by_concordance_in_the_order_that_the_responses_were_giv
         "Predictors were screened inside each split, on its training rows only.",
         "Holdout on the python engine; failures: 0",
     ]
+    assert repr(result).startswith("v: cv predicts best") and replace(result) not in [result]
     table = result._main_table()
     assert table.iloc[0].tolist() == pytest.approx(["v", "cv", 0.9, se, 4, 0, 0.2, 0.1 / np.sqrt(3), 3, 1])
     assert table[["response", "method", "rank"]].to_numpy()[1:].tolist() == [

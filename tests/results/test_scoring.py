@@ -70,6 +70,7 @@ def test_each_model_has_its_own_curve_and_its_own_columns(selected, tmp_path):
     fit = rs.load(selected(curves=[LogisticCurve(-1, 2), LogisticCurve(1, 3)]).save(tmp_path / "fit.json"))
     assert fit.predict(NEW[["a"]], "probability").item() == pytest.approx(1 / (1 + np.exp(-4)))
     assert fit.predict(NEW[["b"]], "probability", average=True).item() == pytest.approx(1 / (1 + np.exp(5)))
+    assert json.loads((tmp_path / "fit.json").read_text())["terms"]["name"] == ["a", "b"]
     assert (fit._scorer.columns(average=False), fit._scorer.columns(average=True)) == (["a"], ["b"])
 
 

@@ -97,6 +97,22 @@ def validation_of(python, r=None, stock=None, verdict="agree"):
     return rs.Validation(pd.DataFrame(row, pd.Index(list(sides[0]), name="method")), *sides, [])
 
 
+def test_a_result_prints_its_headline_and_is_found_in_a_list_or_a_set_by_identity(scan, made_fit):
+    fit = made_fit("rL", {"a": 1})
+    frequencies = pd.Series({"a": 1.0, "b": 0.5})
+    results = [
+        scan,
+        fit,
+        rs.Comparison({"rL": fit}, None, {}, []),
+        validation_of([fit]),
+        rs.Diagnostics(pd.DataFrame({"estimate": [1.0]}), 0.5, "b", 0.9),
+        rs.Stability("rL", frequencies, 0.75, None, 1, 5, pd.DataFrame(), [], []),
+    ]
+    for result in results:
+        assert repr(result)[:30] == result._headline()[:30]
+        assert result in {*results} and replace(result) not in results
+
+
 def test_validation_says_where_a_plain_script_gets_something_else(made_fit):
     ours = [made_fit(label, {"a": 1, "b": 1}) for label in ("rL", "cv", "LAD", "select")]
     theirs = [
