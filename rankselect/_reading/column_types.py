@@ -1,5 +1,6 @@
 """What the columns that are not plain numbers become: numbers after all, words, categories or dates."""
 
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any, TypeVar
 
@@ -16,6 +17,8 @@ from rankselect._reading.sheet import Sheet
 from rankselect._reading.words import as_dates
 
 Fact = TypeVar("Fact")
+
+_TWO_CAPITALS = re.compile(r"[A-Z]{2}")
 
 
 @note_kind()
@@ -106,6 +109,14 @@ def _gaps_and_doubts(sheet: Sheet, column: int, roles: Roles) -> tuple[set[str],
     return gaps | proven, doubtful - proven
 
 
+def _guessed(gaps: set[str], sheet: Sheet, column: int) -> set[str]:
+    """The gaps that are worth a note. NA is one only among other codes of two capitals, as North America's."""
+    if sheet.notation.missing is not None:
+        return set()
+    is_code = "NA" in gaps and all(map(_TWO_CAPITALS.fullmatch, set(sheet.text[column]) - gaps))
+    return gaps - ({""} if is_code else {"", "NA"})
+
+
 def _dates_or_words(words: pd.Series, name: str) -> pd.Series:
     dates = None if is_label(words) else as_dates(words)
     if dates is None:
@@ -135,7 +146,7 @@ def text_columns(sheet: Sheet, columns: list[int], categorical: set[int], roles:
     for column in texts:
         name = sheet.names[column]
         gaps, as_levels[column] = _gaps_and_doubts(sheet, column, roles)
-        as_gaps[column] = gaps - {""}
+        as_gaps[column] = _guessed(gaps, sheet, column)
         words = pd.Series([None if cell in gaps else cell for cell in sheet.text[column]])
         if column in categorical:
             found[name] = words.astype("category")

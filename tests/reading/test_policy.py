@@ -125,6 +125,12 @@ def test_a_doubtful_word_is_a_gap_where_the_file_also_has_it_among_numbers():
     assert read("y,x\n1.5,a\nNULL,b\n3.5,NULL\n2,a\n").isna().sum().to_dict() == {"y": 1, "x": 1}
 
 
+def test_na_gets_a_note_only_where_it_could_be_a_level():
+    assert not notes(read("y,soil\n1.5,clay\n2,NA\n3,clay\n"))
+    assert not notes(read("y,soil\n1.5,clay\n2,lost\n3,clay\n", na="lost"))
+    assert "'NA' is read as missing" in notes(read("y,region\n1.5,EU\n2,NA\n3,EU\n"))
+
+
 def test_several_answers_are_categories():
     assert list(rs.read_table(CASES / "multi_select.csv")["q2"]) == list(pd.read_csv(CASES / "multi_select.csv")["q2"])
 
