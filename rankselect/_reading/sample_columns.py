@@ -1,24 +1,29 @@
 """Which columns of a table with variables in rows are samples. The others describe the variables."""
 
 import re
+import warnings
 from collections import Counter
-from itertools import takewhile
+from itertools import compress, takewhile
 
+import numpy as np
 import pandas as pd
 
+from rankselect._data.columns import number_or_none
 from rankselect._data.names import as_names, find_column
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._reading.cells import is_word, looks_like_number, shape
 from rankselect._reading.layout import Format
 
-# Annotations that hold numbers can be told from samples only by their names, and by standing at an edge.
+# Annotations that hold numbers are told from samples by their names, and by standing at an edge.
 ANNOTATION_NAME = re.compile(
     r"(?i)((gene|transcript|feature|exon|effective|eff|tx|sequence|protein|row)[\s._-]?)?"
     r"(length|width|start|end|stop|m/?z|rt|retention[\s._]time|mass|score|probability|id)"
     r"|#?chr(om(osome)?)?|strand|pos(ition)?|bp|cm|\(c\)m|description|taxonomy|gc"
     r"|(entrez|ncbi|gene|tax|probe)[\s._-]?(gene)?[\s._-]?(id)?|total[\s._].*(count|intensity|peptides)"
 )
+# Those that are also initials, time points or controls. Their numbers must agree.
+_ALSO_A_SAMPLE = re.compile(r"(?i)\w\w|start|end|stop|pos")
 # What is measured on each sample, where a program puts it in the column's name: "LFQ intensity S1", "S1 Peak area".
 _QUANTITY = (
     r"(?:(?:lfq|maxlfq|razor|unique|total|spectral|ms/ms|sequence|avg|detection|\+)[\s._]+)*"
@@ -26,6 +31,7 @@ _QUANTITY = (
 )
 _OF_A_SAMPLE = re.compile(rf"(?i){_QUANTITY}[\s._:]+(.+)|(.+?)[\s._]+{_QUANTITY}")
 _MOST_LEADING = 20
+_FARTHEST_SAMPLE = 2.5  # times the usual distance from one sample to the nearest
 
 
 @note_kind()
@@ -33,6 +39,14 @@ def annotations_skipped(names: list[str]) -> str:
     return (
         f"Not read as samples, since they describe the rows: {listing(names)}. --annotations names the right ones, "
         "--no-annotations takes none, and --samples picks the samples by a pattern."
+    )
+
+
+@note_kind()
+def doubtful_samples_kept(names: list[str]) -> str:
+    return (
+        f"Read as samples, since their numbers are like the others': {listing(names)}. If they describe the rows, "
+        "name all such columns with --annotations."
     )
 
 
@@ -78,6 +92,22 @@ def _by_pattern(patterns: list[str], names: list[str], columns: list[int]) -> li
     return sorted(chosen)
 
 
+def _like_samples(suspects: list[int], samples: list[int], rows: list[list[str]]) -> list[int]:
+    """The suspects that lie about as near the samples as those do to each other, on a log scale."""
+    if not suspects or len(samples) < 2:
+        return suspects
+    columns = [*suspects, *samples[:_MOST_LEADING]]
+    texts = [cells[column].replace(",", ".") for cells in rows for column in columns]
+    numbers = np.array(list(map(number_or_none, texts)), float)
+    logs = np.arcsinh(numbers).reshape(len(rows), len(columns))
+    with warnings.catch_warnings(action="ignore"):  # a column may have no number
+        distances = np.nanmean(np.abs(logs[:, :, None] - logs[:, None, len(suspects) :]), axis=0)
+        np.fill_diagonal(distances[len(suspects) :], np.nan)
+        nearest = np.nanmin(distances, axis=1)
+        is_near = nearest <= _FARTHEST_SAMPLE * np.nanmedian(nearest[len(suspects) :])
+    return list(compress(suspects, is_near))
+
+
 def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[int]) -> set[int]:
     """Text among columns of numbers; and at either edge, columns that are named as annotations are."""
     cells = list(zip(*rows, strict=True))
@@ -88,15 +118,24 @@ def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[i
     # A sample may have mostly words such as ND. Its name is one of the series, as S4 is beside S1 to S3.
     series = {shape(names[column]) for column in columns if column not in text and re.search(r"\d", names[column])}
     text = {column for column in text if shape(names[column]) not in series}
-    # Whatever stands before the last text column at the left is an annotation too.
+    # Whatever stands before the last text column at the left is an annotation too, unless it is named as a sample is.
     lead = max((column for column in text if column < min(len(names) / 2, _MOST_LEADING)), default=-1)
+    later = series.intersection(map(shape, names[lead + 1 :]))
 
     def describes(column: int) -> bool:
         is_empty_second = column == 1 and not numbers[column] and not any(map(is_word, cells[column]))
-        return column <= lead or column in text or is_empty_second or bool(ANNOTATION_NAME.fullmatch(names[column]))
+        is_leading = column <= lead and shape(names[column]) not in later
+        return is_leading or column in text or is_empty_second or bool(ANNOTATION_NAME.fullmatch(names[column]))
 
     found = {*text, *takewhile(describes, columns), *takewhile(describes, reversed(columns))}
-    return found if len(found) < len(columns) else set()
+    samples = [column for column in columns if column not in found]
+    if not samples:
+        return set()
+    suspects = [column for column in sorted(found - text) if column > lead and _ALSO_A_SAMPLE.fullmatch(names[column])]
+    kept = _like_samples(suspects, samples, rows)
+    if kept:
+        notify(doubtful_samples_kept([names[column] for column in kept]))
+    return found.difference(kept)
 
 
 def _check_unmixed(names: list[str]) -> None:

@@ -162,6 +162,24 @@ class TestTransposed:
         with pytest.raises(rs.RankSelectError, match="no column of the variables' names"):
             read("s1,s2,s3\n1.5,2,3\n4.5,5,6\n", transpose=True)
 
+    @pytest.mark.parametrize("name", ["RT", "BP", "End", "Pos"])
+    @pytest.mark.parametrize("order", [1, -1], ids=["first", "last"])
+    def test_a_name_that_a_sample_can_have_needs_numbers_unlike_theirs(self, name, order):
+        counts = np.random.default_rng(0).poisson(np.outer(ROWS, [50, 60, 40, 55]))
+        others = {"AK": counts[:, 1], "JS": counts[:, 2], "MW": counts[:, 3]}
+
+        def samples(values):
+            columns = dict([(name, values), *others.items()][::order])
+            return read(csv(gene=[f"g{row}" for row in ROWS], **columns), transpose=True).index
+
+        with pytest.warns(rs.RankSelectWarning, match="like the others"):
+            assert name in samples(counts[:, 0])
+        assert set(samples(UNORDERED / 10)) == set(others)
+
+    def test_samples_before_a_column_of_text_are_samples(self):
+        text = "gene,s1,flag,s2,s3,s4,s5\na,1,ok,2,3,4,5\nb,4,low,5,6,7,8\n"
+        assert len(read(text, transpose=True)) == 5
+
     def test_a_sample_that_is_mostly_words_is_no_annotation(self):
         text = "gene,s1,s2,s3,s4\na,1,2,3,ND\nb,4,5,6,ND\nc,4,5,6,2\n"
         assert read(text, transpose=True, na="ND").index.tolist() == ["s1", "s2", "s3", "s4"]
