@@ -40,7 +40,17 @@ def _same(ours: pd.Series, source: pd.Series) -> np.ndarray:
     if ours.dtype.kind == "M":
         dates = pd.to_datetime(source, errors="coerce", utc=True, format="mixed").dt.tz_localize(None)
         return both_missing | (ours.to_numpy() == dates.to_numpy())
+    if source.dtype.kind == "f":  # ids with a gap, which are text to us
+        return _same(pd.to_numeric(ours.astype(object), errors="coerce").astype(float), source)
     return both_missing | (ours.astype(str).to_numpy() == source.astype(str).str.strip().to_numpy())
+
+
+def _kind_of_id(index: pd.Index, column: pd.Series) -> str:
+    """What became of a column that the table lacks."""
+    ids = pd.Series(index).mask(lambda ids: ids.isin(["", "NA"]))
+    if _same(ids, column).all():
+        return "the index"
+    return "a second id left out" if column.is_unique else "column lost"
 
 
 def differences(table: pd.DataFrame, source: pd.DataFrame) -> Iterator[tuple[str, str]]:
@@ -54,7 +64,10 @@ def differences(table: pd.DataFrame, source: pd.DataFrame) -> Iterator[tuple[str
         return
     for name, column in source.items():
         if name.strip() not in table:
-            yield "taken as ids", f"{name}: {column.tolist()[:3]}, {column.nunique()} distinct in {len(column)}"
+            yield (
+                _kind_of_id(table.index, column),
+                f"{name}: {column.tolist()[:3]}, {column.nunique()} of {len(column)}",
+            )
             continue
         ours = table[name.strip()]
         changed = ~_same(ours, column)
