@@ -57,7 +57,8 @@ def count_of(character: str, data: bytes) -> int:
     if code not in data:
         return 0
     codes = np.frombuffer(data, np.uint8)
-    return sum(int(np.count_nonzero(codes[start : start + 2**18] == code)) for start in range(0, len(codes), 2**18))
+    parts = np.array_split(codes, len(codes) // 2**18 + 1)
+    return int(sum(np.count_nonzero(part == code) for part in parts))
 
 
 def _parsed(text: bytes, notation: Notation, **layout: Any) -> pd.DataFrame:
@@ -81,7 +82,8 @@ def _of_narrow_lines(block: bytes, separator: str, wanted: Wanted) -> tuple[list
     frame = _parsed(block, wanted.notation, sep=separator, converters=dict.fromkeys(others, str))
     texts = {column: frame[column].fillna("").tolist() for column in others}
     # pandas fills a short line with gaps, so only the count of separators shows one.
-    separators = count_of(separator, block) - sum("".join(cells).count(separator) for cells in texts.values())
+    inside_cells = sum("".join(cells).count(separator) for cells in texts.values())
+    separators = count_of(separator, block) - inside_cells
     if separators != len(frame) * (wanted.width - 1) or count_of("\n", block) != len(frame):
         raise ValueError
     return texts[wanted.name_column], frame.drop(columns=list(others)).to_numpy()
@@ -131,4 +133,5 @@ def run_in(block: bytes, separator: str, wanted: Wanted) -> Run | None:
         return None
     if numbers.dtype.kind not in "iuf" or numbers.shape[1] != len(wanted.columns):
         return None
-    return wanted.run(list(map(str.strip if block.isascii() else tidy, names)), numbers)
+    tidied = str.strip if block.isascii() else tidy
+    return wanted.run(list(map(tidied, names)), numbers)

@@ -193,14 +193,14 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
     end_of_head = head[-1][0] if head else header_line - 1
     descriptions = list(_of_full_width(iter(head[header_rows:]), names, header_line, grid.separator))
     unread = {line: dict(enumerate(cells)) for line, cells in head[1:header_rows] if is_guessed}
+    keeps_empty_rows = len(names) == 1 or not form.guess  # in a single column, "" is how a gap is written
 
     def data_lines(wanted: Wanted | None) -> Iterator[Row]:
         source = grid.in_bulk(end_of_head + 1, wanted) if grid.in_bulk and wanted else grid.rows()
         for line, cells in source:
             if line <= end_of_head:
                 continue
-            # In a single column, "" is how a gap is written.
-            if any(map(str.strip, cells)) or (len(cells) == len(names) and (len(names) == 1 or not form.guess)):
+            if any(map(str.strip, cells)) or (keeps_empty_rows and len(cells) == len(names)):
                 yield line, cells
             elif len(cells) > 1 or len(names) == 1:
                 unread[line] = {}

@@ -43,7 +43,9 @@ def ids_read_as_categories(names: list[str]) -> str:
 def _is_of_subjects(name: str, values: int) -> bool:
     """As id and patient_id are, unless they have just two values."""
     match = _ID_OF.fullmatch(name)
-    return match is None or (values > 2 and (len(match[1]) < 2 or ROW_NAME.fullmatch(match[1]) is not None))
+    if match is None:
+        return True
+    return values > 2 and (len(match[1]) < 2 or bool(ROW_NAME.fullmatch(match[1])))
 
 
 def with_factors(frame: pd.DataFrame, groups: list[str], roles: Roles) -> pd.DataFrame:
@@ -186,8 +188,7 @@ def join_keys(sheet: Sheet, roles: Roles, ids: list[int]) -> dict[str, list[str]
             if is_named or (has_labels and not _repeats(sheet, column)):
                 keys.setdefault(name, cells)
     # Beside saved row numbers, the first column may hold the real ids under any name.
-    if ids == [0] and SAVED_INDEX.fullmatch(sheet.names[0]) and not roles.first_keys:
-        for column in range(1, min(2, len(sheet.names))):
-            if _is_distinct_whole(sheet, column):
-                keys.setdefault(sheet.names[column], labels(sheet, column))
+    has_row_numbers = ids == [0] and SAVED_INDEX.fullmatch(sheet.names[0]) and not roles.first_keys
+    if has_row_numbers and len(sheet.names) > 1 and _is_distinct_whole(sheet, 1):
+        keys.setdefault(sheet.names[1], labels(sheet, 1))
     return keys

@@ -17,7 +17,7 @@ from rankselect._reading.tables import Table
 
 Keys = Mapping[str, list[str]]
 
-_WHOLE_NUMBER = re.compile(r"0*(0|[1-9]\d*)(?:\.0+)?")
+_WHOLE_NUMBER = re.compile(r"\A0*(0|[1-9]\d*)(?:\.0+)?\Z")
 _BY_POSITION = "If the rows are in the same order, join them with by_position=True (--by-position)."
 
 
@@ -94,7 +94,7 @@ def _spellings(keys: Keys) -> list[tuple[str, list[str]]]:
 
 def _as_numbers(ids: list[str]) -> list[str]:
     """A spreadsheet saves 007 as 7, and pandas may as 7.0."""
-    return [match[1] if match else cell for cell, match in zip(ids, map(_WHOLE_NUMBER.fullmatch, ids), strict=True)]
+    return [_WHOLE_NUMBER.sub(r"\1", cell) for cell in ids]
 
 
 def _spelt_alike(own: list[str], ids: list[str]) -> list[str]:
@@ -164,8 +164,9 @@ def _best_keys(first: Keys, second: Keys, *, guess: bool) -> KeyPair:
     if merit.matches and not merit.shares_ids:
         _check_row_numbers(plain(own), name, plain(ids))
     respelt = _spelt_alike(own, ids) if plain is _as_numbers else ids
-    if respelt != ids:
-        notify(ids_matched_as_numbers(*next(pair for pair in zip(respelt, ids, strict=True) if pair[0] != pair[1])))
+    changed = [(new, old) for new, old in zip(respelt, ids, strict=True) if new != old]
+    if changed:
+        notify(ids_matched_as_numbers(*changed[0]))
     return KeyPair(name, pd.Index(own), pd.Index(respelt))
 
 

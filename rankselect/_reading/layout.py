@@ -105,6 +105,8 @@ class Roles:
             wanted.add(folded(self.id))
 
         def is_text(name: str) -> bool:
-            return not name or is_id_name(name) or bool(ROW_NAME.fullmatch(name) or (wanted and folded(name) in wanted))
+            if not name or is_id_name(name) or ROW_NAME.fullmatch(name):
+                return True
+            return bool(wanted) and folded(name) in wanted
 
         return [column for column, name in enumerate(names) if column == 0 or is_text(name)]
