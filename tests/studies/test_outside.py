@@ -330,12 +330,19 @@ def test_an_estimator_needs_only_a_fit_method():
     assert not vars(mine)
 
 
+def test_our_own_note_about_a_method_is_given_once_and_not_as_the_methods_warning():
+    with pytest.warns(rs.RankSelectWarning) as warned, NoteLog().collecting() as notes:
+        estimate_of(lambda X, y: {"a": 1.0}, keep="b")
+    assert [note.kind for note in notes] == ["not_passed_on"]
+    assert [str(each.message) for each in warned] == in_prose(notes)
+
+
 def test_a_solvers_warnings_become_one_short_note_of_each_category():
     def fit():
         with NoteLog(quiet=True).collecting() as notes, warnings_as_notes("mine"):
             for message in ("It stopped at 0.5. Raise max_iter. Or do not.", "It stopped at 0.7."):
                 warnings.warn(message, UserWarning, stacklevel=1)
-        said.append(in_prose(notes))
+        said.append(in_prose(notes, "warning"))
 
     said = []
     fit()

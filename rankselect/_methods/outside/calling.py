@@ -13,7 +13,7 @@ import pandas as pd
 
 from rankselect._errors import import_extra
 from rankselect._methods.workspace import Workspace
-from rankselect._notes import note_kind, notify
+from rankselect._notes import NoteLog, note_kind, notify
 
 STRUCTURE_OPTIONS = ("time", "kinship", "event")
 _HARMLESS_TO_IGNORE = ("groups", "seed")  # the splits keep groups whole in any case
@@ -35,9 +35,11 @@ def warnings_as_notes(method: str) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():  # they would be mixed with other threads'
         yield
         return
-    with warnings.catch_warnings(record=True) as caught:
+    with NoteLog(quiet=True).collecting() as our_notes, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
+    for note in our_notes:  # held back, or their warnings would have been taken for the method's
+        notify(note)
     first_of_each = {each.category.__name__: str(each.message) for each in reversed(caught)}
     for category, message in first_of_each.items():
         notify(method_warned(method, category, message.split(". ")[0].strip().rstrip(".") + "."))
