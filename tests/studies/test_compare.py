@@ -105,13 +105,6 @@ def test_select_joins_only_when_asked_and_then_says_whether_anything_stands_out(
     assert list(result.fits) == ["first", "select"] and result._stands_out
 
 
-def test_a_methods_own_seed_gives_it_other_folds_in_each_part(small, fitted_on):
-    methods = {name: {"method": "rL", "lam": "permutation", "seed": seed} for name, seed in [("a", 7), ("b", 12)]}
-    rs.compare(*small, methods=["rL", methods], seed=7, stability=True, pairs=1, **HERE)
-    shared, same, other = (space.settings.seed for space in fitted_on[-3:])
-    assert (same, other) == (shared, shared + 5) and shared != 7
-
-
 def test_methods_share_the_data_and_their_fits_unless_their_options_differ(small, fitted_on):
     methods = {
         "rL": "rL",

@@ -1,6 +1,7 @@
 """Intervals and the irrepresentable value."""
 
 import math
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -158,3 +159,11 @@ def test_what_diagnose_refuses(rows, selected, options, message, small):
 def test_an_option_that_a_refit_does_not_read_is_named(small):
     with pytest.warns(rs.RankSelectWarning, match="l1_ratio has no effect on diagnose"):
         rs.diagnose(*small, ["x1"], l1_ratio=0.5)
+
+
+def test_what_the_fit_said_of_the_rows_is_not_warned_of_again(small):
+    y = small[1].mask(small[1].index < 3)
+    with pytest.warns(rs.RankSelectWarning, match="Dropped 3"):
+        fit = rs.rank_lasso(small[0], y, missing="drop", engine="python")
+    with warnings.catch_warnings(action="error"):
+        assert list(rs.diagnose(small[0], y, fit).table.index) == fit.selected

@@ -5,14 +5,16 @@ import functools
 import re
 import sys
 import threading
+import types
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from rankselect._data.checked_input import CheckedInput
+from rankselect._data.checked_input import CheckedInput, prepare
 from rankselect._methods.registry import METHODS
 from rankselect._options import Settings
+from rankselect._studies import code_parts
 from rankselect._studies.fingerprint import fingerprint, recorded_options
 
 
@@ -113,3 +115,30 @@ def test_a_checked_table_is_the_same_study_before_and_after_use(small):
 def test_a_folder_shows_options_but_not_the_rows_values(options, shown):
     recorded = recorded_options(Settings(**options))
     assert {name: recorded.get(name, "absent") for name in shown} == shown
+
+
+def test_a_problems_x_counts(small):
+    X, y = small
+    assert fingerprint(prepare(X, y, Settings())) != fingerprint(prepare(X + 1, y, Settings()))
+
+
+def test_what_is_set_in_the_users_module_counts(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mine", types.ModuleType("mine"))
+    method = defined("import mine\nmethod = lambda: mine.k")
+    before = fingerprint(method)
+    sys.modules["mine"].k = 3
+    assert fingerprint(method) != before
+
+
+def test_a_module_imported_inside_counts_only_if_it_is_the_users(tmp_path, monkeypatch):
+    method = defined("def method():\n    import not_there, a_folder, in_a_library")
+    for folder in ("a_folder", "library"):
+        (tmp_path / folder).mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path / "library")
+    monkeypatch.setattr(code_parts, "_library_folders", lambda: [(tmp_path / "library").resolve()])
+    found = set()
+    for k in (2, 3):
+        (tmp_path / "library/in_a_library.py").write_text(f"k = {k}")
+        found.add(fingerprint(method))
+    assert len(found) == 1

@@ -127,12 +127,15 @@ def test_a_response_is_named_y_if_it_has_no_name_and_a_term_keeps_its_number():
 
 @pytest.mark.parametrize(("responses", "remarks"), [(["a"], 0), (["a", "b"], 1)])
 def test_only_several_responses_among_the_columns_need_a_remark(responses, remarks):
-    assert len(scan(Y=responses, lam=0.001).notes) == remarks
+    assert ["do not predict" in note for note in scan(Y=responses, lam=0.001).notes] == [True] * remarks
 
 
-@pytest.mark.parametrize(("responses", "each_other"), [(["a", "b"], False), (Y[["y0"]], True)])
-def test_a_regression_may_fill_gaps_if_no_response_is_among_its_columns(responses, each_other):
-    assert scan(Y=responses, predict_each_other=each_other, missing="impute", fill="regression").failures.empty
+@pytest.mark.parametrize(
+    ("responses", "each_other", "fill"),
+    [(["a", "b"], False, "regression"), (Y[["y0"]], True, "regression"), (["a", "b"], True, "minimum")],
+)
+def test_gaps_may_be_filled_unless_from_a_response(responses, each_other, fill):
+    assert scan(Y=responses, predict_each_other=each_other, missing="impute", fill=fill).failures.empty
 
 
 def stored(p_value, kept, **more):
@@ -156,3 +159,17 @@ def test_the_terms_table_has_roles_and_sets_only_if_some_response_does():
     assert table["role"].tolist() == ["finding", "adjusted for", "finding", "near-copy", "near-copy"]
     assert table["probability"].tolist() == [0.8, 1, 0.7, 0.4, 0.5]
     assert table[["set", "set_probability"]].dropna().to_numpy().tolist() == [[1, 0.9]] * 2
+
+
+def test_the_tasks_notes_reach_the_user_only_as_the_responses_own():
+    responses = Y[["y0", "y1"]].copy()
+    responses.iloc[0] = np.nan
+    result = scan(Y=responses, lam=0.001, intercept=False)
+    assert [len(notes) for notes in result.summary["notes"]] == [1, 1]
+    assert not any("tasks" in note for note in result.notes)
+
+
+def test_the_rate_across_responses_is_recorded_and_below_one():
+    assert scan(Y=Y[["y0"]], response_fdr=0.9).settings["response_fdr"] == 0.9
+    with pytest.raises(rs.RankSelectError, match="response_fdr is 1;"):
+        scan(response_fdr=1)

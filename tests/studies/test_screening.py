@@ -87,6 +87,7 @@ def notes_on(x, filters):
     ("count", "low", "high", "kind"),
     [
         (200, 5.5, 40, ("not_expressed", "warning")),
+        (300, 5.5, 40, ("not_expressed", "warning")),
         (200, 0.25, 0.5, ("not_expressed", "warning")),
         (199, 5.5, 40, ("filtered_as_expression", "caveat")),
         (200, -40.5, 9, ("filtered_as_expression", "caveat")),

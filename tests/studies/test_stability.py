@@ -79,7 +79,8 @@ def test_a_pair_counts_for_a_method_only_if_it_ran_on_both_halves(small):
 
     found = rs.compare(*small, methods=[by_rows, flaky, whole_only], stability=True, pairs=3, **HERE).stability
     assert {name: each.pairs for name, each in found.items()} == {"by_rows": 3, "flaky": 1}
-    assert found["flaky"].failures["pair"].to_dict() == {0: 0, 1: 1} and found["by_rows"].failures.empty
+    assert found["flaky"].failures.drop(columns="error").to_dict() == {"pair": {0: 0, 1: 1}}
+    assert found["by_rows"].failures.empty
     calls.clear()
     alone = rs.stability(*small, method=flaky, pairs=4, **HERE)
     assert (alone.pairs, alone.failures["pair"].tolist()) == (2, [0, 2])

@@ -205,3 +205,23 @@ def test_two_empty_models_agree_as_such(small):
     table = rs.validate(*small, methods="rL", lam=5.0).table
     assert table.loc["rL", ["verdict", "selected"]].tolist() == ["agree", 0]
     assert table["reason"]["rL"].startswith("Both select nothing")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"engine": "r"}, "takes no engine"), ({"whole_curve": False}, "whole error curves")]
+)
+def test_options_that_would_leave_nothing_to_compare_are_refused(options, message, small):
+    with pytest.raises(rs.RankSelectError, match=message):
+        rs.validate(*small, **options)
+
+
+def test_the_table_is_of_the_three_fits_and_a_note_is_given_once(small):
+    with pytest.warns(rs.RankSelectWarning, match="folds has no effect on rL") as given:
+        result = rs.validate(*small, methods="rL", folds=5, whole_curve=True)
+    assert len(given) == len(result.notes) == 1
+    row = result.table.loc["rL"]
+    ours = result.python["rL"]
+    assert (row["selected"], row["python_lam"], row["stock_reason"]) == (len(ours.selected), ours.lam, "")
+    for name, thresh in [("max_difference", 1e-14), ("stock_difference", None)]:
+        theirs = rs.rank_lasso(*small, engine="r", thresh=thresh)
+        assert row[name] == pytest.approx(np.abs(theirs.coef - ours.coef).max(), rel=1e-3, abs=0)
