@@ -50,6 +50,8 @@ def _residual_squares(task: Task, y: Floats, columns: Ints) -> list[float]:
 
 def best_prefix(task: Task, y: Floats, kept: Ints, ordered: Ints, criterion: str, n: float, p: int) -> int:
     """How many of the `ordered` columns the criterion keeps, refitting each prefix by least squares. n is effective."""
+    if not len(ordered):  # as in a part of the rows where y is constant, whose RSS has no logarithm
+        return 0
     most = min(_largest_model(task.design.rows.total, len(kept)), _largest_model(n, 0))
     rss = _residual_squares(task, y, np.concatenate([kept, ordered[:most]]))[len(kept) :]
     values = [n * math.log(value) + size_penalty(criterion, size, n, p) for size, value in enumerate(rss)]

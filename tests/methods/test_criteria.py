@@ -73,3 +73,12 @@ def test_a_copy_of_an_earlier_column_adds_nothing():
     for columns in (x, near_copy):
         assert prefix(columns[:, :2], x[:, 0] + x[:, 2] + 0.5, intercept=False) == 1
         assert prefix(columns, x[:, 0] + x[:, 2] + 0.5, intercept=False) == 3
+
+
+@pytest.mark.parametrize("keep", [None, "x2"])
+def test_a_half_sample_with_a_constant_response_selects_nothing(keep):
+    x = np.random.default_rng(3).standard_normal((32, 4))
+    x[0, 0] = 30
+    options = {"method_options": {"criterion": "bic", "lam": 0.01}, "ties": "average", "keep": keep}
+    result = rs.stability(x, np.arange(32) == 0, method="rL", pairs=2, jobs=1, engine="python", **options)
+    assert result.frequencies["x1"] == 0.5
