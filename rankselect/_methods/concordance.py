@@ -39,7 +39,9 @@ def _dense_ranks(values: Floats | Ints) -> Ints:
 
 
 def _count_pairs(y: Floats, scores: Floats, weights: Floats | None, event: Floats | None) -> _Pairs:
-    weights = np.ones(len(y)) if weights is None else weights / weights.max()
+    if weights is None:
+        weights = np.ones(len(y))
+    weights = weights / weights.max()  # so that their products cannot overflow
     seen = np.ones(len(y), bool)
     if event is not None:
         seen = event > 0

@@ -77,7 +77,11 @@ def _lambdas_by_label(records: list[MethodRecord], lam: Any) -> dict[str, Any]:
         return {}
     if isinstance(lam, Mapping):
         labels = [record.label for record in records]
-        return {name if name in labels else find_method(name).label: value for name, value in lam.items()}
+        by_label = {}
+        for name, value in lam.items():
+            label = name if name in labels else find_method(name).label
+            by_label[label] = value
+        return by_label
     needed = "alpha" if lam == "permutation" else "lam"
     return {record.label: lam for record in records if needed in record.arguments}
 
