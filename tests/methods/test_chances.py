@@ -28,8 +28,9 @@ def shrunken_curve(z, high, counts):
     return model.intercept_.item(), model.coef_.item()
 
 
-def test_the_curve_is_a_ridge_logistic_regression_whose_prior_is_the_evidence_beyond_chance():
-    assert _logistic(X[:, 0], HIGH, COUNTS) == pytest.approx(shrunken_curve(X[:, 0], HIGH, COUNTS), rel=1e-6)
+@pytest.mark.parametrize("z", [X[:, 0], X[:, 0] / 20], ids=["wide", "narrow"])
+def test_the_curve_is_a_ridge_logistic_regression_whose_prior_is_the_evidence_beyond_chance(z):
+    assert _logistic(z, HIGH, COUNTS) == pytest.approx(shrunken_curve(z, HIGH, COUNTS), rel=1e-6)
 
 
 @pytest.mark.parametrize(("agreeing", "has_slope"), [(40, False), (54.9, False), (55.1, True)])
@@ -45,6 +46,16 @@ def test_copies_of_a_row_say_no_more_than_the_row_and_no_grouping_says_more_than
     assert _design_effect(Rows(180, groups=np.arange(180) // 3), 0 * z, high, np.ones(180)) == 1
     assert _design_effect(Rows(180, groups=np.zeros(180, int)), z, high, np.ones(180)) == 1
     assert _design_effect(Rows(180, np.full(180, 3.0)), z, high, np.full(180, 3.0)) == 1
+
+
+def test_unequal_weights_cost_what_they_add_to_the_variance_of_the_slopes_gradient():
+    # Three quarters of the weight is high. The products are then 1.5, 0.5 and -0.25, with a weighted mean of 0.375.
+    weights = np.array([1.0, 1, 2])
+    found = _design_effect(
+        Rows(3, weights, "sampling"), np.array([-2.0, 2, -1]), np.array([False, True, True]), weights
+    )
+    squares = np.array([1.125, 0.125, -0.625]) ** 2
+    assert found == pytest.approx(weights**2 @ squares / (weights @ squares))
 
 
 def left_out(rows, high=HIGH):

@@ -23,11 +23,12 @@ def test_a_weighted_median_is_that_of_repeated_values(counts):
 @pytest.mark.parametrize("intercept", [True, False])
 @pytest.mark.parametrize("unit", [1, 1e-12])
 def test_it_is_a_penalised_median_regression_in_any_units(intercept, unit):
-    sd = np.sqrt(np.cov(X.T, aweights=WEIGHTS, ddof=0).diagonal())
-    peer = QuantileRegressor(alpha=0.1, fit_intercept=intercept).fit(X / sd, Y, WEIGHTS)
-    fit = rs.lad_lasso(X, unit * Y, lam=0.2, sample_weight=WEIGHTS, intercept=intercept, engine="python")
+    x = X[:, ::-1]
+    sd = np.sqrt(np.cov(x.T, aweights=WEIGHTS, ddof=0).diagonal())
+    peer = QuantileRegressor(alpha=0.1, fit_intercept=intercept).fit(x / sd, Y, WEIGHTS)
+    fit = rs.lad_lasso(x, unit * Y, lam=0.2, sample_weight=WEIGHTS, intercept=intercept, engine="python")
     assert_same_model(fit, unit * peer.coef_ / sd, unit * 1e-9)
-    objective = np.average(np.abs(Y - peer.predict(X / sd)), weights=WEIGHTS) + 0.2 * np.abs(peer.coef_).sum()
+    objective = np.average(np.abs(Y - peer.predict(x / sd)), weights=WEIGHTS) + 0.2 * np.abs(peer.coef_).sum()
     assert [fit.intercept / unit, fit.objective / unit] == pytest.approx([peer.intercept_, objective])
     assert fit.violation < 1e-8 and fit.cv is None and fit.settings["lam"] == 0.2
 
@@ -79,3 +80,26 @@ def test_the_grid_is_shorter_where_columns_outnumber_rows(p, ratio):
     fit = rs.lad_lasso(x, Y[:9], lam="cv", folds=3, lambdas=3, engine="python")
     assert fit.cv["lam"][2] / fit.cv["lam"][0] == pytest.approx(ratio)
     assert fit.settings["measure"] == "mae"
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_a_fold_that_leaves_nothing_to_fit_predicts_a_constant(intercept):
+    x, y = np.eye(9)[:, :1], np.append(10.0, np.ones(8))
+    options = {"lam": "cv", "folds": np.arange(9) % 3, "lambdas": [0.02, 0.01], "engine": "python"}
+    fit = rs.lad_lasso(x, y, intercept=intercept, **options)
+    np.testing.assert_allclose(fit.cv["error"], np.abs(y - intercept).mean())
+
+
+def test_a_column_with_no_bearing_on_y_still_gets_a_grid():
+    x, y = np.repeat([[0.0], [1]], 6, axis=0), np.tile([1.0, 7], 6)
+    fit = rs.lad_lasso(x, y, lam="cv", folds=3, lambdas=3, engine="python")
+    assert (fit.selected, fit.intercept) == ([], 4) and fit.lam > 0
+
+
+def test_a_curve_that_stops_early_is_the_start_of_the_whole_one():
+    noise = np.random.default_rng(2).standard_normal((21, 12))
+    spaces = (workspace(noise, Y, folds=3, lambdas=30, whole_curve=whole) for whole in (False, True))
+    short, whole = (lad(space, "cv").cv for space in spaces)
+    assert short.stopped and not whole.stopped
+    assert short.best == whole.best and len(short.error) < len(whole.error) == 30
+    np.testing.assert_allclose(short.error, whole.error[: len(short.error)])

@@ -8,6 +8,7 @@ from support import FITTERS, assert_same_model, lasso_violation, paper_ranks, wo
 
 import rankselect as rs
 from rankselect._methods import lassos
+from rankselect._methods.estimate import Estimate
 from rankselect._methods.record import MethodCall
 from rankselect._methods.registry import METHODS
 
@@ -155,7 +156,7 @@ def test_the_default_lambda_shrinks_with_what_the_kept_columns_explain_but_never
     unexplained = np.sqrt(1 - np.corrcoef(X["x1"], paper_ranks(y))[0, 1] ** 2)
     assert rs.rank_lasso(X, y, keep="x1", engine="python").lam == pytest.approx(paper * unexplained)
     explained = rs.rank_lasso(X.assign(x1=paper_ranks(y)), y, keep="x1", engine="python")
-    assert explained.selected == ["x1"] and 0 < explained.lam < 1e-5 * paper
+    assert explained.selected == ["x1"] and 1e-9 < explained.lam < 1e-5 * paper
 
 
 def test_the_second_stage_multiplies_the_users_prices_and_spares_kept_columns(small):
@@ -167,6 +168,12 @@ def test_the_second_stage_multiplies_the_users_prices_and_spares_kept_columns(sm
     assert {"x1", "x2", "x3"} <= set(fit.selected)
     assert lasso_violation(X.to_numpy(), paper_ranks(y), fit, penalty=(prices / size).to_numpy()) < 1e-7
     assert (fit.settings["first_stage_lam"], fit.settings["lam_adaptive"]) == (0.01, 1e-3)
+
+
+def test_the_papers_weight_drops_where_a_coefficient_passes_a_tenth_of_lambda(small):
+    space = workspace(small[0].iloc[:, :4], small[1], standardize=False)
+    first = Estimate(np.array([0.0, 0.04, -0.05, -0.0625]), 0, "by hand", lam=0.5)
+    np.testing.assert_allclose(lassos.adaptive_penalty(space, first, "paper").weights, [np.inf, 25, 20, 0.8])
 
 
 def test_a_cross_validated_first_stage_records_its_grid(small):

@@ -38,8 +38,14 @@ def test_a_group_keeps_its_residuals_up_to_one_sign_whatever_its_label():
 
 @pytest.mark.parametrize(
     "counts",
-    [[1, 2, 1, 1, 3, 1], [30, 5, 12, 1, 40, 9], [2.5, 7.25, 30, 0.5, 12, 9], [4e4 + 0.5, 2e4, 7, 1e5, 900, 3e4]],
-    ids=["few", "a table", "fractions", "too many to deal"],
+    [
+        [1, 2, 1, 1, 3, 1],
+        [0.5, 1, 0.5, 1, 0.25, 1],
+        [30, 5, 12, 1, 40, 9],
+        [2.5, 7.25, 30, 0.5, 12, 9],
+        [4e4 + 0.5, 2e4, 7, 1e5, 900, 3e4],
+    ],
+    ids=["few", "below 1", "a table", "fractions", "too many to deal"],
 )
 def test_a_row_of_counts_varies_as_a_mean_of_so_many_observations_drawn_without_replacement(counts):
     counts, y = np.array(counts, float), Y[:6]
@@ -51,7 +57,8 @@ def test_a_row_of_counts_varies_as_a_mean_of_so_many_observations_drawn_without_
     assert (np.abs(found.mean(axis=0) - mean) < 4 * np.sqrt(unpaired / count)).all()
     # What matters is a contrast between rows, from which the common level drops out.
     contrast = (X[:6, 0] - np.average(X[:6, 0], weights=counts)) * counts
-    expected = contrast**2 @ unpaired * total / (total - 1)
+    dealt = np.ceil(counts).sum()
+    expected = contrast**2 @ unpaired * dealt / (dealt - 1)
     assert (found @ contrast).var() == pytest.approx(expected, rel=4 * np.sqrt(2 / count))
 
 
@@ -60,6 +67,13 @@ def test_whole_counts_are_dealt_exactly(counts):
     sums = draws(X[:3], np.array([0.0, 1, 1000]), sample_weight=counts, weight_type="counts") * counts
     np.testing.assert_allclose(sums, sums.round(), atol=1e-6)
     np.testing.assert_allclose(sums.sum(axis=1), counts[1] + 1000 * counts[2])
+
+
+def test_a_large_count_among_many_rows_is_dealt_exactly_too():
+    y = np.arange(200.0)
+    counts = np.append(150, np.ones(199))
+    sums = draws(y[:, None], y, sample_weight=counts, weight_type="counts") * counts
+    np.testing.assert_allclose(sums, sums.round(), atol=1e-6)
 
 
 def test_equal_values_stay_equal():

@@ -77,7 +77,7 @@ def test_the_largest_gradient_is_where_the_first_column_enters():
 
 @pytest.mark.parametrize(
     ("alpha", "draws", "beyond"),
-    [(None, 999, 49), (0.059, 999, 58), (0.3, 999, 299), (0.01, 1999, 19), (0.003, 6666, 19)],
+    [(None, 999, 49), (0.0505, 999, 49), (0.059, 999, 58), (0.3, 999, 299), (0.01, 1999, 19), (0.003, 6666, 19)],
 )
 def test_lambda_is_the_draw_that_leaves_alpha_of_them_and_the_response_above_it(monkeypatch, alpha, draws, beyond):
     asked = []

@@ -96,7 +96,7 @@ def test_beside_a_kept_column_the_residuals_are_ranked_again_unless_they_vanish_
     np.testing.assert_allclose(shareable_scores(workspace(X, y, keep="x1")), expected)
     assert shareable_scores(workspace(np.column_stack([normal_scores(Y), X]), Y, keep="x1")) is None
     batch = np.arange(40) % 2
-    assert shareable_scores(workspace(np.column_stack([batch, X]), Y * 20.0**batch, keep="x1")) is None
+    assert shareable_scores(workspace(np.column_stack([batch, X]), Y * 5.0**batch, keep="x1")) is None
 
 
 @pytest.mark.parametrize("price", [1, 7])
@@ -117,6 +117,12 @@ def test_a_response_is_not_tested_against_its_own_column():
     spaces = [workspace(X, X[:, 0]), barred]
     with_it, without = SharedNull(spaces[0]).p_values(spaces, list(map(shareable_scores, spaces)))
     assert with_it < 1e-4 and without > 0.05
+
+
+def test_two_unrelated_slow_series_are_associated_only_if_their_order_is_ignored():
+    x, y = np.random.default_rng(1).standard_normal((2, 100)).cumsum(axis=1) + np.arange(100) / 4
+    assert own_p_value(workspace(x[:, None], y)) < 0.001
+    assert own_p_value(workspace(x[:, None], y, time=np.arange(100))) > 0.01
 
 
 def test_among_correlated_rows_a_columns_price_counts_against_it():

@@ -59,15 +59,15 @@ def test_a_response_on_an_absurd_scale_is_refused_unless_it_is_ranked(inside, ou
     assert run(workspace(X, outside * y), "rL").lam > 0
 
 
-@pytest.mark.parametrize(("intercept", "rows"), [(True, 6), (False, 5)])
-@pytest.mark.parametrize(("lam", "prices"), [(0, np.ones(4)), (0.1, np.zeros(4))])
+@pytest.mark.parametrize(("intercept", "rows"), [(True, 5), (False, 4)])
+@pytest.mark.parametrize(("lam", "prices"), [(0, [1, 1, 1, np.inf]), (0.1, [0, 0, 0, np.inf])])
 def test_unpenalised_columns_must_leave_a_row_over(intercept, rows, lam, prices):
     def fit(n):
         return rs.lasso(X[:n], Y[:n], lam=lam, penalty_weights=prices, intercept=intercept, engine="python")
 
-    assert len(fit(rows).selected) == 4
-    for n in (rows - 1, rows - 2):
-        with pytest.raises(rs.RankSelectError, match=f"4 predictors are unpenalised.* all {n} rows"):
+    assert len(fit(rows).selected) == 3
+    for n in range(3, rows):
+        with pytest.raises(rs.RankSelectError, match=f"3 predictors are unpenalised.* all {n} rows"):
             fit(n)
 
 
@@ -139,7 +139,7 @@ def test_responses_solved_together_get_their_own_answers_and_share_the_time(
 ):
     alone = [run(space, label, **arguments) for space in sharing_an_engine(count)]
     spaces = sharing_an_engine(count)
-    ticks = itertools.count(100, 7)
+    ticks = itertools.count(3, 7)
     monkeypatch.setattr(_clock, "now", lambda: next(ticks))
     batches = calls_of(monkeypatch, spaces[0].engine, "lassos")
     ahead(spaces, label, **arguments)
