@@ -51,6 +51,11 @@ def test_the_printout_leads_with_select_and_has_the_findings_by_agreement(three)
     assert three.summary[["selected", "lam"]].to_numpy().tolist() == [[3, 0.125], [2, 0.125], [2, 0.125]]
 
 
+def test_each_fit_of_a_comparison_knows_the_call_that_made_it(small):
+    result = rs.compare(*small, methods=["rL", "arL"], engine="python")
+    assert all(fit._provenance.call.startswith("rankselect.compare(") for fit in result.fits.values())
+
+
 def test_scales_are_mentioned_only_where_coefficients_differ_in_them(made_fit):
     assert "scale" not in repr(comparison_of(made_fit("rL", {"a": 1}), made_fit("arL", {"a": 1})))
     assert "scale" not in repr(comparison_of(made_fit("rL", {}), made_fit("cv", {})))

@@ -100,10 +100,11 @@ def test_only_a_rank_method_has_a_scale_of_its_own(made_fit):
 def test_a_stored_fit_scores_and_fills_new_rows_as_the_fresh_one_does(fill, small, tmp_path):
     X = small[0].iloc[:, :4].assign(x4=lambda table: table["x1"] + table["x4"] / 5)
     X.iloc[:5, 0] = np.nan
-    options = {"missing": "impute", "fill": fill, "x_scores": "normal", "penalty_weights": {"x4": np.inf}}
+    options = {"missing": "impute", "fill": fill, "x_scores": "normal", "penalty_weights": {"x4": 50}}
     fit = rs.rank_lasso(X, small[1], engine="python", **options)
     saved = rs.load(fit.save(tmp_path / "fit.json"))
-    assert "x1" in fit.selected
+    assert "x1" in fit.selected and "x4" not in fit.selected
+    assert ("x4" in saved._scorer.columns(average=False)) == (fill == "regression")
     pd.testing.assert_series_equal(saved.predict(X), fit.predict(X))
 
 

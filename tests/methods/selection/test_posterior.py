@@ -13,6 +13,7 @@ from rankselect._methods.selection import pool as pool_module
 from rankselect._methods.selection.pool import pool_of
 from rankselect._methods.selection.posterior import Evidence, outside_the_pool
 from rankselect._methods.selection.refit import robust_refit
+from rankselect._methods.workspace import Workspace
 
 
 @pytest.fixture
@@ -123,6 +124,14 @@ def test_a_table_of_counts_has_no_order_or_relatives_to_check(counts, kind, chec
     monkeypatch.setattr(selector, "check_the_rows", lambda *arguments: calls.append(arguments))
     select_given(*graded, 0.9, sample_weight=np.append(counts, np.ones(59)), weight_type=kind)
     assert bool(calls) == checked
+
+
+def test_a_study_that_wants_only_the_choice_pays_for_no_checks_and_no_companion(graded, plain_background, monkeypatch):
+    calls = []
+    monkeypatch.setattr(selector, "check_the_columns", lambda *arguments: calls.append(arguments))
+    space = plain_background(*graded).space
+    estimate = selector.select(Workspace(space.problem, space.settings, choice_only=True))
+    assert estimate.coef[0] > 0 and estimate.companion is None and not calls
 
 
 @pytest.mark.parametrize(
