@@ -42,7 +42,7 @@ def test_a_methods_own_seed_stays_as_far_from_the_studys_in_each_part(small, fit
 
 
 def test_only_a_comparisons_own_fits_need_more_than_their_choice(small, fitted_on):
-    rs.compare(*small, methods="rL", stability=True, pairs=1, lambdas=3, **HERE)
+    rs.compare(*small, methods="rL", stability=True, pairs=1, **HERE)
     rs.scan(*small, **HERE)
     for split in (True, False):
         rs.diagnose(*small, "rL", split=split, engine="python")
@@ -102,3 +102,21 @@ def test_a_method_is_described_unless_its_label_says_it_all():
 def test_a_name_or_an_option_that_cannot_be_meant(methods, message):
     with pytest.raises(rs.RankSelectError, match=message):
         find_contenders(methods)
+
+
+@pytest.mark.parametrize("screen", ["all", "split"])
+def test_a_predictor_that_only_a_test_row_favours_is_screened_in_only_on_all_rows(screen, fitted_on):
+    test_row = np.random.default_rng([0, 0]).permutation(20)[0]
+    spike = 100.0 * (np.arange(20) == test_row)
+    x = np.column_stack([np.arange(20.0), spike + np.sin(np.arange(20))])
+    filters = {"min_percentile": None, "min_range": None, "top": 1}
+    rs.holdout(x, x[:, 0] + spike, methods="rL", splits=1, screen=screen, **filters, **HERE)
+    assert list(fitted_on[0].problem.encoding.terms) == [{"all": "x2", "split": "x1"}[screen]]
+
+
+def test_rows_in_time_need_no_warning_where_they_are_held_out_in_stretches(small):
+    def mine(X, y, time):
+        return {"x1": 1.0}
+
+    options = {"methods": mine, "time": np.arange(60), "splits": 2, **HERE}
+    assert rs.holdout(*small, **options).notes == rs.compare(*small, score=True, **options).notes == []
