@@ -5,6 +5,7 @@ A pivot lets one row of the basis go, and moves as far along that edge as the ob
 
 import numpy as np
 
+from rankselect._kernels.bank import row_products
 from rankselect._kernels.jit import helper
 from rankselect._kernels.lad_vertex import Vertex, Watch, row_product, set_sign, used_width
 from rankselect._kernels.linalg import dot
@@ -67,17 +68,37 @@ def _turning_point(vertex: Vertex, watch: Watch, count: int, fall: float) -> int
 
 
 @helper
+def _take_rates(vertex: Vertex, watch: Watch, k: int) -> None:
+    """The data's rows are multiplied together, which is quicker than one by one."""
+    n = len(vertex.z)
+    rows = watch.rows[: watch.size[0]]
+    edge = vertex.edges[k, : used_width(vertex)]
+    data_rows = watch.closing  # both are free until the line search
+    products = watch.distance
+    count = 0
+    for row in rows:
+        data_rows[count] = row
+        count += row < n
+    row_products(vertex.z, data_rows[:count], edge, products)
+    way = np.sign(vertex.slope[k])
+    count = 0
+    for place in range(len(rows)):
+        row = rows[place]
+        if row < n:
+            product = products[count]
+            count += 1
+        else:
+            product = edge[vertex.position[row - n]]
+        watch.rate[place] = way * vertex.sign[row] * product
+
+
+@helper
 def _find_closing(vertex: Vertex, watch: Watch, k: int) -> int:
     """Follow the watched gaps down edge k, and say how many close."""
-    edge = vertex.edges[k, : used_width(vertex)]
-    count = watch.size[0]
-    way = np.sign(vertex.slope[k])
-    for place in range(count):
-        row = watch.rows[place]
-        watch.rate[place] = way * vertex.sign[row] * row_product(vertex.z, vertex.position, row, edge)
+    _take_rates(vertex, watch, k)
     least_rate = _LEAST_PIVOT * np.sqrt(vertex.square[k])
     found = 0
-    for place in range(count):
+    for place in range(watch.size[0]):
         watch.distance[place] = max(watch.gap[place], 0.0) / watch.rate[place]
         watch.closing[found] = place
         found += watch.rate[place] > least_rate
