@@ -1,5 +1,7 @@
 """Our own simplex method for LAD. HiGHS and scikit-learn are its judges."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -10,6 +12,7 @@ import rankselect as rs
 from rankselect._data.design import Design
 from rankselect._engines.protocol import LadProblem
 from rankselect._engines.python import engine, lad, lad_by_simplex
+from rankselect._methods.certificates import lad_certificate
 
 FACTORS = np.geomspace(0.8, 0.002, 12)
 
@@ -59,6 +62,16 @@ def test_cross_validation_watches_few_rows_and_gets_the_same_curve(by_simplex):
     peer = rs.lad_lasso(x, y, engine="python", solver="highs", **options)
     assert_same_model(fit, peer, 1e-9)
     np.testing.assert_allclose(fit.cv, peer.cv, rtol=1e-8)
+
+
+@pytest.mark.parametrize("noise", [1e-6, 1e-7, 1e-8])
+def test_noise_as_faint_as_the_jitter_is_fitted(noise):
+    x, _ = draw("plain", 2000, 20, 0)
+    y = x[:, 0] + noise * np.random.default_rng(1).standard_normal(2000)
+    design = Design.of(x)
+    problem = replace(plain_problem(x, y), cost=np.full(20, 0.01))
+    _, gap = lad_certificate(design, problem, lad_by_simplex.Simplex(design, problem).solve(problem))
+    assert gap < 1e-9
 
 
 def test_the_first_of_equal_columns_is_selected(by_simplex):

@@ -13,6 +13,7 @@ _FEWEST_ROWS = 500
 _MOST_COLUMNS = 2000  # each fold holds a square of them
 _MOST_CELLS_UNPACKED = 4_000_000  # and a dense copy of its rows
 _JITTER = 1e-8  # of y, while the basis is sought, so that ties cannot make the method cycle
+_FINE_JITTER = 1e-11
 _MOST_ROUNDS = 200
 _MOST_FRESH_STARTS = 5  # at one lambda; then HiGHS takes over
 
@@ -32,15 +33,22 @@ class Simplex:
         q = design.p + 1
         width = -(-q // PADDING) * PADDING
         self.y = problem.y
-        y = np.append(problem.y, np.zeros(q))
-        jittered = y.copy()
-        jittered[:n] += _JITTER * np.random.default_rng(0).uniform(-1, 1, n)
+        self._residuals = Residuals(
+            y=np.append(problem.y, np.zeros(q)),
+            jittered=np.zeros(n + q),
+            coef=np.zeros(width),
+            clearance=np.zeros(n),
+            reach=np.zeros(n),
+            band=np.ones(1),
+            room=np.empty(width),
+        )
+        self._jitter(_JITTER)
         z = np.zeros((n, width))
         np.subtract(design.x.dense("LAD"), problem.origin, out=z[:, : design.p])
         z[:, : design.p] /= problem.unit
         z[:, design.p] = 1
         weight = design.share * n
-        sign = np.copysign(1, jittered[:n])
+        sign = np.copysign(1, self._residuals.jittered[:n])
         self._vertex = Vertex(
             z=z,
             position=np.arange(q),
@@ -63,15 +71,11 @@ class Simplex:
             distance=np.empty(n + q),
             closing=np.empty(n + q, np.intp),
         )
-        self._residuals = Residuals(
-            y=y,
-            jittered=jittered,
-            coef=np.zeros(width),
-            clearance=np.zeros(n),
-            reach=np.zeros(n),
-            band=np.ones(1),
-            room=np.empty(width),
-        )
+
+    def _jitter(self, size: float) -> None:
+        n = len(self.y)
+        self._residuals.jittered[:n] = self.y + size * np.random.default_rng(0).uniform(-1, 1, n)
+        self._residuals.clearance[:] = 0
 
     def _shed_rounding(self) -> None:
         """Take afresh what the pivots have been updating."""
@@ -111,8 +115,8 @@ class Simplex:
                 break
         return None
 
-    def solve(self, problem: LadProblem) -> LadSolution | None:
-        coefs = self.path(problem.costs_at(np.ones(1)))
+    def _solution(self, costs: Floats) -> LadSolution | None:
+        coefs = self.path(costs)
         if coefs is None:
             return None
         vertex = self._vertex
@@ -121,3 +125,18 @@ class Simplex:
         dual = vertex.sign[: len(vertex.z)].copy()
         dual[basis[in_data]] = -vertex.slope[in_data] / vertex.weight[basis[in_data]]
         return LadSolution(coefs[0, :-1], float(coefs[0, -1]), dual, "simplex")
+
+    def _jitter_misled(self, solution: LadSolution) -> bool:
+        """Whether some row is on the other side of the fit without it, as when the noise in y is as faint."""
+        vertex = self._vertex
+        coef = np.append(solution.coef, solution.intercept)[vertex.column]
+        residual = self.y - vertex.z[:, : len(coef)] @ coef
+        return bool((residual * vertex.sign[: len(residual)]).min() < -_FINE_JITTER)
+
+    def solve(self, problem: LadProblem) -> LadSolution | None:
+        costs = problem.costs_at(np.ones(1))
+        solution = self._solution(costs)
+        if solution is None or not self._jitter_misled(solution):
+            return solution
+        self._jitter(_FINE_JITTER)
+        return self._solution(costs) or solution
