@@ -5,7 +5,7 @@ import platform
 import warnings
 from pathlib import Path
 
-SUITES = """random targets tolerance speed shapes stopping threads scan genotypes scale baseline study
+SUITES = """random targets lad tolerance speed shapes stopping threads scan genotypes scale baseline study
     selection select_cost quiet calibration rows tied scores preparation responses chances
     real_life fuzz
     glmnet_parity glmnet_speed tables transposed"""
@@ -17,7 +17,7 @@ def main() -> None:
     parser.add_argument("--table", nargs=2, action="append", metavar=("FILE", "RESPONSE"), help="real data; repeatable")
     parser.add_argument("--adelie", metavar="PYTHON", help="genotypes: an interpreter that has adelie")
     parser.add_argument("--baseline", metavar="DIR", help="baseline: a checkout of the version to compare with")
-    parser.add_argument("--seed", type=int, default=0, help="random: which problems are drawn")
+    parser.add_argument("--seed", type=int, default=0, help="random, lad: which problems are drawn")
     parser.add_argument("--folder", metavar="DIR", help="tables: CSV files to save and read back")
     parser.add_argument("--runs", type=int, help="real_life, quiet: the runs behind each figure")
     arguments = parser.parse_args()

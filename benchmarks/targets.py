@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import sparse
 
 import rankselect as rs
-from benchmarks import genotypes
+from benchmarks import genotypes, lad
 from benchmarks.common import Inputs, show, timed
 from benchmarks.racing import Arena, r_numbers, race, warm_up
 from benchmarks.shapes import ACCURACY, scenario_3
@@ -43,30 +43,6 @@ def many_sparse_signals() -> Arena:
     rng = np.random.default_rng(2029)
     x = sparse.random_array((5000, 40_000), density=0.005, format="csc", rng=rng, data_sampler=rng.standard_normal)
     return Arena(x, x[:, :500] @ np.full(500, 2.0) + rng.standard_normal(5000))
-
-
-def tall_lad() -> None:
-    rng = np.random.default_rng(2029)
-    x = rng.standard_normal((5000, 200))
-    y = x[:, :10] @ np.linspace(0.1, 1, 10) + rng.standard_t(2, 5000)
-    folds = rng.permutation(5000) % 10 + 1
-    rs.lad_lasso(x[:, :3], y, engine="python")  # loads the kernel
-    seconds, fit = timed(lambda: rs.lad_lasso(x, y, lam="cv", folds=folds, engine="python"))
-    whole, _ = timed(lambda: rs.lad_lasso(x, y, lam="cv", folds=folds, engine="python", whole_curve=True))
-    row = {"our seconds": seconds, "whole curve": whole, "our lambda": fit.lam, "our duality gap": fit.violation}
-    if bridge.package_version("hqreg"):
-        code = """x <- matrix(x, length(y))
-        seconds <- timed(capture.output(
-          cv <- hqreg::cv.hqreg(x, y, method = "quantile", tau = 0.5, fold.id = folds, type.measure = "mae")
-        ))
-        c(seconds, cv$lambda.min, coef(cv, lambda = "lambda.min"))"""
-        theirs = r_numbers(code, x=x, y=y, folds=folds)
-        lam = 2 * theirs[1]  # its loss is half of ours
-        objective = np.abs(y - theirs[2] - x @ theirs[3:]).mean() + lam * np.abs(theirs[3:]) @ x.std(axis=0)
-        row |= {"cv.hqreg over ours": theirs[0] / seconds, "over our whole curve": theirs[0] / whole, "its lambda": lam}
-        row["its objective there"] = f"{objective:.7f}"
-        row["ours there"] = f"{rs.lad_lasso(x, y, lam=lam, engine='python').objective:.7f}"
-    show("10-fold CV of LADLasso, 5,000 x 200, beside cv.hqreg if that is installed", [row])
 
 
 def ratio_in_turns(ours: Callable[[], float], theirs: Callable[[], float], rounds: int) -> dict[str, float]:
@@ -138,6 +114,6 @@ def run(_: Inputs) -> None:
     cv_race("Scenario 3 at 400 x 1,600, l1_ratio 0.01", scenario_3(400, 1600), 0.01, 2)
     small_frame()
     small_command()
-    tall_lad()
+    lad.compare([(5000, 200, "ten signals")], seed=2029)
     bed_file()
     first_calls()
