@@ -1,1 +1,1 @@
-"""The exact engine: an active-set lasso in numba, and LAD in HiGHS."""
+"""The exact engine: an active-set lasso in numba, and LAD by the simplex method."""
