@@ -13,7 +13,7 @@ from rankselect._errors import RankSelectError, counted, listing
 from rankselect._types import Floats, Names, Vector
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class Genotypes:
     """PLINK genotypes, packed and memory-mapped. It is accepted wherever X is; `read_plink` makes one.
 

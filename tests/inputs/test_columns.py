@@ -120,6 +120,11 @@ def test_levels_are_sorted_and_a_gap_has_none(dtype, repeats):
     assert coded.take(np.array([2, 3])).used() == ["a", "c"]
 
 
+@pytest.mark.parametrize("dtype", [object, "string"])
+def test_levels_that_differ_only_after_a_nul_stay_apart(dtype):
+    assert Coded.of(pd.Series(["a\0b", "a\0c"], dtype=dtype)).codes.tolist() == [0, 1]
+
+
 def test_a_whole_number_is_one_level_as_an_integer_or_a_float():
     assert Coded.of(pd.Series([3.0, 2.5, np.nan])).categories == ["2.5", "3"]
     assert Coded.of(pd.Series([3, "3", "a"])).codes.tolist() == [0, 0, 1]
@@ -127,7 +132,7 @@ def test_a_whole_number_is_one_level_as_an_integer_or_a_float():
 
 def test_the_first_pair_of_lookalikes_is_named_with_every_column_that_has_one():
     note = lookalike_note({"one": ["a", "b"], "two": ["Z", "b.", "c", "B"], "three": ["X", "x"], "four": ["x", "X"]})
-    assert "'b.' and 'B', are fitted as different categories in 'two', 'three', 'four'" in str(note)
+    assert note.facts == {"first": "b.", "second": "B", "columns": "'two', 'three', 'four'"}
 
 
 def test_a_category_gets_a_term_for_each_level_or_one_for_two():

@@ -87,13 +87,17 @@ def test_a_size_passes_up_to_its_limit(check, free, most, message, monkeypatch):
     [
         (lambda: as_frame(np.broadcast_to(1.0, (2**17, 1024))), "131,072 x 1,024, needs about 0.6 GiB"),
         (lambda: as_frame(np.broadcast_to(np.int8(1), (2**17, 1024))), "131,072 x 1,024, needs about 1.6 GiB"),
+        (
+            lambda: prepare(pd.DataFrame(np.broadcast_to(1.0, (2**17, 1024)), copy=False), np.ones(2**17), Settings()),
+            "131,072 x 1,024, needs about 0.6 GiB",
+        ),
         (lambda: as_frame(sparse.csc_array((2**17, 1024))), "131,072 x 1,024, needs about 2.0 GiB"),
         (
             lambda: prepare(pd.DataFrame({"a": pd.Categorical(range(4096)), "b": 0.5}), np.arange(4096), Settings()),
             "4,096 x 4,097, needs about 0.2 GiB",
         ),
     ],
-    ids=["doubles", "bytes", "sparse", "levels"],
+    ids=["doubles", "bytes", "frame", "sparse", "levels"],
 )
 def test_a_table_is_judged_by_the_copies_that_it_needs(action, message, monkeypatch):
     monkeypatch.setattr(limits, "available_memory", lambda: 100 * MIB)

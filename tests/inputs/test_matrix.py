@@ -148,6 +148,11 @@ def test_many_genotypes_are_read_in_steps_and_people_may_repeat(tmp_path, monkey
     assert_allclose(x.rough_products(vectors, np.zeros(90), np.ones(90)), expected, atol=1e-3)
 
 
+def test_a_variant_that_is_called_only_in_rows_of_no_share_is_filled_with_0(tmp_path):
+    x = on_disk(tmp_path / "g", np.array([[2], [np.nan], [np.nan]])).filled(np.array([0, 0.5, 0.5]))
+    assert x.dense("").tolist() == [[2], [0], [0]]
+
+
 def test_a_contiguous_array_is_not_copied_and_a_strided_one_is_made_contiguous():
     assert Dense(FILLED).filled(SHARE).dense("") is FILLED
     assert Dense(FILLED[::2, ::2]).dense("").flags.forc
@@ -160,7 +165,9 @@ def test_repeated_sparse_entries_are_added_up_in_a_copy():
 
 
 @pytest.mark.parametrize("storage", [Dense, Sparse])
-@pytest.mark.parametrize(("low", "middle", "high"), [(0.1, 0.2, 0.3), (-0.3, 0, 0.3), (-1000.3, -1000.2, -1000.1)])
+@pytest.mark.parametrize(
+    ("low", "middle", "high"), [(0.1, 0.2, 0.3), (-0.3, 0, 0.3), (0, 0.7, 1.4), (-1000.3, -1000.2, -1000.1)]
+)
 def test_a_mean_within_rounding_of_a_value_is_that_value(storage, low, middle, high):
     share = np.array([0.2, 0.1, 0.15, 0.35, 0.2])
     values = np.array([[np.nan, low, low, middle, high], [np.nan, low, low, middle, high + 1e-9]]).T

@@ -50,6 +50,17 @@ def test_a_column_that_lacks_nine_tenths_of_the_same_rows_is_no_help(shared, exp
     assert neighbours_of_the_first(x) == expected
 
 
+@pytest.mark.parametrize(("offset", "unit"), [(1e9, 1), (0, 1e90), (0, 1e-90)])
+def test_offsets_and_units_do_not_change_the_filling(offset, unit):
+    def filled(x):
+        around = neighbourhood(x)
+        return around.filled(around.x.columns(np.array([0])), np.array([0]))
+
+    x = with_correlations([0.9, 0.1, 0.6])
+    x[:9, 0] = np.nan
+    assert_allclose(filled((x + offset) * unit) / unit - offset, filled(x), atol=1e-5)
+
+
 def test_a_gap_takes_a_ridge_regression_from_pairwise_correlations():
     rng = np.random.default_rng(0)
     x = (rng.standard_normal((40, 3)) + rng.standard_normal((40, 1)) * 1.5) * [2, 0.3, 5] + [1, 2, 3]

@@ -1,6 +1,6 @@
 import copy
 import pickle
-import warnings
+from itertools import product
 from string import ascii_lowercase
 
 import numpy as np
@@ -46,6 +46,9 @@ DRAWS = {
     "sample(2^15, 9, TRUE) - 1": lambda rng: rng.sample(2**15, 9, True),
     "sample(2^15 + 1, 9) - 1": lambda rng: rng.sample(2**15 + 1, 9),
     "sample(c(7, 8), 1, prob = c(0, 1))": lambda rng: rng.sample([7, 8], 1, prob=[0, 1]),
+    "sample(3, 3, FALSE, 1:3) - 1": lambda rng: rng.sample(3, 3, False, [1, 2, 3]),
+    "sample(9, 9, FALSE, rep(1, 9)) - 1": lambda rng: rng.sample(9, 9, False, np.ones(9)),
+    "rbinom(3, 4, 1)": lambda rng: rng.rbinom(3, 4, 1),
     "runif(3, 0, .5)": lambda rng: rng.runif(3, 0, 0.5),
     "rnorm(3, 0, .5)": lambda rng: rng.rnorm(3, 0, 0.5),
     "rbinom(20, 2^31 - 2, 1e-9)": lambda rng: rng.rbinom(20, 2**31 - 2, 1e-9),
@@ -109,6 +112,10 @@ EDGE_CASES = {
     "createFolds(d$smooth[1:15], list = FALSE)": lambda rng, d: rng.create_folds(d["smooth"][:15]),
     "createFolds(1000 + (0:59 * 7) %% 60 / 50, 2, list = FALSE)": lambda rng, d: rng.create_folds(CLOSE, 2),
     "createFolds((0:59 * 7) %% 60 * 30 - 600, 4, list = FALSE)": lambda rng, d: rng.create_folds(SIGNED, 4),
+    "createFolds(1:300, list = FALSE)": lambda rng, d: rng.create_folds(np.arange(300)),
+    "initial_split(data.frame(s = 1:300), strata = s)$in_id - 1": lambda rng, d: rng.initial_split(
+        300, strata=np.arange(300)
+    )[0],
     "sample.split(d$smooth)": lambda rng, d: rng.sample_split(d["smooth"]),
     "sample.split(rep(1, 10))": lambda rng, d: rng.sample_split(np.ones(10)),
     "sample.split(rep(1:5, 2))": lambda rng, d: rng.sample_split(np.arange(10) % 5),
@@ -158,27 +165,45 @@ def split_cases(table):
             )
 
 
-@pytest.mark.r
-@pytest.mark.needs("caret", "caTools", "rsample")
-def test_splits_are_those_of_caret_catools_and_rsample(tmp_path):
-    table = responses()
-    table.to_csv(tmp_path / "d.csv", index_label="row")
-    cases = list(split_cases(table))
+SPLITTERS = ["createDataPartition", "createFolds", "sample.split", "initial_split"]
+SAMPLERS = ["rejection", "rounding"]
+
+
+def cases_of(splitter):
+    return {call: draw for call, draw in split_cases(responses()) if splitter in call}
+
+
+@pytest.fixture(scope="module")
+def splits_in_r(tmp_path_factory):
+    """By sampler and call. Each splitter's calls follow each other from one seed."""
+    folder = tmp_path_factory.mktemp("splits")
+    responses().to_csv(folder / "d.csv", index_label="row")
     calls = []
-    for sampler in ("Rejection", "Rounding"):
-        calls += [f"set.seed(5, sample.kind = '{sampler}')", *dict(cases)]
+    for sampler, splitter in product(SAMPLERS, SPLITTERS):
+        seeding = f"set.seed(5, sample.kind = '{sampler.title()}')"
+        calls += [(sampler, call) for call in (seeding, *cases_of(splitter))]
     setup = (
         "library(caret); library(caTools); library(rsample); d <- read.csv('d.csv'); d$flag <- as.logical(d$flag);"
         "d$factor <- factor(d$factor, c('low', 'none', 'mid', 'high'))"
     )
-    expected = iter(run_in_r(setup, calls, tmp_path))
-    for sampler in ("rejection", "rounding"):
-        next(expected)
-        rng = RRandom(5, sampler)
-        for call, draw in cases:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "There are too few rows in each stratum")
-                np.testing.assert_array_equal(draw(rng), next(expected), err_msg=call)
+    return dict(zip(calls, run_in_r(setup, [call for _, call in calls], folder), strict=True))
+
+
+@pytest.mark.r
+@pytest.mark.needs("caret", "caTools", "rsample")
+@pytest.mark.filterwarnings("ignore:There are too few rows in each stratum")
+@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize("splitter", SPLITTERS)
+def test_splits_are_those_of_caret_catools_and_rsample(splits_in_r, splitter, sampler):
+    rng = RRandom(5, sampler)
+    for call, draw in cases_of(splitter).items():
+        np.testing.assert_array_equal(draw(rng), splits_in_r[sampler, call], err_msg=call)
+
+
+def test_a_split_that_cannot_be_stratified_says_so():
+    with pytest.warns(rs.RankSelectWarning, match="not stratified"):
+        train, test = RRandom(1).initial_split(39, strata=np.arange(39))
+    assert (len(train), len(test)) == (29, 10)
 
 
 @pytest.mark.r

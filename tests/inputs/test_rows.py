@@ -13,16 +13,24 @@ WEIGHTS = np.array([1.0, 2, 3, 4])
 GROUPS = np.array([2, 0, 1, 0, 2, 3, 4, 2])
 
 
+def assert_says(note, words):
+    if words is None:
+        assert note is None
+    else:
+        assert note.weight == "warning" and words in str(note)
+
+
 @pytest.mark.parametrize(
-    ("rows", "counts", "variance_share", "effective"),
+    ("weights", "weight_type", "counts", "variance_share", "effective"),
     [
-        (Rows(4, weight_type="sampling"), [1] * 4, [1 / 16] * 4, 4),
-        (Rows(4, WEIGHTS, "counts"), WEIGHTS, WEIGHTS / 100, 10),
-        (Rows(4, WEIGHTS, "sampling"), [0.4, 0.8, 1.2, 1.6], [0.01, 0.04, 0.09, 0.16], 100 / 30),  # Kish's
+        (None, "sampling", [1] * 4, [1 / 16] * 4, 4),
+        (WEIGHTS, "counts", WEIGHTS, WEIGHTS / 100, 10),
+        (WEIGHTS, "sampling", [0.4, 0.8, 1.2, 1.6], [0.01, 0.04, 0.09, 0.16], 100 / 30),  # Kish's
     ],
     ids=["none", "counts", "sampling"],
 )
-def test_what_weights_are_worth(rows, counts, variance_share, effective):
+def test_what_weights_are_worth(weights, weight_type, counts, variance_share, effective):
+    rows = Rows(4, weights, weight_type)
     assert_allclose(rows.counts, counts)
     assert_allclose(rows.share, np.divide(counts, sum(counts)))
     assert_allclose(rows.variance_share, variance_share)
@@ -115,7 +123,7 @@ def test_rows_of_weight_0_are_spoken_of_only_where_r_decides_otherwise(
     settings = Settings(**{"r_seed": 1, "folds": 5} | options)
     folds = np.arange(stayed) % folds_left
     rows = Rows(stayed, with_zero_weights=WithZeroWeights(all_rows, all_rows, np.arange(stayed)))
-    assert ("weight 0" in str(rows.zero_weights_note(settings, folds, p))) == differs
+    assert_says(rows.zero_weights_note(settings, folds, p), "weight 0" if differs else None)
     assert Rows(stayed).zero_weights_note(settings, folds, p) is None
 
 
@@ -137,5 +145,4 @@ TIMED = Structure(time=np.arange(8.0))
     ],
 )
 def test_splitting_rows_that_belong_together_is_said(rows, options, said):
-    note = rows.divided_labels_note("Halves", **options)
-    assert note is None if said is None else said in str(note)
+    assert_says(rows.divided_labels_note("Halves", **options), said)

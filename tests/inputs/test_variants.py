@@ -51,7 +51,7 @@ def test_the_match_and_whether_it_counts_the_other_allele(fitted, lines, expecte
     [
         (PLACED, ["rs1 1 1 T C"], "T/C here, and A/G in the fitted data"),
         (UNPLACED, ["rs1 1 1 A T"], "A/T here"),
-        (PLACED, ["x 1 1 A G", "y 1 1 G A", "z 1 1 A G"], "3 variants at 1:1"),
+        (PLACED, ["x 1 1 A G", "y 1 1 G A", "z 1 1 A T"], "2 variants at 1:1"),
     ],
 )
 def test_another_strand_or_a_choice_of_variants_is_refused(fitted, lines, message):
