@@ -227,14 +227,27 @@ def prepare(X: Any, y: Any, settings: Settings) -> Problem:
     return checked.problem(checked.responses[0])
 
 
+def _is_list_of_names(y: Any) -> bool:
+    if not isinstance(y, list | tuple | pd.Index) or len(y) == 0:
+        return False
+    return all(isinstance(name, str) for name in y)
+
+
+def _is_table(y: Any) -> bool:
+    """One column with no name is a vector."""
+    shape: tuple[int, ...] = getattr(y, "shape", ())
+    return len(shape) == 2 and (shape[1] != 1 or has_names(y))
+
+
 def response_list(y: Any) -> list[Any]:
     """One response, a list of column names, or a table of responses, as a list."""
-    if isinstance(y, list | tuple | pd.Index) and len(y) > 0 and all(isinstance(name, str) for name in y):
+    if _is_list_of_names(y):
         return list(dict.fromkeys(y))
-    if isinstance(y, str) or len(getattr(y, "shape", ())) != 2 or (y.shape[1] == 1 and not has_names(y)):
+    if not _is_table(y):
         return [y]
     frame = as_frame(y)
     if isinstance(y, pd.DataFrame):
         return [column for _, column in pd.DataFrame(frame).items()]  # without attrs, which each would copy
-    names = frame.columns if has_names(y) else [f"y{number}" for number in range(1, frame.shape[1] + 1)]
-    return [ByPosition(name, column.array) for name, (_, column) in zip(names, frame.items(), strict=True)]
+    if not has_names(y):
+        frame = frame.set_axis([f"y{place + 1}" for place in range(frame.shape[1])], axis=1)
+    return [ByPosition(name, column.array) for name, column in frame.items()]

@@ -72,8 +72,9 @@ def numbers_of(column: pd.Series, name: Hashable, *, required: bool = False) -> 
 
 def level_text(value: object) -> str:
     # 3 and 3.0 are one level: a missing value turns a column of integers into floats.
-    text = str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-    return unicodedata.normalize("NFC", text)  # an accent is saved as part of its letter, or after it
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return unicodedata.normalize("NFC", str(value))  # an accent is saved as part of its letter, or after it
 
 
 def _factorized(column: pd.Series) -> tuple[np.ndarray, Any]:

@@ -56,8 +56,9 @@ def _as_known_levels(column: pd.Categorical, known: list[str]) -> pd.Categorical
     spellings: dict[float | None, list[str]] = {}
     for level in known:
         spellings.setdefault(number_or_none(level), []).append(level)
-    same = {value: levels[0] for value, levels in spellings.items() if value is not None and len(levels) == 1}
-    levels = [same.get(number_or_none(text), text) for text in column.categories]  # type: ignore[arg-type]
+    spellings.pop(None, None)
+    same = {value: levels[0] for value, levels in spellings.items() if len(levels) == 1}
+    levels = [same.get(number_or_none(text), text) for text in column.categories]
     return pd.Categorical(np.array([*levels, None], dtype=object)[column.codes])
 
 
@@ -100,7 +101,8 @@ class TermReader:
         values = self.encoding.indicators(name, levels)[:, terms - first_term]
         unseen = ~levels.isin(known) & (levels.codes >= 0)
         if unseen.any():
-            notify(unseen_levels(str(name), int(unseen.sum()), list(levels[unseen].unique()), self.means is not None))
+            new_levels = list(levels[unseen].unique())
+            notify(unseen_levels(str(name), int(unseen.sum()), new_levels, self.means is not None))
             values[unseen] = self._means_or_zeros[terms]
         return values
 

@@ -125,7 +125,8 @@ def _rsample_strata(stream: Stream, values: pd.Series, breaks: int, pool: float)
         if breaks < 2:
             return {}
         return _bins(values, np.arange(breaks + 1) / breaks)
-    common = _by_label({label: rows for label, rows in _classes(values).items() if len(rows) / n >= pool})
+    classes = _by_label(_classes(values))
+    common = {label: rows for label, rows in classes.items() if len(rows) / n >= pool}
     if not common:
         return {}
     rare = np.setdiff1d(np.arange(n), np.concatenate(list(common.values())))
@@ -138,5 +139,8 @@ def rsample_training_rows(stream: Stream, values: pd.Series, share: float, break
     if not strata:
         notify(too_few_to_stratify())
         strata = [np.arange(len(values))]
-    chosen = [rows[equally_likely(stream, len(rows), math.floor(len(rows) * share))] for rows in strata]
-    return np.concatenate([np.sort(rows) for rows in chosen])
+    chosen = []
+    for rows in strata:
+        places = equally_likely(stream, len(rows), math.floor(len(rows) * share))
+        chosen.append(np.sort(rows[places]))
+    return np.concatenate(chosen)

@@ -109,8 +109,12 @@ def _time_values(time: pd.Series) -> Floats:
     )
 
 
+def _truth_as_number(value: Any) -> Any:
+    return {"true": 1, "false": 0}.get(str(value).casefold(), value)
+
+
 def _event_values(event: pd.Series) -> Floats:
-    spelled = event.astype(object).map(lambda value: {"true": 1, "false": 0}.get(str(value).casefold(), value))
+    spelled = event.astype(object).map(_truth_as_number)
     values = pd.to_numeric(spelled, errors="coerce").to_numpy(dtype=np.float64, na_value=np.nan)
     bad = np.flatnonzero(event.notna().to_numpy() & ~np.isin(values, (0, 1)))
     if len(bad):

@@ -34,9 +34,16 @@ def doubles(frame: pd.DataFrame) -> Floats:
         return frame.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
+def _may_be_sparse(dtypes: list[Any]) -> bool:
+    """By the first, middle and last column, since a look at each is slow on a wide frame."""
+    if not dtypes:
+        return False
+    return pd.SparseDtype in (type(dtypes[0]), type(dtypes[len(dtypes) // 2]), type(dtypes[-1]))
+
+
 def _as_matrix(frame: pd.DataFrame, dtypes: list[Any]) -> Matrix:
     """pandas' sparse columns stay sparse, if they are most of the table."""
-    if dtypes and any(isinstance(dtypes[place], pd.SparseDtype) for place in (0, len(dtypes) // 2, -1)):
+    if _may_be_sparse(dtypes):
         is_sparse = np.array([isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes])
         if is_sparse.mean() > 0.5:
             sparse = Sparse(frame.loc[:, is_sparse].sparse.to_coo())  # type: ignore[attr-defined]

@@ -32,7 +32,8 @@ def _means_of_seen(values: Floats, share: Floats) -> Floats:
     distances = np.where(seen, np.abs(shifted - shift), np.inf)
     nearest = values[distances.argmin(axis=0), each]
     rounding = 1e-12 * (share @ np.abs(shifted)) + 1e-15 * np.abs(origin)
-    return np.where(distances.min(axis=0) <= rounding, nearest, origin + shift)
+    means: Floats = np.where(distances.min(axis=0) <= rounding, nearest, origin + shift)
+    return means
 
 
 class Matrix(ABC):

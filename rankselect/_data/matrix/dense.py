@@ -35,9 +35,13 @@ class Dense(Matrix):
     def _by_panels(self, sums: Callable[[Floats], Any]) -> Floats:
         """Column sums on our own threads. BLAS's would spin for long after, and take the cores from the solver."""
         panels = [self.values[:, part] for part in blocks(self.shape[1], self.shape[0], _PANEL)]
-        shares = spans(0, len(panels), thread_count(self.values.size))
-        done = run_together(lambda span: [sums(panel) for panel in panels[slice(*span)]], shares)
-        return np.concatenate([part for parts in done for part in parts], axis=-1)
+
+        def action(span: tuple[int, int]) -> Floats:
+            start, stop = span
+            return np.concatenate([sums(panel) for panel in panels[start:stop]], axis=-1)
+
+        by_thread = spans(0, len(panels), thread_count(self.values.size))
+        return np.concatenate(run_together(action, by_thread), axis=-1)
 
     def _is_large(self, vectors: Floats) -> bool:
         return vectors.ndim == 1 and self.values.size >= _MANY_CELLS and self.shape[0] <= _PANEL // 128

@@ -58,7 +58,8 @@ class Sparse(Matrix):
 
     def stored(self) -> Iterator[Any]:
         by_row = self.values.tocsr()  # as dense rows, so that the same numbers have the same fingerprint
-        yield from (by_row[part].toarray().astype("<f8") for part in blocks(*self.shape))
+        for part in blocks(*self.shape):
+            yield by_row[part].toarray().astype("<f8")
 
     def extremes(self) -> tuple[Floats, Floats]:
         return self.values.min(axis=0).toarray().ravel(), self.values.max(axis=0).toarray().ravel()
