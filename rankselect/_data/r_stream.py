@@ -8,7 +8,7 @@ from rankselect._types import Floats, Ints
 
 _STATE_WORDS = 624
 _DISCARDED_WORDS = 51
-_IN_PLACE_OF_ZERO = 0.5 / (2**32 - 1)
+_IN_PLACE_OF_ZERO = 1.1641532185403984e-10  # as R has it: about half of the step between two uniform numbers
 
 
 def _seeded_twister(seed: int) -> np.random.MT19937:

@@ -288,3 +288,13 @@ def test_what_the_reader_said_goes_with_the_result_without_a_second_warning():
 def test_responses_are_names_a_vector_or_a_table(y, expected):
     responses = CheckedInput(TABLE.set_axis([2, 1, 0]), response_list(y), Settings()).responses
     assert [(each.name, each.tolist()) for each in responses] == list(expected.items())
+
+
+def test_a_response_keeps_its_name_or_is_called_y():
+    assert [prepare(TABLE, y, Settings()).response for y in ("b", [1, 2, 3])] == ["b", "y"]
+
+
+def test_rows_of_weight_0_count_in_no_moment():
+    design = prepare(np.array([[1.0], [2], [6], [99]]), [1, 2, 3, 4], Settings(sample_weight=[1, 1, 2, 0])).design
+    assert (design.n, design.mean.item()) == (3, 3.75)
+    assert prepare(TABLE, "y", Settings(sample_weight="w")).design.mean.tolist() == [2, 2.25]

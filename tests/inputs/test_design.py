@@ -31,7 +31,9 @@ def test_the_moments_are_weighted_and_divide_by_n(design):
     assert design.varies.tolist() == [True, True, False, True]
 
 
-@pytest.mark.parametrize(("offset", "unit"), [(0, 1e-170), (9, -1e-170), (1e3, 1), (1e9, 1), (-1e9, 2.0**-60)])
+@pytest.mark.parametrize(
+    ("offset", "unit"), [(0, 1e-170), (9, -1e-170), (0, -1e-170), (1e3, 1), (1e9, 1), (-1e9, 2.0**-60)]
+)
 def test_a_large_offset_or_a_tiny_unit_costs_no_digits(offset, unit):
     column = (np.array([[1.0], [2], [6]]) + offset) * unit
     assert_allclose(
@@ -45,6 +47,11 @@ def test_each_fold_has_its_own_moments_and_a_column_may_be_constant_in_one():
     mean, sd = moments_of(x, shares, skip=np.array([False, False, True]))
     assert_allclose(mean, [[0.1, 4.75, 0.7], [0.55, 1.5, 0.7]])
     assert_allclose(sd, [[0, np.std([2, 3, 5, 9]), 0], [0.45, 0.5, 0]])
+
+
+def test_a_row_with_no_share_costs_no_digits():
+    x = Dense(np.array([[1e30], [1], [3]]))
+    assert_allclose(exact_moments(x, np.array([0, 0.5, 0.5]), np.array([0])), [[2], [1]])
 
 
 def test_scaled_columns_have_a_mean_square_of_1(design):

@@ -52,6 +52,7 @@ def test_a_new_gap_in_a_kept_column_takes_its_mean_and_in_another_its_minimum():
 def test_a_category_has_no_minimum():
     X = pd.DataFrame({"site": ["a", "b", "b", "b", None], "level": [1, 2, 3, 4, np.nan]})
     np.testing.assert_allclose(filled(X, "minimum")[-1], [0.75, 1])
+    np.testing.assert_allclose(filled(X, "minimum")[:-1, 1], [1, 2, 3, 4])
 
 
 def test_a_gap_takes_a_regression_on_the_related_columns_that_its_row_has():

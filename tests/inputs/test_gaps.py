@@ -7,7 +7,7 @@ from support import assert_same_model
 
 import rankselect as rs
 from rankselect._data.checked_input import CheckedInput, prepare
-from rankselect._notes import NoteLog
+from rankselect._notes import NoteLog, in_prose
 from rankselect._options import Settings
 
 
@@ -22,7 +22,7 @@ def holed(**rows):
 def rows_and_notes(table, **options):
     with NoteLog(quiet=True).collecting() as notes:
         problem = prepare(table, "y", Settings(**options))
-    return problem.labels.tolist(), " ".join(map(str, notes))
+    return problem.labels.tolist(), " ".join(in_prose(notes, "warning", "caveat"))
 
 
 def test_gaps_take_the_training_mean_in_the_fit_and_in_predict(mixed, engine):
@@ -53,7 +53,7 @@ def test_gaps_take_the_training_mean_in_the_fit_and_in_predict(mixed, engine):
         (dict.fromkeys("abc", (0,)), {}, r"column 'c' \(1\)\. missing"),
         (dict.fromkeys("abcd", (0,)), {}, r"column 'c' \(1\) and 1 more column\."),
         ({"a": range(8)}, {"missing": "drop"}, "Dropped 8 of 10 rows.* too few.* would fill 8 gaps"),
-        ({"y": range(8)}, {"missing": "drop"}, r"too few\.$"),
+        ({"y": range(8)}, {"missing": "drop"}, r"'y' \(8\)\. That leaves too few\.$"),
         ({"y": range(8), "a": [9]}, {"missing": "impute"}, r"too few\.$"),
         ({"a": range(8)}, {"missing": "impute", "keep": "a"}, "Too few rows are left. Dropped 8 of 10"),
     ],
@@ -95,6 +95,12 @@ def test_three_rows_that_have_the_kept_columns_are_enough():
     rows, said = rows_and_notes(holed(a=range(7), b=[8], y=[0]), missing="impute", keep="a")
     assert rows == [7, 8, 9]
     assert "Dropped 6 of 10 rows for gaps in the kept column 'a' (6)" in said
+
+
+def test_a_kept_column_that_is_filled_by_regression_puts_the_findings_in_doubt():
+    with NoteLog(quiet=True).collecting() as notes:
+        prepare(holed(a=[3, 4]), "y", Settings(missing="impute", fill="regression", penalty_weights={"a": 0}))
+    assert [note.facts for note in notes if note.weight == "caveat"] == [{"rows": 2, "where": "column 'a' (2)"}]
 
 
 def test_among_many_responses_each_loses_its_own_rows_but_gaps_in_x_still_stop():

@@ -11,6 +11,7 @@ import rankselect as rs
 from rankselect._data.encoding import Encoding
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.matrix import Dense
+from rankselect._data.neighbours import Regression
 from rankselect._data.new_rows import TermReader
 from rankselect._data.predictors import Predictors
 from rankselect._data.preparation import Preparation
@@ -74,6 +75,28 @@ def test_gaps_are_left_unscored_or_take_the_training_means(missing, said, expect
 def test_what_cannot_be_scored_is_named(X, missing, reader, message):
     with pytest.raises(rs.RankSelectError, match=message):
         scores(X, missing, reader)
+
+
+def test_a_gap_takes_its_regression_on_a_neighbour_that_the_model_does_not_use():
+    half_of_the_last = Regression(np.array([5]), among=np.array([[4.0]]), with_column=np.array([2.0]))
+    preparation = Preparation(regressions={0: half_of_the_last})
+    X = pd.DataFrame({"age": [1, None, None], "code": "08", "unused": [0, 15, None]})
+    with pytest.warns(rs.RankSelectWarning, match="Filled gaps in 2 rows"):
+        assert_allclose(scores(X, "impute", replace(READER, preparation=preparation)), [1, 40 + (15 - 9) / 2, 40])
+    assert preparation.filled(np.array([[np.nan, 1]]), np.array([0, 4]), READER.means).tolist() == [[40, 1]]
+    assert preparation.filled(np.array([[15, np.nan]]), np.array([5, 0]), READER.means).tolist() == [[15, 43]]
+
+
+def test_a_name_in_another_case_is_found_unless_either_side_has_two_like_it():
+    def sum_of(fitted, given):
+        reader = replace(READER, encoding=Encoding(pd.Index(fitted), {}, named=True))
+        return scores(pd.DataFrame(1.0, [0], given), reader=reader, coef=np.ones(len(fitted)))
+
+    assert sum_of(["a", "b"], ["a", "A", "B"]) == [2]
+    with pytest.raises(rs.RankSelectError, match="'ab' could be 'Ab', 'AB'"):
+        sum_of(["ab"], ["Ab", "AB"])
+    with pytest.raises(rs.RankSelectError, match="lacks columns that the model uses: 'ab'"):
+        sum_of(["ab", "AB"], ["AB"])
 
 
 VARIANTS = {"rs1": Variant("A", "G", "1", 1), "rs2": Variant("A", "G", "1", 2)}

@@ -11,6 +11,7 @@ from support import ENGLISH_R, rscript
 import rankselect as rs
 from rankselect._data.r_levels import as_character, as_factor, in_text_order
 from rankselect._data.r_random import RRandom
+from rankselect._data.r_stream import Stream
 
 TIED = np.resize([3, 1, 1, 2, 0, 2, 1], 40)
 UNEVEN = np.arange(1, 501) % 13 + 0.5
@@ -116,6 +117,9 @@ EDGE_CASES = {
     "initial_split(data.frame(s = 1:300), strata = s)$in_id - 1": lambda rng, d: rng.initial_split(
         300, strata=np.arange(300)
     )[0],
+    "createFolds(approx(c(20, 50, 99.6, 999.7, 5000), n = 41)$y, 2, list = FALSE)": lambda rng, d: rng.create_folds(
+        np.interp(np.arange(41) / 10, range(5), [20, 50, 99.6, 999.7, 5000]), 2
+    ),
     "sample.split(d$smooth)": lambda rng, d: rng.sample_split(d["smooth"]),
     "sample.split(rep(1, 10))": lambda rng, d: rng.sample_split(np.ones(10)),
     "sample.split(rep(1:5, 2))": lambda rng, d: rng.sample_split(np.arange(10) % 5),
@@ -311,3 +315,16 @@ def test_a_stream_counts_the_uniform_numbers_that_it_has_drawn():
 def test_a_factor_has_rs_levels(values, levels, codes):
     factor = as_factor(pd.Series(values))
     assert (list(factor.categories), factor.codes.tolist()) == (levels, codes)
+
+
+def test_a_uniform_number_is_never_0():
+    seed = -1891743248  # the twister's first word is 0
+    assert RRandom(seed).runif(1) == 1.1641532185403984e-10  # as R prints it
+
+
+def test_a_stream_moves_on_but_never_back():
+    stream = Stream(1, "rejection")
+    stream.uniforms(1)
+    stream.move_on(3)
+    stream.move_on(2)
+    assert stream.uniform() == pytest.approx(0.9082077900)  # the fourth of set.seed(1); runif(4)
