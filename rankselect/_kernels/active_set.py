@@ -11,10 +11,10 @@ import numpy as np
 from rankselect._kernels.bank import BankArrays, subtract_rows
 from rankselect._kernels.cholesky import solve_upper
 from rankselect._kernels.entering import admit, drop, first_to_vanish, most_at_once
-from rankselect._kernels.jit import helper, kernel
+from rankselect._kernels.jit import by_storage, helper, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.ridge import refactor
-from rankselect._kernels.state import BATCH, Active, Data, Gram, Scratch, Search
+from rankselect._kernels.state import BATCH, Active, Data, Gram, ProductBank, Scratch, Search
 from rankselect._types import Floats, Ints
 
 STALLED = -1
@@ -42,8 +42,7 @@ def _descend(active: Active, search: Search, scratch: Scratch, lane: int, lam: f
         drop(active, search, scratch.angles, lane, first)
 
 
-@helper
-def _update_residual(bank: BankArrays, data: Data, active: Active, search: Search, lane: int) -> None:
+def _update_rows(bank: BankArrays, data: Data, active: Active, search: Search, lane: int, lam: float) -> None:
     residual = search.residual[lane]
     weighted = search.weighted[lane]
     weights = data.weights[lane]
@@ -60,6 +59,36 @@ def _update_residual(bank: BankArrays, data: Data, active: Active, search: Searc
         weighted[row] = weights[row] * residual[row]
     search.offset[lane] = offset
     search.rss[lane] = dot(weighted, residual)
+
+
+def _update_products(bank: ProductBank, data: Data, active: Active, search: Search, lane: int, lam: float) -> None:
+    """The candidates' gradients, from the active columns' products or from their own, whichever are fewer."""
+    with_y = bank.products[-1]
+    gradient = search.weighted[lane]
+    beta = active.beta[lane]
+    slots = active.slots[lane, : active.size[lane]]
+    if len(slots) < search.watched[lane]:
+        for i in range(len(gradient)):
+            gradient[i] = with_y[i]
+        subtract_rows(bank.products, slots, beta, gradient)
+    else:
+        model = search.residual[lane]
+        for i in range(len(model)):
+            model[i] = 0.0
+        for i in range(len(slots)):
+            model[slots[i]] = beta[i]
+        for column in search.candidates[lane, : search.watched[lane]]:
+            gradient[column] = with_y[column] - dot(model, bank.products[column])
+    rss = with_y[-1]
+    for i in range(len(slots)):
+        price = active.sign[lane, i] * data.penalty[lane, slots[i]]  # lam times this is its gradient
+        if len(data.ridge):
+            price += data.ridge[lane, slots[i]] * beta[i]
+        rss -= beta[i] * (with_y[slots[i]] + lam * price)
+    search.rss[lane] = rss
+
+
+_update_residual = by_storage(_update_rows, _update_rows, _update_products)
 
 
 @helper
@@ -89,7 +118,7 @@ def _solve_lane(
         sure = not search.has_forecast[lane]
         if sure:
             _descend(active, search, scratch, lane, lam)
-            _update_residual(bank, data, active, search, lane)
+            _update_residual(bank, data, active, search, lane, lam)
             reached = _objective(data, active, search, lane, lam)
             # Rounding alone can make a column enter and leave for ever.
             idle_rounds += 1
@@ -105,34 +134,44 @@ def _solve_lane(
 
 @kernel
 def solve(
-    bank: BankArrays,
+    bank: BankArrays, data: Data, active: Active, search: Search, scratch: Scratch, lanes: Ints, lam: float
+) -> int:
+    """Solve these lanes on the columns that they watch. How many were solved, or STALLED?
+
+    It stops at a lane that lacks room. Enlarge `active`, and call again with that lane and the rest.
+    An elastic net's factors must have been made for `lam`.
+    """
+    for solved in range(len(lanes)):
+        outcome = _solve_lane(bank, data, active, search, scratch, lanes[solved], lam)
+        if outcome == _NO_ROOM:
+            return solved
+        if outcome == STALLED:
+            return STALLED
+    return len(lanes)
+
+
+@kernel
+def follow(
+    bank: ProductBank,
     data: Data,
     active: Active,
     gram: Gram,
     search: Search,
     scratch: Scratch,
-    lanes: Ints,
+    lane: int,
     lambdas: Floats,
     models: Floats,
-) -> int:
-    """Solve these lanes at each lambda in turn, on the columns that they watch. How many were solved, or STALLED?
+) -> bool:
+    """Solve a lane that has room for every column at each lambda in turn. False if it stalls.
 
-    It stops at a lane that lacks room. Enlarge `active`, and call again with that lane and the rest.
-    `models` is empty, or zeros of lambda x (p + 2) that get one lane's coefficients, intercept and rss.
+    `models` is zeros of lambda x (p + 2). It gets the coefficients, and the rss in its last column.
     """
-    for solved in range(len(lanes)):
-        lane = lanes[solved]
-        for step in range(len(lambdas)):
-            if len(data.ridge) and gram.factored_at[lane] != lambdas[step]:
-                refactor(bank, data, active, gram, scratch, lane, lambdas[step])
-            outcome = _solve_lane(bank, data, active, search, scratch, lane, lambdas[step])
-            if outcome == _NO_ROOM:
-                return solved
-            if outcome == STALLED:
-                return STALLED
-            if len(models):
-                for i in range(active.size[lane]):
-                    models[step, active.columns[lane, i]] = active.beta[lane, i]
-                models[step, -2] = search.offset[lane]
-                models[step, -1] = search.rss[lane]
-    return len(lanes)
+    for step in range(len(lambdas)):
+        if len(data.ridge):
+            refactor(bank, data, active, gram, scratch, lane, lambdas[step])
+        if _solve_lane(bank, data, active, search, scratch, lane, lambdas[step]) != _SOLVED:
+            return False
+        for i in range(active.size[lane]):
+            models[step, active.columns[lane, i]] = active.beta[lane, i]
+        models[step, -1] = search.rss[lane]
+    return True

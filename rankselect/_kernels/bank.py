@@ -1,4 +1,4 @@
-"""All that the solver does with its columns, for a dense bank and for a sparse one."""
+"""All that the solver does with its columns, for a dense bank, a sparse one and one of products."""
 
 from typing import Any, TypeAlias
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from rankselect._kernels.jit import by_storage, helper, kernel
 from rankselect._kernels.linalg import dot, eight_dots, four_dots
-from rankselect._kernels.state import SparseBank
+from rankselect._kernels.state import ProductBank, SparseBank
 from rankselect._types import Floats, Ints
 
-BankArrays: TypeAlias = Any  # an array of slot x n, or a SparseBank
+BankArrays: TypeAlias = Any  # an array of slot x n, a SparseBank or a ProductBank
 
 
 @kernel
@@ -54,7 +54,12 @@ def _sparse_products(bank: SparseBank, slots: Ints, vector: Floats, out: Floats)
         out[i] = total
 
 
-row_products = by_storage(_dense_products, _sparse_products)
+def _known_products(bank: ProductBank, slots: Ints, vector: Floats, out: Floats) -> None:
+    for i in range(len(slots)):
+        out[i] = vector[slots[i]]
+
+
+row_products = by_storage(_dense_products, _sparse_products, _known_products)
 
 
 def _dense_four_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats) -> None:
@@ -66,7 +71,7 @@ def _dense_four_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats
         out[0, j], out[1, j], out[2, j], out[3, j] = with_j
 
 
-def _sparse_four_products(bank: BankArrays, slots: Ints, vectors: Floats, out: Floats) -> None:
+def _four_in_turn(bank: BankArrays, slots: Ints, vectors: Floats, out: Floats) -> None:
     for k in range(4):
         row_products(bank, slots, vectors[k], out[k])
 
@@ -129,6 +134,13 @@ def _sparse_load(bank: SparseBank, slot: int, weights: Floats, centred: bool, ou
     return _centre_and_weigh(out, weights, centred, out)
 
 
-four_row_products = by_storage(_dense_four_products, _sparse_four_products)
+def _load_products(bank: ProductBank, slot: int, weights: Floats, centred: bool, out: Floats) -> float:
+    products = bank.products[slot]
+    for i in range(len(out)):
+        out[i] = products[i]
+    return float(products[slot])
+
+
+four_row_products = by_storage(_dense_four_products, _four_in_turn, _four_in_turn)
 subtract_rows = by_storage(_dense_subtract, _sparse_subtract)
-load_weighted = by_storage(_dense_load, _sparse_load)
+load_weighted = by_storage(_dense_load, _sparse_load, _load_products)

@@ -182,17 +182,26 @@ def helper(function: Kernel) -> Kernel:
     return cast(Kernel, numba.njit(**_HELPER)(function))
 
 
-def by_storage(dense: Kernel, sparse: Callable[..., Any]) -> Kernel:
-    """A helper with two forms, picked by whether its first argument is an array. Their arguments must match."""
+def by_storage(dense: Kernel, sparse: Callable[..., Any], products: Callable[..., Any] | None = None) -> Kernel:
+    """A helper with a form for each kind of first argument: an array, a named tuple, or one that holds `products`.
+
+    The forms' arguments must match.
+    """
+
+    def form_for(bank: Any) -> Any:
+        fields = getattr(bank, "_fields", None) or getattr(bank, "fields", None)  # of a value, or of numba's type
+        if fields is None:
+            return dense
+        if "products" in fields:
+            return products
+        return sparse
 
     @wraps(dense)
     def plain(bank: Any, *rest: Any) -> Any:
-        if isinstance(bank, tuple):
-            return sparse(bank, *rest)
-        return dense(bank, *rest)
+        return form_for(bank)(bank, *rest)
 
     @overload(plain, jit_options=_HELPER, strict=False)  # type: ignore[untyped-decorator]
     def _pick(*arguments: Any) -> Any:
-        return dense if isinstance(arguments[0], numba.types.Array) else sparse
+        return form_for(arguments[0])
 
     return cast(Kernel, plain)

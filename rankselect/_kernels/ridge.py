@@ -4,7 +4,7 @@ import numpy as np
 
 from rankselect._kernels.bank import BankArrays, load_weighted, row_products
 from rankselect._kernels.cholesky import row_start, solve_lower, solve_lower_for_four
-from rankselect._kernels.jit import helper
+from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.state import BATCH, Active, Data, Gram, Scratch
 from rankselect._types import Ints
@@ -63,3 +63,13 @@ def refactor(bank: BankArrays, data: Data, active: Active, gram: Gram, scratch: 
     gram.size[lane] = size
     solve_lower(factor, 0, size, active.solved_y[lane])
     solve_lower(factor, 0, size, active.solved_penalty[lane])
+
+
+@kernel
+def refactor_lanes(
+    bank: BankArrays, data: Data, active: Active, gram: Gram, scratch: Scratch, lanes: Ints, lam: float
+) -> None:
+    """A kernel of its own, so that a first lasso need not compile it."""
+    for lane in lanes:
+        if gram.factored_at[lane] != lam:
+            refactor(bank, data, active, gram, scratch, lane, lam)

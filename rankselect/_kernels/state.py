@@ -46,6 +46,15 @@ class SparseBank(NamedTuple):
     shift: Floats  # p
 
 
+class ProductBank(NamedTuple):
+    """One lane's columns, known by their weighted, centred products alone. Column j's slot is j, and y's is p.
+
+    A weighted vector then stands as its p + 1 products, and `Data.y` is the unit vector that picks the last.
+    """
+
+    products: Floats  # (p + 1) x (p + 1)
+
+
 class Active(NamedTuple):
     """The columns in each model, in the order that they entered.
 

@@ -15,7 +15,7 @@ import rankselect as rs
 def test_the_fold_without_a_columns_outlier_is_still_exact(small, l1_ratio, storage, monkeypatch):
     if not small:
         monkeypatch.setattr("rankselect._engines.python.routes._SMALL_NET", 0)
-        monkeypatch.setattr("rankselect._engines.python.routes._FEW_CELLS", 0)
+        monkeypatch.setattr("rankselect._engines.python.routes._FEW_COLUMNS", 0)
     rng = np.random.default_rng(0)
     x = rng.normal(size=(30, 40))
     y = x[:, 0] + x[:, 1] + rng.normal(size=30) / 2

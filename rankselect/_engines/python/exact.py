@@ -1,21 +1,23 @@
 """The active-set kernel with its arrays, which grow as the models do."""
 
+from functools import partial
+
 import numpy as np
 
 from rankselect._data.limits import check_memory
 from rankselect._engines.python.scaling import Solution
 from rankselect._engines.python.threaded import dealt_out
 from rankselect._errors import EngineError
-from rankselect._kernels import active_set, state
+from rankselect._kernels import active_set, ridge, state
 from rankselect._kernels.bank import BankArrays
 from rankselect._kernels.jit import for_fixed_types
-from rankselect._types import Floats, Ints
+from rankselect._types import Ints
 
 NOTHING_ENTERS = 1e200  # a lambda at which only unpenalised columns are fitted
 FIRST_ROOM = 104
+NOT_CONVERGED = "The lasso solver did not converge. Check for nearly identical columns."
 
-_NO_GRAM = state.new_gram(0, 0)
-_NO_MODELS = np.empty((0, 0))
+NO_GRAM = state.new_gram(0, 0)
 
 
 class ActiveSet:
@@ -26,19 +28,17 @@ class ActiveSet:
         self._data = data
         self._search = search
         self._active = state.new_active(lanes, room)
-        self._gram = _NO_GRAM
+        self._gram = NO_GRAM
         if len(data.ridge):
             self._gram = state.new_gram(lanes, room)
         self._scratches = [state.new_scratch(n, len(data.slot)) for _ in range(threads)]
-        self._kernel = active_set.solve
+        self._solve = for_fixed_types(active_set.solve)
+        self._refactor = for_fixed_types(ridge.refactor_lanes)
         self._lacks_room = False
 
     @property
     def size(self) -> Ints:
         return self._active.size
-
-    def expect_many_calls(self) -> None:
-        self._kernel = for_fixed_types(active_set.solve)
 
     def _make_room(self) -> None:
         lanes, room = self._active.beta.shape
@@ -56,33 +56,22 @@ class ActiveSet:
             self._gram = state.new_gram(lanes, larger, self._gram)
         self._lacks_room = False
 
-    def _call(self, bank: BankArrays, lanes: Ints, thread: int, lambdas: Floats, models: Floats) -> Ints:
+    def _call(self, bank: BankArrays, lam: float, lanes: Ints, thread: int) -> Ints:
         scratch = self._scratches[thread]
-        solved = self._kernel(bank, self._data, self._active, self._gram, self._search, scratch, lanes, lambdas, models)
+        if len(self._data.ridge):
+            self._refactor(bank, self._data, self._active, self._gram, scratch, lanes, lam)
+        solved = self._solve(bank, self._data, self._active, self._search, scratch, lanes, lam)
         if solved == active_set.STALLED:
-            raise EngineError("The lasso solver did not converge. Check for nearly identical columns.")
+            raise EngineError(NOT_CONVERGED)
         return lanes[solved:]
 
     def solve(self, bank: BankArrays, lanes: Ints, lam: float, cost: float) -> Ints:
         """Returns the lanes that are left for lack of room, which the next call makes."""
         if self._lacks_room:
             self._make_room()
-        lambdas = np.array([lam])
-
-        def solve_some(some: Ints, thread: int) -> Ints:
-            return self._call(bank, some, thread, lambdas, _NO_MODELS)
-
-        left = np.concatenate(dealt_out(solve_some, lanes, len(self._scratches), cost))
+        left = np.concatenate(dealt_out(partial(self._call, bank, float(lam)), lanes, len(self._scratches), cost))
         self._lacks_room = len(left) > 0
         return left
-
-    def follow(self, bank: BankArrays, lane: int, lambdas: Floats) -> Floats:
-        """lambda x (p + 2): one lane's coefficients, intercept and rss, in one call of the kernel."""
-        while True:
-            models = np.zeros((len(lambdas), len(self._data.slot) + 2))
-            if not len(self._call(bank, np.array([lane]), 0, lambdas, models)):
-                return models
-            self._make_room()
 
     def solution(self, lane: int) -> Solution:
         size = self._active.size[lane]

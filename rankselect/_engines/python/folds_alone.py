@@ -1,38 +1,37 @@
-"""Folds that are each solved alone, several lambdas at a time: of small data, or of tall data once condensed."""
+"""Folds that are each solved alone, several lambdas at a time: from their sums of products."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from rankselect._data.design import moments_of
 from rankselect._engines.protocol import Path
 from rankselect._engines.python import lasso
 from rankselect._engines.python.routes import Route
 from rankselect._engines.python.row_blocks import RowBlocks
-from rankselect._engines.python.scaling import FULL_FIT, Units, training_weights
+from rankselect._engines.python.scaling import FULL_FIT, Units
 from rankselect._engines.python.small import SmallLanes
 from rankselect._engines.python.solver import Tolerance
-from rankselect._engines.python.tall import TallData, Trained
+from rankselect._engines.python.tall import TallData
 from rankselect._types import Floats, Ints
 
 _STEPS_AHEAD = 5
+_SMALL_STEPS_AHEAD = 10  # a call then costs as much as its steps
 _SMALL_GROUP = 16  # lanes that are set up together
 
 
 class _LargeLane:
     """Has the methods of SmallLanes, for a solver that takes one lambda at a time."""
 
-    def __init__(self, solver: lasso.AnyPathSolver) -> None:
+    def __init__(self, units: Units, penalty: Floats, solver: lasso.AnyPathSolver) -> None:
         self._solver = solver
+        self.first_gradients = partial(lasso.first_gradients, units, penalty, solver)
 
     @property
     def approximate(self) -> bool:
         return self._solver.approximate
-
-    def first_weighted(self) -> Floats:
-        return np.asarray(self._solver.weighted[0])
 
     def follow(self, lane: int, lambdas: Floats, part: slice) -> Floats:
         solver = self._solver
@@ -40,25 +39,22 @@ class _LargeLane:
         models = np.zeros((len(steps), len(solver.problem.unit) + 2))
         for model, (lam, next_lam) in zip(models, steps, strict=True):
             solver.step_to(lam, next_lam)
-            columns, beta, offset = solver.solution(0)
+            columns, beta, _ = solver.solution(0)
             model[columns] = beta
-            model[-2] = offset
             model[-1] = solver.weighted[0] @ solver.residual[0]
         return models
 
 
 class _Lane(NamedTuple):
     label: int
-    trained: Trained
+    means: Floats  # of the columns and y, or zeros if there is no intercept
     solver: SmallLanes | _LargeLane
     place: int  # among the solver's lanes
 
     def models(self, lambdas: Floats, part: slice) -> Floats:
         """lambda x (p + 2): the coefficients, the intercept and the rss."""
         models = self.solver.follow(self.place, lambdas, part)
-        means = self.trained.means
-        if means is not None:
-            models[:, -2] = means[-1] - models[:, :-2] @ means[:-1]
+        models[:, -2] = self.means[-1] - models[:, :-2] @ self.means[:-1]
         return models
 
 
@@ -69,42 +65,35 @@ class FoldsAlone:
         self._tolerance = tolerance
         self._route = route
         self._rows = RowBlocks(units, folds)
-        self._tall: TallData | None = None
-        if route.condensed:
-            self._tall = TallData(self._rows)
+        self._tall = TallData(self._rows)
         together = 1
+        self._ahead = _STEPS_AHEAD
         if route.small:
             together = _SMALL_GROUP
+            self._ahead = _SMALL_STEPS_AHEAD
         labels = np.arange(FULL_FIT, self._rows.count)
         groups = (labels[start : start + together] for start in range(0, len(labels), together))
         self._lanes = chain.from_iterable(map(self._group, groups))  # each group is set up when it is reached
         self._leader = next(self._lanes)
-        weighted = self._leader.solver.first_weighted()
-        self.grid = lasso.lambda_grid(units, penalty, self._leader.trained.problem, weighted)
+        self.grid = lasso.lambda_grid(units, penalty, self._leader.solver.first_gradients())
         self._lambdas = self.grid / units.y_unit
         self._models: list[Floats] = []
 
-    def _trained(self, labels: Ints) -> list[Trained]:
-        if self._tall is not None:
-            return self._tall.condense(self._penalty, labels)
-        task = self._units.task
-        weights, _ = training_weights(task.design.share, self._rows.folds, labels)
-        _, sd = moments_of(task.design.x, weights, skip=~task.design.varies)
-        sd[labels == FULL_FIT] = task.design.sd
-        problem = self._units.scaled(self._penalty, sd, weights, task.settings.l1_ratio)
-        return [Trained(problem.of_lane(lane)) for lane in range(len(labels))]
-
     def _group(self, labels: Ints) -> list[_Lane]:
-        trained = self._trained(labels)
-        first = trained[0]
-        solver: SmallLanes | _LargeLane
+        task = self._units.task
         if self._route.small:
-            solver = SmallLanes([each.problem for each in trained])
-        elif self._route.newton:
-            solver = _LargeLane(lasso.exact_near_ridge(self._units.task, first.problem, first.share))
+            moments = self._tall.moments(self._penalty, labels)
+            small = SmallLanes(moments, task.intercept)
+            means = moments.means * task.intercept
+            return [_Lane(label, means[place], small, place) for place, label in enumerate(labels.tolist())]
+        label = labels.item()
+        trained = self._tall.condense(self._penalty, label)
+        if self._route.newton:
+            solver = lasso.exact_near_ridge(task, trained.problem, trained.share)
         else:
-            solver = _LargeLane(lasso.screened(first.problem, first.share, self._tolerance))
-        return [_Lane(label, trained[place], solver, place) for place, label in enumerate(labels.tolist())]
+            solver = lasso.screened(trained.problem, trained.share, self._tolerance)
+        assert trained.means is not None
+        return [_Lane(label, trained.means, _LargeLane(self._units, self._penalty, solver), 0)]
 
     @property
     def approximate(self) -> bool:
@@ -117,8 +106,8 @@ class FoldsAlone:
 
     def _leading(self) -> Iterator[Floats]:
         end = lasso.PathEnd(self._units.task)
-        for start in range(0, len(self.grid), _STEPS_AHEAD):
-            for model in self._leader.models(self._lambdas, slice(start, start + _STEPS_AHEAD)):
+        for start in range(0, len(self.grid), self._ahead):
+            for model in self._leader.models(self._lambdas, slice(start, start + self._ahead)):
                 yield model
                 if end.is_reached(float(model[-1])):
                     return
@@ -128,7 +117,7 @@ class FoldsAlone:
         ahead = len(self.grid)
         if in_step:
             lanes = list(lanes)
-            ahead = _STEPS_AHEAD
+            ahead = self._ahead
         leading = self._leading()
         for start in range(0, len(self.grid), ahead):
             full_fits = list(islice(leading, ahead))

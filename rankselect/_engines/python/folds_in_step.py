@@ -60,8 +60,7 @@ class FoldsInStep:
         self._labels = [labels[start : start + together] for start in range(0, len(labels), together)]
         self._first = self._group(self._labels[0])
         self._solutions: list[Solution] = []
-        solver = self._first.solver
-        self.grid = lasso.lambda_grid(units, penalty, solver.problem, solver.weighted[0])
+        self.grid = lasso.lambda_grid(units, penalty, lasso.first_gradients(units, penalty, self._first.solver))
 
     def _group(self, labels: Ints) -> _Group:
         units = self._units

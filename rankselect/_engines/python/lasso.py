@@ -59,7 +59,7 @@ def _all_the_digits() -> float:
 def _whole_problem(units: Units, penalty: Floats, newton: bool, most_columns: int) -> Trained:
     n, p = units.task.design.x.shape
     if routes.is_tall(units.task, most_columns) or (newton and n > p + 2):
-        return TallData(RowBlocks.whole(units)).condense(penalty, np.array([FULL_FIT]))[0]
+        return TallData(RowBlocks.whole(units)).condense(penalty, FULL_FIT)
     return Trained(units.whole(penalty, units.task.settings.l1_ratio))
 
 
@@ -98,20 +98,27 @@ def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], 
     return [each.as_path(np.array([lams[lane]]), [solver.solution(lane)]) for lane, each in enumerate(units)]
 
 
-def lambda_grid(units: Units, penalty: Floats, problem: Scaled, weighted: Floats) -> Floats:
-    """In the task's units, from where the first penalised column enters.
+def _entry_prices(units: Units, penalty: Floats) -> Floats:
+    columns = Penalty(penalty, units.task.design.varies)
+    return np.where(columns.paying, columns.times(units.task.scale / units.unit), np.inf)
 
-    `weighted` is the full fit's weighted residuals before any has entered.
-    """
+
+def first_gradients(units: Units, penalty: Floats, solver: AnyPathSolver) -> Floats:
+    """The first lane's, before any penalised column enters. All but the first to enter are left at zero."""
+    weighted = solver.weighted[0]
+    rough = np.abs(solver.problem.gradients(weighted)) / _entry_prices(units, penalty)
+    leaders = np.flatnonzero(rough >= 0.99 * rough.max())[:1000]
+    gradients = np.zeros(len(rough))
+    gradients[leaders] = weighted @ solver.problem.columns(leaders)  # centred first, as an offset would take digits
+    return gradients
+
+
+def lambda_grid(units: Units, penalty: Floats, gradients: Floats) -> Floats:
+    """In the task's units, from where the first penalised column enters."""
     task = units.task
-    columns = Penalty(penalty, task.design.varies)
-    price = np.where(columns.paying, columns.times(task.scale / units.unit), np.inf)
-    ratio = np.abs(problem.gradients(weighted)) / price
-    leaders = np.flatnonzero(ratio >= 0.99 * ratio.max())[:1000]
-    # Centring before the product keeps the digits that a large offset would take.
-    largest = float((np.abs(weighted @ problem.columns(leaders)) / price[leaders]).max())
+    largest = float((np.abs(gradients) / _entry_prices(units, penalty)).max())
     largest = max(largest, 1e-12) / max(task.settings.l1_ratio, _LEAST_L1_RATIO) * units.y_unit
-    if task.design.n < columns.offered.sum():
+    if task.design.n < Penalty(penalty, task.design.varies).offered.sum():
         return task.grid(largest, _WIDE_RATIO)
     return task.grid(largest, _TALL_RATIO)
 
@@ -156,5 +163,5 @@ def fit_path(units: Units, penalty: Floats) -> Path:
         solver = exact_near_ridge(units.task, whole.problem, 1.0)
     else:
         solver = screened(whole.problem, 1.0)
-    grid = lambda_grid(units, penalty, whole.problem, solver.weighted[0])
+    grid = lambda_grid(units, penalty, first_gradients(units, penalty, solver))
     return units.as_path(grid, [whole.with_intercept(solution) for solution in follow(units, solver, grid)])

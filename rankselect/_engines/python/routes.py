@@ -8,7 +8,6 @@ from rankselect._engines.python import costs
 
 NEAR_RIDGE = 0.02  # below this l1_ratio, models outgrow the rows several times over
 
-_FEW_CELLS = 50_000
 _FEW_COLUMNS = 300
 _SMALL_NET = 200  # columns in a model, whose factor is made anew at each lambda
 _MANY_CELLS = 200_000
@@ -26,14 +25,6 @@ def _has_small_models(task: Task) -> bool:
     return n * (1 + l1_ratio) <= 2 * l1_ratio * _SMALL_NET  # about the size at the path's end
 
 
-def _is_small(task: Task, condensed: bool) -> bool:
-    """Whether screening would cost more in Python than it saves in the kernel."""
-    n, p = task.design.x.shape
-    if condensed:
-        return p <= _FEW_COLUMNS and _has_small_models(task)
-    return n * p <= _FEW_CELLS and _has_small_models(task)
-
-
 def is_tall(task: Task, most_columns: int) -> bool:
     n, p = task.design.x.shape
     return isinstance(task.design.x, Dense) and n >= 4 * p and p <= most_columns and n * p >= _MANY_CELLS
@@ -43,7 +34,7 @@ def _condenses_folds(task: Task, newton: bool, may_stop: bool) -> bool:
     n, p = task.design.x.shape
     if newton:  # its cost is in the number of rows
         return n > p + 2
-    if n >= 1.5 * p and p <= _FEW_COLUMNS and (_has_small_models(task) or not may_stop):
+    if n >= 1.5 * p and p <= _FEW_COLUMNS and not may_stop:
         return True
     # A path that stops early seldom repays the sums of products, unless the rows are very many.
     return is_tall(task, 2000) and (n >= 16 * p or not may_stop)
@@ -92,5 +83,6 @@ class Route(NamedTuple):
 
 def for_folds(task: Task, may_stop: bool) -> Route:
     newton = _folds_by_newton(task)
-    condensed = _condenses_folds(task, newton, may_stop)
-    return Route(condensed, _is_small(task, condensed), newton)
+    if not newton and task.design.p <= _FEW_COLUMNS and _has_small_models(task):
+        return Route(condensed=False, small=True, newton=False)
+    return Route(_condenses_folds(task, newton, may_stop), small=False, newton=newton)

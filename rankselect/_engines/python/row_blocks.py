@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rankselect._data.matrix import blocks
+from rankselect._data.matrix import Dense, blocks
 from rankselect._engines.protocol import loss_of
 from rankselect._engines.python.scaling import Units
 from rankselect._types import Floats, Ints
@@ -29,8 +29,10 @@ class RowBlocks:
         self._order = np.argsort(folds, kind="stable")
         self._starts = folds[self._order].searchsorted(np.arange(self.count + 1)).tolist()
         self._share = design.share[self._order]
+        self.x = design.x
         self._kept = None
         if self.count > 1 and design.n * design.p <= _CELLS_TO_KEEP:
+            self.x = Dense(design.x.dense("A small fit"))
             self._kept = self._converted(self._order)
 
     @classmethod
@@ -40,7 +42,7 @@ class RowBlocks:
     def _converted(self, rows: Ints) -> Floats:
         design = self.units.task.design
         block = np.empty((len(rows), design.p + 2))
-        np.subtract(design.x.take_rows(rows).dense("A tall fit"), design.mean, out=block[:, :-2])
+        np.subtract(self.x.take_rows(rows).dense("A tall fit"), design.mean, out=block[:, :-2])
         block[:, -2] = self.units.y[rows] - self._y_mean
         block[:, -1] = 1
         block /= np.append(self.units.unit, [1.0, 1.0])

@@ -1,54 +1,51 @@
-"""Lanes with few cells, whose paths are followed inside the kernel with every column watched."""
+"""Lanes with few columns, whose paths are followed inside the kernel from their sums of products alone."""
 
 import numpy as np
 
-from rankselect._engines.python.exact import NOTHING_ENTERS, ActiveSet
-from rankselect._engines.python.scaling import Scaled
-from rankselect._kernels import state
+from rankselect._engines.python.exact import NO_GRAM, NOT_CONVERGED, NOTHING_ENTERS
+from rankselect._engines.python.tall import Moments
+from rankselect._errors import EngineError
+from rankselect._kernels import active_set, state
+from rankselect._kernels.jit import for_fixed_types
 from rankselect._types import Floats
 
-_SPARE_ROOM = 40
-
-
-def _whole_bank(problem: Scaled) -> Floats:
-    n, p = problem.x.shape
-    bank: Floats = state.aligned_empty((p, n))
-    np.subtract(problem.x.dense("A small fit").T, problem.origin[:, None], out=bank)
-    bank /= problem.unit[:, None]
-    return bank
+_SPARE_ROOM = 150  # more than can enter in one round
 
 
 class SmallLanes:
-    """The problems have one lane each, and X of one shape."""
+    """Every column is watched."""
 
     approximate = False
 
-    def __init__(self, problems: list[Scaled]) -> None:
-        first = problems[0]
-        n, p = first.x.shape
-        if all(problem.x is first.x for problem in problems):
-            self._banks = [_whole_bank(first)] * len(problems)
-        else:
-            self._banks = [_whole_bank(problem) for problem in problems]
-        data = state.Data(
-            y=np.concatenate([problem.y for problem in problems]),
-            weights=np.concatenate([problem.weights for problem in problems]),
-            penalty=np.concatenate([problem.penalty for problem in problems]),
-            ridge=np.concatenate([problem.ridge for problem in problems]),
-            slot=np.arange(p),
-            centred=first.centred,
-        )
-        self._search = state.new_search(len(problems), n, p)
+    def __init__(self, moments: Moments, intercept: bool) -> None:
+        lanes, p = moments.penalty.shape
+        self._products = moments.covariances
+        if not intercept:
+            pairs = zip(moments.covariances, moments.means, strict=True)
+            self._products = [covariance + np.outer(means, means) for covariance, means in pairs]
+        picks_y = np.eye(1, p + 1, p)
+        data = state.Data(picks_y, np.empty((lanes, 0)), moments.penalty, moments.ridge, np.arange(p), centred=False)
+        self._search = state.new_search(lanes, p + 1, p)
         self._search.role[:] = state.CANDIDATE
         self._search.candidates[:] = data.slot
         self._search.watched[:] = p
-        self._exact = ActiveSet(data, self._search, min(n, p) + _SPARE_ROOM, 1)
-        self._exact.expect_many_calls()
+        room = p + _SPARE_ROOM
+        gram = NO_GRAM
+        if len(data.ridge):
+            gram = state.new_gram(lanes, room)
+        self._arrays = (data, state.new_active(lanes, room), gram, self._search, state.new_scratch(p + 1, p))
+        self._follow = for_fixed_types(active_set.follow)
 
-    def first_weighted(self) -> Floats:
-        """The first lane's weighted residuals before any penalised column enters. Ask before following it."""
-        self._exact.follow(self._banks[0], 0, np.array([NOTHING_ENTERS]))
-        return np.asarray(self._search.weighted[0])
+    def first_gradients(self) -> Floats:
+        """The first lane's, before any penalised column enters. Ask before following it."""
+        self.follow(0, np.array([NOTHING_ENTERS]), slice(None))
+        return np.asarray(self._search.weighted[0, :-1])
 
     def follow(self, lane: int, lambdas: Floats, part: slice) -> Floats:
-        return self._exact.follow(self._banks[lane], lane, lambdas[part])
+        """lambda x (p + 2): the coefficients, room for the intercept, and the rss."""
+        lambdas = lambdas[part]
+        products = self._products[lane]
+        models = np.zeros((len(lambdas), len(products) + 1))
+        if not self._follow(state.ProductBank(products), *self._arrays, lane, lambdas, models):
+            raise EngineError(NOT_CONVERGED)
+        return models

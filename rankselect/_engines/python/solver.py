@@ -176,7 +176,6 @@ class PathSolver(Solver):
         self, problem: Scaled, over_x: StoredPass, least_share: float, tolerance: Tolerance | None = None
     ) -> None:
         super().__init__(problem, tolerance, min(*problem.x.shape, _LIKELY_SIZE) + 32)
-        self._exact.expect_many_calls()
         self._screen = for_fixed_types(screening.screen)
         self._over_x = over_x
         self._screening = state.new_screening_arrays(problem.penalty, over_x.rounding(least_share))

@@ -1,6 +1,7 @@
 """Many rows and few columns: p + 1 made-up rows with the same sums of products have the same lasso."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,16 @@ class Trained:
         return solution._replace(offset=float(self.means[-1] - solution.beta @ self.means[solution.columns]))
 
 
+class Moments(NamedTuple):
+    """Of some lanes, on the solver's scale. y follows the p columns."""
+
+    means: Floats  # lane x (p + 1)
+    covariances: list[Floats]  # each (p + 1) x (p + 1)
+    penalty: Floats  # lane x p
+    ridge: Floats  # lane x p, or empty
+    shares: Floats  # lane: of the data that is not held out
+
+
 class TallData:
     """Sums of products over all rows, from which a lane's are found by subtracting its held-out fold's."""
 
@@ -53,73 +64,71 @@ class TallData:
         """The means and covariances from the training rows alone, about their own means."""
         units = self._units
         design = units.task.design
-        centre = np.append(exact_moments(design.x, weights, np.arange(design.p))[0], weights @ units.y)
+        centre = np.append(exact_moments(self._rows.x, weights, np.arange(design.p))[0], weights @ units.y)
         unit = np.append(units.unit, 1.0)
         covariance = np.zeros((len(centre), len(centre)))
         training = np.flatnonzero(weights)
         for part in blocks(len(training), len(centre), cells=max(2**18, 256 * len(centre))):
             rows = training[part]
-            block = np.column_stack([design.x.take_rows(rows).dense("A tall fit"), units.y[rows]]) - centre
+            block = np.column_stack([self._rows.x.take_rows(rows).dense("A tall fit"), units.y[rows]]) - centre
             block *= np.sqrt(weights[rows, None])
             covariance += block.T @ block
         return (centre - np.append(units.origin, 0.0)) / unit, covariance / np.outer(unit, unit)
 
-    def _moments(self, labels: Ints, weights: Floats) -> tuple[Floats, Floats]:
-        """Each lane's means and covariances of the solver's columns and y."""
-        products = np.repeat(self._total[None], len(labels), axis=0)
-        for lane_products, label in zip(products, labels.tolist(), strict=True):
-            if label != FULL_FIT:
-                lane_products -= self._products(label)
-        products /= products[:, -1:, -1:].copy()
-        shift = products[:, -1, :-1]
-        covariance = products[:, :-1, :-1] - shift[:, :, None] * shift[:, None, :]
-        means = self._rows.means + shift
-        # The held-out rows may carry nearly all of some column's variance.
-        lost = covariance.diagonal(axis1=1, axis2=2) < CANCELLATION * self._total.diagonal()[:-1]
-        for lane in np.flatnonzero(lost.any(axis=1)):
-            means[lane], covariance[lane] = self._afresh(weights[lane])
-        return means, covariance
-
-    def condense(self, penalty: Floats, labels: Ints) -> list[Trained]:
-        """The lanes that hold out the folds with these labels."""
+    def moments(self, penalty: Floats, labels: Ints) -> Moments:
+        """Of the lanes that hold out the folds with these labels."""
         units = self._units
         design = units.task.design
-        p = design.p
         weights, held_out = training_weights(design.share, self._rows.folds, labels)
-        means, covariance = self._moments(labels, weights)
-        sd = np.sqrt(np.maximum(covariance.diagonal(axis1=1, axis2=2), 0))
+        means = np.empty((len(labels), design.p + 1))
+        variances = np.empty(means.shape)
+        covariances = []
+        least_variance = CANCELLATION * self._total.diagonal()[:-1]
+        for lane, label in enumerate(labels.tolist()):
+            products = self._total
+            if label != FULL_FIT:
+                products = products - self._products(label)
+            shift = products[-1, :-1] / products[-1, -1]
+            covariance = products[:-1, :-1] * (1 / products[-1, -1])
+            covariance -= shift[:, None] * shift
+            means[lane] = self._rows.means + shift
+            if (covariance.diagonal() < least_variance).any():  # the held-out rows had nearly all of some variance
+                means[lane], covariance = self._afresh(weights[lane])
+            variances[lane] = covariance.diagonal()
+            covariances.append(covariance)
+        sd = np.sqrt(variances[:, :-1]) * units.unit
+        sd[labels == FULL_FIT] = design.sd  # to the last digit, as the certificate has it
+        prices = units.prices(penalty, sd, weights, units.task.settings.l1_ratio)
+        return Moments(means, covariances, *prices, 1 - held_out.sum(axis=1))
+
+    def condense(self, penalty: Floats, label: int) -> Trained:
+        """The lane that holds out the fold with this label."""
+        moments = self.moments(penalty, np.array([label]))
+        means = moments.means[0]
+        p = len(penalty)
         # A row for each column and y, which is how the solver's bank holds them.
-        made_up = np.zeros((len(labels), p + 1, -(-(p + 2) // _REGISTERS) * _REGISTERS))
-        made_up[:, :, : p + 1] = _square_roots(covariance, sd)
-        if not units.task.intercept:
-            made_up[:, :, p + 1] = means
-            means = np.zeros(means.shape)
-        own_sd = sd[:, :p] * units.unit
-        own_sd[labels == FULL_FIT] = design.sd  # to the last digit, as the certificate has it
-        l1, ridge = units.prices(penalty, own_sd, weights, units.task.settings.l1_ratio)
-        origin = np.zeros(p)
-        unit = np.ones(p)
-        row_weights = np.ones((1, made_up.shape[2]))
-        trained = []
-        for lane, share in enumerate((1 - held_out.sum(axis=1)).tolist()):
-            one = slice(lane, lane + 1)
-            x = Dense(made_up[lane, :p].T)
-            problem = Scaled(x, origin, unit, made_up[lane, p:], row_weights, l1[one], ridge[one], centred=False)
-            trained.append(Trained(problem, means[lane], share))
-        return trained
+        made_up = np.zeros((p + 1, -(-(p + 2) // _REGISTERS) * _REGISTERS))
+        made_up[:, : p + 1] = _square_root(moments.covariances[0])
+        if not self._units.task.intercept:
+            made_up[:, p + 1] = means
+            means = np.zeros(p + 1)
+        weights = np.ones((1, made_up.shape[1]))
+        x = Dense(made_up[:p].T)
+        problem = Scaled(x, np.zeros(p), np.ones(p), made_up[p:], weights, moments.penalty, moments.ridge, False)
+        return Trained(problem, means, float(moments.shares[0]))
 
 
-def _square_roots(covariances: Floats, sd: Floats) -> Floats:
-    """Each L with LL' the covariance, which may be singular."""
+def _square_root(covariance: Floats) -> Floats:
+    """An L with LL' the covariance, which may be singular."""
+    sd = np.sqrt(covariance.diagonal())
     safe_sd = np.where(sd > 0, sd, 1.0)
-    correlations = covariances / (safe_sd[:, :, None] * safe_sd[:, None, :])
+    correlation = covariance / np.outer(safe_sd, safe_sd)
     try:
-        roots = np.linalg.cholesky(correlations)
+        root = np.linalg.cholesky(correlation)
     except np.linalg.LinAlgError:
         from scipy.linalg.lapack import dpstrf
 
-        roots = np.zeros(correlations.shape)
-        for root, correlation in zip(roots, correlations, strict=True):
-            factor, order, rank, _ = dpstrf(correlation, lower=True)  # with pivoting
-            root[order - 1, :rank] = np.tril(factor[:, :rank])
-    return np.asarray(roots * sd[:, :, None])
+        factor, order, rank, _ = dpstrf(correlation, lower=True)  # with pivoting
+        root = np.zeros(correlation.shape)
+        root[order - 1, :rank] = np.tril(factor[:, :rank])
+    return np.asarray(root * sd[:, None])
