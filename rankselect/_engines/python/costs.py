@@ -43,9 +43,3 @@ def sweeps_to_the_last_digit(ridge: float) -> float:
 def newton(n: int, p: int) -> float:
     side = min(n, p)
     return n * p * (side / 4 + 30) + side**3 / 4
-
-
-def ridge_path(n: int, p: int) -> float:
-    """One eigendecomposition, and then Python's work at each lambda."""
-    side = min(n, p)
-    return n * p * side / 8 + 8 * side**3 + 2e7

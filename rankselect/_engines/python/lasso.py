@@ -19,8 +19,9 @@ from rankselect._types import Bools, Floats
 
 if TYPE_CHECKING:
     from rankselect._engines.python.newton import NewtonSolver
+    from rankselect._engines.python.ridge_path import RidgeSolver
 
-AnyPathSolver: TypeAlias = "PathSolver | NewtonSolver"
+AnyPathSolver: TypeAlias = "PathSolver | NewtonSolver | RidgeSolver"
 
 # glmnet's grid and its rules for ending a path early.
 _WIDE_RATIO = 1e-2
@@ -43,6 +44,10 @@ def _is_small_and_stiff(task: Task, problem: Scaled) -> bool:
 def exact_near_ridge(task: Task, problem: Scaled, least_share: float) -> AnyPathSolver:
     if _is_small_and_stiff(task, problem):
         return screened(problem, least_share)
+    if task.settings.l1_ratio == 0:
+        from rankselect._engines.python.ridge_path import RidgeSolver
+
+        return RidgeSolver(problem)
     from rankselect._engines.python.newton import NewtonSolver
 
     return NewtonSolver(problem)

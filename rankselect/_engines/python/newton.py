@@ -5,8 +5,6 @@ which there are only n, is found instead, by Newton's method on a convex and pie
 that leaves the signs as they were has solved a linear system exactly, and is the optimum.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
@@ -133,20 +131,6 @@ class _AdjustedLane:
         return Solution(np.concatenate([active, self._free]), values, float(offset))
 
 
-class _RidgeLane(_AdjustedLane):
-    """Every column is always in, so one decomposition of the kernel serves the whole path."""
-
-    @cached_property
-    def _spectrum(self) -> tuple[Floats, Floats]:
-        self._take_signs((self._ridge > 0) * 1.0)
-        values, vectors = np.linalg.eigh(self._training_kernel())
-        return np.maximum(values, 0), vectors
-
-    def _find_r(self, lam: float) -> None:
-        values, vectors = self._spectrum
-        self._r = vectors @ (self._y @ vectors / (1 + values / lam))
-
-
 class NewtonSolver:
     """Has the methods of `solver.PathSolver` that a path needs."""
 
@@ -155,12 +139,8 @@ class NewtonSolver:
     def __init__(self, problem: Scaled) -> None:
         lanes, n = problem.weights.shape
         check_memory(8.0 * n * n * (2 * lanes + 2), "An l1_ratio this near to ridge")
-        if problem.penalty[problem.ridge > 0].any():
-            kind = _AdjustedLane
-        else:
-            kind = _RidgeLane
         self.problem = problem
-        self._lanes = [kind(problem.of_lane(lane)) for lane in range(lanes)]
+        self._lanes = [_AdjustedLane(problem.of_lane(lane)) for lane in range(lanes)]
 
     @property
     def residual(self) -> Floats:

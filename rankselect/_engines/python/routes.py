@@ -12,7 +12,8 @@ _FEW_COLUMNS = 300
 _SMALL_NET = 200  # columns in a model, whose factor is made anew at each lambda
 _MANY_CELLS = 200_000
 _USUAL_RATIO = 0.01
-_RIDGE_PATH_SWEEPS = 2000
+_SMALL_RIDGE = 50  # columns
+_TALL_RIDGE = 8  # rows a column
 _FIRM_RIDGE = 0.02  # lambda over y's spread
 
 
@@ -32,6 +33,8 @@ def is_tall(task: Task, most_columns: int) -> bool:
 
 def _condenses_folds(task: Task, newton: bool, may_stop: bool) -> bool:
     n, p = task.design.x.shape
+    if newton and task.settings.l1_ratio == 0:
+        return n > _TALL_RIDGE * p
     if newton:  # its cost is in the number of rows
         return n > p + 2
     if n >= 1.5 * p and p <= _FEW_COLUMNS and not may_stop:
@@ -63,14 +66,11 @@ def one_fit_by_newton(task: Task, relative_lam: float) -> bool:
 
 def _folds_by_newton(task: Task) -> bool:
     settings = task.settings
-    if not needs_newton(task):
-        return False
+    n, p = task.design.x.shape
+    if settings.l1_ratio == 0:
+        return needs_newton(task) or (p > _SMALL_RIDGE and n <= _TALL_RIDGE * p)
     usual_grid = settings.grid is None and (settings.lambda_min_ratio or 1) >= _USUAL_RATIO
-    if settings.thresh is not None or not _has_even_ridge(task) or not usual_grid:
-        return True
-    if settings.l1_ratio > 0:
-        return False
-    return costs.ridge_path(*task.design.x.shape) < _RIDGE_PATH_SWEEPS * _sweep_cost(task)
+    return needs_newton(task) and (settings.thresh is not None or not _has_even_ridge(task) or not usual_grid)
 
 
 class Route(NamedTuple):
