@@ -16,6 +16,7 @@ from rankselect._types import Bools, Floats
 _EPS = float(np.finfo(float).eps)
 _ACCURACY = 1e-14  # bounds the coefficients' error, as a share of their length
 _FIRST_ROOM = 32
+_STEPS_AT_ONCE = 3
 
 
 def _combined(problem: Scaled, coefs: Floats) -> Floats:
@@ -67,8 +68,10 @@ class RidgeSolver:
         self._fitted = np.empty((lanes, _FIRST_ROOM, n))  # by each right vector, on held-out rows too
         self._slopes = np.empty((_FIRST_ROOM, self._unpenalised.shape[1]))  # that were taken out of the first lane's
         self._first_right = np.empty((_FIRST_ROOM, p))
-        self._diagonal: list[Floats] = []  # of the Gram matrix in the space, which is tridiagonal
-        self._beside: list[Floats] = []
+        # Of the Gram matrix in the space, which is tridiagonal.
+        self._diagonal = np.empty((lanes, 0))
+        self._beside = np.empty((lanes, 0))  # each lane's last is zero
+        self._beyond = np.zeros(lanes)  # what that entry will be, if the space grows
         self._left[:, 0], y_length = _normalised(self._y * self._root)
         self._right, self._alpha = _normalised(self._pull(self._left[:, 0]))
         self._with_y = self._alpha * y_length
@@ -110,31 +113,28 @@ class RidgeSolver:
         left = self._fitted[:, step] * self._root - self._alpha[:, None] * known[:, -1]
         left -= ((known @ left[:, :, None]).transpose(0, 2, 1) @ known)[:, 0]
         self._left[:, self._steps], beta = _normalised(left)
-        self._diagonal.append(self._alpha**2 + beta**2)
+        self._diagonal = np.column_stack([self._diagonal, self._alpha**2 + beta**2])
+        self._beside = np.column_stack([self._beside[:, :-1], self._beyond, np.zeros(len(beta))])[:, -self._steps :]
         self._right, self._alpha = _normalised(self._pull(self._left[:, self._steps]) - beta[:, None] * self._right)
-        self._beside.append(self._alpha * beta)
+        self._beyond = self._alpha * beta
 
     def _solve_in_space(self, lam: float) -> bool:
         """Whether that is accurate. The lanes' systems are solved as one."""
-        beside = np.array(self._beside).T.copy()
-        beside[:, -1] = 0
-        target = np.zeros(beside.shape)
+        target = np.zeros(self._diagonal.shape)
         target[:, 0] = self._with_y
-        diagonal = np.array(self._diagonal).T.ravel() + lam
-        *_, solved, failed = dptsv(diagonal, beside.ravel()[: max(beside.size - 1, 1)], target.ravel())
+        *_, solved, failed = dptsv(self._diagonal.ravel() + lam, self._beside.ravel()[:-1], target.ravel())
         if failed:
             raise EngineError("Ridge has no stable solution at so small a lambda. Use a larger one.")
-        self._coordinates = solved.reshape(beside.shape)
-        gradient_left = np.abs(self._beside[-1] * self._coordinates[:, -1])
-        return bool((gradient_left <= _ACCURACY * lam * np.abs(self._coordinates).max(axis=1)).all())
+        self._coordinates = solved.reshape(target.shape)
+        gradient_left = np.abs(self._beyond * self._coordinates[:, -1])
+        return bool((gradient_left <= _ACCURACY * lam * self._coordinates[:, 0]).all())
 
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
         if lam == 0:
             raise EngineError("With an l1_ratio this near to ridge, the grid cannot hold a lambda of 0.")
-        if not self._steps:
-            self._grow()
-        while not self._solve_in_space(lam) and self._steps <= min(self.problem.x.shape):
-            self._grow()
+        while not self._steps or (not self._solve_in_space(lam) and self._steps <= min(self.problem.x.shape)):
+            for _ in range(_STEPS_AT_ONCE):
+                self._grow()
         self.residual = self._y - (self._coordinates[:, None] @ self._fitted[:, : self._steps])[:, 0]
 
     def solution(self, lane: int) -> Solution:

@@ -12,7 +12,7 @@ _FEW_COLUMNS = 300
 _SMALL_NET = 200  # columns in a model, whose factor is made anew at each lambda
 _MANY_CELLS = 200_000
 _USUAL_RATIO = 0.01
-_SMALL_RIDGE = 50  # columns
+_SMALL_RIDGE = 100  # columns
 _TALL_RIDGE = 8  # rows a column
 _FIRM_RIDGE = 0.02  # lambda over y's spread
 
