@@ -1,6 +1,8 @@
 """Many rows and few columns: p + 1 made-up rows with the same sums of products have the same lasso."""
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import iadd
 from typing import NamedTuple
 
 import numpy as np
@@ -45,20 +47,20 @@ class TallData:
     def __init__(self, rows: RowBlocks) -> None:
         self._rows = rows
         self._units = rows.units
-        self._of_folds: list[Floats] = []
-        if rows.count * len(rows.means) ** 2 <= _CELLS_TO_KEEP:
-            self._of_folds = [self._products(fold) for fold in range(rows.count)]
-        self._total = sum(map(self._products, range(1, rows.count)), self._products(0))
+        self._of_folds: dict[int, Floats] = {}
+        self._total = np.zeros((len(rows.means) + 1,) * 2)
+        for fold in range(rows.count):
+            products = self._products(fold)
+            self._total += products
+            if rows.count * products.size <= _CELLS_TO_KEEP:
+                self._of_folds[fold] = products
 
     def _products(self, fold: int) -> Floats:
-        if self._of_folds:
-            return self._of_folds[fold]
-        width = len(self._rows.means) + 1
-        total = np.zeros((width, width))
-        for block, share in self._rows.of(fold):
-            weighted = block * np.sqrt(share)[:, None]
-            total += weighted.T @ weighted
-        return total
+        """The caller's to change."""
+        if fold in self._of_folds:
+            return self._of_folds.pop(fold)
+        weighted = (block * np.sqrt(share)[:, None] for block, share in self._rows.of(fold))
+        return reduce(iadd, (block.T @ block for block in weighted))
 
     def _afresh(self, weights: Floats) -> tuple[Floats, Floats]:
         """The means and covariances from the training rows alone, about their own means."""
@@ -87,7 +89,8 @@ class TallData:
         for lane, label in enumerate(labels.tolist()):
             products = self._total
             if label != FULL_FIT:
-                products = products - self._products(label)
+                products = self._products(label)
+                np.subtract(self._total, products, out=products)
             shift = products[-1, :-1] / products[-1, -1]
             covariance = products[:-1, :-1] * (1 / products[-1, -1])
             covariance -= shift[:, None] * shift
