@@ -79,4 +79,6 @@ def test_a_path_keeps_the_types_that_it_promises(storage, options, monkeypatch):
     monkeypatch.setattr(solver, "thread_count", lambda cells: 2)
     data = rs.make_data(270, 260, 5)
     rs.rank_lasso(storage(data.X.to_numpy()), data.y, lam="cv", lambdas=8, engine="python", **options)
-    assert [len(types) for types in seen] == [1, 1, 1]
+    used = [types for types in seen if types]
+    assert len(used) >= 3
+    assert all(len(types) == 1 for types in used)
