@@ -87,10 +87,12 @@ class Path:
         """From each step's nonzero columns, their coefficients and the intercept."""
         actives, values, intercepts = zip(*models, strict=True)
         entries = np.concatenate(actives)
-        columns = np.bincount(entries).nonzero()[0]
+        entered = np.bincount(entries) > 0
+        columns = entered.nonzero()[0]
+        places = entered.cumsum() - 1
         steps = np.arange(len(models)).repeat(list(map(len, actives)))
         coefs = np.zeros((len(models), len(columns)))
-        coefs[steps, columns.searchsorted(entries)] = np.concatenate(values)
+        coefs[steps, places[entries]] = np.concatenate(values)
         return cls(lambdas[: len(models)], columns, coefs, np.array(intercepts))
 
     def coef(self, step: int, p: int) -> Floats:

@@ -1,5 +1,6 @@
 """The scaled double-precision columns that the solver reads."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,8 @@ class ColumnBank:
         self._size = 0
         self._singles: Singles = np.empty((0, 0), np.float32)
         self._singles_size = 0
+        if isinstance(problem.x, Dense):
+            self._copy = partial(copy_scaled, *flattened(problem.x), problem.origin, problem.unit)
         if problem.x.sparse() is None:
             self.slot: Ints = np.full(p, NOT_BANKED, np.intp)
             self.rows: Any = aligned_empty((min(p, room), n))
@@ -81,10 +84,13 @@ class ColumnBank:
             self.rows = aligned_empty(shape)
             self.rows[:start] = smaller[:start]
         if isinstance(problem.x, Dense):
-            source = (*flattened(problem.x), problem.origin, problem.unit)
             target = self.rows[start:]
-            parts = spans(0, len(columns), thread_count(8.0 * len(columns) * problem.x.shape[0]))  # a cache line a cell
-            run_together(lambda span: copy_scaled(*source, columns[slice(*span)], target[span[0] :]), parts)
+            threads = thread_count(8.0 * len(columns) * problem.x.shape[0])  # a cache line a cell
+            if threads == 1:
+                self._copy(columns, target)
+            else:
+                parts = spans(0, len(columns), threads)
+                run_together(lambda span: self._copy(columns[slice(*span)], target[span[0] :]), parts)
         else:
             for part, values in problem.x.in_blocks(columns):
                 some = columns[part]

@@ -5,7 +5,7 @@ from itertools import compress, islice
 
 import numpy as np
 
-from rankselect._engines.protocol import Curve, Path, loss_of, loss_sums
+from rankselect._engines.protocol import Curve, Path, loss_of
 from rankselect._engines.python import lasso
 from rankselect._engines.python.passes import StoredPass, pass_over
 from rankselect._engines.python.scaling import FULL_FIT, Solution, Units, training_weights
@@ -20,16 +20,22 @@ _SPARE_ERROR = 1.01  # folds rest only if the others pass the least error by thi
 class _Group:
     def __init__(self, solver: lasso.AnyPathSolver, held_out: Floats, measure: str) -> None:
         self.solver = solver
-        self._held_out = held_out
+        self._count = len(held_out)
+        self._cells = np.flatnonzero(held_out)
+        self._lanes = self._cells // held_out.shape[1]
+        self._shares = held_out.take(self._cells)
         self._measure = measure
 
     def sums(self) -> Floats:
-        return loss_sums(self.solver.residual, self._held_out, self._measure)
+        loss = loss_of(self.solver.residual.take(self._cells), self._measure)
+        weighted = loss * self._shares
+        return np.array([self._by_lane(weighted), self._by_lane(weighted * loss)])
 
     def errors(self) -> list[float]:
-        """The first row of `sums`, at less cost."""
-        errors = np.einsum("ij,ij->i", self._held_out, loss_of(self.solver.residual, self._measure))
-        return list(errors.tolist())
+        return list(self.sums()[0].tolist())
+
+    def _by_lane(self, values: Floats) -> Floats:
+        return np.asarray(np.bincount(self._lanes, values, self._count))
 
 
 def _rest_the_smallest(errors: list[float], awake: Bools, spare: float) -> None:
