@@ -85,7 +85,7 @@ class RidgeSolver:
         return np.asarray(self._regress @ vectors[:, :, None])[:, :, 0]
 
     def _adjusted(self, vectors: Floats) -> Floats:
-        return vectors - self._slopes_of(vectors) @ self._unpenalised.T
+        return np.asarray(vectors - self._slopes_of(vectors) @ self._unpenalised.T)
 
     def _pull(self, left: Floats) -> Floats:
         weighted = left * self._root

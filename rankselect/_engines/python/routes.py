@@ -9,6 +9,8 @@ from rankselect._engines.python import costs
 NEAR_RIDGE = 0.02  # below this l1_ratio, models outgrow the rows several times over
 
 _FEW_COLUMNS = 300
+_FEW_TALL_COLUMNS = 450
+_MOSTLY_LASSO = 0.5
 _SMALL_NET = 200  # columns in a model, whose factor is made anew at each lambda
 _MANY_CELLS = 200_000
 _USUAL_RATIO = 0.01
@@ -29,6 +31,13 @@ def _has_small_models(task: Task) -> bool:
 def is_tall(task: Task, most_columns: int) -> bool:
     n, p = task.design.x.shape
     return isinstance(task.design.x, Dense) and n >= 4 * p and p <= most_columns and n * p >= _MANY_CELLS
+
+
+def _is_small(task: Task) -> bool:
+    """Whether the lanes' sums of products are quick to make, and the active set is quick on them."""
+    if task.settings.l1_ratio >= _MOSTLY_LASSO and is_tall(task, _FEW_TALL_COLUMNS):
+        return True
+    return task.design.p <= _FEW_COLUMNS and _has_small_models(task)
 
 
 def _condenses_folds(task: Task, newton: bool, may_stop: bool) -> bool:
@@ -83,6 +92,6 @@ class Route(NamedTuple):
 
 def for_folds(task: Task, may_stop: bool) -> Route:
     newton = _folds_by_newton(task)
-    if not newton and task.design.p <= _FEW_COLUMNS and _has_small_models(task):
+    if not newton and _is_small(task):
         return Route(condensed=False, small=True, newton=False)
     return Route(_condenses_folds(task, newton, may_stop), small=False, newton=newton)
