@@ -15,6 +15,7 @@ from rankselect._types import Bools, Floats
 
 _EPS = float(np.finfo(float).eps)
 _ACCURACY = 1e-14  # bounds the coefficients' error, as a share of their length
+_SLIGHT = 1e-3
 _FIRST_ROOM = 32
 _STEPS_AT_ONCE = 3
 
@@ -34,6 +35,16 @@ def _normalised(vectors: Floats) -> tuple[Floats, Floats]:
     """Each row over its length, and the lengths. A row of zeros stays."""
     lengths = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
     return vectors / np.where(lengths > 0, lengths, 1.0)[:, None], lengths
+
+
+def _cleared(vectors: Floats, bases: Floats) -> Floats:
+    """Less what rounding left along each lane's basis. If that was much, it leaves some again."""
+    for _ in range(2):
+        along = (bases @ vectors[:, :, None]).transpose(0, 2, 1)
+        vectors = vectors - (along @ bases)[:, 0]
+        if (np.abs(along).max(axis=(1, 2)) <= _SLIGHT * np.abs(vectors).max(axis=1)).all():
+            break
+    return vectors
 
 
 def _doubled(array: Floats) -> Floats:
@@ -111,8 +122,7 @@ class RidgeSolver:
         self._first_right[step] = self._right[0]
         known = self._left[:, : self._steps]
         left = self._fitted[:, step] * self._root - self._alpha[:, None] * known[:, -1]
-        left -= ((known @ left[:, :, None]).transpose(0, 2, 1) @ known)[:, 0]
-        self._left[:, self._steps], beta = _normalised(left)
+        self._left[:, self._steps], beta = _normalised(_cleared(left, known))
         self._diagonal = np.column_stack([self._diagonal, self._alpha**2 + beta**2])
         self._beside = np.column_stack([self._beside[:, :-1], self._beyond, np.zeros(len(beta))])[:, -self._steps :]
         self._right, self._alpha = _normalised(self._pull(self._left[:, self._steps]) - beta[:, None] * self._right)
