@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.special import logit
-from sklearn.linear_model import LogisticRegression
+from scipy.optimize import fsolve
+from scipy.special import expit, logit
 from support import workspace
 
 from rankselect._data.rows import Rows
@@ -23,9 +23,13 @@ def shrunken_curve(z, high, counts):
     centred = z - np.average(z, weights=counts)
     slope_variance = 1 / (share * (1 - share) * (counts @ centred**2))
     one_step_slope = slope_variance * counts @ (centred * high)
-    model = LogisticRegression(C=one_step_slope**2 - slope_variance, tol=1e-12, solver="newton-cholesky")
-    model.fit(z[:, None], high, counts)
-    return model.intercept_.item(), model.coef_.item()
+    prior_variance = one_step_slope**2 - slope_variance
+
+    def score_equations(beta):
+        residual = counts * (high - expit(beta[0] + beta[1] * z))
+        return residual.sum(), residual @ z - beta[1] / prior_variance
+
+    return tuple(fsolve(score_equations, [0, 0]))
 
 
 @pytest.mark.parametrize("z", [X[:, 0], X[:, 0] / 20], ids=["wide", "narrow"])

@@ -6,6 +6,7 @@ from sklearn.linear_model import QuantileRegressor
 from support import assert_same_model, workspace
 
 import rankselect as rs
+from rankselect._engines.protocol import LadSolution
 from rankselect._methods.lad import lad, weighted_median
 
 RNG = np.random.default_rng(0)
@@ -103,3 +104,14 @@ def test_a_curve_that_stops_early_is_the_start_of_the_whole_one():
     assert short.stopped and not whole.stopped
     assert short.best == whole.best and len(short.error) < len(whole.error) == 30
     np.testing.assert_allclose(short.error, whole.error[: len(short.error)])
+
+
+@pytest.mark.parametrize(("coef", "selected"), [(1e-10, []), (1e-8, [2])])
+def test_a_solvers_rounding_is_no_coefficient_and_an_empty_model_has_the_median(monkeypatch, coef, selected):
+    space = workspace(X, Y)
+    answer = LadSolution(np.array([0, 0, coef, 0]), 0.25, np.zeros(21), "by hand")
+    monkeypatch.setattr(type(space.engine), "lad", lambda *_: answer)
+    estimate = lad(space, 0.1)
+    assert estimate.active.tolist() == selected
+    typical_distance = np.median(np.abs(Y - np.median(Y))[np.median(Y) != Y])
+    assert estimate.intercept == pytest.approx(np.median(Y) + 0.25 * typical_distance * len(selected))

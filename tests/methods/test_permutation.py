@@ -1,5 +1,6 @@
 """The permutation penalty."""
 
+import json
 import math
 
 import numpy as np
@@ -120,3 +121,10 @@ def test_only_a_kept_column_that_is_both_skewed_and_bent_is_warned_of():
         rs.rank_lasso(skewed, even + Y / 20, **options)
     for x, y in ((skewed, Y), (X, even**2 + Y / 100)):
         assert not any("bend" in note for note in rs.rank_lasso(x, y, **options).notes)
+
+
+def test_the_rule_can_come_from_a_file():
+    options = json.loads('{"lam": "permutation", "alpha": 0.001, "engine": "python"}')
+    fit = rs.rank_lasso(X, Y, **options)
+    assert fit.settings["alpha"] == 0.001
+    assert "shuffled data, at a level of 0.001" in repr(fit)

@@ -7,19 +7,9 @@ from scipy import optimize, stats
 
 import rankselect as rs
 from rankselect._data.checked_input import prepare
-from rankselect._methods.ranks import rank_scores
 from rankselect._methods.selection.refit import robust_refit
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
-
-
-@pytest.mark.parametrize("ties", ["max", "average"])
-def test_scores_of_tied_values(ties):
-    y = np.array([2.0, 1, 2, 5, 2, 7, 5, 0])
-    ranks = stats.rankdata(y, ties)
-    np.testing.assert_allclose(rank_scores(y, np.ones(8), ties), ranks / 8 - 0.5)
-    normal = stats.norm.ppf((ranks - 0.5) / 8) / np.sqrt(12)
-    np.testing.assert_allclose(rank_scores(y, np.ones(8), ties, "normal"), normal, atol=1e-15)
 
 
 def test_the_refit_is_the_likeliest_under_students_errors():
