@@ -10,6 +10,7 @@ from rankselect._cli import main
 from rankselect._engines.python.engine import PythonEngine
 from rankselect._engines.python.stock_engine import StockEngine
 from rankselect._engines.r.engine import REngine
+from rankselect._notes import Note, notify
 
 pytestmark = pytest.mark.r
 
@@ -177,8 +178,6 @@ def test_without_exact_the_digits_must_be_glmnets(small, monkeypatch):
     result = rs.validate(*small, exact=False)
     assert set(result.table["verdict"]) == {"agree"}
     assert result.table["max_difference"].max() < 1e-9
-    with pytest.raises(rs.RankSelectError, match="exact=False has no effect on select"):
-        rs.validate(*small, methods="select", exact=False)
     plant(monkeypatch, StockEngine, "lasso", spoilt(coefs=1.01))
     plant(monkeypatch, StockEngine, "cross_validate", spoilt(error=np.nan))
     table = rs.validate(*small, methods=["rL", "cv"], exact=False).table
@@ -208,7 +207,12 @@ def test_two_empty_models_agree_as_such(small):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"engine": "r"}, "takes no engine"), ({"whole_curve": False}, "whole error curves")]
+    ("options", "message"),
+    [
+        ({"engine": "r"}, "takes no engine"),
+        ({"whole_curve": False}, "whole error curves"),
+        ({"methods": "select", "exact": False}, "exact=False has no effect on select"),
+    ],
 )
 def test_options_that_would_leave_nothing_to_compare_are_refused(options, message, small):
     with pytest.raises(rs.RankSelectError, match=message):
@@ -225,3 +229,29 @@ def test_the_table_is_of_the_three_fits_and_a_note_is_given_once(small):
     for name, thresh in [("max_difference", 1e-14), ("stock_difference", None)]:
         theirs = rs.rank_lasso(*small, engine="r", thresh=thresh)
         assert row[name] == pytest.approx(np.abs(theirs.coef - ours.coef).max(), rel=1e-3, abs=0)
+
+
+def test_pythons_notes_are_kept_without_a_warning_and_the_plain_scripts_are_not(small, monkeypatch):
+    def noting(text):
+        def fault(real, *given):
+            notify(Note.from_stored(next(text)))
+            return real(*given)
+
+        return fault
+
+    plant(monkeypatch, PythonEngine, "lasso", noting(iter(["in Python"])))
+    plant(monkeypatch, REngine, "lasso", noting(iter(["in R", "in the plain script"])))
+    with pytest.warns(rs.RankSelectWarning) as warned:
+        result = rs.validate(*small, methods="rL")
+    assert [str(each.message) for each in warned] == ["in R"]
+    assert result.notes == ["in R", "in Python"]
+
+
+@pytest.mark.filterwarnings("ignore::rankselect.RankSelectWarning")
+@pytest.mark.parametrize("factor", [np.nan, 1 + 1e-3])
+def test_a_mismatch_shows_its_size_and_gets_no_excuse_from_a_plain_script(factor, small, monkeypatch):
+    plant(monkeypatch, PythonEngine, "lasso", spoilt(coefs=factor))
+    row = rs.validate(*small, methods="rL").table.loc["rL"]
+    largest = rs.rank_lasso(*small, engine="r", thresh=1e-14).coef.abs().max()
+    assert (row["verdict"], row["stock_reason"]) == ("mismatch", "")
+    assert row["max_difference"] == pytest.approx((factor - 1) * largest, rel=1e-3, nan_ok=True)
