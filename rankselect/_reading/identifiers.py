@@ -116,8 +116,8 @@ def _guessed(sheet: Sheet, roles: Roles, settled: set[int]) -> list[int]:
         found += [column for column in range(1, min(3, len(sheet.names))) if _is_saved_again(sheet, column)]
     found += [column for column in sorted(sheet.text) if _is_key_with_words(sheet, column, roles)]
     found = [column for column in dict.fromkeys(found) if column not in settled]
-    # The best index is distinct, and has a name.
-    return sorted(found, key=lambda column: (_repeats(sheet, column), not sheet.names[column]))
+    # The best index is distinct, and is called an id.
+    return sorted(found, key=lambda column: (_repeats(sheet, column), not is_id_name(sheet.names[column])))
 
 
 def _groups(sheet: Sheet, roles: Roles, found: list[int]) -> set[int]:

@@ -100,6 +100,9 @@ class TestIds:
         assert table["donor_id"].tolist() == list(map(str, rows // 3))
         assert table["donor_id"].dtype != "category"
 
+    def test_row_names_are_a_better_index_than_a_count_of_cases(self):
+        assert read(",case,y\nC3,1,5\nC5,2,7\nA1,3,4\n").index.tolist() == ["C3", "C5", "A1"]
+
     def test_an_id_of_two_values_is_a_factor(self):
         assert read(csv(id=["CTR", "SCZ"] * 10, y=ROWS / 7))["id"].dtype == "category"
 
