@@ -1,5 +1,6 @@
 """Reading what a user's method answers, and what it is called with."""
 
+import dataclasses
 import functools
 import threading
 import warnings
@@ -99,8 +100,19 @@ def test_columns_that_are_named_by_numbers_are_never_taken_for_their_neighbours(
     assert estimate_of(lambda X, y: X.columns[:1], X=X).active.tolist() == [0]
     assert estimate_of(lambda X, y: {1: 5.0, 2: 6.0}, X=X).coef.tolist() == [5, 6, 0]
     assert estimate_of(lambda X, y: list(X.columns), X=X).on_ranks
-    with pytest.raises(rs.RankSelectError, match="answered 1, which could be names or positions"):
-        estimate_of(lambda X, y: [1], X=X)
+
+
+def test_bare_numbers_stay_positions_in_a_simulation_with_a_warning_if_they_are_names_too():
+    def first_matters(n, p, p0, rng):
+        data = rs.make_data(n, p, p0, seed=rng)
+        return dataclasses.replace(data, X=data.X.set_axis(range(p - 1, -1, -1), axis=1), support=[p - 1])
+
+    options = {"n": 40, "p0": 1, "replicates": 1, "jobs": 1, "engine": "python"}
+    with pytest.warns(rs.RankSelectWarning, match="taken as positions"):
+        study = rs.reproduce_simulation(
+            scenarios={"own": first_matters}, methods={"first": lambda X, y: [0]}, **options
+        )
+    assert study.replicates["nmp"].tolist() == [0]
 
 
 def test_a_simulation_reads_a_fit_by_its_names_even_if_they_are_numbers():

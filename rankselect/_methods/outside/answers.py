@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._errors import RankSelectError, listing, quoted
+from rankselect._notes import note_kind, notify
 from rankselect._types import Floats, Ints
 
 
@@ -39,17 +40,22 @@ def _from_mask(mask: np.ndarray, columns: pd.Index) -> Ints:
     return np.flatnonzero(mask)
 
 
+@note_kind()
+def numbers_taken_as_positions() -> str:
+    return (
+        "A method answered whole numbers that are also the names of other columns. They were taken as positions. "
+        "If they are names, return a part of X.columns or a boolean mask."
+    )
+
+
 def _from_whole_numbers(numbers: list[int], columns: pd.Index) -> Ints:
-    """They are positions, unless the columns are named by numbers, as genes can be."""
+    """They are positions wherever they can be. Columns too can be named by numbers, as genes are."""
     count = len(columns)
     if min(numbers) < -count or max(numbers) >= count:
         return _positions_of(numbers, columns)
     positions: Ints = np.array(numbers) % count
     if _are_names(numbers, columns) and set(columns[positions]) != set(numbers):
-        raise RankSelectError(
-            f"A method answered {listing(numbers)}, which could be names or positions. "
-            "Use a boolean mask, or a part of X.columns."
-        )
+        notify(numbers_taken_as_positions())
     return positions
 
 
