@@ -12,15 +12,13 @@ from rankselect._engines.r import bridge
 from rankselect._types import Floats
 
 KINDS = ("ten signals", "noise", "many signals", "ties", "categories", "correlated", "weights")
-CASES = [
-    *[(5000, 200, kind) for kind in KINDS],
-    *[(1000, 50, kind) for kind in KINDS],
+RACES = [
+    *[(1000, 50, kind) for kind in ("ten signals", "noise", "many signals", "ties")],
+    (5000, 200, "ten signals"),
     (20_000, 30, "ten signals"),
-    (20_000, 30, "ties"),
     (2000, 500, "ten signals"),
-    (2000, 500, "many signals"),
-    (200, 1000, "ten signals"),
 ]
+ALONE = [(5000, 200, kind) for kind in KINDS[1:]]  # cv.hqreg can take minutes on ties or categories
 _CV_HQREG = """x <- matrix(x, length(y))
 seconds <- system.time(capture.output(
   cv <- hqreg::cv.hqreg(x, y, method = "quantile", tau = 0.5, fold.id = folds, type.measure = "mae")
@@ -49,7 +47,7 @@ def draw(n: int, p: int, kind: str, rng: np.random.Generator) -> tuple[Floats, F
     return x, y
 
 
-def race(n: int, p: int, kind: str, seed: int) -> dict[str, Any]:
+def race(n: int, p: int, kind: str, seed: int, with_peer: bool) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
     x, y = draw(n, p, kind, rng)
     folds = rng.permutation(n) % 10 + 1
@@ -60,7 +58,7 @@ def race(n: int, p: int, kind: str, seed: int) -> dict[str, Any]:
     fit = rs.lad_lasso(x, y, lam="cv", folds=folds, sample_weight=weights, engine="python")
     seconds = time.process_time() - start
     row = {"problem": f"{n:,} x {p:,}, {kind}", "our seconds": seconds, "duality gap": fit.violation}
-    if not bridge.package_version("hqreg"):
+    if not with_peer or not bridge.package_version("hqreg"):
         return row
     their_seconds, half_lambda, intercept, *coef = r_numbers(_CV_HQREG, x=x, y=y, folds=folds)
     lam = 2 * half_lambda  # its loss is half of ours
@@ -71,13 +69,17 @@ def race(n: int, p: int, kind: str, seed: int) -> dict[str, Any]:
     return row
 
 
-def compare(cases: list[tuple[int, int, str]], seed: int) -> None:
+def compare(cases: list[tuple[int, int, str]], seed: int, with_peer: bool = True) -> None:
     x, y = draw(500, 10, "noise", np.random.default_rng(0))
     rs.lad_lasso(x, y, engine="python")  # loads the kernel
-    rows = [race(*case, seed) for case in cases]
-    show("10-fold CV of LADLasso, beside cv.hqreg if that is installed", rows)
+    rows = [race(*case, seed, with_peer) for case in cases]
+    title = "10-fold CV of LADLasso"
+    if with_peer:
+        title += ", beside cv.hqreg if that is installed"
+    show(title, rows)
 
 
 def run(inputs: Inputs) -> None:
     print(bridge.start())
-    compare(CASES, inputs.seed)
+    compare(RACES, inputs.seed)
+    compare(ALONE, inputs.seed, with_peer=False)
