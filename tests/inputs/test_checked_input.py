@@ -262,6 +262,7 @@ def test_an_array_has_no_names_or_labels_so_series_go_by_position(storage):
     assert (problem.y.tolist(), problem.encoding.named) == ([8, 6, 5], False)
     with pytest.warns(rs.RankSelectWarning, match="y and sample_weight have the same row labels in different orders"):
         prepare(X, y, Settings(sample_weight=TABLE["w"]))
+    assert prepare(TABLE[["a"]], y, Settings(sample_weight=TABLE["w"])).y.tolist() == [5, 6, 8]
 
 
 def test_what_the_reader_said_goes_with_the_result_without_a_second_warning():

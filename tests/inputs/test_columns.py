@@ -78,7 +78,7 @@ def test_numbers_in_any_spelling_keep_their_places_and_their_gaps():
 
 @pytest.mark.parametrize(
     ("layout", "stays_sparse"),
-    [("s", True), ("ssd", True), ("dss", True), ("dsssd", True), ("ssdds", True), ("sd", False), ("sgg", False)],
+    [("s", True), ("sssdsdd", True), ("ddsdsss", True), ("dddssssssdd", True), ("sd", False), ("sgg", False)],
 )
 def test_pandas_sparse_columns_stay_sparse_where_they_are_most(layout, stays_sparse):
     dtypes = {"d": float, "s": pd.SparseDtype(float, 0), "g": pd.SparseDtype(float, 1)}

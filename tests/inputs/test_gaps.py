@@ -22,6 +22,7 @@ def holed(**rows):
 def rows_and_notes(table, **options):
     with NoteLog(quiet=True).collecting() as notes:
         problem = prepare(table, "y", Settings(**options))
+    assert problem.design.n == len(problem.y) == len(problem.labels)
     return problem.labels.tolist(), " ".join(in_prose(notes, "warning", "caveat"))
 
 

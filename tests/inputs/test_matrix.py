@@ -148,6 +148,14 @@ def test_many_genotypes_are_read_in_steps_and_people_may_repeat(tmp_path, monkey
     assert_allclose(x.rough_products(vectors, np.zeros(90), np.ones(90)), expected, atol=1e-3)
 
 
+def test_progress_counts_each_variant_once(tmp_path, monkeypatch):
+    steps = []
+    monkeypatch.setattr(packed, "_GENOTYPES_A_STEP", 3 * 13)
+    monkeypatch.setattr("tqdm.tqdm.update", lambda bar, count: steps.append(count))
+    on_disk(tmp_path / "g", GAPS).filled(SHARE).moments(SHARE)
+    assert steps == [3, 3, 2]  # the moments come from the pass that filled the gaps
+
+
 def test_a_variant_that_is_called_only_in_rows_of_no_share_is_filled_with_0(tmp_path):
     x = on_disk(tmp_path / "g", np.array([[2], [np.nan], [np.nan]])).filled(np.array([0, 0.5, 0.5]))
     assert x.dense("").tolist() == [[2], [0], [0]]
@@ -165,16 +173,14 @@ def test_repeated_sparse_entries_are_added_up_in_a_copy():
 
 
 @pytest.mark.parametrize("storage", [Dense, Sparse])
-@pytest.mark.parametrize(
-    ("low", "middle", "high"), [(0.1, 0.2, 0.3), (-0.3, 0, 0.3), (0, 0.7, 1.4), (-1000.3, -1000.2, -1000.1)]
-)
-def test_a_mean_within_rounding_of_a_value_is_that_value(storage, low, middle, high):
-    share = np.array([0.2, 0.1, 0.15, 0.35, 0.2])
-    values = np.array([[np.nan, low, low, middle, high], [np.nan, low, low, middle, high + 1e-9]]).T
-    share[4] = share[1] + share[2]
-    exact, near = storage(values).filled(share).dense("")[0]
-    assert exact == middle
-    assert near - middle == pytest.approx(1e-9 * 0.25 / 0.85, rel=0.01, abs=0)
+@pytest.mark.parametrize("offset", [0, -1e6])
+def test_a_mean_within_rounding_of_a_value_is_that_value(storage, offset):
+    steps = np.random.default_rng(0).random(100)
+    share = np.array([0.2, 0.1, 0.15, 0.3, 0.25])
+    values = np.outer([np.nan, 0, 0, 1, 2], steps) + offset
+    assert_array_equal(storage(values).filled(share).dense("")[0], values[3])
+    values[4] += 1e-6
+    assert_allclose(storage(values).filled(share).dense("")[0] - values[3], 1e-6 * 0.25 / 0.8, rtol=0.01)
 
 
 @pytest.mark.parametrize("kind", ["by rows", "sparse", "joined"])

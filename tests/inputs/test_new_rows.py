@@ -16,6 +16,7 @@ from rankselect._data.new_rows import TermReader
 from rankselect._data.predictors import Predictors
 from rankselect._data.preparation import Preparation
 from rankselect._data.variants import Variant
+from rankselect._notes import NoteLog
 
 # The terms are age, code=007, code=08, code=8, code=x, and unused.
 ENCODING = Encoding(pd.Index(["age", "code", "unused"]), {"code": ["007", "08", "8", "x"]}, named=True)
@@ -97,6 +98,18 @@ def test_a_name_in_another_case_is_found_unless_either_side_has_two_like_it():
         sum_of(["ab"], ["Ab", "AB"])
     with pytest.raises(rs.RankSelectError, match="lacks columns that the model uses: 'ab'"):
         sum_of(["ab", "AB"], ["AB"])
+
+
+def test_a_numbered_name_is_doubted_only_among_other_numbered_ones():
+    reader = replace(READER, encoding=Encoding(pd.Index(["g#1", "g#2", "age"]), {}, named=True))
+
+    def caveats(coef, *given):
+        with NoteLog(quiet=True).collecting() as notes:
+            scores(pd.DataFrame(1.0, [0], list(given)), reader=reader, coef=np.array(coef))
+        return [note.facts["columns"] for note in notes if note.weight == "caveat"]
+
+    assert caveats([1, 0, 0], "g#1") == caveats([1, 0, 0], "g#1", "g#2") == caveats([0, 0, 1], "g#3", "age") == []
+    assert caveats([1, 0, 0], "g#1", "g#2", "g#3") == [["g#1"]]
 
 
 VARIANTS = {"rs1": Variant("A", "G", "1", 1), "rs2": Variant("A", "G", "1", 2)}
