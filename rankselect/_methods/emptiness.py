@@ -79,10 +79,10 @@ def _of_the_penalty(method: MethodRecord, estimate: Estimate) -> str:
 def _reason(space: Workspace, method: MethodRecord, estimate: Estimate) -> str:
     if not space.penalty.paying.any():
         return "every predictor is kept, ruled out or constant."
-    if method.function is None:
-        return "that is its own answer."
     if method.has_probabilities:
         return _of_select(estimate)
+    if not method.has_lambda:
+        return "that is its own answer."
     return _of_a_cut(estimate.details) or _of_ties(space, method, estimate.details) or _of_the_penalty(method, estimate)
 
 

@@ -133,6 +133,8 @@ def test_select_gives_the_probability_that_fell_short(sets, details, expected):
     assert re.search(expected, reason("select", details, posterior=Posterior(np.zeros(2), sets, np.zeros(2), 0)))
 
 
-def test_no_cause_is_guessed_where_there_was_no_choice_or_the_method_is_the_users():
+def test_no_cause_is_guessed_where_there_was_no_choice_or_the_method_has_no_lambda():
     assert "kept, ruled out or constant" in reason("rL", {}, penalty_weights=[0, np.inf])
-    assert "its own answer" in reason("mine", {}, record=MethodRecord("mine", "mine"))
+    for function in (None, "one_of_ours"):
+        record = MethodRecord("mine", "mine", function=function, has_lambda=False)
+        assert "its own answer" in reason("mine", {}, record=record)
