@@ -34,16 +34,23 @@ def _marked_lambda(fit: FitView) -> fit_plots.DrawnLambda:
     return fit_plots.DrawnLambda(lam, f"A lasso beside {fit.method}", f"which {fit.method} does not use")
 
 
+def _how_to_get_one(fit: FitView, option: str) -> str:
+    if not fit._record.has_lambda:
+        return f"{fit.method} has no lambda."
+    return f"Fit again with {option}."
+
+
 def path(fit: FitView, colours: Colours, ax: Axes | None) -> Axes:
     if fit.path is None:
-        advice = 'lam="cv"' if fit._record.absolute_loss else "path=True"
-        raise RankSelectError(f"This fit has no path. Fit again with {advice}.")
+        option = 'lam="cv"' if fit._record.absolute_loss else "path=True"
+        raise RankSelectError(f"This fit has no path. {_how_to_get_one(fit, option)}")
     standardized = fit.path * fit._sd[fit._positions(fit.path.columns)]
     return fit_plots.path(standardized, colours, _marked_lambda(fit), ax)
 
 
 def error_curve(fit: FitView, ax: Axes | None) -> Axes:
     if fit.cv is None:
-        raise RankSelectError('This fit was not cross-validated. Fit again with lam="cv".')
+        advice = _how_to_get_one(fit, 'lam="cv"')
+        raise RankSelectError(f"This fit was not cross-validated. {advice}")
     measure = fit.settings.get("measure", "mse")
     return fit_plots.cv_curve(fit.cv, _marked_lambda(fit), measure, "cv_stopped_at" in fit.settings, ax)

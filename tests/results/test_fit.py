@@ -85,6 +85,8 @@ def test_a_curve_marks_the_lambda_that_was_used_or_the_companions(made_fit, plot
         ("rL", rs.Fit.plot_path, "with path=True"),
         ("LAD", rs.Fit.plot_path, 'with lam="cv"'),
         ("rL", rs.Fit.plot_cv, "not cross-validated"),
+        ("select", rs.Fit.plot_path, r"no path\. select has no lambda\.$"),
+        ("select", rs.Fit.plot_cv, r"not cross-validated\. select has no lambda\.$"),
         ("rL", rs.Fit.plot_probability, "Only select"),
     ],
 )
