@@ -13,7 +13,7 @@ from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
 from rankselect._types import Bools
 
-Gaps = Mapping[Any, Bools]  # the rows that lack a value, by a `Column` or by the description of another vector
+Gaps = Mapping[Any, Bools]  # the rows that lack a value, by a `ColumnKey` or by the description of another vector
 
 IMPUTE = 'missing="impute" (--missing impute)'
 DROP = 'missing="drop" (--missing drop)'
@@ -22,7 +22,7 @@ _COLUMNS_NAMED = 3
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnKey:
     """Long names are cut short in messages, so a description cannot stand for a column."""
 
     name: Hashable
@@ -49,8 +49,8 @@ def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[Hashable, Bools]
     return {name: gap for name, gap in gaps.items() if gap.any()}
 
 
-def described(gaps: Mapping[Hashable, Bools]) -> dict[Column, Bools]:
-    return {Column(name): gap for name, gap in gaps.items()}
+def described(gaps: Mapping[Hashable, Bools]) -> dict[ColumnKey, Bools]:
+    return {ColumnKey(name): gap for name, gap in gaps.items()}
 
 
 def only_incomplete(gaps: Gaps) -> dict[Any, Bools]:

@@ -23,7 +23,7 @@ if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
     _EXACT["float_precision"] = "round_trip"
 
 
-class Run(list[str]):
+class RunOfVariables(list[str]):
     """Variables that were read at once. To whatever looks for footnotes and short lines, it is one row of numbers."""
 
     def __init__(self, width: int, names: list[str], numbers: Floats) -> None:
@@ -33,7 +33,7 @@ class Run(list[str]):
 
 
 @dataclass(frozen=True)
-class Wanted:
+class VariableLayout:
     """Where a row has its name and its samples. `needs_text` says whether any of some variables must keep its text."""
 
     width: int
@@ -42,11 +42,11 @@ class Wanted:
     notation: Notation
     needs_text: Callable[[list[str]], bool]
 
-    def run(self, names: list[str], numbers: Floats) -> Run | None:
+    def run(self, names: list[str], numbers: Floats) -> RunOfVariables | None:
         # A row with no name may be an empty one, and a last one with no number a footnote.
         if not all(names) or np.isnan(numbers[-1]).all() or self.needs_text(names):
             return None
-        return Run(self.width, names, numbers)
+        return RunOfVariables(self.width, names, numbers)
 
 
 def count_of(character: str, data: bytes) -> int:
@@ -61,7 +61,7 @@ def count_of(character: str, data: bytes) -> int:
     return int(sum(np.count_nonzero(part == code) for part in parts))
 
 
-def _parsed(text: bytes, notation: Notation, **layout: Any) -> pd.DataFrame:
+def _parsed(text: bytes, notation: Notation, **options: Any) -> pd.DataFrame:
     gaps = [*filter(notation.is_gap_among_numbers, _USUAL_GAPS), *(notation.missing or ())]
     frame: pd.DataFrame = pd.read_csv(
         io.BytesIO(text),
@@ -72,27 +72,27 @@ def _parsed(text: bytes, notation: Notation, **layout: Any) -> pd.DataFrame:
         skip_blank_lines=False,
         low_memory=False,
         **_EXACT,
-        **layout,
+        **options,
     )
     return frame
 
 
-def _of_narrow_lines(block: bytes, separator: str, wanted: Wanted) -> tuple[list[str], np.ndarray]:
-    others = set(range(wanted.width)) - set(wanted.columns)
-    frame = _parsed(block, wanted.notation, sep=separator, converters=dict.fromkeys(others, str))
+def _of_narrow_lines(block: bytes, separator: str, layout: VariableLayout) -> tuple[list[str], np.ndarray]:
+    others = set(range(layout.width)) - set(layout.columns)
+    frame = _parsed(block, layout.notation, sep=separator, converters=dict.fromkeys(others, str))
     texts = {column: frame[column].fillna("").tolist() for column in others}
     # pandas fills a short line with gaps, so only the count of separators shows one.
     inside_cells = sum("".join(cells).count(separator) for cells in texts.values())
     separators = count_of(separator, block) - inside_cells
-    if separators != len(frame) * (wanted.width - 1) or count_of("\n", block) != len(frame):
+    if separators != len(frame) * (layout.width - 1) or count_of("\n", block) != len(frame):
         raise ValueError
-    return texts[wanted.name_column], frame.drop(columns=list(others)).to_numpy()
+    return texts[layout.name_column], frame.drop(columns=list(others)).to_numpy()
 
 
-def _of_wide_lines(block: bytes, separator: str, wanted: Wanted) -> tuple[list[str], np.ndarray]:
+def _of_wide_lines(block: bytes, separator: str, layout: VariableLayout) -> tuple[list[str], np.ndarray]:
     """pandas has a cost for each column, so it is given the cells from the first sample to the last as one column."""
-    first = wanted.columns[0]
-    last = wanted.columns[-1]
+    first = layout.columns[0]
+    last = layout.columns[-1]
     mark = separator.encode()
     cell = rb'(?:(?:"[^"]*")+|[^"%b]*)%b' % (re.escape(mark), re.escape(mark))
     lead = re.compile(b"(?:%b){%d}" % (cell, first))
@@ -100,24 +100,24 @@ def _of_wide_lines(block: bytes, separator: str, wanted: Wanted) -> tuple[list[s
     spans: list[bytes] = []
     for line in io.BytesIO(block):
         match = lead.match(line)
-        if match is None or wanted.name_column > first:
+        if match is None or layout.name_column > first:
             raise ValueError
         span = line[match.end() : -1]
         if count_of('"', span) % 2:
             raise ValueError
         leads.append(match[0].decode())
-        spans += (span.rsplit(mark, wanted.width - 1 - last)[0], b"%d" % _END_OF_ROW)
-    names = [cells[wanted.name_column] for cells in csv.reader(leads, delimiter=separator)]
-    cells = _parsed(mark.join([*spans, b""]), wanted.notation, sep="\x1f", lineterminator=separator)
+        spans += (span.rsplit(mark, layout.width - 1 - last)[0], b"%d" % _END_OF_ROW)
+    names = [cells[layout.name_column] for cells in csv.reader(leads, delimiter=separator)]
+    cells = _parsed(mark.join([*spans, b""]), layout.notation, sep="\x1f", lineterminator=separator)
     numbers = cells.to_numpy().reshape(len(names), last - first + 2)
     if not (numbers[:, -1] == _END_OF_ROW).all():
         raise ValueError
-    if last - first + 1 == len(wanted.columns):
+    if last - first + 1 == len(layout.columns):
         return names, numbers[:, :-1]
-    return names, numbers[:, np.subtract(wanted.columns, first)]
+    return names, numbers[:, np.subtract(layout.columns, first)]
 
 
-def run_in(block: bytes, separator: str, wanted: Wanted) -> Run | None:
+def run_in(block: bytes, separator: str, layout: VariableLayout) -> RunOfVariables | None:
     """These whole lines as a run, or None at the least irregularity."""
     if b"\r" in block:
         block = block.replace(b"\r\n", b"\n")
@@ -125,13 +125,13 @@ def run_in(block: bytes, separator: str, wanted: Wanted) -> Run | None:
     is_padded = is_padded or (b'"' in block and separator != " " and separator.encode() + b' "' in block)
     if is_padded or b"\r" in block or b"\x00" in block or b"\x1f" in block or not block.endswith(b"\n"):
         return None
-    read = _of_wide_lines if wanted.width > _MOST_NARROW else _of_narrow_lines
+    read = _of_wide_lines if layout.width > _MOST_NARROW else _of_narrow_lines
     try:
         with warnings.catch_warnings(action="error"):
-            names, numbers = read(block, separator, wanted)
+            names, numbers = read(block, separator, layout)
     except (ValueError, LookupError, TypeError, OverflowError, csv.Error, Warning):
         return None
-    if numbers.dtype.kind not in "iuf" or numbers.shape[1] != len(wanted.columns):
+    if numbers.dtype.kind not in "iuf" or numbers.shape[1] != len(layout.columns):
         return None
     tidied = str.strip if block.isascii() else tidy
-    return wanted.run(list(map(tidied, names)), numbers)
+    return layout.run(list(map(tidied, names)), numbers)

@@ -14,7 +14,7 @@ import numpy as np
 
 from rankselect._data.limits import check_size
 from rankselect._errors import RankSelectError, quoted
-from rankselect._reading.bulk import Wanted, count_of, run_in
+from rankselect._reading.bulk import VariableLayout, count_of, run_in
 from rankselect._reading.cells import is_word, looks_like_number
 from rankselect._reading.grid import Grid
 from rankselect._reading.margins import Row, filled
@@ -72,14 +72,14 @@ def _blocks(stream: BinaryIO) -> Iterator[bytes]:
         block = following
 
 
-def _rows_and_runs(opener: Opener, separator: str, line: int, wanted: Wanted) -> Iterator[Row]:
+def _rows_and_runs(opener: Opener, separator: str, line: int, layout: VariableLayout) -> Iterator[Row]:
     """From `line` on. Only a block with something irregular in it is split into cells."""
     # Once glibc has freed this much in one piece, it reuses each block's memory and does not fetch it anew.
     np.empty(7 * _BLOCK_BYTES, np.uint8)
     with io.TextIOWrapper(opener(), "latin-1", newline="") as lines:  # which has a letter for each byte
         lines.buffer.seek(sum(map(len, islice(lines, line - 1))))
         for block in _blocks(lines.buffer):
-            run = run_in(block, separator, wanted) if len(block) > _FEW_BYTES else None
+            run = run_in(block, separator, layout) if len(block) > _FEW_BYTES else None
             if run is None:
                 yield from _rows(partial(io.BytesIO, block), separator, line)
                 line += len(block.splitlines())

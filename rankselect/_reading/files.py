@@ -21,7 +21,7 @@ from rankselect._reading.identifiers import with_factors
 from rankselect._reading.joining import Keys, join
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sheet import Sheet, read_sheet
-from rankselect._reading.tables import Table, distinct_names, has_row_numbers, recorded, to_table, with_extras
+from rankselect._reading.tables import KeyedTable, distinct_names, has_row_numbers, recorded, to_table, with_extras
 from rankselect._reading.transposing import transposed
 from rankselect._reading.typed import typed_frame
 from rankselect._reading.workbooks import OLD_EXCEL, workbook_grid
@@ -62,15 +62,15 @@ def _sheet_of_frame(frame: pd.DataFrame, form: Format, roles: Roles) -> Sheet:
     return sheet
 
 
-def _sparse_table(frame: pd.DataFrame, roles: Roles) -> Table:
+def _sparse_table(frame: pd.DataFrame, roles: Roles) -> KeyedTable:
     extras = frame.attrs.pop(EXTRAS, {})
     frame = frame.set_axis(distinct_names(list(frame.columns)), axis=1)
     frame = frame.drop(columns=[find_column(name, frame.columns, "column to drop") for name in roles.drop])
     roles.dropped.update(map(folded, roles.drop))
-    return Table(with_extras(frame, extras, roles, Notation()), {"": list(map(str, frame.index))})
+    return KeyedTable(with_extras(frame, extras, roles, Notation()), {"": list(map(str, frame.index))})
 
 
-def _table(content: Grid | pd.DataFrame, given: Format, roles: Roles) -> Table:
+def _table(content: Grid | pd.DataFrame, given: Format, roles: Roles) -> KeyedTable:
     form = given.settled()
     if isinstance(content, Grid):
         sheet = _sheet_of_text(content, form, roles)
@@ -101,14 +101,14 @@ def _table(content: Grid | pd.DataFrame, given: Format, roles: Roles) -> Table:
     return table
 
 
-def _check_same_columns(first: Table, other: Table) -> None:
+def _check_same_columns(first: KeyedTable, other: KeyedTable) -> None:
     odd = first.frame.columns.symmetric_difference(other.frame.columns, sort=False)
     odd = odd.difference([*first.groups, *other.groups], sort=False)  # an id may repeat in one file alone
     if len(odd):
         raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
 
 
-def _stacked(tables: list[Table]) -> Table:
+def _stacked(tables: list[KeyedTable]) -> KeyedTable:
     frame = pd.concat([table.frame for table in tables], join="inner")
     categorical = {name for table in tables for name in table.frame.select_dtypes("category")}
     if categorical:
@@ -126,11 +126,11 @@ def _stacked(tables: list[Table]) -> Table:
     if not keys and not is_numbered:  # the files call their ids by different names
         keys = {"": list(map(str, frame.index))}
     frame.attrs = dict(tables[0].frame.attrs)
-    return Table(frame, keys, unread, tables[0].groups)
+    return KeyedTable(frame, keys, unread, tables[0].groups)
 
 
-def read_files(files: Any, form: Format, roles: Roles, *, is_second: bool = False) -> Table:
-    tables: list[Table] = []
+def read_files(files: Any, form: Format, roles: Roles, *, is_second: bool = False) -> KeyedTable:
+    tables: list[KeyedTable] = []
     entries = []
     with NoteLog(quiet=True).collecting() as notes:  # a file that is refused gets its error alone
         for source in sources.as_sources(files):

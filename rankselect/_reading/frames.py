@@ -12,7 +12,7 @@ from rankselect._data.columns import is_number_type, level_text
 from rankselect._data.limits import check_size
 from rankselect._errors import listing, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.bulk import Wanted
+from rankselect._reading.bulk import VariableLayout
 from rankselect._reading.cells import Notation, tidy
 from rankselect._reading.grid import Body
 from rankselect._reading.margins import Row
@@ -79,10 +79,10 @@ def with_index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def frame_body(frame: pd.DataFrame) -> Body:
-    def rows(wanted: Wanted | None) -> Iterator[Row]:
-        if wanted and all(map(is_number_type, frame.dtypes.iloc[wanted.columns])):
-            numbers = frame.iloc[:, wanted.columns].to_numpy(np.float64, na_value=np.nan)
-            run = wanted.run(_column_text(frame.iloc[:, wanted.name_column]), numbers)
+    def rows(layout: VariableLayout | None) -> Iterator[Row]:
+        if layout and all(map(is_number_type, frame.dtypes.iloc[layout.columns])):
+            numbers = frame.iloc[:, layout.columns].to_numpy(np.float64, na_value=np.nan)
+            run = layout.run(_column_text(frame.iloc[:, layout.name_column]), numbers)
             if run is not None:
                 yield 1, run
                 return

@@ -8,7 +8,7 @@ from rankselect._data.names import default_names
 from rankselect._errors import RankSelectError, counted, listing
 from rankselect._notes import note_kind, notify
 from rankselect._reading import margins
-from rankselect._reading.bulk import Wanted
+from rankselect._reading.bulk import VariableLayout
 from rankselect._reading.cells import Notation, tidy
 from rankselect._reading.layout import Format
 from rankselect._reading.margins import Row, Unread, filled
@@ -31,7 +31,7 @@ class Grid:
     most_rows: int
     separator: str = ""
     typical: float = 0
-    in_bulk: Callable[[int, Wanted], Iterator[Row]] | None = None
+    in_bulk: Callable[[int, VariableLayout], Iterator[Row]] | None = None
     formula_lines: frozenset[int] = frozenset()
     decimal: str | None = None
 
@@ -41,11 +41,11 @@ class Body:
     """An empty name is a column without one. `rows` gives one cell for each name, and adds to `unread`.
 
     `above` holds the lines over the header. `annotations` is how many columns describe the rows, and `descriptions`
-    are the rows that describe the columns, if the file says so. Given what is wanted, `rows` may give runs.
+    are the rows that describe the columns, if the file says so. Given a layout, `rows` may give runs.
     """
 
     names: list[str]
-    rows: Callable[[Wanted | None], Iterator[Row]]
+    rows: Callable[[VariableLayout | None], Iterator[Row]]
     most_rows: int
     separator: str = ""
     above: list[list[str]] = field(default_factory=list)
@@ -195,8 +195,8 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
     unread = {line: dict(enumerate(cells)) for line, cells in head[1:header_rows] if is_guessed}
     keeps_empty_rows = len(names) == 1 or not form.guess  # in a single column, "" is how a gap is written
 
-    def data_lines(wanted: Wanted | None) -> Iterator[Row]:
-        source = grid.in_bulk(end_of_head + 1, wanted) if grid.in_bulk and wanted else grid.rows()
+    def data_lines(layout: VariableLayout | None) -> Iterator[Row]:
+        source = grid.in_bulk(end_of_head + 1, layout) if grid.in_bulk and layout else grid.rows()
         for line, cells in source:
             if line <= end_of_head:
                 continue
@@ -205,8 +205,8 @@ def find_body(grid: Grid, form: Format, first_keys: Mapping[str, list[str]]) -> 
             elif len(cells) > 1 or len(names) == 1:
                 unread[line] = {}
 
-    def rows(wanted: Wanted | None) -> Iterator[Row]:
-        lines = data_lines(wanted)
+    def rows(layout: VariableLayout | None) -> Iterator[Row]:
+        lines = data_lines(layout)
         if not form.keep_all_rows:
             lines = margins.without_footer(lines, len(names), first_rows[header_rows:], unread)
         return _of_full_width(lines, names, header_line, grid.separator)

@@ -13,7 +13,7 @@ from rankselect._notes import note_kind, notify
 from rankselect._reading.identifiers import SAVED_INDEX
 from rankselect._reading.layout import ROW_NAME, Roles
 from rankselect._reading.sample_columns import sample_name
-from rankselect._reading.tables import Table
+from rankselect._reading.tables import KeyedTable
 
 Keys = Mapping[str, list[str]]
 
@@ -170,7 +170,7 @@ def _best_keys(first: Keys, second: Keys, *, guess: bool) -> KeyPair:
     return KeyPair(name, pd.Index(own), pd.Index(respelt))
 
 
-def _matched(keys: Keys, other: Table, roles: Roles) -> pd.DataFrame:
+def _matched(keys: Keys, other: KeyedTable, roles: Roles) -> pd.DataFrame:
     for each, which in ((keys, "table"), (other.keys, "second file")):
         if not each:
             raise RankSelectError(
@@ -199,7 +199,7 @@ def _matched(keys: Keys, other: Table, roles: Roles) -> pd.DataFrame:
     return frame.reindex(rows)
 
 
-def join(own: pd.DataFrame, keys: Keys, other: Table, roles: Roles, *, by_position: bool) -> pd.DataFrame:
+def join(own: pd.DataFrame, keys: Keys, other: KeyedTable, roles: Roles, *, by_position: bool) -> pd.DataFrame:
     """The columns of `other` for the rows of `own`. Rows that it lacks get missing values."""
     if not by_position:
         added = _matched(keys, other, roles)

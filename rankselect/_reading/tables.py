@@ -20,7 +20,7 @@ from rankselect._reading.sheet import Sheet
 
 
 @dataclass(frozen=True)
-class Table:
+class KeyedTable:
     """`keys` are the columns, as text, by which another file can be joined.
 
     `unread` has the id of each row that is no sample, by its position among all the rows. `groups` are the
@@ -123,7 +123,7 @@ def _unread_ids(sheet: Sheet, column: int) -> dict[int, str]:
     return dict(zip(positions, (sheet.unread[place].get(column, "").strip() for place in places), strict=True))
 
 
-def to_table(sheet: Sheet, roles: Roles) -> Table:
+def to_table(sheet: Sheet, roles: Roles) -> KeyedTable:
     names = sheet.names
     guess = not sheet.notation.literal
     dropped = _positions(roles.drop, sheet, "column to drop", roles.optional) | _blank_columns(sheet)
@@ -152,4 +152,4 @@ def to_table(sheet: Sheet, roles: Roles) -> Table:
     frame = _frame_of(sheet, kept, categorical, roles, index)
     frame = with_extras(frame, sheet.extras, roles, Notation(literal=not guess))
     groups = [names[column] for column in sorted(sheet.groups)]
-    return Table(frame, keys, _unread_ids(sheet, ids[0] if ids else 0), groups)
+    return KeyedTable(frame, keys, _unread_ids(sheet, ids[0] if ids else 0), groups)

@@ -11,7 +11,7 @@ from rankselect._data.limits import check_memory, check_size
 from rankselect._data.names import folded, is_id_name
 from rankselect._errors import RankSelectError, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.bulk import Run, Wanted
+from rankselect._reading.bulk import RunOfVariables, VariableLayout
 from rankselect._reading.cells import Notation, is_word, shape, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body, sample_size
 from rankselect._reading.layout import Format, Roles
@@ -72,26 +72,26 @@ def _needs_text(roles: Roles, names: list[str]) -> bool:
     return len(roles.text_columns(["", *names])) > 1
 
 
-def _turned(body: Body, wanted: Wanted) -> Sheet:
+def _turned(body: Body, layout: VariableLayout) -> Sheet:
     """Each row becomes a column. Its text is kept only if it is not plain numbers."""
-    columns = wanted.columns
+    columns = layout.columns
     names = [""]
     text = {0: [body.names[column] for column in columns]}
     doubtful: dict[str, set[int]] = {}
     check_size(len(columns), body.most_rows, copies=1)
     numbers = np.empty((body.most_rows + 1, len(columns)))
     numbers[0] = np.nan
-    for _, row in body.rows(wanted):
-        if isinstance(row, Run):
+    for _, row in body.rows(layout):
+        if isinstance(row, RunOfVariables):
             numbers[len(names) :][: len(row.names)] = row.numbers
             names += row.names
             continue
-        name = tidy(row[wanted.name_column])
+        name = tidy(row[layout.name_column])
         cells = [row[column] for column in columns]
         with_words = set[int]()
         own_doubts: dict[str, set[int]] = {}
-        values = row_values(cells, wanted.notation, with_words, own_doubts)
-        if with_words or wanted.needs_text([name]) or (own_doubts and np.isnan(values).all()):
+        values = row_values(cells, layout.notation, with_words, own_doubts)
+        if with_words or layout.needs_text([name]) or (own_doubts and np.isnan(values).all()):
             if len(text).bit_count() == 1:  # each time that it has doubled
                 check_memory(BYTES_PER_TEXT_CELL * len(columns) * len(text), "Its text")
             text[len(names)] = list(map(tidy, cells))
@@ -102,7 +102,7 @@ def _turned(body: Body, wanted: Wanted) -> Sheet:
         numbers[len(names)] = values
         names.append(name)
     numbers = numbers[: len(names)].T
-    return Sheet(names, numbers, text, wanted.notation, [column + 1 for column in columns], doubtful_gaps=doubtful)
+    return Sheet(names, numbers, text, layout.notation, [column + 1 for column in columns], doubtful_gaps=doubtful)
 
 
 def _sheet(
@@ -114,7 +114,9 @@ def _sheet(
         return ([cells[column] for column in columns] for cells in some)
 
     def turned(notation: Notation) -> Sheet:
-        return _turned(body, Wanted(len(body.names), name_column, columns, notation, partial(_needs_text, roles)))
+        return _turned(
+            body, VariableLayout(len(body.names), name_column, columns, notation, partial(_needs_text, roles))
+        )
 
     first_rows = list(of_samples(rows[:_ROWS_FOR_DECIMAL]))
     try:
