@@ -19,14 +19,14 @@ from rankselect._data.names import folded
 from rankselect._data.predictors import JOINED
 from rankselect._errors import RankSelectError
 from rankselect._methods.record import MethodRecord
-from rankselect._methods.registry import find_method
+from rankselect._methods.registry import METHODS, find_method
 from rankselect._notes import NoteLog
 from rankselect._render import tables
 from rankselect._results.fit import Fit, load
 from rankselect._results.shared_signals import with_members
 from rankselect._results.wording import set_lines
 
-_METHOD_FLAGS = ("lam", "alpha", "lam_adaptive", "weighting", "threshold", "size", "criterion", "solver", "fdr")
+_METHOD_FLAGS = tuple(name for record in METHODS.values() for name in record.arguments)
 
 
 def _method_and_arguments(arguments: Namespace) -> tuple[MethodRecord, dict[str, Any]]:
