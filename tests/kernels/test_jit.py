@@ -9,7 +9,7 @@ import scipy.sparse
 from support import ROOT, python
 
 import rankselect as rs
-from rankselect._engines.python import approximate, exact, solver, threaded
+from rankselect._engines.python import approximate, exact, routes, solver, threaded
 from rankselect._kernels.jit import for_fixed_types
 
 CALL = "from kernels.outer import f; import gc; print(f(), len(f.compiled.stats.cache_hits), gc.isenabled())"
@@ -74,7 +74,8 @@ def test_a_path_keeps_the_types_that_it_promises(storage, options, monkeypatch):
     for module in (solver, exact, approximate):
         monkeypatch.setattr(module, "for_fixed_types", watched)
     monkeypatch.setattr(solver, "_LIKELY_SIZE", 20)
-    monkeypatch.setattr(solver, "_SMALL_MODEL", 60)
+    monkeypatch.setattr(solver, "_SMALL_MODEL", 40)
+    monkeypatch.setattr(routes, "_FEW_COLUMNS", 0)
     monkeypatch.setattr(threaded, "_WORTH_THREADS", 0)
     monkeypatch.setattr(solver, "thread_count", lambda cells: 2)
     data = rs.make_data(270, 260, 5)

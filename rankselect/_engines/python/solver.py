@@ -19,11 +19,18 @@ from rankselect._types import Bools, Floats, Ints
 Tolerance = Callable[[], float]  # for the next solution; 0 asks for all the digits
 
 _EPS = float(np.finfo(float).eps)
-_LIKELY_SIZE = 240  # a path mostly fills up, so up to this size its room is made at once
+_LIKELY_SIZE = 200  # a path mostly fills up, so up to this size its room is made at once
 _SMALL_MODEL = 120  # up to this size the active set is quick enough, and its curve is exact
 _FIRST_SWEEPS_A_DECADE = 2.0
 _RELUCTANCE = 2.5  # to go back to the active set, which must then build its factor anew
 _PATIENCE = 4  # descent gives up once it has cost this many times what the active set would
+
+
+def _reach(problem: Scaled) -> float:
+    """Multiplies the sizes above. A dense lasso's factor is only ever updated, and its sweeps are dear."""
+    if len(problem.ridge) or problem.x.sparse() is not None:
+        return 1.0
+    return 2.0
 
 
 class Solver:
@@ -53,6 +60,7 @@ class Solver:
         self._descending = np.zeros(lanes, bool)
         self._cells = costs.cells_a_column(problem.x)
         self._sweeps_a_decade = _FIRST_SWEEPS_A_DECADE
+        self._small_model = _SMALL_MODEL * _reach(problem)
         if not problem.penalty.all():
             self._watch_unpenalised()
         unsolved = np.arange(lanes)
@@ -124,7 +132,7 @@ class Solver:
         if self.approximate:
             size = max(size, int(self._descent.size.max()))
         exact_cost = costs.active_set(size, self._ENTERING * size, self._cells, len(self.problem.ridge) > 0)
-        if self._tolerance is None or size <= _SMALL_MODEL:
+        if self._tolerance is None or size <= self._small_model:
             return self._solve_exactly(lanes, lam, exact_cost)
         tolerance = self._tolerance()
         sweep_cost = costs.sweep(size, self._cells)
@@ -175,7 +183,8 @@ class PathSolver(Solver):
     def __init__(
         self, problem: Scaled, over_x: StoredPass, least_share: float, tolerance: Tolerance | None = None
     ) -> None:
-        super().__init__(problem, tolerance, min(*problem.x.shape, _LIKELY_SIZE) + 32)
+        likely_size = min(*problem.x.shape, int(_LIKELY_SIZE * _reach(problem)))
+        super().__init__(problem, tolerance, likely_size + 32)
         self._screen = for_fixed_types(screening.screen)
         self._over_x = over_x
         self._screening = state.new_screening_arrays(problem.penalty, over_x.rounding(least_share))
