@@ -46,8 +46,6 @@ def _condenses_folds(task: Task, newton: bool, may_stop: bool) -> bool:
         return n > _TALL_RIDGE * p
     if newton:  # its cost is in the number of rows
         return n > p + 2
-    if n >= 1.5 * p and p <= _FEW_COLUMNS and not may_stop:
-        return True
     # A path that stops early seldom repays the sums of products, unless the rows are very many.
     return is_tall(task, 2000) and (n >= 16 * p or not may_stop)
 
@@ -85,9 +83,9 @@ def _folds_by_newton(task: Task) -> bool:
 class Route(NamedTuple):
     """Of cross-validation."""
 
-    condensed: bool
-    small: bool
-    newton: bool
+    condensed: bool  # to p + 1 rows a lane
+    small: bool  # from sums of products alone
+    newton: bool  # or for ridge, its Krylov space
 
 
 def for_folds(task: Task, may_stop: bool) -> Route:
