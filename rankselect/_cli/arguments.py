@@ -6,7 +6,6 @@ from typing import Any
 from rankselect._options import DECLARED, DEFAULTS
 from rankselect._version import __version__
 
-_METHODS = "rL, arL, cvrL, thrL, LAD, cv, select"
 _LABELS = (
     "select gives each predictor a probability of belonging. rL is the lasso on the response's ranks, and arL, cvrL "
     "and thrL are its adaptive, cross-validated and thresholded forms. LAD is the median lasso, and cv (or lasso) the "
@@ -109,9 +108,9 @@ def _add_model(parser: argparse.ArgumentParser, *, without: tuple[str, ...] = ()
         _add_option(add, name)
     add = parser.add_argument_group("the method" if one_method else "the methods", _LABELS).add_argument
     if one_method:
-        add("--method", default="rL", help=f"one of {_METHODS} (default: rL)")
+        add("--method", default="rL", help="its label (default: rL)")
     else:
-        add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
+        add("--methods", metavar="M", help="their labels (default: the paper's five)", **_SEVERAL)
     add("--lam", type=_number_or_word, help="the penalty: a number, cv, cv1se or permutation")
     add("--alpha", type=float, help="the level of --lam permutation (default: 0.05); glmnet's alpha is --l1-ratio")
     add("--fdr", type=float, help="for select, the false discovery rate to stay within, such as 0.1")
@@ -245,7 +244,7 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
         help="the paper's scenarios (default: 1 2 3 4)",
         **_SEVERAL,
     )
-    add("--methods", metavar="M", help=f"any of {_METHODS} (default: the paper's five)", **_SEVERAL)
+    add("--methods", metavar="M", help="labels, as in compare (default: the paper's five)", **_SEVERAL)
     add("--as-written", action="store_true", help="use the text's adaptive penalty in Scenario 2")
     add("--seed", type=int, metavar="S", help="the random seed (default: 0)")
     _add_option(add, "engine")

@@ -9,8 +9,6 @@ import pytest
 from support import COMMAND, DATA, FITTERS
 
 import rankselect as rs
-from rankselect._cli import arguments
-from rankselect._methods.registry import METHODS
 
 
 def coefficients(text):
@@ -27,11 +25,6 @@ def test_fit_prints_the_librarys_answer(run, small, method):
     status, out, err = run(f"fit data.csv --response Y --method {method} --format csv --seed 2")
     assert (status, err) == (0, "Note: Taken as row ids and not fitted: 'id'.\n")
     assert_prints(out, FITTERS.get(method, rs.select)(*small, seed=2))
-
-
-def test_the_help_lists_the_registrys_methods():
-    """It has a copy, so that --help loads no numerical library."""
-    assert arguments._METHODS.split(", ") == list(METHODS)
 
 
 def test_flags_reach_the_fit(run, small):
