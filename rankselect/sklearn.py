@@ -5,6 +5,7 @@ numeric and complete: put an encoder or an imputer ahead of these in a Pipeline.
 x1 and so on, as everywhere in scikit-learn.
 """
 
+import numbers
 import warnings
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -26,7 +27,7 @@ import_extra("sklearn", "rankselect.sklearn", "scikit-learn>=1.6")
 from sklearn.base import BaseEstimator, RegressorMixin  # noqa: E402
 from sklearn.feature_selection import SelectorMixin  # noqa: E402
 from sklearn.model_selection import check_cv  # noqa: E402
-from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data  # noqa: E402
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data  # noqa: E402
 
 __all__ = ["AdaptiveRankLasso", "LADLasso", "Lasso", "RankLasso", "RankSelector", "ThresholdedRankLasso"]
 
@@ -84,6 +85,13 @@ def _kinship_among(kinship: Any, X: Table) -> Any:
     return kinship
 
 
+def _weights_by_position(weights: Any, rows: int) -> Any:
+    """As in scikit-learn, one number is every row's weight."""
+    if isinstance(weights, numbers.Number):
+        weights = np.full(rows, weights)
+    return check_array(weights, ensure_2d=False, dtype=np.float64, input_name="sample_weight")
+
+
 def _refuse_names(**arguments: Any) -> None:
     for argument, values in arguments.items():
         if isinstance(values, str):
@@ -134,7 +142,7 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
         if groups is not None:
             groups = np.asarray(groups)
         if sample_weight is not None:
-            sample_weight = _check_sample_weight(sample_weight, x, dtype=np.float64)
+            sample_weight = _weights_by_position(sample_weight, len(y))
         options.update(sample_weight=sample_weight, groups=groups, time=time, kinship=kinship, event=event)
         options["folds"] = _folds(options.pop("cv"), x, y, groups)
         options.pop("average", None)  # it is predict's

@@ -92,3 +92,14 @@ def test_a_column_of_x_cannot_be_named_for_a_row_argument(argument):
     X = pd.DataFrame({"a": np.arange(20.0), "b": np.arange(20) % 2})
     with pytest.raises(rs.RankSelectError, match=f"{argument} is 'b'; expected a value for each row"):
         estimators.RankSelector(engine="python").fit(X, X["a"], **{argument: "b"})
+
+
+def test_weights_go_by_position_and_one_number_is_every_rows(small):
+    x, y = small
+    weights = np.arange(len(y)) % 3 + 1
+    labelled = pd.Series(weights, index=np.arange(len(y))[::-1])
+    for given, meant in ((labelled, weights), (2, np.full(len(y), 2))):
+        expected = rs.rank_lasso(x, y, sample_weight=meant, engine="python")
+        assert expected.selected
+        fitted = estimators.RankLasso(engine="python").fit(x, y, sample_weight=given)
+        np.testing.assert_allclose(fitted.coef_, expected.coef)
