@@ -106,3 +106,17 @@ def test_a_path_that_is_asked_for_is_exact(calls, sweeps):
     assert sweeps
     exact = rs.lasso(*calls, folds=4, lambdas=20, engine="python", thresh=1e-14)
     np.testing.assert_allclose(fit.path, exact.path, atol=1e-10)
+
+
+@pytest.mark.parametrize("copies", [0, 40])
+def test_one_sparse_lasso_is_the_dense_one_even_among_equal_columns(calls, copies, sweeps):
+    x, y = calls
+    x = np.column_stack([x, x[:, :copies]])
+    options = {"lam": 0.2, "sample_weight": np.linspace(1, 3, 200), "keep": "x3", "engine": "python"}
+    dense = rs.lasso(x, y, **options)
+    assert not sweeps
+    fit = rs.lasso(scipy.sparse.csc_array(x), y, **options)
+    assert sweeps
+    assert_same_model(fit, dense, 1e-10)
+    assert not fit.coef.iloc[330:].any()
+    assert fit.violation < 1e-11

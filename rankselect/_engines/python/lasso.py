@@ -15,6 +15,7 @@ from rankselect._engines.python.row_blocks import RowBlocks
 from rankselect._engines.python.scaling import FULL_FIT, Scaled, Solution, Units
 from rankselect._engines.python.solver import PathSolver, Solver, Tolerance
 from rankselect._engines.python.tall import TallData, Trained
+from rankselect._engines.python.uniqueness import is_unique
 from rankselect._types import Bools, Floats
 
 if TYPE_CHECKING:
@@ -68,6 +69,19 @@ def _whole_problem(units: Units, penalty: Floats, newton: bool, most_columns: in
     return Trained(units.whole(penalty, units.task.settings.l1_ratio))
 
 
+def _solved_at(problem: Scaled, lam: float) -> Solver:
+    """Coordinate descent may take a large model, as long as the optimum is unique. An elastic net's always is."""
+    is_net = len(problem.ridge) > 0
+    if is_net or (lam > 0 and problem.x.sparse() is not None):
+        solver = Solver(problem, _all_the_digits)
+        solver.jump_to(lam)
+        if is_net or not solver.approximate or is_unique(problem, solver.weighted[0], lam):
+            return solver
+    solver = Solver(problem)
+    solver.jump_to(lam)
+    return solver
+
+
 def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
     if lam == 0:  # no penalty of either kind
         units = replace(units, task=replace(units.task, settings=replace(units.task.settings, l1_ratio=1.0)))
@@ -79,12 +93,7 @@ def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
         near_ridge.step_to(relative, 0)
         solution = near_ridge.solution(0)
     else:
-        tolerance = None
-        if units.task.settings.l1_ratio < 1:  # its optimum is unique, so either method finds the same
-            tolerance = _all_the_digits
-        solver = Solver(whole.problem, tolerance)
-        solver.jump_to(relative)
-        solution = solver.solution(0)
+        solution = _solved_at(whole.problem, relative).solution(0)
     return units.as_path(np.array([lam]), [whole.with_intercept(solution)])
 
 
