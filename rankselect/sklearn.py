@@ -142,7 +142,7 @@ class _Estimator(SelectorMixin, RegressorMixin, BaseEstimator):  # type: ignore[
         if groups is not None:
             groups = np.asarray(groups)
         if sample_weight is not None:
-            sample_weight = _weights_by_position(sample_weight, len(y))
+            sample_weight = _weights_by_position(sample_weight, x.shape[0])
         options.update(sample_weight=sample_weight, groups=groups, time=time, kinship=kinship, event=event)
         options["folds"] = _folds(options.pop("cv"), x, y, groups)
         options.pop("average", None)  # it is predict's
