@@ -38,8 +38,10 @@ class SmallLanes:
 
     def first_gradients(self) -> Floats:
         """The first lane's, before any penalised column enters. Ask before following it."""
-        self.follow(0, np.array([NOTHING_ENTERS]), slice(None))
-        return np.asarray(self._search.weighted[0, :-1])
+        coefs = self.follow(0, np.array([NOTHING_ENTERS]), slice(None))[0, :-2]
+        products = self._products[0]
+        # The kernel keeps only the candidates' gradients, and ridge leaves no candidates.
+        return np.asarray(products[-1, :-1] - coefs @ products[:-1, :-1])
 
     def follow(self, lane: int, lambdas: Floats, part: slice) -> Floats:
         """lambda x (p + 2): the coefficients, room for the intercept, and the rss."""

@@ -1,0 +1,27 @@
+"""The two ends of a grid, when some or all of the penalty is ridge."""
+
+import numpy as np
+import pytest
+
+import rankselect as rs
+
+
+def _data(n, p):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((n, p)) + 3 * rng.standard_normal((n, 1))
+    return x, x[:, 0] + rng.standard_normal(n)
+
+
+def _least_squares_residuals(x, y, training):
+    with_ones = np.column_stack([x, np.ones(len(x))])
+    return y - with_ones @ np.linalg.lstsq(with_ones[training], y[training], rcond=None)[0]
+
+
+@pytest.mark.parametrize("l1_ratio", [0, 0.5])
+@pytest.mark.parametrize(("n", "p"), [(60, 5), (30, 60), (30, 150), (30, 320)])
+def test_the_grid_starts_from_what_the_kept_columns_leave(n, p, l1_ratio):
+    x, y = _data(n, p)
+    fit = rs.lasso(x, y, keep=["x1"], l1_ratio=l1_ratio, folds=3, lambdas=5, engine="python")
+    residual = _least_squares_residuals(x[:, :1], y, slice(None))
+    largest = np.abs(residual @ x / x.std(axis=0)).max() / n / max(l1_ratio, 0.001)
+    assert fit.cv["lam"].iloc[0] == pytest.approx(largest, rel=1e-9)
