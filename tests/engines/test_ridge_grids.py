@@ -25,3 +25,12 @@ def test_the_grid_starts_from_what_the_kept_columns_leave(n, p, l1_ratio):
     residual = _least_squares_residuals(x[:, :1], y, slice(None))
     largest = np.abs(residual @ x / x.std(axis=0)).max() / n / max(l1_ratio, 0.001)
     assert fit.cv["lam"].iloc[0] == pytest.approx(largest, rel=1e-9)
+
+
+@pytest.mark.parametrize("p", [20, 110])
+def test_ridge_at_zero_is_least_squares(p):
+    x, y = _data(300, p)
+    folds = np.arange(300) % 3
+    fit = rs.lasso(x, y, l1_ratio=0, lambdas=[1, 0], folds=folds, engine="python")
+    held_out = [_least_squares_residuals(x, y, folds != fold)[folds == fold] for fold in range(3)]
+    assert fit.cv["error"].iloc[-1] == pytest.approx(np.mean(np.square(held_out)), rel=1e-9)

@@ -75,7 +75,8 @@ def _folds_by_newton(task: Task) -> bool:
     settings = task.settings
     n, p = task.design.x.shape
     if settings.l1_ratio == 0:
-        return needs_newton(task) or (p > _SMALL_RIDGE and n <= _TALL_RIDGE * p)
+        reaches_zero = 0 in (settings.grid or [])  # which only the active set can solve
+        return needs_newton(task) or (p > _SMALL_RIDGE and n <= _TALL_RIDGE * p and not reaches_zero)
     usual_grid = settings.grid is None and (settings.lambda_min_ratio or 1) >= _USUAL_RATIO
     return needs_newton(task) and (settings.thresh is not None or not _has_even_ridge(task) or not usual_grid)
 
