@@ -150,12 +150,16 @@ def text_columns(sheet: Sheet, columns: list[int], categorical: set[int], roles:
         words = pd.Series([None if cell in gaps else cell for cell in sheet.text[column]])
         if column in categorical:
             found[name] = words.astype("category")
+        elif sheet.notation.literal or column in as_written:
+            found[name] = words
         else:
-            found[name] = words if sheet.notation.literal or column in as_written else _dates_or_words(words, name)
+            found[name] = _dates_or_words(words, name)
     for cell, where in sheet.doubtful_gaps.items():
         for column in where.intersection(columns):
             as_gaps.setdefault(column, set()).add(cell)
     for kind, spelt in ((words_read_as_missing, as_gaps), (words_read_as_levels, as_levels)):
-        if names := [sheet.names[column] for column in sorted(spelt) if spelt[column]]:
-            notify(kind(names, sorted(set[str]().union(*spelt.values()))))
+        names = [sheet.names[column] for column in sorted(spelt) if spelt[column]]
+        spellings = set[str]().union(*spelt.values())
+        if names:
+            notify(kind(names, sorted(spellings)))
     return found

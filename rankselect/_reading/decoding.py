@@ -43,22 +43,29 @@ def _declared(data: bytes) -> str | None:
     return None
 
 
+def _non_ascii_words(data: bytes) -> list[bytes]:
+    return [match.group() for match in islice(_NON_ASCII_WORD.finditer(data), 2000)]
+
+
 def _guess_code_page(data: bytes) -> tuple[str, bytes]:
     """A legacy encoding, and a word that shows what it does. Detectors are poor on a few accents."""
-    words = [match.group() for match in islice(_NON_ASCII_WORD.finditer(data), 2000)]
+    words = _non_ascii_words(data)
     sample = b" ".join(words)
-    if len(sample) >= 8 and sum(byte >= 0x80 for byte in sample) > len(sample) / 2:
+    non_ascii = sum(byte >= 0x80 for byte in sample)
+    if len(sample) >= 8 and non_ascii > len(sample) / 2:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS.split()).best()
         if best is not None:
             return best.encoding, words[0]
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252", words[0]
+    if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):  # cp1252 has no such characters
+        return "latin-1", words[0]
+    return "cp1252", words[0]
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
     """Legacy text is almost never valid UTF-8 by chance, so a few bad bytes are damage and not a code page."""
-    text = b" ".join(match.group() for match in islice(_NON_ASCII_WORD.finditer(data), 2000)).decode(errors="replace")
+    text = b" ".join(_non_ascii_words(data)).decode(errors="replace")
     return sum(not letter.isascii() for letter in text) >= 3 * text.count("\ufffd")
 
 

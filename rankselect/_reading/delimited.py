@@ -102,14 +102,21 @@ def _outline(data: bytes, line_count: int) -> list[bytes]:
     return lines(data[:size])[:-1] + lines(data[-size:])[1:]
 
 
+def _separator_count(line: bytes, separator: bytes) -> int:
+    if separator == b" ":  # a run of spaces is one separator
+        return len(line.split()) - 1
+    return line.count(separator)
+
+
 def _table_start(lines: list[bytes], separator: bytes) -> int | None:
     """Where the longest run of lines begins that split as the last ones do, or None if those do not split alike."""
-    counts = [len(line.split()) - 1 if separator == b" " else line.count(separator) for line in lines]
+    counts = [_separator_count(line, separator) for line in lines]
     later = counts[len(counts) // 2 :][-_LAST_LINES:]
     usual = max(multimode(filter(None, later)), default=0)
     if not usual or later.count(usual) < len(later) / 3:
         return None
-    runs = [list(run) for is_usual, run in groupby(range(len(counts)), lambda i: counts[i] == usual) if is_usual]
+    by_count = groupby(range(len(counts)), counts.__getitem__)
+    runs = [list(run) for count, run in by_count if count == usual]
     start = max(runs, key=len)[0]
     if start and counts[start - 1] == usual - 1 > 0:  # write.table gives the row names no heading
         return start - 1
@@ -128,7 +135,8 @@ def _separator(lines: list[bytes]) -> str:
     if " " in starts and not has_numbers and len(lines[0].split()) == 1 and lines[0] != b"q":
         del starts[" "]  # one column of phrases
     if has_numbers:  # what stands above a line of names is a title
-        header = max((start for start in starts.values() if all(map(is_word, _pieces(lines[start])))), default=0)
+        of_names = [start for start in starts.values() if all(map(is_word, _pieces(lines[start])))]
+        header = max(of_names, default=0)
         starts = {each: max(start, header) for each, start in starts.items()}
     for each in starts:
         if all(each.encode() in lines[start] for start in starts.values()):

@@ -40,7 +40,9 @@ def cell_text(value: Any, decimal: str = ".") -> str:
         return ""
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return level_text(value).replace(".", decimal) if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return level_text(value).replace(".", decimal)
+    return str(value)
 
 
 def _column_text(column: pd.Series) -> list[str]:

@@ -76,7 +76,9 @@ def header_lacking(names: list[str]) -> str:
 
 
 def _content(grid: Grid, after: int) -> Iterator[Row]:
-    return (row for row in grid.rows() if row[0] > after and any(map(str.strip, row[1])))
+    for line, cells in grid.rows():
+        if line > after and any(map(str.strip, cells)):
+            yield line, cells
 
 
 def _first_rows(rows: Iterator[Row], typical: float) -> tuple[list[Row], list[Row]]:
@@ -102,9 +104,12 @@ def _gct_counts(start: list[Row]) -> tuple[int, int] | None:
     lines = [[cell.strip() for cell in cells if cell.strip()] for _, cells in start]
     if len(lines) < 2 or lines[0] not in (["#1.2"], ["#1.3"]):
         return None
-    if not all(cell.isdecimal() and len(cell) < 10 for cell in lines[1]):
+    counts = lines[1]
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in counts):
         return None
-    return (int(lines[1][2]), int(lines[1][3])) if len(lines[1]) == 4 else (1, 0)
+    if len(counts) == 4:
+        return int(counts[2]), int(counts[3])
+    return 1, 0
 
 
 def _from_header_on(grid: Grid, skip: int | None) -> tuple[list[Row], list[Row]]:
@@ -112,7 +117,9 @@ def _from_header_on(grid: Grid, skip: int | None) -> tuple[list[Row], list[Row]]
     if skip is not None:
         return [], _first_rows(_content(grid, skip), 0)[1]
     above, sample = _first_rows(_content(grid, 0), grid.typical)
-    position = margins.header_position([cells for _, cells in sample]) if sample else 0
+    if not sample:
+        return above, sample
+    position = margins.header_position([cells for _, cells in sample])
     return above + sample[:position], sample[position:]
 
 

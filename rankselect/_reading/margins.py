@@ -73,7 +73,9 @@ def header_position(sample: list[list[str]]) -> int:
     typical = median(map(filled, later))
     position = next((i for i, cells in enumerate(sample) if is_wide_enough(cells, typical)), 0)
     # Lines that start with # are comments if a whole row of names follows them.
-    after = position + len(list(takewhile(lambda cells: cells[0].startswith("#"), sample[position:])))
+    after = position
+    while after < len(sample) and sample[after][0].startswith("#"):
+        after += 1
     if position < after < len(sample) - 1:
         names = sample[after]
         below = sample[after + 1 : after + 30]
@@ -94,7 +96,8 @@ def starts_with_a_sample(sample: list[list[str]], first_keys: Mapping[str, list[
     for ids in map(set, first_keys.values()):
         for place, cell in enumerate(sample[0][:_LOOKED_AT]):
             known = ids.intersection(_column(sample[1:], place)) - {""}
-            if 2 * len(known) >= len(sample) and (cell in ids or shape(cell) in map(shape, known)):
+            holds_the_ids = 2 * len(known) >= len(sample)
+            if holds_the_ids and (cell in ids or shape(cell) in map(shape, known)):
                 return True
     return False
 
@@ -108,13 +111,15 @@ def _is_header(names: list[str], below: list[list[str]]) -> bool:
     if any(map(is_word, names[1:])) and not repetitive:
         # Beside numbers, a word that its own column repeats is a level, as setosa is.
         places = [place for place, name in enumerate(names[:_LOOKED_AT]) if is_word(name)]
-        return len(numbers) < 2 or not any(names[place] in _column(below, place) for place in places)
+        is_level = (names[place] in _column(below, place) for place in places)
+        return len(numbers) < 2 or not any(is_level)
     plain = [float(name) for name in names[1:] if re.fullmatch(r"-?\d+\.?\d*", name)]
     steps = {after > before for before, after in pairwise(plain)}
     in_order = len(plain) == len(names) - 1 and len(steps) == 1  # years or wavelengths
     if looks_like_number(names[0]):
         return in_order and names[:3] == ["0", "1", "2"]  # an unnamed DataFrame
-    return in_order or (all(name.isdecimal() for name in names[1:]) and not repetitive)
+    are_codes = all(name.isdecimal() for name in names[1:])
+    return in_order or (are_codes and not repetitive)
 
 
 def refuse_headless(names: list[str], below: list[list[str]], line: int) -> None:

@@ -103,7 +103,10 @@ def _bed(path: Path, people: int, variants: int) -> BedFile:
     last = some[:, -1] >> 2 * ((people - 1) % 4)
     if len(np.unique(last >> 2)) > 1:
         raise RankSelectError(f"{path} holds more people than the {people:,} in its .fam file.")
-    if not (last & 3).any() and np.count_nonzero(some[:, :-1][:, :100] & 3, axis=0).min(initial=len(some)) > 20:
+    last_is_all_zeros = not (last & 3).any()
+    others = some[:, :-1][:, :100] & 3  # the first person of each of some earlier bytes
+    fewest_not_zero = np.count_nonzero(others, axis=0).min(initial=len(some))
+    if last_is_all_zeros and fewest_not_zero > 20:
         notify(last_person_is_padding(str(path)))
     return bed
 

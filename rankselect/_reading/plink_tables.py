@@ -44,8 +44,11 @@ def _headings(sheet: Sheet) -> list[str]:
 def people(sheet: Sheet) -> dict[str, list[str]]:
     """The FID and IID columns, if the table starts with them as PLINK's do."""
     headings = _headings(sheet)
-    count = 2 if set(headings[:2]) == {"FID", "IID"} else int(headings[0] == "IID")
-    return {headings[column]: sheet.text[column] for column in range(count)}
+    if set(headings[:2]) == {"FID", "IID"}:
+        return {headings[0]: sheet.text[0], headings[1]: sheet.text[1]}
+    if headings[0] == "IID":
+        return {"IID": sheet.text[0]}
+    return {}
 
 
 def person_ids(keys: Mapping[str, list[str]]) -> pd.Index:

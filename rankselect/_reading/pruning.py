@@ -73,7 +73,9 @@ def summary_variables(sheet: Sheet, roles: Roles) -> list[str]:
 def _named_rows(sheet: Sheet, label: str) -> list[int]:
     """By a label, or else by a line number. "line:22" is a line even where a row has the label 22."""
     rows = [row for cells in sheet.text.values() for row, cell in enumerate(cells) if cell == label]
-    rows = rows or [row for row, place in enumerate(sheet.places) if str(place) == label.removeprefix("line:")]
+    if not rows:
+        number = label.removeprefix("line:")
+        rows = [row for row, place in enumerate(sheet.places) if str(place) == number]
     if not rows:
         raise RankSelectError(
             f"No row has the label or {sheet.place_word} number {quoted(label)}, so it cannot be dropped."

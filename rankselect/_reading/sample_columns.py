@@ -112,11 +112,14 @@ def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[i
     """Text among columns of numbers; and at either edge, columns that are named as annotations are."""
     cells = list(zip(*rows, strict=True))
     numbers = {column: sum(map(looks_like_number, cells[column])) for column in columns}
-    text = {i for i in columns if numbers[i] < len(rows) and sum(map(is_word, cells[i])) > numbers[i]}
-    if sum(numbers[column] > 0 for column in columns if column not in text) <= len(text) / 2:
+    not_all_numbers = [column for column in columns if numbers[column] < len(rows)]
+    text = {column for column in not_all_numbers if sum(map(is_word, cells[column])) > numbers[column]}
+    numeric = [column for column in columns if column not in text and numbers[column] > 0]
+    if len(numeric) <= len(text) / 2:
         text = set()  # the samples themselves hold text, such as genotypes
     # A sample may have mostly words such as ND. Its name is one of the series, as S4 is beside S1 to S3.
-    series = {shape(names[column]) for column in columns if column not in text and re.search(r"\d", names[column])}
+    others = [names[column] for column in columns if column not in text]
+    series = {shape(name) for name in others if re.search(r"\d", name)}
     text = {column for column in text if shape(names[column]) not in series}
     # Whatever stands before the last text column at the left is an annotation too, unless it is named as a sample is.
     lead = max((column for column in text if column < min(len(names) / 2, _MOST_LEADING)), default=-1)

@@ -71,7 +71,9 @@ class Sheet:
         """Whatever numbers the column holds, with NaN for the rest."""
         if column not in self.text:
             return self.numbers[:, column]
-        parsed = self.parsed(column) if any(self.parsed(column, most=20).values()) else {}
+        if not any(self.parsed(column, most=20).values()):
+            return np.full(len(self.text[column]), np.nan)
+        parsed = self.parsed(column)
         numbers = {cell: value[0] for cell, value in parsed.items() if value}
         return np.array([numbers.get(cell, np.nan) for cell in self.text[column]])
 
@@ -103,7 +105,9 @@ def _plain_numbers(cells: list[str], decimal: str) -> list[float]:
     joined = _JOINT.join(cells)
     if "_" in joined or (decimal == "," and "." in joined):
         raise ValueError
-    return list(map(float, cells if decimal == "." else joined.replace(",", ".").split(_JOINT)))
+    if decimal != ".":
+        cells = joined.replace(",", ".").split(_JOINT)
+    return list(map(float, cells))
 
 
 def row_values(cells: list[str], notation: Notation, textual: set[int], doubtful: dict[str, set[int]]) -> list[float]:
@@ -149,7 +153,8 @@ def read_sheet(body: Body, form: Format, roles: Roles) -> Sheet:
     if not places:
         raise RankSelectError("It has a header but no rows.")
     numbers = np.frombuffer(buffer).reshape(len(places), width)
-    textual |= {column for column in set[int]().union(*doubtful.values()) if np.isnan(numbers[:, column]).all()}
+    with_doubts = set[int]().union(*doubtful.values())
+    textual |= {column for column in with_doubts if np.isnan(numbers[:, column]).all()}
     check_memory(BYTES_PER_TEXT_CELL * len(places) * len(textual), "Its text")
     late: dict[int, list[str]] = {column: [] for column in textual - text.keys()}  # found to hold text on the way
     if late:

@@ -5,6 +5,7 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,16 +36,19 @@ class Label(Enum):
 
 def labels_at_edges(columns: Sequence[list[str]], count: int) -> dict[int, Label]:
     """The first and last of `count` rows, judged by these columns of text."""
-    rows = sorted({*range(min(_MOST_ROWS, count)), *range(max(0, count - _MOST_ROWS), count)})
+    every_row = range(count)
+    rows = sorted({*every_row[:_MOST_ROWS], *every_row[-_MOST_ROWS:]})
+    looked_at = {*rows, *every_row[:: 1 + count // 200]}
     summary = set[int]()
     alike = set[int]()
     apart = set[int]()
     for cells in columns:
-        shapes = {row: shape(cells[row]) for row in {*rows, *range(0, count, 1 + count // 200)}}
+        shapes = {row: shape(cells[row]) for row in looked_at}
         sizes = Counter(shapes.values())
         at_edges = {cells[row] for row in rows}
         repeats = Counter(filter(at_edges.__contains__, cells))
-        has_pattern = sum(size for size in sizes.values() if size > 1) > max(2, 0.6 * len(shapes))
+        in_a_series = sum(size for size in sizes.values() if size > 1)
+        has_pattern = in_a_series > max(2, 0.6 * len(shapes))
         for row in rows:
             if sizes[shapes[row]] > 1:
                 if cells[row] and shapes[row] != "0" and repeats[cells[row]] == 1:  # an id, and no level
@@ -67,8 +71,14 @@ def _half_a_digit(values: Floats) -> Floats:
     return half
 
 
-def _match(row: Floats, others: Floats) -> tuple[str, float, int] | None:
-    """The statistic that most of the row's cells equal, the chance that a real row's would, and how many do not."""
+class _Match(NamedTuple):
+    statistic: str
+    chance: float  # that a real row's cells would equal it too
+    misses: int  # cells that do not
+
+
+def _match(row: Floats, others: Floats) -> _Match | None:
+    """The statistic that most of the row's cells equal."""
     given = ~np.isnan(row) & ~np.isnan(others).all(axis=0)
     if not given.any():
         return None
@@ -99,10 +109,11 @@ def _match(row: Floats, others: Floats) -> tuple[str, float, int] | None:
     if misses > len(row) // 5:
         return None
     if (others == row).all(axis=1).any():  # a repeat of a real row
-        return name, 1.0, misses
+        return _Match(name, 1.0, misses)
     equal = (np.abs(others - row) <= own).mean(axis=0)
     chances = equal + 2 * (own + hidden) / np.fmax(2.5 * sd, np.abs(row - mean))
-    return name, float(chances[hits[name] & (chances < 1) & (equal <= _COMMON)].prod()), misses
+    telling = hits[name] & (chances < 1) & (equal <= _COMMON)
+    return _Match(name, float(chances[telling].prod()), misses)
 
 
 def _at_the_foot(numbers: Floats, labels: list[Label]) -> list[str]:
@@ -112,8 +123,8 @@ def _at_the_foot(numbers: Floats, labels: list[Label]) -> list[str]:
         for row in range(first, len(numbers)):
             # A spreadsheet's range can take in the summaries above it.
             match = _match(numbers[row], numbers[:first]) or _match(numbers[row], numbers[:row])
-            if match and (labels[row - len(numbers)] is Label.SUMMARY or match[1] < _FOR_A_LABEL_APART):
-                found.append(match[0])
+            if match and (labels[row - len(numbers)] is Label.SUMMARY or match.chance < _FOR_A_LABEL_APART):
+                found.append(match.statistic)
             elif found and np.isnan(numbers[row]).all():
                 found.append("remark")
             else:
@@ -147,14 +158,17 @@ def unlabelled_summary(numbers: Floats) -> str | None:
         return None
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         match = _match(numbers[-1], numbers[:-1])
-    return match[0] if match and match[1] < _FOR_NO_LABEL and not match[2] else None
+    if match and match.chance < _FOR_NO_LABEL and not match.misses:
+        return match.statistic
+    return None
 
 
 def is_second_header(numbers: Floats) -> bool:
     """As wavelengths under wavenumbers: in order across the columns, and far from every column's values."""
     first = numbers[0]
     steps = np.diff(first)
-    if len(first) < 4 or len(numbers) < 6 or not ((steps > 0).all() or (steps < 0).all()):
+    in_order = (steps > 0).all() or (steps < 0).all()
+    if len(first) < 4 or len(numbers) < 6 or not in_order:
         return False
     low = np.fmin.reduce(numbers[1:])
     high = np.fmax.reduce(numbers[1:])

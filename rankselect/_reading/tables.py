@@ -102,8 +102,11 @@ def _positions(wanted: list[Hashable], sheet: Sheet, role: str, optional: bool) 
 
 def _frame_of(sheet: Sheet, kept: list[int], categorical: set[int], roles: Roles, index: pd.Index) -> pd.DataFrame:
     others = text_columns(sheet, kept, categorical, roles)
-    numeric = [column for column in kept if sheet.names[column] not in others] if others else kept
-    if numeric and numeric[-1] - numeric[0] == len(numeric) - 1 > len(sheet.names) / 2:
+    numeric = kept
+    if others:
+        numeric = [column for column in kept if sheet.names[column] not in others]
+    are_most = len(numeric) - 1 > len(sheet.names) / 2
+    if are_most and numeric[-1] - numeric[0] == len(numeric) - 1:
         numbers = sheet.numbers[:, numeric[0] : numeric[-1] + 1]  # a large table is not copied
     else:
         numbers = sheet.numbers[:, numeric]

@@ -108,13 +108,16 @@ def _sheet_values(data: bytes, wanted: str | None) -> list[Values]:
     sheets = _xls_sheets(data) if data.startswith(OLD_EXCEL) else _xlsx_sheets(data)
 
     def holds_table(name: str) -> bool:
-        wide_rows = (row for _, row in islice(_with_values(sheets[name][1]()), 200) if len(row) - row.count(None) > 1)
-        return sheets[name][0] and len(list(islice(wide_rows, 4))) == 4
+        is_visible, read_rows = sheets[name]
+        first_rows = islice(_with_values(read_rows()), 200)
+        wide_rows = (row for _, row in first_rows if len(row) - row.count(None) > 1)
+        return is_visible and len(list(islice(wide_rows, 4))) == 4
 
     tables = [] if wanted else list(filter(holds_table, sheets))
     rows = []
     unchecked_cells = 0
-    for row in _with_values(sheets[chosen_part(list(sheets), tables, wanted, "sheet")][1]()):
+    _, read_chosen = sheets[chosen_part(list(sheets), tables, wanted, "sheet")]
+    for row in _with_values(read_chosen()):
         rows.append(row)
         unchecked_cells += len(row[1])
         if unchecked_cells > 2**20:
