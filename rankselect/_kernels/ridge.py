@@ -9,6 +9,8 @@ from rankselect._kernels.linalg import dot
 from rankselect._kernels.state import BATCH, Active, Data, Gram, Scratch
 from rankselect._types import Ints
 
+_LEAST_PIVOT = 1e-12  # as a share of the column's own square
+
 
 @helper
 def _keep_survivors(active: Active, gram: Gram, places: Ints, lane: int) -> int:
@@ -26,6 +28,17 @@ def _keep_survivors(active: Active, gram: Gram, places: Ints, lane: int) -> int:
                     target[j] = source[places[j]]
             count += 1
     return count
+
+
+@helper
+def _diagonal(pivot: float, norm: float) -> float:
+    """Near a lambda of 0, columns can lie in the span of earlier ones, and their pivots are mere rounding.
+
+    Small diagonals would multiply that from row to row. A large one leaves the column's work to the earlier ones.
+    """
+    if pivot < -_LEAST_PIVOT * norm:
+        return float(np.sqrt(norm))
+    return float(np.sqrt(max(pivot, _LEAST_PIVOT * norm)))
 
 
 @helper
@@ -56,7 +69,7 @@ def refactor(bank: BankArrays, data: Data, active: Active, gram: Gram, scratch: 
             for j in range(i):
                 row[j] = entries[j]
             norm = entries[i] + lam * data.ridge[lane, column]
-            row[i] = np.sqrt(max(norm - dot(row[:i], row), 1e-12 * norm))
+            row[i] = _diagonal(norm - dot(row[:i], row), norm)
             gram.columns[lane, i] = column
             active.solved_y[lane, i] = gram.with_y[lane, i]
             active.solved_penalty[lane, i] = active.sign[lane, i] * data.penalty[lane, column]

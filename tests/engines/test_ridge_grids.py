@@ -6,8 +6,8 @@ import pytest
 import rankselect as rs
 
 
-def _data(n, p):
-    rng = np.random.default_rng(0)
+def _data(n, p, seed=0):
+    rng = np.random.default_rng(seed)
     x = rng.standard_normal((n, p)) + 3 * rng.standard_normal((n, 1))
     return x, x[:, 0] + rng.standard_normal(n)
 
@@ -34,3 +34,13 @@ def test_ridge_at_zero_is_least_squares(p):
     fit = rs.lasso(x, y, l1_ratio=0, lambdas=[1, 0], folds=folds, engine="python")
     held_out = [_least_squares_residuals(x, y, folds != fold)[folds == fold] for fold in range(3)]
     assert fit.cv["error"].iloc[-1] == pytest.approx(np.mean(np.square(held_out)), rel=1e-9)
+
+
+@pytest.mark.parametrize(("n", "p"), [(30, 200), (30, 320)])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_wide_elastic_net_fits_every_row_at_zero(n, p, seed):
+    x, y = _data(n, p, seed)
+    fit = rs.lasso(x, y, l1_ratio=0.05, lambdas=[1, 0.01, 0], folds=3, thresh=1e-14, engine="python")
+    assert np.isfinite(fit.cv["error"]).all()
+    residual = y - x @ fit.path.iloc[-1].reindex(fit.coef.index, fill_value=0)
+    assert np.ptp(residual) < 1e-6
