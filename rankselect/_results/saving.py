@@ -3,6 +3,7 @@
 It has built-in types only, so that it outlives pandas, numpy and our own classes.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from rankselect._errors import RankSelectError
 from rankselect._files import write_atomically
 from rankselect._formats import FIT_FORMAT, check_format
 from rankselect._methods.calibration import Calibration
+from rankselect._methods.emptiness import nothing_selected
 from rankselect._methods.registry import METHODS, record_from, stored_record
 from rankselect._notes import Note, in_prose, notes_from_prose
 from rankselect._provenance import Provenance
@@ -146,11 +148,19 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     return state | added | {"terms": terms, "training": training}
 
 
+def _notes_of_format_2(state: dict[str, Any]) -> Iterator[Note]:
+    """They are prose alone. Why nothing was selected gets its kind back, since printouts ask for it."""
+    opening = str(nothing_selected(state["method"], ""))
+    for note in notes_from_prose(state["notes"], state["remarks"]):
+        if str(note).startswith(opening):
+            note = nothing_selected(state["method"], str(note).removeprefix(opening))
+        yield note
+
+
 def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
-    notes = notes_from_prose(state["notes"], state["remarks"])
     added: dict[str, Any] = {
         "method_record": stored_record(METHODS[state["method"]]),
-        "notes": [note.stored() for note in notes],
+        "notes": [note.stored() for note in _notes_of_format_2(state)],
         "basis": {},
         "provenance": None,
         "training": state["training"] | {"event": None},

@@ -121,3 +121,12 @@ def test_a_study_saved_in_format_2_opens_without_running_again(study, case, tmp_
     folder = shutil.copytree(DATA / "format2" / study, tmp_path / study)
     assert_same_stored_figures(run(folder), run(None))
     assert (folder / "results.jsonl").read_bytes() == (DATA / "format2" / study / "results.jsonl").read_bytes()
+
+
+def test_format_2s_remark_on_an_empty_fit_gets_its_kind_back(tmp_path):
+    state = json.loads((DATA / "format2" / "fit.json").read_text())
+    said = "thrL selected nothing: size is 0."
+    (tmp_path / "empty.json").write_text(json.dumps(state | {"notes": [said], "remarks": [said]}))
+    fit = rs.load(tmp_path / "empty.json")
+    assert fit.notes == [said]
+    assert fit._why_empty.facts == {"method": "thrL", "reason": "size is 0."}
