@@ -223,4 +223,6 @@ def lad(space: Workspace, lam: Lam = None, solver: str = "auto", *, penalise_int
     return estimate
 
 
-LAD_LASSO = MethodRecord("LAD", "LADLasso", lad, "lad_lasso", fits_ranks=False, absolute_loss=True)
+LAD_LASSO = MethodRecord(
+    "LAD", "LADLasso", lad, "lad_lasso", fits_ranks=False, absolute_loss=True, has_lambda=True, has_curve=True
+)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -144,12 +143,6 @@ def adaptive_rank_lasso(
     return _cut_by_criterion(space, _with_path(space, estimate, request, path), criterion)
 
 
-def cut_to_match(space: Workspace, estimate: Estimate, adaptive: Estimate) -> Estimate:
-    _, penalised = _split_selection(space, adaptive)
-    size = len(penalised)
-    return _cut(space, estimate, size, adaptive.seconds, size=size, size_from="arL")
-
-
 def thresholded_rank_lasso(
     space: Workspace,
     lam: Lam = "cv",
@@ -158,7 +151,9 @@ def thresholded_rank_lasso(
     alpha: float | None = None,
     criterion: str | None = None,
     path: bool = False,
+    sizing_lam: float | None = None,
 ) -> Estimate:
+    """With no cut given, it keeps as many as arL selects. `sizing_lam` is that arL's `lam_adaptive`."""
     estimate = rank_lasso(space, lam, alpha, criterion, path)
     if threshold is not None:
         large = (np.abs(estimate.coef) * space.task.scale >= threshold) & ~space.penalty.kept
@@ -167,7 +162,10 @@ def thresholded_rank_lasso(
         return _cut(space, estimate, int(size), size=int(size))
     if criterion is not None:
         return estimate
-    return cut_to_match(space, estimate, adaptive_rank_lasso(space))
+    adaptive = adaptive_rank_lasso(space, lam_adaptive=sizing_lam)
+    _, penalised = _split_selection(space, adaptive)
+    size = len(penalised)
+    return _cut(space, estimate, size, adaptive.seconds, size=size, size_from="arL")
 
 
 def lasso(space: Workspace, lam: Lam = "cv", path: bool = False) -> Estimate:
@@ -192,17 +190,51 @@ def _one_on_response(space: Workspace, lam: Lam = "cv") -> Iterator[LassoRequest
     yield _on_response(space, lam)
 
 
-_rank_method = partial(MethodRecord, row_options=("event",))
-RANK_LASSO = _rank_method(
-    "rL", "RankLasso", rank_lasso, "rank_lasso", lassos=_one_on_ranks, slow_by_default=False, path_in_comparison=True
+RANK_LASSO = MethodRecord(
+    "rL",
+    "RankLasso",
+    rank_lasso,
+    "rank_lasso",
+    has_lambda=True,
+    has_curve=True,
+    row_options=("event",),
+    lassos=_one_on_ranks,
+    slow_by_default=False,
+    path_in_comparison=True,
 )
 CV_RANK_LASSO = replace(
     RANK_LASSO, label="cvrL", title="cross-validated RankLasso", presets={"lam": "cv"}, slow_by_default=True
 )
-ADAPTIVE_RANK_LASSO = _rank_method(
-    "arL", "adaptive RankLasso", adaptive_rank_lasso, "adaptive_rank_lasso", lassos=_both_stages, slow_by_default=False
+ADAPTIVE_RANK_LASSO = MethodRecord(
+    "arL",
+    "adaptive RankLasso",
+    adaptive_rank_lasso,
+    "adaptive_rank_lasso",
+    has_lambda=True,
+    has_curve=True,
+    is_adaptive=True,
+    row_options=("event",),
+    lassos=_both_stages,
+    slow_by_default=False,
 )
-THRESHOLDED_RANK_LASSO = _rank_method(
-    "thrL", "thresholded RankLasso", thresholded_rank_lasso, "thresholded_rank_lasso", lassos=_one_on_ranks
+THRESHOLDED_RANK_LASSO = MethodRecord(
+    "thrL",
+    "thresholded RankLasso",
+    thresholded_rank_lasso,
+    "thresholded_rank_lasso",
+    has_lambda=True,
+    has_curve=True,
+    is_thresholded=True,
+    row_options=("event",),
+    lassos=_one_on_ranks,
 )
-LASSO = MethodRecord("cv", "ordinary lasso, cross-validated", lasso, "lasso", fits_ranks=False, lassos=_one_on_response)
+LASSO = MethodRecord(
+    "cv",
+    "ordinary lasso, cross-validated",
+    lasso,
+    "lasso",
+    fits_ranks=False,
+    has_lambda=True,
+    has_curve=True,
+    lassos=_one_on_response,
+)

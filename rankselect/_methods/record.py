@@ -16,7 +16,7 @@ from rankselect._methods.estimate import Estimate
 from rankselect._methods.workspace import LassoRequest, Workspace
 from rankselect._options import Settings
 
-_NOT_FOR_STUDIES = ("space", "path", "penalise_intercept")
+_NOT_FOR_STUDIES = ("space", "path", "penalise_intercept", "sizing_lam")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,11 @@ class MethodRecord:
     fits_ranks: bool = True  # and so its coefficients are not in the response's units
     rank_options: Mapping[str, Any] = field(default_factory=dict)  # the ties and scores that it always uses
     absolute_loss: bool = False
-    has_lambda: bool = True  # and so a path and, when cross-validated, an error curve
+    has_lambda: bool = False  # it is a lasso, which R can repeat
+    has_curve: bool = False  # it can give a path of its own and, when cross-validated, an error curve
     has_probabilities: bool = False
+    is_adaptive: bool = False  # a second lasso, weighted by a first
+    is_thresholded: bool = False  # a lasso cut to its largest coefficients
     row_options: tuple[str, ...] = ()  # those of time, kinship and event that it allows for; it refuses the others
     # From the same arguments to the lassos that it will ask for, so that many responses can solve theirs at once.
     lassos: Callable[..., Iterator[LassoRequest]] | None = None
@@ -54,14 +57,6 @@ class MethodRecord:
                 raise RankSelectError(
                     f"{self.label} cannot allow for {option}, and ignoring it would give wrong results. Use {able}."
                 )
-
-    @property
-    def is_adaptive(self) -> bool:
-        return "lam_adaptive" in self.arguments
-
-    @property
-    def is_thresholded(self) -> bool:
-        return "threshold" in self.arguments
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,12 @@
 """The settings behind the paper's figures."""
 
 from functools import cached_property
+from typing import Any
 
 from rankselect._data.checked_input import prepare
-from rankselect._methods import lassos
 from rankselect._methods.default_lambdas import RANK_FACTOR, paper_lambda
 from rankselect._methods.estimate import Estimate
-from rankselect._methods.lad import lad
-from rankselect._methods.record import MethodCall
+from rankselect._methods.record import MethodCall, MethodRecord
 from rankselect._methods.registry import METHODS
 from rankselect._methods.workspace import Workspace
 from rankselect._options import Settings
@@ -43,19 +42,24 @@ class PaperFits:
     def _defaults(self) -> Workspace:
         return self._space(standardize=True, intercept=True)
 
+    def _space_for(self, method: MethodRecord) -> Workspace:
+        if method.absolute_loss:
+            return self._space(standardize=False, intercept=True)
+        if method.fits_ranks and method.has_lambda:
+            return self._literal
+        return self._defaults
+
+    def _arguments_for(self, method: MethodRecord, solver: str) -> dict[str, Any]:
+        if method.absolute_loss:
+            return {"solver": solver, "penalise_intercept": True}
+        if method.is_adaptive:
+            return {"lam_adaptive": self._adaptive_lam}
+        if method.is_thresholded:
+            return {"sizing_lam": self._adaptive_lam}
+        return {}
+
     def fit(self, label: str, solver: str = "auto") -> tuple[Workspace, Estimate]:
         method = METHODS[label]
-        if method.absolute_loss:
-            space = self._space(standardize=False, intercept=True)
-            return space, lad(space, solver=solver, penalise_intercept=True)
-        if not (method.fits_ranks and method.has_lambda):
-            return self._defaults, MethodCall(method).run(self._defaults)
-        space = self._literal
-        if method.is_adaptive:
-            return space, self._adaptive()
-        if method.is_thresholded:
-            return space, lassos.cut_to_match(space, lassos.rank_lasso(space, "cv"), self._adaptive())
-        return space, MethodCall(method).run(space)
-
-    def _adaptive(self) -> Estimate:
-        return lassos.adaptive_rank_lasso(self._literal, lam_adaptive=self._adaptive_lam)
+        space = self._space_for(method)
+        call = MethodCall(method, self._arguments_for(method, solver))
+        return space, call.run(space)

@@ -35,7 +35,7 @@ def _marked_lambda(fit: FitView) -> fit_plots.DrawnLambda:
 
 
 def _how_to_get_one(fit: FitView, option: str) -> str:
-    if not fit._record.has_lambda:
+    if not fit._record.has_curve:
         return f"{fit.method} has no lambda."
     return f"Fit again with {option}."
 

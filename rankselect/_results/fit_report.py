@@ -62,11 +62,11 @@ def lambda_sections(fits: Iterable[FitView], colours: Mapping[Hashable, str]) ->
     curves = []
     text = "Coefficients as the penalty falls."
     for fit in fits:
-        if fit._record.has_lambda and fit.path is not None:
+        if fit._record.has_curve and fit.path is not None:
             paths.append(Picture.drawn(partial(fit_drawing.path, fit, colours), f"Path of {fit.method}"))
             if fit._record.is_thresholded:
                 text += f" For {fit.method}, this is the lasso that it cuts."
-        if fit._record.has_lambda and fit.cv is not None:
+        if fit._record.has_curve and fit.cv is not None:
             curves.append(Picture.drawn(partial(fit_drawing.error_curve, fit), f"Cross-validation of {fit.method}"))
     sections = [Section("Paths", [text], None, paths), Section("Cross-validation curves", pictures=curves)]
     return [section for section in sections if section.pictures]

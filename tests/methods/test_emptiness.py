@@ -136,5 +136,5 @@ def test_select_gives_the_probability_that_fell_short(sets, details, expected):
 def test_no_cause_is_guessed_where_there_was_no_choice_or_the_method_has_no_lambda():
     assert "kept, ruled out or constant" in reason("rL", {}, penalty_weights=[0, np.inf])
     for function in (None, "one_of_ours"):
-        record = MethodRecord("mine", "mine", function=function, has_lambda=False)
+        record = MethodRecord("mine", "mine", function=function)
         assert "its own answer" in reason("mine", {}, record=record)

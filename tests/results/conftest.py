@@ -41,7 +41,7 @@ def made_fit(fit_of_40_terms):
             coef=pd.Series(coef, dtype=float, name=label).reindex(terms, fill_value=0),
             selected=list(coef),
             settings={"thresh": None, "penalty_weights": dict.fromkeys(kept, 0)} | (settings or {}),
-            _record=METHODS.get(label) or MethodRecord(label, "a user's own", fits_ranks=False, has_lambda=False),
+            _record=METHODS.get(label) or MethodRecord(label, "a user's own", fits_ranks=False),
             _notes=tuple(notes),
             **{"lam": 0.125, "intercept": 0.5, "solver": "exact", "versions": {"numpy": "9"}} | fields,
         )

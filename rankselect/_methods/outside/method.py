@@ -129,4 +129,4 @@ def outside_record(name: str, given: Any) -> MethodRecord:
         )
     allowed = tuple(option for option in STRUCTURE_OPTIONS if keyword_for(given, option))
     method = OutsideMethod(name, given)
-    return MethodRecord(name, title, method, fits_ranks=False, has_lambda=False, row_options=allowed)
+    return MethodRecord(name, title, method, fits_ranks=False, row_options=allowed)

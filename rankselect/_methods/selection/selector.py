@@ -143,7 +143,6 @@ SELECT = MethodRecord(
     select,
     "select",
     rank_options={"ties": "average", "scores": "normal"},
-    has_lambda=False,
     has_probabilities=True,
     row_options=("time", "kinship", "event"),
 )
