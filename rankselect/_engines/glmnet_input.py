@@ -3,12 +3,12 @@
 import numpy as np
 
 from rankselect._data.design import Design
-from rankselect._engines.stock import Predictors
+from rankselect._engines.stock import StockMatrix
 
 TIGHT_MAXIT = 10**7  # glmnet's own limit is too low for a small thresh
 
 
-def sparse_predictors(design: Design) -> Predictors | None:
+def sparse_predictors(design: Design) -> StockMatrix | None:
     """None for dense X. Sparse glmnet can fit a constant column, which dense glmnet never does, unless it is zeros."""
     if design.x.sparse() is None:
         return None

@@ -10,8 +10,8 @@ import numpy as np
 from rankselect._types import Floats, Ints
 
 Family: TypeAlias = Literal["gaussian", "binomial", "poisson", "multinomial", "cox", "mgaussian"]
-Measure: TypeAlias = Literal["mse", "deviance", "class", "auc", "mae", "C"]
-Predictors: TypeAlias = Any  # a float64 array, or a scipy CSC array. scipy has no types.
+TypeMeasure: TypeAlias = Literal["mse", "deviance", "class", "auc", "mae", "C"]
+StockMatrix: TypeAlias = Any  # a float64 array, or a scipy CSC array. scipy has no types.
 
 PMAX_CODE = 10_000  # glmnet's `jerr` is -step if the passes ran out, and -step - PMAX_CODE if pmax was passed
 
@@ -20,7 +20,7 @@ PMAX_CODE = 10_000  # glmnet's `jerr` is -step if the passes ran out, and -step 
 class StockData:
     """Checked and finite."""
 
-    x: Predictors
+    x: StockMatrix
     y: Floats  # n. For binomial, multinomial, mgaussian and cox it is n x k: a count for each class, and so on.
     weights: Floats | None = None
     offset: Floats | None = None
@@ -105,7 +105,7 @@ class StockPath:
 @dataclass(frozen=True)
 class CvOptions:
     folds: Ints  # each row's fold, from 0, with none empty
-    measure: Measure = "mse"
+    measure: TypeMeasure = "mse"
     grouped: bool = True
     by_fraction: bool = False  # R's alignment = "fraction"
     keep: bool = False
@@ -135,12 +135,12 @@ class RelaxedCurves:
 @dataclass(frozen=True)
 class StockCv:
     path: StockPath
-    measure: Measure
+    measure: TypeMeasure
     curve: StockCurve
     relaxed: RelaxedCurves | None = None
 
 
-def chosen_positions(cvm: Floats, cvsd: Floats, measure: Measure) -> tuple[int, int]:
+def chosen_positions(cvm: Floats, cvsd: Floats, measure: TypeMeasure) -> tuple[int, int]:
     """The first lambda with the best score, and the first within one standard error of it."""
     loss = cvm
     if measure in ("auc", "C"):

@@ -71,13 +71,13 @@ def _half_a_digit(values: Floats) -> Floats:
     return half
 
 
-class _Match(NamedTuple):
+class _Agreement(NamedTuple):
     statistic: str
     chance: float  # that a real row's cells would equal it too
     misses: int  # cells that do not
 
 
-def _match(row: Floats, others: Floats) -> _Match | None:
+def _match(row: Floats, others: Floats) -> _Agreement | None:
     """The statistic that most of the row's cells equal."""
     given = ~np.isnan(row) & ~np.isnan(others).all(axis=0)
     if not given.any():
@@ -109,11 +109,11 @@ def _match(row: Floats, others: Floats) -> _Match | None:
     if misses > len(row) // 5:
         return None
     if (others == row).all(axis=1).any():  # a repeat of a real row
-        return _Match(name, 1.0, misses)
+        return _Agreement(name, 1.0, misses)
     equal = (np.abs(others - row) <= own).mean(axis=0)
     chances = equal + 2 * (own + hidden) / np.fmax(2.5 * sd, np.abs(row - mean))
     telling = hits[name] & (chances < 1) & (equal <= _COMMON)
-    return _Match(name, float(chances[telling].prod()), misses)
+    return _Agreement(name, float(chances[telling].prod()), misses)
 
 
 def _at_the_foot(numbers: Floats, labels: list[Label]) -> list[str]:

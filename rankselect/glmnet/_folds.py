@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rankselect._data.r_random import RRandom
-from rankselect._engines.stock import CvOptions, Measure
+from rankselect._engines.stock import CvOptions, TypeMeasure
 from rankselect._errors import RankSelectError, counted, quoted
 from rankselect._notes import notify
 from rankselect._types import Floats, Ints
@@ -20,7 +20,7 @@ from rankselect.glmnet._response import LEAST_IN_A_CLASS
 from rankselect.glmnet._solving import CheckedCall
 
 # The first is the default.
-MEASURES: dict[str, tuple[Measure, ...]] = {
+MEASURES: dict[str, tuple[TypeMeasure, ...]] = {
     "gaussian": ("mse", "deviance", "mae"),
     "binomial": ("deviance", "class", "auc", "mse", "mae"),
     "poisson": ("deviance", "mse", "mae"),
@@ -32,7 +32,7 @@ _LEAST_FOLDS = 3
 _LARGEST_SEED = 2**31 - 1
 
 
-def _measure(value: object, family: str) -> Measure:
+def _measure(value: object, family: str) -> TypeMeasure:
     if isinstance(value, str) and value == "default":
         return MEASURES[family][0]
     return choice(f"For the {family} family, type_measure", value, MEASURES[family])

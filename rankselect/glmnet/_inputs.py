@@ -9,14 +9,14 @@ import pandas as pd
 
 from rankselect._data import frames
 from rankselect._data.columns import is_number_type, numbers_of
-from rankselect._engines.stock import Predictors
+from rankselect._engines.stock import StockMatrix
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._types import Floats, Table, Vector
 
 
 @dataclass(frozen=True)
 class NamedMatrix:
-    values: Predictors
+    values: StockMatrix
     rows: pd.Index
     names: pd.Index | None  # None if the columns came without names
 
@@ -42,7 +42,7 @@ def _frame_values(frame: pd.DataFrame, name: str) -> Floats:
     return values
 
 
-def _sparse_values(table: Predictors) -> Predictors:
+def _sparse_values(table: StockMatrix) -> StockMatrix:
     from scipy import sparse
 
     values = sparse.csc_array(table, dtype=np.float64)

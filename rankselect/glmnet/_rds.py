@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from rankselect._data.r_objects import RValue, parse
-from rankselect._engines.stock import Family, Measure, RelaxedCurves, StockCurve, StockCv, StockPath
+from rankselect._engines.stock import Family, RelaxedCurves, StockCurve, StockCv, StockPath, TypeMeasure
 from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._reading import sources
 from rankselect._types import FileSource, Floats
@@ -136,7 +136,7 @@ def _cross_validated(saved: RValue) -> CvGlmnet:
     model = _model(parts["glmnet.fit"])
     shape = (model.nobs, len(path.coefs))
     (measure,) = parts["name"].names
-    if measure not in get_args(Measure):
+    if measure not in get_args(TypeMeasure):
         raise RankSelectError(f"Its measure is {quoted(measure)}, which is not supported.")
     held_out = parts.get("fit.preval")
     relaxed = None
@@ -149,7 +149,7 @@ def _cross_validated(saved: RValue) -> CvGlmnet:
     folds = None
     if "foldid" in parts:
         folds = parts["foldid"].integers() - 1
-    cv = StockCv(path, cast(Measure, measure), _curve(saved, saved, held_out, shape), relaxed)
+    cv = StockCv(path, cast(TypeMeasure, measure), _curve(saved, saved, held_out, shape), relaxed)
     return CvGlmnet(cv, model, folds)
 
 

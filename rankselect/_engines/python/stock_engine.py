@@ -12,7 +12,7 @@ from rankselect._engines.protocol import CrossValidation, Curve, Path, loss_sums
 from rankselect._engines.python import stock
 from rankselect._engines.python.engine import PythonEngine
 from rankselect._engines.python.stock.start import row_weights
-from rankselect._engines.stock import CvOptions, Predictors, StockData, StockOptions, StockPath
+from rankselect._engines.stock import CvOptions, StockData, StockMatrix, StockOptions, StockPath
 from rankselect._errors import EngineError, RankSelectError
 from rankselect._types import Floats, Ints
 
@@ -20,7 +20,7 @@ _NEARLY_RIDGE = 1e-3
 
 
 @dataclass(frozen=True)
-class _Call:
+class _StockCall:
     """On the allowed `columns`. glmnet divides the penalties by `rescaling`, so its lambdas are ours times that."""
 
     data: StockData
@@ -45,11 +45,11 @@ def _converged(path: StockPath) -> StockPath:
     return path
 
 
-def _any_column_varies(x: Predictors) -> bool:
+def _any_column_varies(x: StockMatrix) -> bool:
     return bool((x.max(axis=0) != x.min(axis=0)).sum())
 
 
-def _held_out_predictions(call: _Call, held_out: Ints, lambdas: Floats) -> Floats:
+def _held_out_predictions(call: _StockCall, held_out: Ints, lambdas: Floats) -> Floats:
     """A row for each lambda."""
     data = call.data
     rows = np.delete(np.arange(len(data.y)), held_out)
@@ -69,13 +69,13 @@ class StockEngine(PythonEngine):
     lasso_solver = "coordinate-descent"
 
     @cached_property
-    def _x(self) -> Predictors:
+    def _x(self) -> StockMatrix:
         x = sparse_predictors(self._task.design)
         if x is None:
             return self._task.design.x.dense("exact=False")
         return x
 
-    def _call(self, y: Floats, penalty: Floats) -> _Call:
+    def _call(self, y: Floats, penalty: Floats) -> _StockCall:
         settings = self._task.settings
         columns = np.flatnonzero(np.isfinite(penalty))
         x = self._x
@@ -96,7 +96,7 @@ class StockEngine(PythonEngine):
             options = replace(options, lambdas=np.array(settings.grid) * rescaling)
         if settings.thresh is not None:
             options = replace(options, thresh=settings.thresh, maxit=TIGHT_MAXIT)
-        return _Call(StockData(x, y, self._task.design.rows.weights), options, columns, rescaling)
+        return _StockCall(StockData(x, y, self._task.design.rows.weights), options, columns, rescaling)
 
     def lasso(self, y: Floats, penalty: Floats, lam: float) -> Path:
         call = self._call(y, penalty)
@@ -106,7 +106,7 @@ class StockEngine(PythonEngine):
     def lassos(self, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
         return list(map(self.lasso, ys, penalties, lams))
 
-    def _full_path(self, call: _Call) -> StockPath:
+    def _full_path(self, call: _StockCall) -> StockPath:
         path = stock.fit_path(call.data, call.options)
         if self._task.settings.thresh is None and len(path.lambdas) > 2:
             return path
@@ -130,7 +130,7 @@ class StockEngine(PythonEngine):
                 return CrossValidation(call.literal(result.path), result.curve.cvm, result.curve.cvsd)
         return self._on_one_grid(call, folds)
 
-    def _on_one_grid(self, call: _Call, folds: Ints) -> CrossValidation:
+    def _on_one_grid(self, call: _StockCall, folds: Ints) -> CrossValidation:
         path = self._full_path(call)
         share = self._task.design.share
         sums = []

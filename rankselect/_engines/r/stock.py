@@ -11,13 +11,13 @@ import numpy as np
 from rankselect._engines.r import bridge
 from rankselect._engines.stock import (
     CvOptions,
-    Measure,
     RelaxedCurves,
     StockCurve,
     StockCv,
     StockData,
     StockOptions,
     StockPath,
+    TypeMeasure,
     chosen_positions,
 )
 from rankselect._errors import EngineError
@@ -63,7 +63,7 @@ def _read_path(values: Iterator[Floats], relax: bool) -> StockPath:
     return path
 
 
-def _read_curve(values: Iterator[Floats], measure: Measure, outputs: int, n: int) -> StockCurve:
+def _read_curve(values: Iterator[Floats], measure: TypeMeasure, outputs: int, n: int) -> StockCurve:
     lambdas, cvm, cvsd, nzero, flat = (next(values) for _ in range(5))
     held_out = None
     if len(flat):
@@ -83,7 +83,7 @@ def cross_validate(data: StockData, options: StockOptions, plan: CvOptions) -> S
         arguments["alignment"] = "fraction"
     values = iter(bridge.call("scripted_cv_glmnet", **arguments))
     path = _read_path(values, options.relax)
-    measure = get_args(Measure)[int(next(values)[0]) - 1]
+    measure = get_args(TypeMeasure)[int(next(values)[0]) - 1]
     shape = (len(path.intercepts), len(data.y))
     cv = StockCv(path, measure, _read_curve(values, measure, *shape))
     if not options.relax:

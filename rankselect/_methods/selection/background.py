@@ -23,7 +23,7 @@ _MOST_PLAIN = 25
 _ROWS_A_SIGNAL = 8
 _ROUNDS = 3
 
-_Fitter = Callable[[Floats], Correlation]
+_CorrelationFitter = Callable[[Floats], Correlation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +99,7 @@ def with_response(terms: Floats, scores: Floats) -> Floats:
     return np.vstack([orthonormal(terms.T).T, scores])
 
 
-def _correlation_fitter(space: Workspace) -> _Fitter:
+def _correlation_fitter(space: Workspace) -> _CorrelationFitter:
     time = space.rows.structure.time
     if time is not None:
         from rankselect._methods.selection.serial import likeliest_serial
@@ -110,7 +110,7 @@ def _correlation_fitter(space: Workspace) -> _Fitter:
     return partial(likeliest_related, spectra(space))
 
 
-def _with_correlation(plain: Background, likeliest: _Fitter, scores: Floats, signals: Ints) -> Background:
+def _with_correlation(plain: Background, likeliest: _CorrelationFitter, scores: Floats, signals: Ints) -> Background:
     space = plain.space
     terms = np.vstack([plain.terms.vectors, space.design.scaled(signals, space.task.intercept).T])
     return replace(plain, correlation=likeliest(with_response(terms, scores)))

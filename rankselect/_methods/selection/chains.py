@@ -97,7 +97,7 @@ class _Walker:
         self.chain.scalars[[EMPTY_SWEEPS, SWEEPS]] = 0
 
 
-class _Pair:
+class _ChainPair:
     """Two chains, which spend most of their visits on the columns that they have found likeliest so far."""
 
     def __init__(self, background: Background, pool: Pool, model: Model, scores: Floats) -> None:
@@ -144,7 +144,7 @@ def _stacked(draws: list[Ints]) -> Ints:
 def sample(background: Background, pool: Pool, scores: Floats) -> Samples:
     """`scores` have a variance of about 1."""
     model = new_model(background, pool, scores)
-    pair = _Pair(background, pool, model, scores)
+    pair = _ChainPair(background, pool, model, scores)
     pair.warm_up()
     rounds = list(_ROUNDS)
     if model.x.size > _MANY_CELLS:

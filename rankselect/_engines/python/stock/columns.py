@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rankselect._engines.stock import Predictors, StockOptions
+from rankselect._engines.stock import StockMatrix, StockOptions
 from rankselect._kernels import stock_filling
 from rankselect._kernels.stock_state import DENSE, LANES, SPARSE, Columns
 from rankselect._types import Floats, Ints
@@ -88,7 +88,7 @@ def dense_columns(
     return columns, Scaling.of(means, variances, options)
 
 
-def sparse_columns(x: Predictors, rows: Ints, share: Floats, options: StockOptions) -> tuple[Columns, Scaling]:
+def sparse_columns(x: StockMatrix, rows: Ints, share: Floats, options: StockOptions) -> tuple[Columns, Scaling]:
     x = x[rows]
     p = x.shape[1]
     owners = np.repeat(np.arange(p), np.diff(x.indptr))

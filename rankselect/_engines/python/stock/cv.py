@@ -14,10 +14,10 @@ from rankselect._engines.python.stock.path import path_from
 from rankselect._engines.python.stock.start import FAMILIES, row_weights
 from rankselect._engines.stock import (
     CvOptions,
-    Predictors,
     StockCurve,
     StockCv,
     StockData,
+    StockMatrix,
     StockOptions,
     StockPath,
     chosen_positions,
@@ -65,7 +65,7 @@ def _feasible(plan: CvOptions) -> CvOptions:
     return plan
 
 
-def _products(x: Predictors, rows: Ints, path: StockPath, keep_ties: bool) -> Floats:
+def _products(x: StockMatrix, rows: Ints, path: StockPath, keep_ties: bool) -> Floats:
     if sparse.issparse(x):
         return np.asarray(x[:, path.columns][rows] @ path.coefs[0])
     block = x[rows].take(path.columns, axis=1)
@@ -74,7 +74,7 @@ def _products(x: Predictors, rows: Ints, path: StockPath, keep_ties: bool) -> Fl
     return np.asarray(block @ path.coefs[0])
 
 
-class _Folds:
+class _FoldFits:
     def __init__(self, data: StockData, options: StockOptions, plan: CvOptions) -> None:
         self.data = data
         self.options = options
@@ -137,7 +137,7 @@ class _Folds:
 def cross_validate(data: StockData, options: StockOptions, plan: CvOptions) -> StockCv:
     """What `cv.glmnet` returns."""
     plan = _feasible(plan)
-    folds = _Folds(data, options, plan)
+    folds = _FoldFits(data, options, plan)
     path = folds.path
     scored = folds.score_all()
     scores = np.concatenate([fold.scores for fold in scored])

@@ -3,20 +3,20 @@
 import numpy as np
 from scipy.special import expit, xlogy
 
-from rankselect._engines.stock import Measure
+from rankselect._engines.stock import TypeMeasure
 from rankselect._types import Floats
 
 _LARGEST_LINK = float(np.log(1 / 1e-5 - 1))  # in the deviance, a probability stays 1e-5 from 0 and 1
 
 
-def gaussian_losses(y: Floats, link: Floats, measure: Measure) -> Floats:
+def gaussian_losses(y: Floats, link: Floats, measure: TypeMeasure) -> Floats:
     errors = link - y[:, None]
     if measure == "mae":
         return np.abs(errors, out=errors)
     return np.square(errors, out=errors)
 
 
-def binomial_losses(counts: Floats, link: Floats, measure: Measure) -> Floats:
+def binomial_losses(counts: Floats, link: Floats, measure: TypeMeasure) -> Floats:
     """The squared and absolute errors add up both classes, so they are twice the usual ones."""
     trials = counts.sum(axis=1, keepdims=True)
     shares = np.divide(counts, trials, out=np.zeros(counts.shape), where=trials > 0)

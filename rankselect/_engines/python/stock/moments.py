@@ -18,7 +18,7 @@ def is_tall(n: int, p: int) -> bool:
     return p <= 2000 and n >= 4 * p
 
 
-class Moments:
+class RowProducts:
     """The weighted products of X's columns, y and a constant, over some rows."""
 
     def __init__(self, x: Floats, y: Floats, weights: Floats, rows: Ints) -> None:
@@ -61,5 +61,5 @@ class Moments:
                 covariances[j, :] = 0
                 covariances[:, j] = 0
             elif len(left_out):
-                return Moments(self._x, self._y, self._weights, rows).over(rows, left_out[:0])
+                return RowProducts(self._x, self._y, self._weights, rows).over(rows, left_out[:0])
         return self._origin + shifts, covariances

@@ -24,7 +24,7 @@ def path_cut_short(step: int, limit: str, value: int) -> str:
     return f"The path went over {limit}={value:,} at lambda number {step}, so it holds only the larger lambdas."
 
 
-class _Run:
+class _PathRun:
     def __init__(self, start: Start, options: StockOptions) -> None:
         self.start = start
         self.options = options
@@ -119,7 +119,7 @@ class _Run:
 
 
 def path_from(start: Start, n: int, options: StockOptions) -> StockPath:
-    run = _Run(start, options)
+    run = _PathRun(start, options)
     if options.lambdas is None:
         return run.path(run.follow_own_grid(n))
     run.follow(options.lambdas / start.y_unit)

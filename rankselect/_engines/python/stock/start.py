@@ -15,7 +15,7 @@ from rankselect._engines.python.stock.columns import (
     padded_rows,
     sparse_columns,
 )
-from rankselect._engines.python.stock.moments import Moments, is_tall
+from rankselect._engines.python.stock.moments import RowProducts, is_tall
 from rankselect._engines.stock import StockData, StockOptions
 from rankselect._errors import RankSelectError
 from rankselect._kernels.stock_state import GRAM, Columns, Outcomes
@@ -54,7 +54,7 @@ class Gaussian:
             self._y = data.y - data.offset
         self._moments = None
         if isinstance(data.x, np.ndarray) and is_tall(*data.x.shape):
-            self._moments = Moments(data.x, self._y, self._weights, np.arange(len(data.y)))
+            self._moments = RowProducts(data.x, self._y, self._weights, np.arange(len(data.y)))
 
     def start(self, rows: Ints, left_out: Ints) -> Start:
         total = self._weights[rows].sum()
