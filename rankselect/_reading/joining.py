@@ -18,6 +18,7 @@ from rankselect._reading.tables import KeyedTable
 Keys = Mapping[str, list[str]]
 
 _WHOLE_NUMBER = re.compile(r"\A0*(0|[1-9]\d*)(?:\.0+)?\Z")
+_NUMBERED_COLUMN = re.compile(r"x\d+")
 _BY_POSITION = "If the rows are in the same order, join them with by_position=True (--by-position)."
 
 
@@ -211,6 +212,12 @@ def join(own: pd.DataFrame, keys: Keys, other: KeyedTable, roles: Roles, *, by_p
             f"The table has {len(own):,} rows and the second file {len(other.frame):,}, so they cannot be joined by "
             "position."
         )
+    added = added.set_axis(own.index)
     for name in added.columns.intersection(own.columns):
+        if _NUMBERED_COLUMN.fullmatch(name) and not added[name].equals(own[name]):
+            raise RankSelectError(
+                f"Two files have different columns called {quoted(name)}, as files with no header do. "
+                "Give one of them a header with other names."
+            )
         notify(column_replaced(name))
-    return added.set_axis(own.index)
+    return added

@@ -78,7 +78,8 @@ def test_a_second_file_with_no_header(columns):
 def test_flags_reach_the_second_file(run, tmp_path):
     (tmp_path / "y.txt").write_text("made!today\n" + "".join(f"{row % 7}!s{row}\n" for row in range(60)))
     flags = "--metadata-sep ! --metadata-skip 1 --metadata-no-header"
-    status, _, said = run(f"fit data.csv --drop y --metadata y.txt --response x1 {flags}")
+    (tmp_path / "g.csv").write_text("id,g,h\n" + "".join(f"s{row},{row % 7},{row % 9}\n" for row in range(60)))
+    status, _, said = run(f"fit g.csv --metadata y.txt --response x1 {flags}")
     assert status == 0 and "Matched 60 of 60" in said
     assert "need a second file" in run("fit data.csv --response y --metadata-sep ,")[2]
 
@@ -93,3 +94,12 @@ def test_a_table_knows_its_files():
     first, second, _ = PAIRS["id last"]
     checksums = [entry["sha256"] for entry in joined(first, second).attrs["rankselect_files"]]
     assert checksums == [hashlib.sha256(text.encode()).hexdigest() for text in (first, second)]
+
+
+def test_a_numbered_column_does_not_replace_another_files(run, tmp_path):
+    (tmp_path / "y.txt").write_text("".join(f"s{row} {row % 7}\n" for row in range(60)))
+    (tmp_path / "c.txt").write_text("".join(f"s{row} {row % 9}\n" for row in range(60)))
+    (tmp_path / "g.csv").write_text("id,g\n" + "".join(f"s{row},{row % 5}\n" for row in range(60)))
+    status, _, said = run("fit g.csv --metadata y.txt --covariate-file c.txt --response x2")
+    assert status == 2 and "different columns called 'x2'" in said
+    assert joined("id,x1\na,1\nb,2\n", "id,x1\nb,2\na,1\n")["x1"].tolist() == [1, 2]
