@@ -40,6 +40,16 @@ class Merit(NamedTuple):
     is_namesake: bool
 
 
+class Candidate(NamedTuple):
+    """A key of each file, by its name and its ids."""
+
+    merit: Merit
+    own_name: str
+    name: str
+    own: list[str]
+    ids: list[str]
+
+
 @note_kind()
 def joined_by_id(key: str, rows: int, lacking: list[str], spare: list[str], repeated: bool) -> str:
     text = f"Matched {rows - len(lacking):,} of {counted(rows, 'row')} to the second file by id"
@@ -149,6 +159,24 @@ def _check_row_numbers(own: list[str], name: str, ids: list[str]) -> None:
         notify(joined_by_row_number())
 
 
+def _partners(pair: Candidate) -> list[int | None]:
+    """The second file's row for each row of the first."""
+    rows = {cell: row for row, cell in enumerate(_as_numbers(pair.ids)) if cell}
+    return list(map(rows.get, _as_numbers(pair.own)))
+
+
+def _check_unrivalled(best: Candidate, ranked: list[Candidate]) -> None:
+    """Stop if other columns match as well, and would pair the rows otherwise."""
+    for rival in ranked:
+        is_as_good = rival is not best and rival.merit == best.merit and len(set(rival.ids)) == len(rival.ids)
+        if is_as_good and _partners(rival) != _partners(best):
+            raise RankSelectError(
+                f"The files match as well by {quoted(best.own_name)} and {quoted(best.name)} as by "
+                f"{quoted(rival.own_name)} and {quoted(rival.name)}, but these pair the rows differently. "
+                "Name the columns to join by (--id, --metadata-id)."
+            )
+
+
 def _best_keys(first: Keys, second: Keys, *, guess: bool) -> KeyPair:
     if first.keys() == second.keys() == {"FID", "IID"}:
         return KeyPair("FID and IID", pd.Index(_people(first)), pd.Index(_people(second)))
@@ -160,8 +188,11 @@ def _best_keys(first: Keys, second: Keys, *, guess: bool) -> KeyPair:
         needs_namesake = own_name != next(iter(first)) and _could_be_amounts(own_name, own)
         for name, ids, plain_ids in candidates:
             if not needs_namesake or folded(own_name) == folded(name):
-                ranked.append((_merit(own_name, plain_own, name, plain_ids), name, own, ids))
-    merit, name, own, ids = max(ranked, key=lambda each: each[0])
+                merit = _merit(own_name, plain_own, name, plain_ids)
+                ranked.append(Candidate(merit, own_name, name, own, ids))
+    best = max(ranked, key=lambda each: each.merit)
+    _check_unrivalled(best, ranked)
+    merit, _, name, own, ids = best
     if merit.matches and not merit.shares_ids:
         _check_row_numbers(plain(own), name, plain(ids))
     respelt = _spelt_alike(own, ids) if plain is _as_numbers else ids

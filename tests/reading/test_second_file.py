@@ -103,3 +103,13 @@ def test_a_numbered_column_does_not_replace_another_files(run, tmp_path):
     status, _, said = run("fit g.csv --metadata y.txt --covariate-file c.txt --response x2")
     assert status == 2 and "different columns called 'x2'" in said
     assert joined("id,x1\na,1\nb,2\n", "id,x1\nb,2\na,1\n")["x1"].tolist() == [1, 2]
+
+
+def test_keys_that_match_equally_must_pair_the_rows_alike():
+    first = X.to_csv(index=False)
+    twins = Y[["sample", "y"]].rename(columns={"sample": "name"})
+    twins.insert(0, "twin", np.roll(twins["name"], 1))
+    with pytest.raises(rs.RankSelectError, match="'sample' and 'twin' as by 'sample' and 'name'.*--metadata-id"):
+        joined(first, twins.to_csv(index=False))
+    assert joined(first, twins.to_csv(index=False), metadata_id="name")["y"].tolist() == Y["y"].tolist()
+    assert joined(first, twins.assign(twin=twins["name"]).to_csv(index=False))["y"].tolist() == Y["y"].tolist()
