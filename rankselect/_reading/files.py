@@ -8,7 +8,7 @@ import pandas as pd
 from rankselect._data.genotypes import Genotypes
 from rankselect._data.names import as_names, find_column, folded
 from rankselect._data.predictors import JOINED, LOGICAL, NOTES, READING
-from rankselect._errors import RankSelectError, listing
+from rankselect._errors import RankSelectError, listing, quoted
 from rankselect._notes import Note, NoteLog, notify
 from rankselect._provenance import FILES, FileEntry
 from rankselect._reading import frames, pruning, sources
@@ -108,6 +108,16 @@ def _check_same_columns(first: KeyedTable, other: KeyedTable) -> None:
         raise RankSelectError(f"Its columns differ from the first file's in {listing(odd)}.")
 
 
+def _check_same_units(tables: list[KeyedTable]) -> None:
+    units: dict[str, str] = {}
+    for table in tables:
+        for name, unit in table.frame.attrs.get(READING, {}).get("units", {}).items():
+            if units.setdefault(name, unit) != unit:
+                raise RankSelectError(
+                    f"Column {quoted(name)} is in {unit} here, and in {units[name]} in an earlier file."
+                )
+
+
 def _stacked(tables: list[KeyedTable]) -> KeyedTable:
     frame = pd.concat([table.frame for table in tables], join="inner")
     categorical = {name for table in tables for name in table.frame.select_dtypes("category")}
@@ -140,6 +150,7 @@ def read_files(files: Any, form: Format, roles: Roles, *, is_second: bool = Fals
                 tables.append(_table(content, form, roles))
                 if len(tables) > 1:
                     _check_same_columns(tables[0], tables[-1])
+                    _check_same_units(tables)
             except RankSelectError as error:
                 raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}") from error
         if not tables:

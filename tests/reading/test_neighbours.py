@@ -211,3 +211,12 @@ def test_sequences_that_r_stores_compactly_are_whole(tmp_path):
     assert parts["a"].integers().tolist() == [4, 3, 2, 1]
     assert parts["b"].texts() == ["4", "3", "2", "1"]
     assert rs.read_table(path)["c"].tolist() == ["1", "2", "3", "4"]
+
+
+def test_stacked_files_have_one_unit_for_a_column():
+    def stacked(*units):
+        return rs.read_table([io.StringIO(f"y,dose\n1,5{unit}\n3,7{unit}\n") for unit in units])
+
+    assert stacked(" mg", "", " mg")["dose"].tolist() == [5, 7] * 3
+    with pytest.raises(rs.RankSelectError, match="'dose' is in g here, and in mg in an earlier file"):
+        stacked("", " mg", " g")
