@@ -45,6 +45,10 @@ _UNREAD = {
     rb"[-+]?[\d.]+( \d+:[-+\d.e]+){2}": "in LIBSVM's format. Load it with sklearn.datasets.load_svmlight_file",
     rb'\[?\s*\{\s*"[^"]*"\s*:': "JSON. Pass pandas.read_json(FILE) as X, or save it as CSV",
     rb"(?i)\s*<(!doctype html|html|\?xml)": "a web page or XML. If you downloaded it, fetch the raw file instead",
+    rb"(?i)\s*<table[\s>]": "an HTML table. Pass pandas.read_html(FILE)[0] as X, or save it as CSV",
+    rb"(?i)(%[^\n]*\n|\s)*+@relation\s": "an ARFF file. Load it with scipy.io.arff.loadarff",
+    rb"(?s)PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file. Save it as .xlsx or CSV",
+    rb"(?s).{40}ASCII SPSS PORT FILE": "an SPSS portable file. Save it as .sav, or load it with pyreadstat.read_por",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the file itself with git lfs pull",
     rb"%%MatrixMarket": "a Matrix Market file. In Python, pass scipy.io.mmread(FILE) as X, with samples in rows. "
     f"If it is from 10x Genomics: {by_scanpy('read_10x_mtx(FOLDER)')}",

@@ -196,6 +196,10 @@ class TestTransposed:
         ("<!DOCTYPE html>\n<html>\n</html>\n", "web page"),
         ("version https://git-lfs.github.com/spec/v1\noid sha256:abc\nsize 12\n", "Git LFS"),
         ("1 1:0.5 2:0.1\n0 1:0.2 2:0.3\n", "LIBSVM"),
+        ('<table border="1">\n<tr><td>1</td></tr>\n</table>\n', "HTML table"),
+        ("% iris\n\n@RELATION iris\n@attribute a numeric\n@attribute b numeric\n@data\n1,2\n3,4\n", "ARFF"),
+        ("PK\x03\x04" + "\0" * 26 + "mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "OpenDocument"),
+        (" " * 40 + "ASCII SPSS PORT FILE\n", "SPSS portable"),
     ],
 )
 def test_text_that_is_no_table_is_named(text, name):
