@@ -81,13 +81,18 @@ def _turned(body: Body, layout: VariableLayout) -> Sheet:
     check_size(len(columns), body.most_rows, copies=1)
     numbers = np.empty((body.most_rows + 1, len(columns)))
     numbers[0] = np.nan
-    for _, row in body.rows(layout):
+    for line, row in body.rows(layout):
         if isinstance(row, RunOfVariables):
             numbers[len(names) :][: len(row.names)] = row.numbers
             names += row.names
             continue
         name = tidy(row[layout.name_column])
         cells = [row[column] for column in columns]
+        if not name and any(map(tidy, cells)):
+            raise RankSelectError(
+                f"The variable on line {line} has values but no name. Give it one. If it is a row of units under the "
+                "header, use --header-rows 2."
+            )
         with_words = set[int]()
         own_doubts: dict[str, set[int]] = {}
         values = row_values(cells, layout.notation, with_words, own_doubts)

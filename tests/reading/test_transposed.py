@@ -117,3 +117,10 @@ def test_a_decimal_comma_that_shows_late():
 def test_a_missing_code_matches_by_value(transpose):
     table = rs.read_table(io.StringIO("id,a,b\ng,-9.0,1\nh,2,-9.00\n"), transpose=transpose, na="-9")
     np.testing.assert_array_equal(table.isna(), np.eye(2))
+
+
+def test_a_variable_with_no_name_is_refused_by_its_line():
+    text = "gene,S1,S2,S3\n,mg,mg,mg\na,1,2,3\nb,4,5,7\n"
+    with pytest.raises(rs.RankSelectError, match="line 2 has values but no name.*--header-rows 2"):
+        rs.read_table(io.StringIO(text), transpose=True)
+    assert list(rs.read_table(io.StringIO(text), transpose=True, header_rows=2).columns) == ["a", "b"]
