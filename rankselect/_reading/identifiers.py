@@ -59,6 +59,10 @@ def with_factors(frame: pd.DataFrame, groups: list[str], roles: Roles) -> pd.Dat
     return frame.astype(dict.fromkeys(factors, "category")) if factors else frame
 
 
+def is_counter(ids: list[str]) -> bool:
+    return ids[0] in ("0", "1") and all(cell == str(int(ids[0]) + row) for row, cell in enumerate(ids))
+
+
 def _counts_rows(values: np.ndarray) -> bool:
     return len(values) > 2 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 

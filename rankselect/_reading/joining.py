@@ -10,7 +10,7 @@ from rankselect._data.names import folded, is_id_name
 from rankselect._data.predictors import READING
 from rankselect._errors import RankSelectError, counted, listing, quoted
 from rankselect._notes import note_kind, notify
-from rankselect._reading.identifiers import SAVED_INDEX
+from rankselect._reading.identifiers import SAVED_INDEX, is_counter
 from rankselect._reading.layout import ROW_NAME, Roles
 from rankselect._reading.sample_columns import sample_name
 from rankselect._reading.tables import KeyedTable
@@ -117,10 +117,6 @@ def _spelt_alike(own: list[str], ids: list[str]) -> list[str]:
     return list(map(spellings.get, numbers, ids))
 
 
-def _is_counter(ids: list[str]) -> bool:
-    return ids[0] in ("0", "1") and all(cell == str(int(ids[0]) + row) for row, cell in enumerate(ids))
-
-
 def _is_row_numbers(name: str, ids: list[str]) -> bool:
     return SAVED_INDEX.fullmatch(name) is not None and all(map(str.isdecimal, ids))
 
@@ -130,7 +126,7 @@ def _merit(own_name: str, own: list[str], name: str, ids: list[str]) -> Merit:
     matches = len(distinct.intersection(own) - {""})
     is_namesake = folded(own_name) == folded(name) and len(distinct) == len(ids)
     has_row_numbers = _is_row_numbers(own_name, own) or _is_row_numbers(name, ids)
-    counters = _is_counter(own) + _is_counter(ids)
+    counters = is_counter(own) + is_counter(ids)
     # Small whole numbers match a counter by chance, unless the names agree too.
     is_weak = has_row_numbers or counters == 2 or (counters == 1 and not is_namesake)
     return Merit(
@@ -148,9 +144,9 @@ def _could_be_amounts(name: str, ids: list[str]) -> bool:
 
 
 def _check_row_numbers(own: list[str], name: str, ids: list[str]) -> None:
-    if not _is_counter(own):
+    if not is_counter(own):
         return
-    if _is_counter(ids) and own[0] != ids[0]:
+    if is_counter(ids) and own[0] != ids[0]:
         raise RankSelectError(
             "The two files share no id but their row numbers, and one counts from 0 and the other from 1. "
             f"--id and --metadata-id name a better one. {_BY_POSITION}"

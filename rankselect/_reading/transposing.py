@@ -14,6 +14,7 @@ from rankselect._notes import note_kind, notify
 from rankselect._reading.bulk import RunOfVariables, VariableLayout
 from rankselect._reading.cells import Notation, is_word, shape, tidy
 from rankselect._reading.grid import BYTES_PER_TEXT_CELL, Body, sample_size
+from rankselect._reading.identifiers import SAVED_INDEX, is_counter
 from rankselect._reading.layout import Format, Roles
 from rankselect._reading.sample_columns import ANNOTATION_NAME, sample_columns, sample_name
 from rankselect._reading.sheet import Sheet, notation_of, row_values
@@ -40,12 +41,24 @@ def _descriptions(body: Body) -> dict[str, list[str]]:
     return found
 
 
+def _has_numbered_names(names: list[str], rows: list[list[str]]) -> bool:
+    """Whether saved row numbers stand before a column of labels, as R and pandas write a frame."""
+    if len(names) < 3 or not SAVED_INDEX.fullmatch(names[0]):
+        return False
+    labels = [cells[1] for cells in rows]
+    are_labels = all(map(is_word, labels)) and 2 * len(set(labels)) > len(labels)
+    return are_labels and is_counter([cells[0] for cells in rows]) and shape(names[1]) != shape(names[2])
+
+
 def _name_column(names: list[str], rows: list[list[str]]) -> int:
-    """The first, unless that is a sample or a chromosome, and a column at an edge has a heading such as "gene"."""
+    """The first, unless that is a row number, a sample or a chromosome, and another has the names."""
 
     def is_called_so(column: int) -> bool:
         return is_id_name(names[column]) or _VARIABLE_NAME.fullmatch(names[column]) is not None
 
+    if _has_numbered_names(names, rows):
+        notify(names_taken_from(names[1]))
+        return 1
     if not names[0] or is_called_so(0):
         return 0
     if ANNOTATION_NAME.fullmatch(names[0]) and len({cells[0] for cells in rows}) < len(rows):
@@ -155,6 +168,8 @@ def transposed(body: Body, form: Format, roles: Roles) -> Sheet:
         dropped -= {tidy(cells[name_column]) for _, cells in body.rows(None)}
     roles.dropped.update(map(folded, dropped))
     columns = [i for i, name in enumerate(body.names) if i != name_column and name not in dropped]
+    if name_column and SAVED_INDEX.fullmatch(body.names[0]) and 0 in columns:
+        columns.remove(0)
     columns = sample_columns(body.names, rows, columns, form, body.annotations)
     if not columns:
         raise RankSelectError("It has no column of samples.")

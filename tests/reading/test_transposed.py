@@ -124,3 +124,13 @@ def test_a_variable_with_no_name_is_refused_by_its_line():
     with pytest.raises(rs.RankSelectError, match="line 2 has values but no name.*--header-rows 2"):
         rs.read_table(io.StringIO(text), transpose=True)
     assert list(rs.read_table(io.StringIO(text), transpose=True, header_rows=2).columns) == ["a", "b"]
+
+
+@pytest.mark.parametrize("options", [{}, {"samples": "*"}, {"annotations": "length"}])
+def test_saved_row_numbers_do_not_name_the_variables(options):
+    frame = pd.DataFrame({"compound": ["urea", "lactate", "serine"], "S1": [1, 5, 2], "S2": [4, 9, 3]})
+    if "annotations" in options:
+        frame["length"] = 7
+    table = rs.read_table(io.StringIO(frame.to_csv()), transpose=True, **options)
+    assert table.T.to_dict("list") == {"S1": [1, 5, 2], "S2": [4, 9, 3]}
+    assert list(table.columns) == ["urea", "lactate", "serine"]
