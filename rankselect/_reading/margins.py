@@ -91,13 +91,23 @@ def header_position(sample: list[list[str]]) -> int:
     return position
 
 
+def _starts_with_an_id(first: str, below: list[str], ids: set[str]) -> bool:
+    """One id below it is proof beside a word. Numbers match by chance, so half of them must."""
+    known = ids.intersection(below) - {""}
+    is_proved = bool(known) if is_word(first) else 2 * len(known) > len(below)
+    return is_proved and (first in ids or shape(first) in map(shape, known))
+
+
 def starts_with_a_sample(sample: list[list[str]], first_keys: Mapping[str, list[str]]) -> bool:
-    """Whether a second file has no header: a column holds the first file's ids, from the first line on."""
+    """Whether a second file has no header: it holds the first file's ids, from the first line on."""
+    if first_keys.keys() == {"FID", "IID"}:  # neither need be distinct alone
+        people = set(map(":".join, zip(first_keys["FID"], first_keys["IID"], strict=True)))
+        pairs = [":".join(cells[:2]) for cells in sample]
+        if _starts_with_an_id(pairs[0], pairs[1:], people):
+            return True
     for ids in map(set, first_keys.values()):
         for place, cell in enumerate(sample[0][:_LOOKED_AT]):
-            known = ids.intersection(_column(sample[1:], place)) - {""}
-            holds_the_ids = 2 * len(known) >= len(sample)
-            if holds_the_ids and (cell in ids or shape(cell) in map(shape, known)):
+            if _starts_with_an_id(cell, _column(sample[1:], place), ids):
                 return True
     return False
 

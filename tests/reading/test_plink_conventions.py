@@ -155,3 +155,13 @@ def test_several_filesets_by_command(chromosomes, run, tmp_path):
     assert run("predict m.json chr1.bed chr2.bed chr0.bed")[1] == run("predict m.json whole.bed")[1] != ""
     (tmp_path / "chr1.fam").write_text((tmp_path / "chr1.fam").read_text().replace("p7", "q7"))
     assert "people in chr1.fam differ" in run(f"fit chr0.bed chr1.bed {flags}")[2]
+
+
+@pytest.mark.parametrize("family", ["F{}", "{}"])
+def test_no_header_where_people_are_numbered_within_families(family, tmp_path):
+    people = [f"{family.format(row // 3 + 1)} {row % 3 + 1}" for row in range(30)]
+    study = write_plink(tmp_path / "trios", np.tile(CALLS, (6, 1)))
+    (tmp_path / "trios.fam").write_text("".join(f"{person} 0 0 1 1\n" for person in people))
+    lines = [f"{person} {row}.5\n" for row, person in enumerate(people)]
+    table = rs.read_plink(study, metadata=io.StringIO("".join(reversed(lines)))).table
+    np.testing.assert_array_equal(table["x3"], np.arange(30) + 0.5)

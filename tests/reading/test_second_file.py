@@ -113,3 +113,8 @@ def test_keys_that_match_equally_must_pair_the_rows_alike():
         joined(first, twins.to_csv(index=False))
     assert joined(first, twins.to_csv(index=False), metadata_id="name")["y"].tolist() == Y["y"].tolist()
     assert joined(first, twins.assign(twin=twins["name"]).to_csv(index=False))["y"].tolist() == Y["y"].tolist()
+
+
+def test_a_file_with_no_header_may_hold_many_more_samples():
+    second = "".join(f"S{row},{row}.5\n" for row in range(50))
+    assert joined(X.to_csv(index=False), second)["x2"].tolist() == [row + 0.5 for row in range(8)]
