@@ -26,11 +26,25 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")  # the less likely one is to stand insi
 _NAMED_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 _QUOTED_CELL = re.compile(rb'(?<![^\t;,| \r\n])(?:"[^"]*")+')
+_LINE_BREAK = re.compile(r"\r\n?|\n")
 _LAST_LINES = 40
 _BLOCK_BYTES = 2**22
 _FEW_BYTES = 2**16  # up to here, a call of pandas costs more than it saves
 _EDGE_LINES = 8
 _END = "\ue000end"  # a last line of our own, which an unclosed quote would swallow
+
+
+def _check_no_rows_inside(cells: list[str], separator: str, line: int) -> None:
+    """A stray quote runs on to the next one in its column, so the cell holds a row's separators for each line."""
+    if separator != "\t" or len(cells) < 3:  # prose has the other separators too
+        return
+    for cell in cells:
+        breaks = len(_LINE_BREAK.findall(cell))
+        if breaks and cell.count(separator) == breaks * (len(cells) - 1):
+            raise RankSelectError(
+                f"Line {line} has a quote that is not closed until line {line + breaks}, so whole rows would become "
+                "one cell. Remove the quote, or save the file with its cells quoted."
+            )
 
 
 def _split(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Row]:
@@ -44,8 +58,11 @@ def _split(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Ro
                 return
             if cells and cells[-1].endswith(_END):
                 raise csv.Error
+            next_line = first_line + reader.line_num
+            if next_line > line + 1:
+                _check_no_rows_inside(cells, separator, line)
             yield line, cells
-            line = first_line + reader.line_num
+            line = next_line
     except csv.Error as error:
         raise RankSelectError(f"Line {line} has a quote that is never closed, or a cell that is too long.") from error
 

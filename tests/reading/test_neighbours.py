@@ -224,3 +224,16 @@ def test_stacked_files_have_one_unit_for_a_column():
     assert stacked(" mg", "", " mg")["dose"].tolist() == [5, 7] * 3
     with pytest.raises(rs.RankSelectError, match="'dose' is in g here, and in mg in an earlier file"):
         stacked("", " mg", " g")
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+@pytest.mark.parametrize("notes", [['"big', "ok", '5"', "ok"], ['"', "ok", '"', "ok"]])
+def test_stray_quotes_do_not_swallow_rows(notes, transpose):
+    text = "id\tnote\tS1\tS2\n" + "".join(f"g{row}\t{note}\t{row}.5\t{row}\n" for row, note in enumerate(notes))
+    with pytest.raises(rs.RankSelectError, match="Line 2 has a quote that is not closed until line 4"):
+        read(text, transpose=transpose)
+
+
+def test_a_quoted_cell_may_hold_lines_and_separators():
+    note = "first; second\nthird; fourth"
+    assert read(csv(y=[1, 2, 3], x=[4, 2, 5], note=[note, "b", "b"]).replace(",", ";"))["note"].iloc[0] == note
