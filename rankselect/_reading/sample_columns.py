@@ -126,7 +126,8 @@ def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[i
     later = series.intersection(map(shape, names[lead + 1 :]))
 
     def describes(column: int) -> bool:
-        is_empty_second = column == 1 and not numbers[column] and not any(map(is_word, cells[column]))
+        is_empty = not numbers[column] and not any(map(is_word, cells[column]))
+        is_empty_second = is_empty and column == 1 and bool(series) and shape(names[1]) not in series
         is_leading = column <= lead and shape(names[column]) not in later
         return is_leading or column in text or is_empty_second or bool(ANNOTATION_NAME.fullmatch(names[column]))
 

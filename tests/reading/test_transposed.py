@@ -134,3 +134,10 @@ def test_saved_row_numbers_do_not_name_the_variables(options):
     table = rs.read_table(io.StringIO(frame.to_csv()), transpose=True, **options)
     assert table.T.to_dict("list") == {"S1": [1, 5, 2], "S2": [4, 9, 3]}
     assert list(table.columns) == ["urea", "lactate", "serine"]
+
+
+@pytest.mark.parametrize(
+    ("header", "count"), [("S1,S2,S3", 3), ("Ann,Bob,Cy", 3), ("A1-x,B2-y,C3-z", 3), ("Symbol,S2,S3", 2)]
+)
+def test_a_first_sample_that_starts_with_gaps_is_no_annotation(header, count):
+    assert len(rs.read_table(io.StringIO(f"gene,{header}\na,NA,2,3\nb,NA,5,7\n"), transpose=True)) == count
