@@ -30,6 +30,8 @@ _QUANTITY = (
     r"(?:intensity|ibaq|peptides|counts?|peak[\s._](?:area|height)|abundance|tpm|[fr]pkm|pval|signal|coverage)"
 )
 _OF_A_SAMPLE = re.compile(rf"(?i){_QUANTITY}[\s._:]+(.+)|(.+?)[\s._]+{_QUANTITY}")
+_STEM = re.compile(r"\D+(?=\d)")
+_MOST_SERIES = 6
 _MOST_LEADING = 20
 _FARTHEST_SAMPLE = 2.5  # times the usual distance from one sample to the nearest
 
@@ -50,11 +52,16 @@ def doubtful_samples_kept(names: list[str]) -> str:
     )
 
 
+def _as_flag_values(patterns: list[str]) -> str:
+    shown = " ".join(map(quoted, patterns[:_MOST_SERIES]))
+    return f"{shown} and so on" if len(patterns) > _MOST_SERIES else shown
+
+
 @note_kind()
-def odd_samples_kept(names: list[str], pattern: str) -> str:
+def odd_samples_kept(names: list[str], patterns: list[str]) -> str:
     return (
         f"Read as samples, though not named like the others: {listing(names)}. If they describe the rows, pick the "
-        f"samples with --samples {quoted(pattern)}."
+        f"samples with --samples {_as_flag_values(patterns)}."
     )
 
 
@@ -142,21 +149,44 @@ def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[i
     return found.difference(kept)
 
 
-def _check_unmixed(names: list[str]) -> None:
-    """Stop if the columns hold several quantities. Say so if a few are not named as the series of samples is."""
+def _series(names: list[str]) -> list[str]:
+    """A pattern for each stem that several names have before a number, as S* for S1 and S2."""
+    matches = filter(None, map(_STEM.match, dict.fromkeys(names)))
+    sizes = Counter(match[0] for match in matches)
+    return [f"{stem}*" for stem, size in sizes.items() if size > 1]
+
+
+def _unmatched(patterns: list[str], names: list[str]) -> list[str]:
+    for pattern in patterns:
+        names = [name for name, matches in zip(names, _matches(pattern, names), strict=True) if not matches]
+    return names
+
+
+def _check_one_quantity(names: list[str]) -> None:
     patterns = _quantities(names)
-    if patterns and not all(_matches(patterns[0], names)):
-        odd = [name for name, matches in zip(names, _matches(patterns[0], names), strict=True) if not matches]
-        others = f", or another of {listing(patterns[1:])}" if patterns[1:] else ""
-        raise RankSelectError(
-            f"Its columns mix samples with other things, such as {listing(odd, 3)}. Pick the samples with "
-            f"--samples {quoted(patterns[0])}{others}. --samples '*' takes every column."
-        )
-    stems = [re.split(r"\d", name, maxsplit=1)[0] for name in names]
-    stem, size = Counter(stems).most_common(1)[0]
-    odd = [name for name in names if not re.search(r"\d", name)]
-    if stem and odd and size + len(odd) == len(names) and size > 2 * len(odd):
-        notify(odd_samples_kept(odd, f"{stem}*"))
+    if not patterns or not _unmatched(patterns[:1], names):
+        return
+    # P-values stand beside the measurements, which may have only their samples' names.
+    measured = [pattern for pattern in patterns if "pval" not in pattern.lower()]
+    rest = _unmatched(patterns, names)
+    proposed = measured[:1] or _series(rest) or rest or patterns[:1]
+    odd = _unmatched(proposed, names)
+    choices = f", or another of {listing(measured[1:])}" if measured[1:] else ""
+    raise RankSelectError(
+        f"Its columns mix samples with other things, such as {listing(odd, 3)}. Pick the samples with "
+        f"--samples {_as_flag_values(proposed)}{choices}. --samples '*' takes every column."
+    )
+
+
+def _note_odd_names(names: list[str]) -> None:
+    """Say so if the samples are named in a few series, and some columns are in none."""
+    patterns = _series(names)
+    if not 0 < len(patterns) <= _MOST_SERIES:
+        return
+    odd = _unmatched(patterns, names)
+    in_series = len(names) - len(odd)
+    if odd and in_series > 2 and len(odd) <= max(_MOST_LEADING, in_series / 2):
+        notify(odd_samples_kept(odd, patterns))
 
 
 def sample_columns(
@@ -173,7 +203,8 @@ def sample_columns(
         if left_out:
             notify(annotations_skipped([names[column] for column in sorted(left_out)]))
         if rest := [names[column] for column in columns if column not in left_out and names[column]]:
-            _check_unmixed(rest)
+            _check_one_quantity(rest)
+            _note_odd_names(rest)
     columns = [column for column in columns if column not in left_out]
     if form.samples is None:
         return columns

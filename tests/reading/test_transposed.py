@@ -1,6 +1,9 @@
 """Tables with variables in rows: which columns are samples, and that the quick way reads as the careful one."""
 
 import io
+import re
+import shlex
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -141,3 +144,19 @@ def test_saved_row_numbers_do_not_name_the_variables(options):
 )
 def test_a_first_sample_that_starts_with_gaps_is_no_annotation(header, count):
     assert len(rs.read_table(io.StringIO(f"gene,{header}\na,NA,2,3\nb,NA,5,7\n"), transpose=True)) == count
+
+
+@pytest.mark.parametrize(
+    ("header", "patterns"),
+    [
+        ("S1,S2,S3,S4,baseMean,log2FoldChange,lfcSE,pvalue,padj", "'S*'"),
+        ("mzmed,rtmed,npeaks,ko15,ko16,wt15,wt16", "'ko*' 'wt*'"),
+        ("S1,Detection Pval,S2,Detection Pval,S3,Detection Pval,S4,Detection Pval", "'S*'"),
+    ],
+)
+def test_the_proposed_patterns_pick_the_samples(header, patterns):
+    text = f"gene,{header}\n" + "".join(f"g{row}" + f",{row}.5" * (header.count(",") + 1) + "\n" for row in range(3))
+    with pytest.raises((rs.RankSelectError, rs.RankSelectWarning), match=re.escape(f"--samples {patterns}.")):
+        with warnings.catch_warnings(action="error"):
+            rs.read_table(io.StringIO(text), transpose=True)
+    assert len(rs.read_table(io.StringIO(text), transpose=True, samples=shlex.split(patterns))) == 4
