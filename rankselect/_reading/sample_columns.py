@@ -32,6 +32,7 @@ _QUANTITY = (
 _OF_A_SAMPLE = re.compile(rf"(?i){_QUANTITY}[\s._:]+(.+)|(.+?)[\s._]+{_QUANTITY}")
 _STEM = re.compile(r"\D+(?=\d)")
 _MOST_SERIES = 6
+_MOST_SHOWN = 12
 _MOST_LEADING = 20
 _FARTHEST_SAMPLE = 2.5  # times the usual distance from one sample to the nearest
 
@@ -53,8 +54,8 @@ def doubtful_samples_kept(names: list[str]) -> str:
 
 
 def _as_flag_values(patterns: list[str]) -> str:
-    shown = " ".join(map(quoted, patterns[:_MOST_SERIES]))
-    return f"{shown} and so on" if len(patterns) > _MOST_SERIES else shown
+    shown = " ".join(map(quoted, patterns[:_MOST_SHOWN]))
+    return f"{shown} and so on" if len(patterns) > _MOST_SHOWN else shown
 
 
 @note_kind()
@@ -149,11 +150,22 @@ def _likely_annotations(names: list[str], rows: list[list[str]], columns: list[i
     return found.difference(kept)
 
 
-def _series(names: list[str]) -> list[str]:
-    """A pattern for each stem that several names have before a number, as S* for S1 and S2."""
+def _stems(names: list[str]) -> list[str]:
+    """What several names have before a number, as S1 and S2 have S."""
     matches = filter(None, map(_STEM.match, dict.fromkeys(names)))
     sizes = Counter(match[0] for match in matches)
-    return [f"{stem}*" for stem, size in sizes.items() if size > 1]
+    return [stem for stem, size in sizes.items() if size > 1]
+
+
+def _series(stems: list[str], header: list[str]) -> list[str]:
+    """Patterns for these series. S* would take a column called stat too, so there it is S1*, S2* and so on."""
+    patterns = []
+    for stem in stems:
+        taken = compress(header, _matches(f"{stem}*", header))
+        following = sorted({name[len(stem) :][:1] for name in taken})
+        digits = list(filter(str.isdecimal, following))
+        patterns += [f"{stem}*"] if digits == following else [f"{stem}{digit}*" for digit in digits]
+    return patterns
 
 
 def _unmatched(patterns: list[str], names: list[str]) -> list[str]:
@@ -162,14 +174,14 @@ def _unmatched(patterns: list[str], names: list[str]) -> list[str]:
     return names
 
 
-def _check_one_quantity(names: list[str]) -> None:
+def _check_one_quantity(names: list[str], header: list[str]) -> None:
     patterns = _quantities(names)
     if not patterns or not _unmatched(patterns[:1], names):
         return
     # P-values stand beside the measurements, which may have only their samples' names.
     measured = [pattern for pattern in patterns if "pval" not in pattern.lower()]
     rest = _unmatched(patterns, names)
-    proposed = measured[:1] or _series(rest) or rest or patterns[:1]
+    proposed = measured[:1] or _series(_stems(rest), header) or rest or patterns[:1]
     odd = _unmatched(proposed, names)
     choices = f", or another of {listing(measured[1:])}" if measured[1:] else ""
     raise RankSelectError(
@@ -178,11 +190,12 @@ def _check_one_quantity(names: list[str]) -> None:
     )
 
 
-def _note_odd_names(names: list[str]) -> None:
+def _note_odd_names(names: list[str], header: list[str]) -> None:
     """Say so if the samples are named in a few series, and some columns are in none."""
-    patterns = _series(names)
-    if not 0 < len(patterns) <= _MOST_SERIES:
+    stems = _stems(names)
+    if not 0 < len(stems) <= _MOST_SERIES:
         return
+    patterns = _series(stems, header)
     odd = _unmatched(patterns, names)
     in_series = len(names) - len(odd)
     if odd and in_series > 2 and len(odd) <= max(_MOST_LEADING, in_series / 2):
@@ -203,8 +216,8 @@ def sample_columns(
         if left_out:
             notify(annotations_skipped([names[column] for column in sorted(left_out)]))
         if rest := [names[column] for column in columns if column not in left_out and names[column]]:
-            _check_one_quantity(rest)
-            _note_odd_names(rest)
+            _check_one_quantity(rest, names[1:])
+            _note_odd_names(rest, names[1:])
     columns = [column for column in columns if column not in left_out]
     if form.samples is None:
         return columns

@@ -109,7 +109,7 @@ def test_keys_that_match_equally_must_pair_the_rows_alike():
     first = X.to_csv(index=False)
     twins = Y[["sample", "y"]].rename(columns={"sample": "name"})
     twins.insert(0, "twin", np.roll(twins["name"], 1))
-    with pytest.raises(rs.RankSelectError, match="'sample' and 'twin' as by 'sample' and 'name'.*--metadata-id"):
+    with pytest.raises(rs.RankSelectError, match=r"'sample' and 'twin' as by 'sample' and 'name'.*--metadata-id"):
         joined(first, twins.to_csv(index=False))
     assert joined(first, twins.to_csv(index=False), metadata_id="name")["y"].tolist() == Y["y"].tolist()
     assert joined(first, twins.assign(twin=twins["name"]).to_csv(index=False))["y"].tolist() == Y["y"].tolist()

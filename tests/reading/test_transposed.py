@@ -124,7 +124,7 @@ def test_a_missing_code_matches_by_value(transpose):
 
 def test_a_variable_with_no_name_is_refused_by_its_line():
     text = "gene,S1,S2,S3\n,mg,mg,mg\na,1,2,3\nb,4,5,7\n"
-    with pytest.raises(rs.RankSelectError, match="line 2 has values but no name.*--header-rows 2"):
+    with pytest.raises(rs.RankSelectError, match=r"line 2 has values but no name.*--header-rows 2"):
         rs.read_table(io.StringIO(text), transpose=True)
     assert list(rs.read_table(io.StringIO(text), transpose=True, header_rows=2).columns) == ["a", "b"]
 
@@ -150,13 +150,14 @@ def test_a_first_sample_that_starts_with_gaps_is_no_annotation(header, count):
     ("header", "patterns"),
     [
         ("S1,S2,S3,S4,baseMean,log2FoldChange,lfcSE,pvalue,padj", "'S*'"),
+        ("S01,S02,S11,S12,stat,pvalue", "'S0*' 'S1*'"),
         ("mzmed,rtmed,npeaks,ko15,ko16,wt15,wt16", "'ko*' 'wt*'"),
         ("S1,Detection Pval,S2,Detection Pval,S3,Detection Pval,S4,Detection Pval", "'S*'"),
     ],
 )
 def test_the_proposed_patterns_pick_the_samples(header, patterns):
     text = f"gene,{header}\n" + "".join(f"g{row}" + f",{row}.5" * (header.count(",") + 1) + "\n" for row in range(3))
-    with pytest.raises((rs.RankSelectError, rs.RankSelectWarning), match=re.escape(f"--samples {patterns}.")):
-        with warnings.catch_warnings(action="error"):
-            rs.read_table(io.StringIO(text), transpose=True)
+    said = pytest.raises((rs.RankSelectError, rs.RankSelectWarning), match=re.escape(f"--samples {patterns}."))
+    with said, warnings.catch_warnings(action="error"):
+        rs.read_table(io.StringIO(text), transpose=True)
     assert len(rs.read_table(io.StringIO(text), transpose=True, samples=shlex.split(patterns))) == 4
