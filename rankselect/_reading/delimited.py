@@ -14,6 +14,7 @@ import numpy as np
 
 from rankselect._data.limits import check_size
 from rankselect._errors import RankSelectError, quoted
+from rankselect._notes import Note, note_kind, notify
 from rankselect._reading.bulk import VariableLayout, count_of, run_in
 from rankselect._reading.cells import is_word, looks_like_number
 from rankselect._reading.grid import Grid
@@ -34,17 +35,23 @@ _EDGE_LINES = 8
 _END = "\ue000end"  # a last line of our own, which an unclosed quote would swallow
 
 
-def _check_no_rows_inside(cells: list[str], separator: str, line: int) -> None:
+@note_kind()
+def rows_inside_a_cell(first: int, last: int) -> str:
+    return (
+        f"Line {first} has a quote that is not closed until line {last}, which makes one cell of what look like whole "
+        "rows. If they are rows, remove the quote, or save the file with its cells quoted."
+    )
+
+
+def _rows_inside(cells: list[str], separator: str, line: int) -> Note | None:
     """A stray quote runs on to the next one in its column, so the cell holds a row's separators for each line."""
-    if separator != "\t" or len(cells) < 3:  # prose has the other separators too
-        return
+    if len(cells) < 3:
+        return None
     for cell in cells:
         breaks = len(_LINE_BREAK.findall(cell))
         if breaks and cell.count(separator) == breaks * (len(cells) - 1):
-            raise RankSelectError(
-                f"Line {line} has a quote that is not closed until line {line + breaks}, so whole rows would become "
-                "one cell. Remove the quote, or save the file with its cells quoted."
-            )
+            return rows_inside_a_cell(line, line + breaks)
+    return None
 
 
 def _split(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Row]:
@@ -52,6 +59,7 @@ def _split(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Ro
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = first_line
+    doubt = None
     try:
         for cells in reader:
             if cells == [_END]:
@@ -59,8 +67,11 @@ def _split(lines: Iterator[str], separator: str, first_line: int) -> Iterator[Ro
             if cells and cells[-1].endswith(_END):
                 raise csv.Error
             next_line = first_line + reader.line_num
-            if next_line > line + 1:
-                _check_no_rows_inside(cells, separator, line)
+            if next_line > line + 1 and doubt is None:
+                doubt = _rows_inside(cells, separator, line)
+                if doubt and separator == "\t":  # prose has the other separators too
+                    raise RankSelectError(str(doubt))
+                notify(doubt)
             yield line, cells
             line = next_line
     except csv.Error as error:

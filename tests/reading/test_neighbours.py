@@ -234,6 +234,15 @@ def test_stray_quotes_do_not_swallow_rows(notes, transpose):
         read(text, transpose=transpose)
 
 
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_stray_quotes_get_a_note_where_the_separator_could_be_prose(separator):
+    notes = ['"', "ok", '"', "ok", "ok", "fine"]
+    text = "id,note,y,x\n" + "".join(f"g{row},{note},{row}.5,{row % 4}\n" for row, note in enumerate(notes))
+    with pytest.warns(rs.RankSelectWarning) as said:
+        rs.read_table(io.StringIO(text.replace(",", separator)))
+    assert sum("Line 2 has a quote that is not closed until line 4" in str(each.message) for each in said) == 1
+
+
 def test_a_quoted_cell_may_hold_lines_and_separators():
     note = "first; second\nthird; fourth"
     assert read(csv(y=[1, 2, 3], x=[4, 2, 5], note=[note, "b", "b"]).replace(",", ";"))["note"].iloc[0] == note
