@@ -152,7 +152,8 @@ def read_files(files: Any, form: Format, roles: Roles, *, is_second: bool = Fals
                     _check_same_columns(tables[0], tables[-1])
                     _check_same_units(tables)
             except RankSelectError as error:
-                raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}") from error
+                hint = sources.hint_from_name(source)
+                raise RankSelectError(f"Cannot read {sources.source_name(source)}: {error}{hint}") from error
         if not tables:
             raise RankSelectError("No file was given.")
         table = tables[0] if len(tables) == 1 else _stacked(tables)

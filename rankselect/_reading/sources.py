@@ -55,9 +55,26 @@ _UNREAD = {
     rb"ARROW1\x00": "a Feather file. Pass pandas.read_feather(FILE) as X, or save it as Parquet",
     rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Save the table with writetable, or pass scipy.io.loadmat's array as X",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in: zstd -dc FILE | rankselect ... -",
+    rb"SQLite format 3\x00": "an SQLite database. Pass pandas.read_sql's table as X, or export it as CSV",
+    rb"(?s).{257}ustar[ \x00]{1,2}[\x000]": "a tar archive. Unpack it, and give the table inside",
     rb"%PDF": "a PDF, not a table",
     rb"\x80[\x04\x05]\x95": "a pickle, and loading one could run code. Save the table as Parquet or CSV",
 }
+# Those that their content does not give away, and that some options can read as plain tables.
+_UNREAD_BY_SUFFIX = {
+    ".ped": f"PLINK's .ped. {_by_plink('--pedmap PREFIX')}",
+    ".tped": f"PLINK's .tped. {_by_plink('--tfile PREFIX')}",
+    ".gen": f"Oxford's .gen. {_by_plink('--data PREFIX ref-first')}",
+    ".xlsb": "a binary workbook. Save it as .xlsx or CSV",
+}
+
+
+def hint_from_name(source: Any) -> str:
+    """For a file that could not be read."""
+    suffix = Path(source_name(source).lower().removesuffix(".gz")).suffix
+    if suffix not in _UNREAD_BY_SUFFIX:
+        return ""
+    return f" By its name, it is {_UNREAD_BY_SUFFIX[suffix]}."
 
 
 def refuse_unread_format(start: bytes) -> None:

@@ -1,6 +1,8 @@
 """Files that lie just beside a rule of the reader, on the side where their rows and columns are real."""
 
 import io
+import tarfile
+import io
 
 import numpy as np
 import pandas as pd
@@ -200,11 +202,34 @@ class TestTransposed:
         ("% iris\n\n@RELATION iris\n@attribute a numeric\n@attribute b numeric\n@data\n1,2\n3,4\n", "ARFF"),
         ("PK\x03\x04" + "\0" * 26 + "mimetypeapplication/vnd.oasis.opendocument.spreadsheet", "OpenDocument"),
         (" " * 40 + "ASCII SPSS PORT FILE\n", "SPSS portable"),
+        ("SQLite format 3\0" + "\0" * 100, "SQLite"),
     ],
 )
 def test_text_that_is_no_table_is_named(text, name):
     with pytest.raises(rs.RankSelectError, match=name):
         read(text)
+
+
+@pytest.mark.parametrize(("mode", "layout"), [("w", tarfile.GNU_FORMAT), ("w:gz", tarfile.PAX_FORMAT)])
+def test_a_tar_archive_is_named(mode, layout, tmp_path):
+    with tarfile.open(tmp_path / "tables", mode, format=layout) as archive:
+        archive.addfile(tarfile.TarInfo("table.csv"))
+    with pytest.raises(rs.RankSelectError, match="a tar archive"):
+        rs.read_table(tmp_path / "tables")
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "flag"),
+    [
+        ("a.ped", "f{0} i{0} 0 0 1 2 A G C C", "--pedmap"),
+        ("a.TPED", "1 rs{0} 0 10{0} A G G G A A", "--tfile"),
+        ("a.gen", "1 rs{0} 10{0} A G 1 0 0 0 1 0", "--data"),
+    ],
+)
+def test_genotypes_as_text_are_named_when_they_cannot_be_read(name, line, flag, tmp_path):
+    (tmp_path / name).write_text("".join(line.format(row) + "\n" for row in range(6)))
+    with pytest.raises(rs.RankSelectError, match=f"By its name.*plink2 {flag}"):
+        rs.read_table(tmp_path / name)
 
 
 @pytest.mark.r
