@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from rankselect._data.names import folded, is_id_name
 from rankselect._data.predictors import READING
 from rankselect._errors import RankSelectError, counted, listing, quoted
-from rankselect._notes import note_kind, notify
+from rankselect._notes import Note, note_kind, notify
 from rankselect._reading.identifiers import SAVED_INDEX, is_counter
 from rankselect._reading.layout import ROW_NAME, Roles
 from rankselect._reading.sample_columns import sample_name
@@ -82,6 +83,14 @@ def joined_by_row_number() -> str:
 @note_kind()
 def joined_by_position(rows: int) -> str:
     return f"Joined {counted(rows, 'row')} of the second file by position."
+
+
+@note_kind()
+def position_against_ids(first: str, second: str) -> str:
+    return (
+        f"The files hold the same ids in another order, so joining by position pairs {quoted(first)} with "
+        f"{quoted(second)}. Leave out --by-position to join by id."
+    )
 
 
 @note_kind()
@@ -227,6 +236,14 @@ def _matched(keys: Keys, other: KeyedTable, roles: Roles) -> pd.DataFrame:
     return frame.reindex(rows)
 
 
+def _ids_in_another_order(first: Keys, second: Keys) -> Note | None:
+    for own, ids in product(first.values(), second.values()):
+        are_the_same_ids = len(set(own)) == len(own) and set(own) == set(ids)
+        if are_the_same_ids and own != ids:
+            return next(position_against_ids(*pair) for pair in zip(own, ids, strict=True) if pair[0] != pair[1])
+    return None
+
+
 def join(own: pd.DataFrame, keys: Keys, other: KeyedTable, roles: Roles, *, by_position: bool) -> pd.DataFrame:
     """The columns of `other` for the rows of `own`. Rows that it lacks get missing values."""
     if not by_position:
@@ -234,6 +251,7 @@ def join(own: pd.DataFrame, keys: Keys, other: KeyedTable, roles: Roles, *, by_p
     elif len(other.frame) == len(own):
         added = other.frame
         notify(joined_by_position(len(own)))
+        notify(_ids_in_another_order(keys, other.keys))
     else:
         raise RankSelectError(
             f"The table has {len(own):,} rows and the second file {len(other.frame):,}, so they cannot be joined by "

@@ -2,7 +2,6 @@
 
 import io
 import tarfile
-import io
 
 import numpy as np
 import pandas as pd

@@ -118,3 +118,13 @@ def test_keys_that_match_equally_must_pair_the_rows_alike():
 def test_a_file_with_no_header_may_hold_many_more_samples():
     second = "".join(f"S{row},{row}.5\n" for row in range(50))
     assert joined(X.to_csv(index=False), second)["x2"].tolist() == [row + 0.5 for row in range(8)]
+
+
+@pytest.mark.parametrize(("order", "warned"), [("abcd", False), ("abdc", True), ("wxyz", False)])
+def test_a_join_by_position_says_if_the_ids_are_in_another_order(order, warned):
+    first = io.StringIO("id,x\na,1.5\nb,2.5\nc,0.5\nd,4.5\n")
+    second = io.StringIO("id,y\n" + "".join(f"{name},{row}.25\n" for row, name in enumerate(order)))
+    with pytest.warns(rs.RankSelectWarning) as said:
+        table = rs.read_table(first, metadata=second, by_position=True)
+    assert table["y"].tolist() == [0.25, 1.25, 2.25, 3.25]
+    assert any("pairs 'c' with 'd'" in str(each.message) for each in said) == warned
