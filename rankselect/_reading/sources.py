@@ -31,8 +31,8 @@ def by_scanpy(call: str) -> str:
     return f"Convert it with scanpy.{call}.write('cells.h5ad'), and read that"
 
 
-def _by_plink(flags: str) -> str:
-    return f"Convert it with plink2 {flags} --make-bed --out study, and read study.bed"
+def _by_plink(flags: str, program: str = "plink2") -> str:
+    return f"Convert it with {program} {flags} --make-bed --out study, and read study.bed"
 
 
 # Formats that are not read, by how they start, each with the way in.
@@ -56,15 +56,15 @@ _UNREAD = {
     rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Save the table with writetable, or pass scipy.io.loadmat's array as X",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in: zstd -dc FILE | rankselect ... -",
     rb"SQLite format 3\x00": "an SQLite database. Pass pandas.read_sql's table as X, or export it as CSV",
-    rb"(?s).{257}ustar[ \x00]{1,2}[\x000]": "a tar archive. Unpack it, and give the table inside",
+    rb"(?s).{257}ustar *\x00": "a tar archive. Unpack it, and give the table inside",
     rb"%PDF": "a PDF, not a table",
     rb"\x80[\x04\x05]\x95": "a pickle, and loading one could run code. Save the table as Parquet or CSV",
 }
 # Those that their content does not give away, and that some options can read as plain tables.
 _UNREAD_BY_SUFFIX = {
-    ".ped": f"PLINK's .ped. {_by_plink('--pedmap PREFIX')}",
-    ".tped": f"PLINK's .tped. {_by_plink('--tfile PREFIX')}",
-    ".gen": f"Oxford's .gen. {_by_plink('--data PREFIX ref-first')}",
+    ".ped": f"PLINK's .ped. {_by_plink('--file PREFIX', 'plink')}",
+    ".tped": f"PLINK's .tped. {_by_plink('--tfile PREFIX', 'plink')}",
+    ".gen": f"Oxford's .gen. {_by_plink('--data PREFIX', 'plink')}",
     ".xlsb": "a binary workbook. Save it as .xlsx or CSV",
 }
 

@@ -220,14 +220,14 @@ def test_a_tar_archive_is_named(mode, layout, tmp_path):
 @pytest.mark.parametrize(
     ("name", "line", "flag"),
     [
-        ("a.ped", "f{0} i{0} 0 0 1 2 A G C C", "--pedmap"),
+        ("a.ped", "f{0} i{0} 0 0 1 2 A G C C", "--file"),
         ("a.TPED", "1 rs{0} 0 10{0} A G G G A A", "--tfile"),
         ("a.gen", "1 rs{0} 10{0} A G 1 0 0 0 1 0", "--data"),
     ],
 )
 def test_genotypes_as_text_are_named_when_they_cannot_be_read(name, line, flag, tmp_path):
     (tmp_path / name).write_text("".join(line.format(row) + "\n" for row in range(6)))
-    with pytest.raises(rs.RankSelectError, match=f"By its name.*plink2 {flag}"):
+    with pytest.raises(rs.RankSelectError, match=f"By its name.*plink {flag}"):
         rs.read_table(tmp_path / name)
 
 
