@@ -53,3 +53,23 @@ def test_the_curve_and_the_fit_are_those_of_least_squares(n, p, kept, storage, t
     np.testing.assert_allclose(fit.coef, coef, atol=1e-10)
     assert fit.intercept == pytest.approx(intercept, abs=1e-9)
     assert fit.violation < 1e-10
+
+
+@pytest.mark.parametrize("few", [4, 12, 25])
+def test_a_fold_that_trains_on_few_rows_waits_for_the_others(few):
+    """Its space is complete long before theirs."""
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((150, 205))
+    y = x[:, :8].sum(axis=1) + rng.standard_normal(150)
+    folds = np.zeros(150, int)
+    folds[:few] = 1 + np.arange(few) % 2
+    lambdas = [3, 0.003]
+    fit = rs.lasso(x, y, l1_ratio=0, engine="python", folds=folds, lambdas=lambdas)
+
+    errors = np.zeros(2)
+    for step, lam in enumerate(lambdas):
+        for fold in range(3):
+            out = folds == fold
+            coef, intercept = stacked_fit(x[~out], y[~out], np.ones(150)[~out], lam, 0)
+            errors[step] += np.sum((y[out] - x[out] @ coef - intercept) ** 2) / 150
+    np.testing.assert_allclose(fit.cv["error"], errors, rtol=1e-9)

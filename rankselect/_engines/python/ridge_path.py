@@ -38,12 +38,18 @@ def _normalised(vectors: Floats) -> tuple[Floats, Floats]:
 
 
 def _cleared(vectors: Floats, bases: Floats) -> Floats:
-    """Less what rounding left along each lane's basis. If that was much, it leaves some again."""
+    """Less what rounding left along each lane's basis. If that was much, it leaves some again.
+
+    A vector that was rounding alone becomes zero. Its lane's space is complete, and stays so while the others grow.
+    """
     for _ in range(2):
         along = (bases @ vectors[:, :, None]).transpose(0, 2, 1)
         vectors = vectors - (along @ bases)[:, 0]
-        if (np.abs(along).max(axis=(1, 2)) <= _SLIGHT * np.abs(vectors).max(axis=1)).all():
-            break
+        taken = np.abs(along).max(axis=(1, 2))
+        remaining = np.abs(vectors).max(axis=1)
+        if (taken <= _SLIGHT * remaining).all():
+            return vectors
+    vectors[taken > remaining] = 0
     return vectors
 
 
