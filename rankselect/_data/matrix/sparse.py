@@ -26,7 +26,15 @@ class Sparse(Matrix):
         return np.repeat(np.arange(self.shape[1]), np.diff(self.values.indptr))
 
     def columns(self, columns: Ints) -> Floats:
-        return np.asarray(self.values[:, columns].toarray())
+        """scipy's own indexing takes three times as long on the few columns that a fit asks for."""
+        starts = self.values.indptr[:-1][columns]
+        sizes = self.values.indptr[1:][columns] - starts
+        taken_before = sizes.cumsum() - sizes
+        entries = np.arange(sizes.sum()) + (starts - taken_before).repeat(sizes)
+        places = np.arange(len(sizes)).repeat(sizes)
+        block = np.zeros((self.shape[0], len(sizes)), order="F")
+        block[self.values.indices[entries], places] = self.values.data[entries]
+        return block
 
     def products(self, vectors: Floats) -> Floats:
         return np.asarray((self.values.T @ vectors.T).T)
