@@ -54,6 +54,8 @@ def weight_values(weights: pd.Series) -> Floats:
 
 
 def _codes(labels: pd.Series) -> Any:
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iu":  # the usual folds, which numpy does quicker
+        return renumbered(labels.to_numpy())
     try:
         return pd.factorize(labels, sort=True)[0]
     except TypeError:  # labels of mixed types have no order

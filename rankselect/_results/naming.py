@@ -22,6 +22,7 @@ from rankselect._results.training_data import TrainingData
 from rankselect._version import __version__
 
 _ALWAYS_RECORDED = ("standardize", "intercept", "ties", "scores", "seed", "thresh")
+_CURVE_COLUMNS = pd.Index(["lam", "error", "se", "size"])
 
 
 def software_versions(space: Workspace) -> dict[str, str]:
@@ -104,13 +105,15 @@ def _curve_table(curve: CrossValidation | None) -> pd.DataFrame | None:
     if curve is None:
         return None
     sizes = np.count_nonzero(curve.path.coefs, axis=1)
-    return pd.DataFrame({"lam": curve.path.lambdas, "error": curve.error, "se": curve.error_se, "size": sizes})
+    table = pd.DataFrame(dict(enumerate([curve.path.lambdas, curve.error, curve.error_se, sizes])))
+    table.columns = _CURVE_COLUMNS.copy()  # pandas takes as long to make these as the rest of the table
+    return table
 
 
 def _path_table(path: Path | None, terms: pd.Index) -> pd.DataFrame | None:
     if path is None:
         return None
-    return pd.DataFrame(path.coefs, index=pd.Index(path.lambdas, name="lam"), columns=terms[path.columns])
+    return pd.DataFrame(path.coefs, index=pd.Index(path.lambdas, name="lam"), columns=terms.take(path.columns))
 
 
 def _probabilities(posterior: Posterior | None, terms: pd.Index) -> pd.Series | None:
