@@ -20,6 +20,7 @@ ACTIVE = 2
 NOT_BANKED = -1
 LISTED = -2
 BATCH = 4  # columns that enter together, in one reading of the bank and of the factor
+PANEL = 8  # rows of an elastic net's factor that are made together
 STRIP = 16  # single-precision columns that are stored and multiplied together: one cache line
 
 
@@ -79,7 +80,7 @@ class Gram(NamedTuple):
     factored_at: Floats  # lane: the lambda that L was last made for
     columns: Ints  # lane x room: the active columns when L was last made
     with_y: Floats  # lane x room: their products with y
-    products: Floats  # lane x room (room + 1) / 2: their Gram matrix, packed as L is
+    products: Floats  # lane x about room^2 / 2: their Gram matrix's lower half, each PANEL rows interleaved
 
 
 class Search(NamedTuple):
@@ -108,6 +109,7 @@ class Scratch(NamedTuple):
     norms: Floats  # BATCH: their weighted, centred sums of squares
     weighted: Floats  # BATCH x n: their centred values, times the weights
     entries: Floats  # BATCH x p: their rows of L
+    panel: Floats  # PANEL (p + PANEL): the rows of L that are being made anew, interleaved
 
 
 class ScreeningArrays(NamedTuple):
@@ -162,12 +164,13 @@ def new_active(lanes: int, room: int, old: Active | None = None) -> Active:
 
 
 def new_gram(lanes: int, room: int, old: Gram | None = None) -> Gram:
+    padded = -(-room // PANEL) * PANEL
     gram = Gram(
         size=np.zeros(lanes, np.intp),
         factored_at=np.full(lanes, np.nan),
         columns=np.zeros((lanes, room), np.intp),
         with_y=np.zeros((lanes, room)),
-        products=np.empty((lanes, room * (room + 1) // 2)),
+        products=aligned_empty((lanes, padded * (padded + PANEL) // 2)),
     )
     if old is not None:
         _copy_into(gram, old)
@@ -200,6 +203,7 @@ def new_scratch(n: int, p: int) -> Scratch:
         norms=np.empty(BATCH),
         weighted=aligned_zeros((BATCH, n)),
         entries=aligned_empty((BATCH, -(-p // 8) * 8)),
+        panel=aligned_empty((PANEL * (p + PANEL),)),
     )
 
 
