@@ -5,11 +5,13 @@ from itertools import compress, islice
 
 import numpy as np
 
-from rankselect._engines.protocol import Curve, Path, loss_of
+from rankselect._engines.protocol import Curve, Path
 from rankselect._engines.python import lasso
 from rankselect._engines.python.passes import StoredPass, pass_over
 from rankselect._engines.python.scaling import FULL_FIT, Solution, Units, training_weights
 from rankselect._engines.python.solver import PathSolver, Tolerance
+from rankselect._kernels.held_out import add_losses
+from rankselect._kernels.jit import for_fixed_types
 from rankselect._kernels.state import STRIP
 from rankselect._types import Bools, Floats, Ints
 
@@ -21,21 +23,18 @@ class _Group:
     def __init__(self, solver: lasso.AnyPathSolver, held_out: Floats, measure: str) -> None:
         self.solver = solver
         self._count = len(held_out)
-        self._cells = np.flatnonzero(held_out)
-        self._lanes = self._cells // held_out.shape[1]
-        self._shares = held_out.take(self._cells)
-        self._measure = measure
+        lanes, rows = np.divmod(np.flatnonzero(held_out), held_out.shape[1])
+        self._held_out = (lanes, rows, held_out[lanes, rows])
+        self._squared = measure == "mse"
+        self._add_losses = for_fixed_types(add_losses)
 
     def sums(self) -> Floats:
-        loss = loss_of(self.solver.residual.take(self._cells), self._measure)
-        weighted = loss * self._shares
-        return np.array([self._by_lane(weighted), self._by_lane(weighted * loss)])
+        sums = np.zeros((2, self._count))
+        self._add_losses(np.ascontiguousarray(self.solver.residual), *self._held_out, self._squared, sums)
+        return sums
 
     def errors(self) -> list[float]:
         return list(self.sums()[0].tolist())
-
-    def _by_lane(self, values: Floats) -> Floats:
-        return np.asarray(np.bincount(self._lanes, values, self._count))
 
 
 def _rest_the_smallest(errors: list[float], awake: Bools, spare: float) -> None:
