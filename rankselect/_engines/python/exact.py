@@ -69,7 +69,10 @@ class ActiveSet:
         """Returns the lanes that are left for lack of room, which the next call makes."""
         if self._lacks_room:
             self._make_room()
-        left = np.concatenate(dealt_out(partial(self._call, bank, float(lam)), lanes, len(self._scratches), cost))
+        if len(self._scratches) == 1:
+            left = self._call(bank, float(lam), lanes, 0)
+        else:
+            left = np.concatenate(dealt_out(partial(self._call, bank, float(lam)), lanes, len(self._scratches), cost))
         self._lacks_room = len(left) > 0
         return left
 

@@ -41,7 +41,7 @@ class _LargeLane:
             solver.step_to(lam, next_lam)
             columns, beta, _ = solver.solution(0)
             model[columns] = beta
-            model[-1] = solver.weighted[0] @ solver.residual[0]
+            model[-1] = solver.rss(0)
         return models
 
 

@@ -164,7 +164,7 @@ def follow(units: Units, solver: AnyPathSolver, grid: Floats, due: Bools | None 
     end = PathEnd(units.task)
     for lam, next_lam in steps(units, grid):
         solver.step_to(lam, next_lam, due)
-        is_last = end.is_reached(float(solver.weighted[0] @ solver.residual[0]))
+        is_last = end.is_reached(solver.rss(0))
         yield solver.solution(0)
         if is_last:
             return

@@ -150,6 +150,9 @@ class NewtonSolver:
     def weighted(self) -> Floats:
         return self.problem.weights * self.residual
 
+    def rss(self, lane: int) -> float:
+        return float(self.problem.weights[lane].dot(self._lanes[lane].residual ** 2))
+
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
         if lam == 0:
             raise EngineError("With an l1_ratio this near to ridge, the grid cannot hold a lambda of 0.")

@@ -98,6 +98,9 @@ class RidgeSolver:
     def weighted(self) -> Floats:
         return self.problem.weights * self.residual
 
+    def rss(self, lane: int) -> float:
+        return float(self.problem.weights[lane].dot(self.residual[lane] ** 2))
+
     def _slopes_of(self, vectors: Floats) -> Floats:
         return np.asarray(self._regress @ vectors[:, :, None])[:, :, 0]
 

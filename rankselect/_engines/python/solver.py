@@ -75,6 +75,9 @@ class Solver:
     def weighted(self) -> Floats:
         return self._search.weighted
 
+    def rss(self, lane: int) -> float:
+        return float(self._search.rss[lane])
+
     @cached_property
     def _descent(self) -> CoordinateDescent:
         return CoordinateDescent(self._bank, self._data, self._search, self._threads, self._ROUGH)
@@ -119,18 +122,18 @@ class Solver:
             self._exact.forget(lane)
             self._descending[lane] = True
         sweeps = self._descent.solve(lanes, lam, tolerance, most_sweeps, cost)
-        unsolved = sweeps >= most_sweeps
-        if unsolved.any():
+        unsolved = lanes[sweeps >= most_sweeps]
+        if len(unsolved):
             self._sweeps_a_decade = most_sweeps / costs.decades(tolerance)
         else:
-            self._sweeps_a_decade = float(sweeps.mean()) / costs.decades(tolerance)
-        return lanes[unsolved]
+            self._sweeps_a_decade = sum(sweeps.tolist()) / len(lanes) / costs.decades(tolerance)
+        return unsolved
 
     def _solve_some(self, lanes: Ints, lam: float) -> Ints:
         """By the method that costs less. Returns the lanes that it had to leave."""
-        size = int(self._exact.size.max())
+        size = max(self._exact.size.tolist())  # for so few lanes, a list is quicker
         if self.approximate:
-            size = max(size, int(self._descent.size.max()))
+            size = max(size, *self._descent.size.tolist())
         exact_cost = costs.active_set(size, self._ENTERING * size, self._cells, len(self.problem.ridge) > 0)
         if self._tolerance is None or size <= self._small_model:
             return self._solve_exactly(lanes, lam, exact_cost)
