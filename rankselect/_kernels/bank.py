@@ -43,14 +43,21 @@ def _dense_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> N
         out[i] = dot(vector, bank[slots[i]])
 
 
+@helper
+def _nonzeros(bank: SparseBank, slot: int) -> tuple[np.uintp, np.uintp]:
+    """Unsigned, or each index is checked for being negative."""
+    return np.uintp(bank.starts[slot]), np.uintp(bank.starts[slot + 1])
+
+
 def _sparse_products(bank: SparseBank, slots: Ints, vector: Floats, out: Floats) -> None:
     level = 0.0
     for row in range(len(vector)):
         level += vector[row]
     for i in range(len(slots)):
         total = -bank.shift[slots[i]] * level
-        for entry in range(bank.starts[slots[i]], bank.starts[slots[i] + 1]):
-            total += bank.entries[entry] * vector[bank.rows[entry]]
+        first, last = _nonzeros(bank, slots[i])
+        for entry in range(first, last):
+            total += bank.entries[entry] * vector[np.uint32(bank.rows[entry])]
         out[i] = total
 
 
@@ -69,6 +76,24 @@ def _dense_four_products(bank: Floats, slots: Ints, vectors: Floats, out: Floats
         with_i, with_j = eight_dots(bank[slots[i]], bank[slots[j]], vectors, bank.shape[1])
         out[0, i], out[1, i], out[2, i], out[3, i] = with_i
         out[0, j], out[1, j], out[2, j], out[3, j] = with_j
+
+
+def _sparse_four_products(bank: SparseBank, slots: Ints, vectors: Floats, out: Floats) -> None:
+    a, b, c, d = vectors[0], vectors[1], vectors[2], vectors[3]
+    level_a = level_b = level_c = level_d = 0.0
+    for row in range(len(a)):
+        level_a, level_b = level_a + a[row], level_b + b[row]
+        level_c, level_d = level_c + c[row], level_d + d[row]
+    for i in range(len(slots)):
+        shift = bank.shift[slots[i]]
+        sum_a, sum_b, sum_c, sum_d = -shift * level_a, -shift * level_b, -shift * level_c, -shift * level_d
+        first, last = _nonzeros(bank, slots[i])
+        for entry in range(first, last):
+            value = bank.entries[entry]
+            place = np.uint32(bank.rows[entry])
+            sum_a, sum_b = sum_a + value * a[place], sum_b + value * b[place]
+            sum_c, sum_d = sum_c + value * c[place], sum_d + value * d[place]
+        out[0, i], out[1, i], out[2, i], out[3, i] = sum_a, sum_b, sum_c, sum_d
 
 
 def _four_in_turn(bank: BankArrays, slots: Ints, vectors: Floats, out: Floats) -> None:
@@ -94,8 +119,10 @@ def _sparse_subtract(bank: SparseBank, slots: Ints, factors: Floats, target: Flo
     level = 0.0
     for i in range(len(slots)):
         level += factors[i] * bank.shift[slots[i]]
-        for entry in range(bank.starts[slots[i]], bank.starts[slots[i] + 1]):
-            target[bank.rows[entry]] -= factors[i] * bank.entries[entry]
+        factor = factors[i]
+        first, last = _nonzeros(bank, slots[i])
+        for entry in range(first, last):
+            target[np.uint32(bank.rows[entry])] -= factor * bank.entries[entry]
     for row in range(len(target)):
         target[row] += level
 
@@ -141,6 +168,6 @@ def _load_products(bank: ProductBank, slot: int, weights: Floats, centred: bool,
     return float(products[slot])
 
 
-four_row_products = by_storage(_dense_four_products, _four_in_turn, _four_in_turn)
+four_row_products = by_storage(_dense_four_products, _sparse_four_products, _four_in_turn)
 subtract_rows = by_storage(_dense_subtract, _sparse_subtract)
 load_weighted = by_storage(_dense_load, _sparse_load, _load_products)
