@@ -11,7 +11,7 @@ import numpy as np
 from rankselect._kernels.bank import BankArrays, subtract_rows
 from rankselect._kernels.cholesky import solve_upper
 from rankselect._kernels.entering import admit, drop, first_to_vanish, most_at_once
-from rankselect._kernels.jit import by_storage, helper, kernel
+from rankselect._kernels.jit import by_storage, inlined, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.ridge import refactor
 from rankselect._kernels.state import BATCH, Active, Data, Gram, ProductBank, Scratch, Search
@@ -22,7 +22,7 @@ _NO_ROOM = 0
 _SOLVED = 1
 
 
-@helper
+@inlined
 def _descend(active: Active, search: Search, scratch: Scratch, lane: int, lam: float) -> None:
     """Reach the optimum over the active columns without letting a sign change."""
     beta = active.beta[lane]
@@ -91,7 +91,7 @@ def _update_products(bank: ProductBank, data: Data, active: Active, search: Sear
 _update_residual = by_storage(_update_rows, _update_rows, _update_products)
 
 
-@helper
+@inlined
 def _objective(data: Data, active: Active, search: Search, lane: int, lam: float) -> float:
     reached = search.rss[lane] / 2
     for i in range(active.size[lane]):
@@ -104,7 +104,7 @@ def _objective(data: Data, active: Active, search: Search, lane: int, lam: float
     return float(reached)
 
 
-@helper
+@inlined
 def _solve_lane(
     bank: BankArrays, data: Data, active: Active, search: Search, scratch: Scratch, lane: int, lam: float
 ) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rankselect._kernels.bank import BankArrays, four_row_products, load_weighted, row_products
 from rankselect._kernels.cholesky import remove_row, row_start, solve_lower, solve_lower_for_four, solve_upper
-from rankselect._kernels.jit import helper
+from rankselect._kernels.jit import helper, inlined
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search
 from rankselect._types import Floats
@@ -43,7 +43,9 @@ def first_to_vanish(active: Active, lane: int, direction: Floats, limit: float) 
     """The coefficient that a move along `direction` takes to zero first, if within `limit`."""
     first = -1
     for i in range(active.size[lane]):
-        if active.sign[lane, i] * direction[i] < 0:
+        fall = -active.sign[lane, i] * direction[i]
+        is_near = active.sign[lane, i] * active.beta[lane, i] <= 2 * limit * fall  # spares most of the divisions
+        if is_near and fall > 0:
             step = max(-active.beta[lane, i] / direction[i], 0.0)
             if step <= limit:
                 first = i
@@ -69,7 +71,7 @@ def _project(bank: BankArrays, active: Active, scratch: Scratch, lane: int, memb
     return dot(entries, entries)
 
 
-@helper
+@inlined
 def _append(
     data: Data, active: Active, scratch: Scratch, lane: int, member: int, column: int, sign: float, pivot: float
 ) -> None:
@@ -129,7 +131,7 @@ def _worst(search: Search, excess: Floats, lane: int, count: int) -> int:
     return worst
 
 
-@helper
+@inlined
 def _pick_batch(bank: BankArrays, data: Data, search: Search, scratch: Scratch, lane: int) -> int:
     """Take the worst offenders, and leave each one's centred, weighted values in scratch."""
     weights = data.weights[lane]
@@ -145,7 +147,7 @@ def _pick_batch(bank: BankArrays, data: Data, search: Search, scratch: Scratch, 
     return BATCH
 
 
-@helper
+@inlined
 def _enter(
     bank: BankArrays,
     data: Data,
@@ -197,7 +199,7 @@ def _enter(
     return entered
 
 
-@helper
+@inlined
 def admit(
     bank: BankArrays,
     data: Data,

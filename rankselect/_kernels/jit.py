@@ -182,6 +182,11 @@ def helper(function: Kernel) -> Kernel:
     return cast(Kernel, numba.njit(**_HELPER)(function))
 
 
+def inlined(function: Kernel) -> Kernel:
+    """A helper that a kernel calls from one place. A true call would copy every field of its named tuples."""
+    return cast(Kernel, numba.njit(**_HELPER, **_known(forceinline=True))(function))
+
+
 def by_storage(dense: Kernel, sparse: Callable[..., Any], products: Callable[..., Any] | None = None) -> Kernel:
     """A helper with a form for each kind of first argument: an array, a named tuple, or one that holds `products`.
 

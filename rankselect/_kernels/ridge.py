@@ -4,7 +4,7 @@ import numpy as np
 
 from rankselect._kernels.bank import BankArrays, load_weighted, row_products
 from rankselect._kernels.cholesky import row_start, solve_lower
-from rankselect._kernels.jit import helper, kernel
+from rankselect._kernels.jit import helper, inlined, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.panels import less, load, store, times
 from rankselect._kernels.state import PANEL, Active, Data, Gram, Scratch
@@ -109,7 +109,7 @@ def _factorise(products: Floats, ridge: Floats, factor: Floats, panel: Floats) -
             store(panel, i, times(rest, 1 / diagonal))
 
 
-@helper
+@inlined
 def refactor(bank: BankArrays, data: Data, active: Active, gram: Gram, scratch: Scratch, lane: int, lam: float) -> None:
     gram.factored_at[lane] = lam
     size = active.size[lane]
