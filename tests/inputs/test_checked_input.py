@@ -209,7 +209,7 @@ def test_fits_of_arrays_share_no_labels(counts):
 TABLE = pd.DataFrame({"a": [1.0, 2, 4], "b": [3.0, 1, 2], "w": [2, 1, 1], "y": [5.0, 6, 8]})
 
 
-@pytest.mark.parametrize("sd", [1e-101, 1e-99, 1e99, 1e101])
+@pytest.mark.parametrize("sd", [0.9e-100, 1.1e-100, 0.9e100, 1.1e100])
 def test_a_column_may_vary_on_any_scale_whose_squares_are_doubles(sd):
     X = pd.DataFrame({"a": [1, 2, 3, 4], "b": np.array([1, -1, 1, -1]) * sd})
     if 1e-100 < sd < 1e100:

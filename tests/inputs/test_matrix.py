@@ -192,6 +192,12 @@ def test_some_columns_are_made_constant_in_a_copy(kind, stored_as):
     assert_array_equal(x.dense(""), values)
 
 
+def test_each_part_of_a_joined_matrix_gets_its_own_constants():
+    x = joined(Dense(np.ones((3, 1))), Sparse(sparse.csc_array(np.ones((3, 2)))), np.array([False, True, False]))
+    changed = x.with_constant(np.array([2, 1]), np.array([7.0, 9.0]))
+    assert_array_equal(changed.dense(""), [[1, 9, 7]] * 3)
+
+
 @pytest.mark.parametrize("kind", ["by rows", "sparse", "packed"])
 @pytest.mark.parametrize("chosen", [IS_PLAIN, np.ones(8, bool), np.zeros(8, bool)], ids=["some", "all", "none"])
 def test_rewritten_columns_keep_their_places_and_the_rest_their_storage(kind, chosen, stored_as):

@@ -6,6 +6,7 @@ from sklearn.linear_model import QuantileRegressor
 from support import assert_same_model, workspace
 
 import rankselect as rs
+from rankselect import _clock
 from rankselect._engines.protocol import LadSolution
 from rankselect._methods.lad import lad, weighted_median
 
@@ -115,3 +116,9 @@ def test_a_solvers_rounding_is_no_coefficient_and_an_empty_model_has_the_median(
     assert estimate.active.tolist() == selected
     typical_distance = np.median(np.abs(Y - np.median(Y))[np.median(Y) != Y])
     assert estimate.intercept == pytest.approx(np.median(Y) + 0.25 * typical_distance * len(selected))
+
+
+def test_a_fit_reports_the_time_between_its_start_and_its_end(monkeypatch):
+    space = workspace(X, Y)
+    monkeypatch.setattr(_clock, "now", iter([100.0, 102.5]).__next__)
+    assert lad(space).seconds == 2.5

@@ -205,3 +205,9 @@ def test_a_threshold_counts_no_kept_column_and_the_cut_keeps_the_mean_score(smal
     fit = rs.thresholded_rank_lasso(X, y, threshold=sizes.iloc[1:].mean(), **options)
     assert fit.findings == list(sizes.index[:2])
     assert fit.intercept == pytest.approx(intercept * (paper_ranks(y).mean() - X.mean() @ fit.coef))
+
+
+@pytest.mark.parametrize("label", ["rL", "arL"])
+def test_a_study_computes_no_path_at_a_fixed_lambda(label, small):
+    estimate = MethodCall(METHODS[label]).run(workspace(*small))
+    assert len(estimate.active) > 0 and estimate.path is None
