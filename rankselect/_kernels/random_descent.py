@@ -161,8 +161,7 @@ def _sweep(bank: BankArrays, data: Data, models: Models, shift: Any, lane: int, 
         gradient = member.gradient + move_on(bank, moved, change, member.slot, weights, shift) - member.centre * level
         pull = gradient + member.norm * member.beta
         curvature = member.norm + lam * member.ridge
-        give = 1 / curvature  # a division of the pull would hold up the next column
-        beta = np.copysign(max(abs(pull) - lam * member.penalty, 0.0), pull) * give
+        beta = np.copysign(max(abs(pull) - lam * member.penalty, 0.0), pull) / curvature
         moved = member.slot
         change = beta - member.beta
         member.beta = beta
