@@ -1,5 +1,6 @@
 """Kinds of work at which we were once slower than a peer, each beside that peer."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -73,13 +74,14 @@ def small_command() -> None:
     def seconds_of(*command: Any) -> float:
         return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
 
+    compileall.compile_dir(Path(rs.__file__).parent, quiet=1)  # as pip does; a checkout may have no bytecode
     data = rs.make_data(100, 50, 3)
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "small.csv")
         data.X.assign(y=data.y).to_csv(file, index=False)
         flags = ["--response", "y", "--method", "rL", "--engine", "python"]
         ours = partial(seconds_of, sys.executable, "-m", "rankselect", "fit", file, *flags)
-        row = ratio_in_turns(ours, partial(seconds_of, "Rscript", "-e", R_COMMAND.replace("\n", ";"), file), 3)
+        row = ratio_in_turns(ours, partial(seconds_of, "Rscript", "-e", R_COMMAND.replace("\n", ";"), file), 9)
     show("rankselect fit on a 100 x 50 file, from start to end, beside Rscript with glmnet", [row])
 
 
