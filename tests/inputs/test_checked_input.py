@@ -206,6 +206,7 @@ def test_fits_of_arrays_share_no_labels(counts):
     assert rs.compare(*counts, methods=["cvrL"], engine="python").folds.index.name is None
 
 
+SPARSE_VECTOR = sparse.coo_array(np.ones(3))
 TABLE = pd.DataFrame({"a": [1.0, 2, 4], "b": [3.0, 1, 2], "w": [2, 1, 1], "y": [5.0, 6, 8]})
 
 
@@ -246,7 +247,13 @@ def test_a_column_with_another_role_is_no_predictor_unless_it_is_asked_for():
         (TABLE, "y", {"groups": "z"}, "The groups 'z' is not a column"),
         (TABLE[["y"]].assign(id=[1, 2, 3]), "y", {}, "no predictors. Not fitted, as ids or labels of rows: 'id'"),
         (TABLE[["y"]], "y", {}, r"no predictors\.$"),
-        (sparse.coo_array(np.ones(3)), [1, 2, 3], {}, "reshape"),
+        pytest.param(
+            SPARSE_VECTOR,
+            [1, 2, 3],
+            {},
+            "reshape",
+            marks=pytest.mark.skipif(SPARSE_VECTOR.ndim == 2, reason="scipy has sparse vectors from 1.13 on"),
+        ),
         (sparse.csr_array(np.eye(3) * 1j), [1, 2, 3], {}, "complex"),
     ],
 )
