@@ -10,7 +10,7 @@ import numpy as np
 
 from rankselect._kernels.jit import helper, kernel
 from rankselect._kernels.lad_simplex import TOLERANCE, descend, steepest
-from rankselect._kernels.lad_vertex import Vertex, Watch, add_multiple, add_row, row_product, set_sign, used_width
+from rankselect._kernels.lad_vertex import Vertex, Watch, add_multiple, add_row, row_product, set_sign, swap, used_width
 from rankselect._kernels.linalg import dot
 from rankselect._types import Floats
 
@@ -118,23 +118,16 @@ def _price(vertex: Vertex, gradient: Floats) -> bool:
 
 
 @helper
-def _swap(values: Floats, i: int, j: int) -> None:
-    held = values[i]
-    values[i] = values[j]
-    values[j] = held
-
-
-@helper
 def _admit(vertex: Vertex, residuals: Residuals, column: int, gradient: Floats) -> None:
     """Move the column to the end of the admitted ones, with its penalty row in the basis."""
     n = len(vertex.z)
     old = vertex.position[column]
     new = vertex.admitted[0]
     for row in range(n):
-        _swap(vertex.z[row], old, new)
+        swap(vertex.z[row], old, new)
         residuals.reach[row] = np.sqrt(residuals.reach[row] ** 2 + vertex.z[row, new] ** 2)
-    _swap(vertex.pull, old, new)
-    _swap(gradient, old, new)
+    swap(vertex.pull, old, new)
+    swap(gradient, old, new)
     vertex.column[old] = vertex.column[new]
     vertex.position[vertex.column[old]] = old
     vertex.column[new] = column

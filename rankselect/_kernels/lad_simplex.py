@@ -7,9 +7,8 @@ import numpy as np
 
 from rankselect._kernels.bank import row_products
 from rankselect._kernels.jit import helper
-from rankselect._kernels.lad_vertex import Vertex, Watch, row_product, set_sign, used_width
+from rankselect._kernels.lad_vertex import Vertex, Watch, row_product, set_sign, swap, used_width
 from rankselect._kernels.linalg import dot
-from rankselect._types import Ints
 
 TOLERANCE = 1e-10  # where a row's weight is about 1
 _LEAST_PIVOT = 1e-9  # for an edge of length 1
@@ -32,28 +31,21 @@ def steepest(vertex: Vertex) -> int:
 
 
 @helper
-def _swap(places: Ints, i: int, j: int) -> None:
-    held = places[i]
-    places[i] = places[j]
-    places[j] = held
-
-
-@helper
 def _turning_point(vertex: Vertex, watch: Watch, count: int, fall: float) -> int:
     """Order the closing gaps so that those before the one that ends the fall come first. Its index, or -1."""
     closing = watch.closing
     low = 0
     high = count
     while low < high:
-        _swap(closing, (low + high) // 2, high - 1)
+        swap(closing, (low + high) // 2, high - 1)
         last = closing[high - 1]
         limit = watch.distance[last]
         middle = low
         for i in range(low, high - 1):  # without a branch, which could not be predicted
             is_nearer = watch.distance[closing[i]] < limit
-            _swap(closing, i, middle)
+            swap(closing, i, middle)
             middle += is_nearer
-        _swap(closing, middle, high - 1)
+        swap(closing, middle, high - 1)
         rise = 0.0
         for place in closing[low:middle]:
             rise += 2 * vertex.weight[watch.rows[place]] * watch.rate[place]

@@ -55,6 +55,13 @@ def row_product(z: Floats, position: Ints, row: int, vector: Floats) -> float:
 
 
 @helper
+def swap(values: Floats | Ints, i: int, j: int) -> None:
+    held = values[i]
+    values[i] = values[j]
+    values[j] = held
+
+
+@helper
 def add_multiple(target: Floats, factor: float, source: Floats) -> None:
     for j in range(len(target)):
         target[j] += factor * source[j]
