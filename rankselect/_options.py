@@ -296,7 +296,6 @@ class Settings:
     def for_part(self, clusters: int, seed: int) -> Settings:
         """The settings for a subset of a checked problem, with this many rows or groups."""
         in_the_problem: dict[str, Any] = {name: None for name, each in DECLARED.items() if each.per_row}
-        in_the_problem["folds"] = None
         if isinstance(self.folds, numbers.Integral):
             in_the_problem["folds"] = min(int(self.folds), max(clusters, 3))
         return replace(self.for_many_fits(), seed=seed, **in_the_problem)
