@@ -194,8 +194,8 @@ def test_spss_in_a_legacy_encoding(word, written, given, tmp_path):
     [
         (b"\x6c\x1b\x10\x05\x00\x00\x00", "pgen file.*plink2 --pfile"),
         (b"\x14\x00\x00\x00\x14\x00\x00\x00\x05\x00\x00\x00\x09\x00\x00\x00bgen", "BGEN file.*plink2 --bgen"),
-        (gzip.compress(b"##fileformat=VCFv4.2\n"), "VCF file.*plink2 --vcf"),
-        (gzip.compress(b"BCF\x02\x02"), "BCF file.*plink2 --bcf"),
+        (gzip.compress(b"##fileformat=VCFv4.2\n", mtime=0), "VCF file.*plink2 --vcf"),
+        (gzip.compress(b"BCF\x02\x02", mtime=0), "BCF file.*plink2 --bcf"),
     ],
 )
 def test_genotypes_in_a_format_that_is_not_read(start, said, tmp_path):
