@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rankselect._engines.lad_solvers import check_solver_belongs
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task, lad_step_by_step
-from rankselect._engines.python import lad_by_simplex, lasso
+from rankselect._engines.python import lad_by_simplex, lasso, routes
 from rankselect._engines.python.folds import cross_validate
 from rankselect._engines.python.scaling import Units
 from rankselect._types import Floats, Ints
@@ -47,7 +47,7 @@ class PythonEngine:
 
     def _simplex_for(self, problem: LadProblem, solver: str, *, is_path: bool) -> lad_by_simplex.Simplex | None:
         check_solver_belongs("python", solver)
-        if solver != "auto" or not lad_by_simplex.suits(self._task.design, is_path=is_path):
+        if solver != "auto" or not routes.lad_by_simplex(self._task.design, is_path=is_path):
             return None
         if self._simplex is None or self._simplex.y is not problem.y:
             self._simplex = lad_by_simplex.Simplex(self._task.design, problem)

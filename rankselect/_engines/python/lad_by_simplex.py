@@ -3,26 +3,15 @@
 import numpy as np
 
 from rankselect._data.design import Design
-from rankselect._data.matrix import Dense
 from rankselect._engines.protocol import LadProblem, LadSolution
 from rankselect._kernels.lad_path import Residuals, follow
 from rankselect._kernels.lad_vertex import PADDING, Vertex, Watch
 from rankselect._types import Floats
 
-_FEWEST_ROWS = 500
-_MOST_COLUMNS = 2000  # each fold holds a square of them
-_MOST_CELLS_UNPACKED = 4_000_000  # and a dense copy of its rows
 _JITTER = 1e-8  # of y, while the basis is sought, so that ties cannot make the method cycle
 _FINE_JITTER = 1e-11
 _MOST_ROUNDS = 200
 _MOST_FRESH_STARTS = 5  # at one lambda; then HiGHS takes over
-
-
-def suits(design: Design, *, is_path: bool) -> bool:
-    """Where it fits in memory, it is quicker than HiGHS along any path, and for one fit to tall data."""
-    is_small_enough = isinstance(design.x, Dense) or design.n * design.p <= _MOST_CELLS_UNPACKED
-    is_tall = design.n >= max(_FEWEST_ROWS, 2 * design.p)
-    return design.p <= _MOST_COLUMNS and is_small_enough and (is_path or is_tall)
 
 
 class Simplex:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rankselect._data.design import Design
 from rankselect._data.matrix import Dense
 from rankselect._engines.protocol import Task
 from rankselect._engines.python import costs
@@ -17,6 +18,9 @@ _USUAL_RATIO = 0.01
 _SMALL_RIDGE = 100  # columns
 _TALL_RIDGE = 8  # rows a column
 _FIRM_RIDGE = 0.02  # lambda over y's spread
+_SIMPLEX_ROWS = 500
+_SIMPLEX_COLUMNS = 2000  # each fold holds a square of them
+_SIMPLEX_CELLS = 4_000_000  # and a dense copy of its rows
 
 
 def _has_small_models(task: Task) -> bool:
@@ -94,3 +98,10 @@ def for_folds(task: Task, may_stop: bool) -> Route:
     if not newton and _is_small(task):
         return Route(condensed=False, small=True, newton=False)
     return Route(_condenses_folds(task, newton, may_stop), small=False, newton=newton)
+
+
+def lad_by_simplex(design: Design, *, is_path: bool) -> bool:
+    """Where it fits in memory, it is quicker than HiGHS along any path, and for one fit to tall data."""
+    is_small_enough = isinstance(design.x, Dense) or design.n * design.p <= _SIMPLEX_CELLS
+    is_tall = design.n >= max(_SIMPLEX_ROWS, 2 * design.p)
+    return design.p <= _SIMPLEX_COLUMNS and is_small_enough and (is_path or is_tall)
