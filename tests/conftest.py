@@ -11,6 +11,7 @@ from support import DATA
 
 import rankselect as rs
 from rankselect._cli import main
+from rankselect._engines.python import routes
 from rankselect._engines.r import bridge
 from rankselect._methods import registry
 
@@ -65,6 +66,13 @@ def no_engine_override(monkeypatch):
 @pytest.fixture(params=["python", pytest.param("r", marks=pytest.mark.r)])
 def engine(request):
     return request.param
+
+
+@pytest.fixture(params=["pivoting first", "kernels alone"])
+def either_solver(request, monkeypatch):
+    """Small data would otherwise seldom reach the kernels at one lambda."""
+    if request.param == "kernels alone":
+        monkeypatch.setattr(routes, "_FEW_CELLS", 0)
 
 
 @pytest.fixture

@@ -70,7 +70,7 @@ def test_the_r_engine_equals_a_plain_script_from_its_seed_alone(seed, plain_r):
 
 @pytest.mark.r
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_python_engine_equals_tight_glmnet(seed):
+def test_the_python_engine_equals_tight_glmnet(seed, either_solver):
     x, y, options = grid_case(seed)
     ours, theirs = rs.lasso(x, y, engine="python", **options), rs.lasso(x, y, engine="r", thresh=1e-22, **options)
     assert_same_model(ours, theirs, 1e-6, same_set=False)

@@ -33,7 +33,7 @@ def unequal_scales(n, p):
 
 
 @pytest.mark.parametrize("p", [8, 60])
-def test_ridge_on_unstandardised_columns_of_any_scale(p):
+def test_ridge_on_unstandardised_columns_of_any_scale(p, either_solver):
     x, y = unequal_scales(40, p)
     fit = rs.lasso(x, y, lam=0.5, l1_ratio=0, standardize=False, engine="python")
     sd = x.std(axis=0)

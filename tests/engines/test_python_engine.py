@@ -19,7 +19,7 @@ from rankselect._options import Settings
 @pytest.mark.filterwarnings("ignore:.*values are equal")
 @pytest.mark.parametrize("options", BOTH_SETTINGS, ids=str)
 @pytest.mark.parametrize("kind", KINDS)
-def test_optimality_conditions_hold(kind, options):
+def test_optimality_conditions_hold(kind, options, either_solver):
     for seed, (n, p) in enumerate([(12, 60), (30, 30), (40, 300), (90, 8)]):
         x, y = draw(kind, n, p, seed)
         for lam in (0.02, 1e-3, "cv"):  # 1e-3 saturates the wide problems
@@ -30,7 +30,7 @@ def test_optimality_conditions_hold(kind, options):
         assert rs.lad_lasso(x, y, lam=0.05, engine="python", **options).violation < 1e-9
 
 
-def test_tied_entry_points():
+def test_tied_entry_points(either_solver):
     x = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]] * 3, dtype=float)
     fit = rs.lasso(x, x.sum(axis=1), lam=0.25, engine="python", path=True)
     assert_same_model(fit, [0.75] * 3, 1e-14)

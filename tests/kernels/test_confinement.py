@@ -51,7 +51,7 @@ fit = rs.rank_lasso
 limit = psutil.Process().memory_info().vms + 30 * 2**20
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 try:
-    fit(data.X, data.y, engine="{engine}")
+    fit(data.X, data.y, lam="cv", engine="{engine}")
 except rs.EngineError as error:
     print(error)"""
         said = python(code).stdout

@@ -9,6 +9,7 @@ from rankselect._engines.python import costs
 
 NEAR_RIDGE = 0.02  # below this l1_ratio, models outgrow the rows several times over
 
+_FEW_CELLS = 50_000
 _FEW_COLUMNS = 300
 _FEW_TALL_COLUMNS = 450
 _MOSTLY_LASSO = 0.5
@@ -65,6 +66,11 @@ def _has_even_ridge(task: Task) -> bool:
 
 def _sweep_cost(task: Task) -> float:
     return costs.sweep(task.design.p, costs.cells_a_column(task.design.x))
+
+
+def one_fit_by_pivoting(design: Design) -> bool:
+    """Whether NumPy is about as quick as the kernels, which need loading."""
+    return isinstance(design.x, Dense) and design.n * design.p <= _FEW_CELLS
 
 
 def one_fit_by_newton(task: Task, relative_lam: float) -> bool:

@@ -14,6 +14,7 @@ from rankselect._types import Floats, Ints
 NO_RIDGE = np.empty((0, 0))
 FULL_FIT = -1  # the label of the lane that holds no fold out
 
+_EPS = float(np.finfo(float).eps)
 _FAINT_DENSE = 1e-3
 _FAINT_SPARSE = 1e-6
 
@@ -51,6 +52,10 @@ class Scaled:
         products -= weighted.sum(axis=-1, keepdims=True) * self.origin
         products /= self.unit
         return products
+
+    def slack(self) -> Floats:
+        """Bounds the rounding in each of the `gradients`."""
+        return _EPS * self.x.shape[0] * (1 + np.abs(self.origin) / self.unit)
 
     def columns(self, columns: Ints) -> Floats:
         return (self.x.columns(columns) - self.origin[columns]) / self.unit[columns]

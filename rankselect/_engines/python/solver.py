@@ -18,7 +18,6 @@ from rankselect._types import Bools, Floats, Ints
 
 Tolerance = Callable[[], float]  # for the next solution; 0 asks for all the digits
 
-_EPS = float(np.finfo(float).eps)
 _LIKELY_SIZE = 200  # a path mostly fills up, so up to this size its room is made at once
 _SMALL_MODEL = 120  # up to this size the active set is quick enough, and its curve is exact
 _FIRST_SWEEPS_A_DECADE = 2.0
@@ -162,7 +161,7 @@ class Solver:
         """Solve at one lambda, watching more columns until none outside can enter."""
         problem = self.problem
         lanes = list(range(len(problem.weights)))
-        slack = _EPS * problem.x.shape[0] * (1 + np.abs(problem.origin) / problem.unit)
+        slack = problem.slack()
         while lanes:
             weighted = self.weighted[lanes]
             if len(lanes) == 1:
