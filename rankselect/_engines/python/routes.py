@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from rankselect._data.design import Design
-from rankselect._data.matrix import Dense
+from rankselect._data.matrix import Dense, Matrix
 from rankselect._engines.protocol import Task
 from rankselect._engines.python import costs
 
@@ -15,6 +15,7 @@ _FEW_TALL_COLUMNS = 450
 _MOSTLY_LASSO = 0.5
 _SMALL_NET = 200  # columns in a model, whose factor is made anew at each lambda
 _MANY_CELLS = 200_000
+_MANY_GENOTYPES = 2_000_000
 _USUAL_RATIO = 0.01
 _SMALL_RIDGE = 100  # columns
 _TALL_RIDGE = 8  # rows a column
@@ -104,6 +105,11 @@ def for_folds(task: Task, may_stop: bool) -> Route:
     if not newton and _is_small(task):
         return Route(condensed=False, small=True, newton=False)
     return Route(_condenses_folds(task, newton, may_stop), small=False, newton=newton)
+
+
+def shares_passes(x: Matrix) -> bool:
+    """Whether a pass over X costs more than working out which columns it may skip."""
+    return x.on_disk and x.shape[0] * x.shape[1] >= _MANY_GENOTYPES
 
 
 def lad_by_simplex(design: Design, *, is_path: bool) -> bool:

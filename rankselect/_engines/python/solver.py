@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from rankselect._engines.python import costs
+from rankselect._engines.python import costs, routes
 from rankselect._engines.python.approximate import CoordinateDescent
 from rankselect._engines.python.bank import ColumnBank
 from rankselect._engines.python.exact import FIRST_ROOM, NOTHING_ENTERS, ActiveSet
 from rankselect._engines.python.passes import StoredPass
 from rankselect._engines.python.scaling import Scaled, Solution
+from rankselect._engines.python.shared_pass import SharedPass
 from rankselect._kernels import screening, state
 from rankselect._kernels.jit import for_fixed_types
 from rankselect._threads import thread_count
@@ -190,6 +191,9 @@ class PathSolver(Solver):
         self._screen = for_fixed_types(screening.screen)
         self._over_x = over_x
         self._screening = state.new_screening_arrays(problem.penalty, over_x.rounding(least_share))
+        self._shared: SharedPass | None = None
+        if routes.shares_passes(problem.x):
+            self._shared = SharedPass(problem, least_share, self._screening.rounding)
 
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
         """Solve at `lam`. Lanes that are not `due` keep their place, and can catch up later."""
@@ -200,7 +204,10 @@ class PathSolver(Solver):
         lanes = unsolved.nonzero()[0]
         while len(lanes):
             self._solve_watched(lanes, lam)
-            self._over_x.gradients(self.problem, self.weighted, lanes, arrays.gradients)
+            if self._shared is None:
+                self._over_x.gradients(self.problem, self.weighted, lanes, arrays.gradients)
+            else:
+                self._shared.gradients(self.weighted, lanes, lam, arrays.gradients)
             missed = self._screen(arrays, self._search, self._bank.wanted, lanes, lam, next_lam)
             lanes = lanes[:missed]
             self._bank.deposit_wanted()
