@@ -110,7 +110,12 @@ def test_products_and_moments(x, count):
 def test_products_of_standardised_columns(x):
     origin, unit = np.linspace(-1, 2, 8), np.linspace(0.5, 3, 8)
     expected = VECTORS @ ((FILLED - origin) / unit)
-    assert_allclose(x.filled(SHARE).rough_products(VECTORS, origin, unit), expected, atol=1e-5)
+    x = x.filled(SHARE)
+    assert_allclose(x.rough_products(VECTORS, origin, unit), expected, atol=1e-5)
+    some = np.array([7, 0, 2, 5, 1])
+    assert_allclose(
+        x.take_columns(some).rough_products(VECTORS, origin[some], unit[some]), expected[:, some], atol=1e-5
+    )
 
 
 def test_scores_and_extremes_a_few_columns_at_a_time(x, monkeypatch):

@@ -40,6 +40,13 @@ class Filesets(Matrix):
     def products(self, vectors: Floats) -> Floats:
         return self._merged([part.products(vectors) for part in self._parts])
 
+    def rough_products(self, vectors: Floats, origin: Floats, unit: Floats) -> Floats:
+        end_to_end = np.argsort(self._order)
+        origins = np.split(origin[end_to_end], self._starts[1:-1])
+        units = np.split(unit[end_to_end], self._starts[1:-1])
+        pieces = zip(self._parts, origins, units, strict=True)
+        return self._merged([part.rough_products(vectors, *scaling) for part, *scaling in pieces])
+
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
         first, second = zip(*(part.moments(shares) for part in self._parts), strict=True)
         return self._merged(first), self._merged(second)
