@@ -57,20 +57,25 @@ class Packed(Matrix):
                 run_together(action, spans(part.start, part.stop, threads))
                 bar.update(part.stop - part.start)
 
-    def _tallies(self, vector: Floats) -> Floats:
-        """3 x variant: the vector's sums over the people with two copies, with one, and with no call."""
+    def _tallies(self, vectors: Floats) -> Floats:
+        """vector x 3 x variant: the sums over the people with two copies, with one, and with no call, in one pass."""
         from rankselect._kernels.genotypes import as_planes, tally
 
-        if self._known is not None and np.array_equal(self._known[0], vector):
-            return self._known[1]
-        planes = as_planes(np.bincount(self.people, vector, self.file.people).astype(float))
-        out = np.empty((3, self.shape[1]))
+        out = np.empty((len(vectors), 3, self.shape[1]))
+        unknown = []
+        for vector, sums in zip(vectors, out, strict=True):
+            if self._known is not None and np.array_equal(self._known[0], vector):
+                sums[:] = self._known[1]
+            else:
+                unknown.append((as_planes(np.bincount(self.people, vector, self.file.people).astype(float)), sums))
 
         def action(span: tuple[int, int]) -> None:
-            words = np.zeros(planes.shape[1], np.uint64)
-            tally(self.file.codes, self.variants, planes, words, words.view(np.uint8), out, *span)
+            for planes, sums in unknown:
+                words = np.zeros(planes.shape[1], np.uint64)
+                tally(self.file.codes, self.variants, planes, words, words.view(np.uint8), sums, *span)
 
-        self._pass(action, cost=1, threads=self._threads)
+        if unknown:
+            self._pass(action, cost=len(unknown), threads=self._threads)
         return out
 
     def _unpacked_products(self, vectors: Floats) -> Floats:
@@ -119,14 +124,16 @@ class Packed(Matrix):
 
     def moments(self, shares: Floats) -> tuple[Floats, Floats]:
         assert self.fill is not None
-        if shares.ndim > 1:
-            first, second = zip(*map(self.moments, shares), strict=True)
-            return np.array(first), np.array(second)
-        two, one, gaps = self._tallies(shares)
-        return 2 * two + one + self.fill * gaps, 4 * two + one + self.fill**2 * gaps
+        tallies = self._tallies(np.atleast_2d(shares))
+        moments = np.empty((2, len(tallies), self.shape[1]))
+        for place, (two, one, gaps) in enumerate(tallies):
+            moments[0, place] = 2 * two + one + self.fill * gaps
+            moments[1, place] = 4 * two + one + self.fill**2 * gaps
+        first, second = moments.reshape(2, *shares.shape[:-1], self.shape[1])
+        return first, second
 
     def filled(self, share: Floats) -> "Packed":
-        tallies = self._tallies(share)
+        (tallies,) = self._tallies(share[None])
         two, one, gaps = tallies
         seen = share.sum() - gaps
         fill = np.divide(2 * two + one, seen, out=np.zeros(len(seen)), where=seen > 1e-12)
