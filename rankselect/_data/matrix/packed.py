@@ -37,8 +37,8 @@ class Packed(Matrix):
 
     def columns(self, columns: Ints) -> Floats:
         packed = self.file.codes[self.variants[columns]]
-        everyone = _COPIES_BY_BYTE[packed].reshape(len(columns), 4 * packed.shape[1])
-        values: Floats = everyone[:, self.people]
+        everyone = _COPIES_BY_BYTE.take(packed, axis=0).reshape(len(columns), 4 * packed.shape[1])
+        values: Floats = everyone.take(self.people, axis=1)
         if self.fill is not None:
             np.copyto(values, self.fill[columns, None], where=np.isnan(values))
         return values.T
