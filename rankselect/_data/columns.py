@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress, repeat
 from typing import Any, cast
 
@@ -20,7 +21,7 @@ _NO_TEXT = np.array([None])
 
 
 def is_number_type(dtype: Any) -> bool:
-    return not isinstance(dtype, pd.CategoricalDtype) and dtype.kind in "biuf"
+    return dtype.kind in "biuf"
 
 
 def is_mostly_numbers(numbers: Collection[object], words: Collection[object]) -> bool:
@@ -110,17 +111,25 @@ class Coded:
     @classmethod
     def _in_order(cls, codes: np.ndarray, levels: list[str], order: list[str]) -> "Coded":
         place = {level: position for position, level in enumerate(order)}
-        return cls(np.array([*(place[level] for level in levels), -1])[codes], order)
+        return cls(np.array([*map(place.get, levels), -1]).take(codes), order)
 
     def take(self, rows: Ints) -> "Coded":
         return Coded(self.codes[rows], self.categories)
 
+    @cached_property
+    def _counts(self) -> list[int]:
+        """Of the missing values, and then of each level."""
+        return list(np.bincount(self.codes + 1, minlength=len(self.categories) + 1).tolist())
+
+    @property
+    def gap_count(self) -> int:
+        return self._counts[0]
+
     def used(self) -> list[str]:
-        counts = np.bincount(self.codes + 1, minlength=len(self.categories) + 1)
-        return list(compress(self.categories, counts[1:].tolist()))
+        return list(compress(self.categories, self._counts[1:]))
 
     def names_rows(self) -> bool:
-        return _has_few_repeats(len(self.categories), int(np.count_nonzero(self.codes >= 0)))
+        return _has_few_repeats(len(self.categories), len(self.codes) - self.gap_count)
 
     def as_pandas(self) -> pd.Categorical:
         dtype = pd.CategoricalDtype(self.categories)

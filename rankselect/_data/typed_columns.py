@@ -18,13 +18,9 @@ from rankselect._types import Bools, Floats, Ints
 
 def _not_plainly_numbers(dtypes: list[Any]) -> list[int]:
     """The positions of the columns that need a closer look. Whole numbers do, as they may be ids."""
-
-    def is_plain(dtype: Any) -> bool:
-        return is_number_type(dtype) and dtype.kind in "bf"
-
-    if dtypes and is_plain(dtypes[0]) and dtypes.count(dtypes[0]) == len(dtypes):  # quick on very wide frames
+    if dtypes and dtypes[0].kind in "bf" and dtypes.count(dtypes[0]) == len(dtypes):  # quick on very wide frames
         return []
-    return [place for place, dtype in enumerate(dtypes) if not is_plain(dtype)]
+    return [place for place, dtype in enumerate(dtypes) if dtype.kind not in "bf"]
 
 
 def doubles(frame: pd.DataFrame) -> Floats:
