@@ -16,7 +16,7 @@ _MOST_COLUMNS = 60
 _FIRST_TO_ENTER = 10
 _CLEARLY_OUT = 1 - 1e-7  # of its bound; any nearer, and another optimum may use the column
 _CLEARLY_IN = 1e-9
-_INDEPENDENT = 1e-3  # a column's distance from the span of those before it, relative to its length
+_MOST_INFLATION = 1e6  # of a coefficient's variance, by the other columns
 
 
 class _Guess(NamedTuple):
@@ -24,12 +24,18 @@ class _Guess(NamedTuple):
     residual: Floats
 
 
-def _is_clearly_definite(gram: Floats) -> bool:
+def _solved_if_independent(gram: Floats, target: Floats) -> Floats | None:
+    """One call gives the solution and the inverse, whose diagonal says how independent the columns are."""
+    sides = np.eye(len(gram), len(gram) + 1)
+    sides[:, -1] = target
     try:
-        factor = np.linalg.cholesky(gram)
+        solved = np.linalg.solve(gram, sides)
     except np.linalg.LinAlgError:
-        return False
-    return bool((factor.diagonal() > _INDEPENDENT * np.sqrt(gram.diagonal())).all())
+        return None
+    inflation = solved.diagonal() * gram.diagonal()
+    if not ((inflation > 0) & (inflation < _MOST_INFLATION)).all():
+        return None
+    return np.asarray(solved[:, -1])
 
 
 def _with_signs(problem: Scaled, lam: float, signs: Floats) -> _Guess | None:
@@ -48,9 +54,9 @@ def _with_signs(problem: Scaled, lam: float, signs: Floats) -> _Guess | None:
     gram = weighted @ columns
     if len(problem.ridge):
         gram += np.diag(lam * problem.ridge[0][active])
-    if not _is_clearly_definite(gram):
+    beta = _solved_if_independent(gram, weighted @ y - lam * problem.penalty[0][active] * signs[active])
+    if beta is None:
         return None
-    beta = np.linalg.solve(gram, weighted @ y - lam * problem.penalty[0][active] * signs[active])
     return _Guess(Solution(active, beta, 0.0), y - columns @ beta)
 
 
