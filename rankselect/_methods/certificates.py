@@ -13,6 +13,7 @@ from rankselect._types import Floats, Ints
 
 _EPS = float(np.finfo(float).eps)
 SMALLEST_YARDSTICK = 0.01  # of y's spread: a share of a vanishing lambda would only measure rounding
+_SMALL_MEAN = 4  # SDs
 _FAR_OUT = 10  # robust units of y, beyond which a residual does not count towards the yardstick
 
 
@@ -47,9 +48,11 @@ def _residual(task: Task, solution: LassoSolution) -> tuple[Floats, float]:
     return residual - level, max(0.0, abs(level) - float(storage))
 
 
-def _exact_gradient(task: Task, columns: Ints, weighted: Floats) -> Floats:
-    """From centred columns, which keep the digits that one pass over X can lose."""
+def _exact_gradient(task: Task, columns: Ints, weighted: Floats, from_pass: Floats) -> Floats:
+    """A pass over X loses digits to a large mean. The columns are then read again, and centred first."""
     mean = task.design.mean[columns]
+    if (np.abs(mean) <= _SMALL_MEAN * task.design.sd[columns]).all():
+        return from_pass[columns]
     gradient = np.zeros(len(columns))
     if not task.intercept:
         gradient = mean * weighted.sum()
@@ -75,7 +78,7 @@ def _certificate(
     price = lam * penalty.weights[near]
     l1 = price * l1_ratio
     ridge = price * ((1 - l1_ratio) / spread) * size
-    pull = _exact_gradient(task, near, weighted) / scale - ridge
+    pull = _exact_gradient(task, near, weighted, gradient) / scale - ridge
     miss = np.abs(pull - np.sign(size) * l1) - l1 * (size == 0)
     objective = (squares + ridge @ size) / 2 + l1 @ np.abs(size)
     yardstick = max(lam, SMALLEST_YARDSTICK * spread)
