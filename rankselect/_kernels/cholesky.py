@@ -1,10 +1,14 @@
 """An updatable factor L, with LL' the active columns' Gram matrix. Its rows are packed end to end."""
 
+from typing import Any
+
 import numpy as np
 
 from rankselect._kernels.jit import helper
 from rankselect._kernels.linalg import dot, eight_dots, four_dots
 from rankselect._types import Floats
+
+NONE_KNOWN: Any = np.intp(0)  # a plain 0 would have its callee compiled a second time
 
 
 @helper

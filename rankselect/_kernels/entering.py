@@ -1,17 +1,20 @@
 """How columns enter and leave the active set, with its factor kept up to date."""
 
-from typing import Any
-
 import numpy as np
 
 from rankselect._kernels.bank import BankArrays, four_row_products, load_weighted, row_products
-from rankselect._kernels.cholesky import remove_row, row_start, solve_lower, solve_lower_for_four, solve_upper
+from rankselect._kernels.cholesky import (
+    NONE_KNOWN,
+    remove_row,
+    row_start,
+    solve_lower,
+    solve_lower_for_four,
+    solve_upper,
+)
 from rankselect._kernels.jit import helper, inlined
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.state import ACTIVE, BATCH, CANDIDATE, Active, Data, Scratch, Search
 from rankselect._types import Floats
-
-_NONE_KNOWN = np.intp(0)  # a plain 0 would have its callee compiled a second time
 
 _RELATIVE_TOLERANCE = 1e-11
 _ROUNDING = 2e-15  # of a gradient, when columns and y have unit mean square
@@ -59,7 +62,7 @@ def most_at_once(active: Active, lane: int) -> int:
 
 
 @helper
-def _project(bank: BankArrays, active: Active, scratch: Scratch, lane: int, member: int, known: Any) -> float:
+def _project(bank: BankArrays, active: Active, scratch: Scratch, lane: int, member: int, known: int) -> float:
     """Turn a batch member's products with the active columns into its row of L; return their square sum.
 
     The first `known` entries are in place already.
@@ -187,7 +190,7 @@ def _enter(
                     return entered
                 limit = -scratch.excess[place] / max(pivot, 1e-300)
                 step = _make_way(active, search, scratch, lane, member, sign, limit)
-                pivot = norm - _project(bank, active, scratch, lane, member, _NONE_KNOWN)
+                pivot = norm - _project(bank, active, scratch, lane, member, NONE_KNOWN)
                 if pivot <= _DISTINGUISHABLE * norm and step < 0:
                     continue
             _append(data, active, scratch, lane, member, column, sign, max(pivot, _DISTINGUISHABLE * norm))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rankselect._kernels.bank import BankArrays, load_weighted, row_products
-from rankselect._kernels.cholesky import row_start, solve_lower
+from rankselect._kernels.cholesky import NONE_KNOWN, row_start, solve_lower
 from rankselect._kernels.jit import helper, inlined, kernel
 from rankselect._kernels.linalg import dot
 from rankselect._kernels.panels import less, load, store, times
@@ -136,8 +136,8 @@ def refactor(bank: BankArrays, data: Data, active: Active, gram: Gram, scratch: 
         active.solved_penalty[lane, i] = active.sign[lane, i] * data.penalty[lane, column]
     _factorise(products, ridge[:size], factor, scratch.panel)
     gram.size[lane] = size
-    solve_lower(factor, 0, size, active.solved_y[lane])
-    solve_lower(factor, 0, size, active.solved_penalty[lane])
+    solve_lower(factor, NONE_KNOWN, size, active.solved_y[lane])
+    solve_lower(factor, NONE_KNOWN, size, active.solved_penalty[lane])
 
 
 @kernel
