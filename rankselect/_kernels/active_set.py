@@ -155,7 +155,7 @@ def follow(
     bank: ProductBank,
     data: Data,
     active: Active,
-    gram: Gram,
+    gram: Gram | None,
     search: Search,
     scratch: Scratch,
     lane: int,
@@ -165,9 +165,10 @@ def follow(
     """Solve a lane that has room for every column at each lambda in turn. False if it stalls.
 
     `models` is zeros of lambda x (p + 2). It gets the coefficients, and the rss in its last column.
+    A lasso has no `gram`, which spares it the compiling of `refactor`.
     """
     for step in range(len(lambdas)):
-        if len(data.ridge):
+        if gram is not None:
             refactor(bank, data, active, gram, scratch, lane, lambdas[step])
         if _solve_lane(bank, data, active, search, scratch, lane, lambdas[step]) != _SOLVED:
             return False

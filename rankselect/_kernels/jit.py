@@ -45,8 +45,8 @@ def _known(**options: bool) -> dict[str, bool]:
 
 
 # Kernels allocate nothing, so their arrays need no reference counts, and helpers need no way in from Python.
-_KERNEL = _OPTIONS | _known(_nrt=False, no_rewrites=True, no_cfunc_wrapper=True)
-_HELPER: dict[str, Any] = _KERNEL | _known(no_cpython_wrapper=True)
+_KERNEL = _OPTIONS | _known(_nrt=False, no_cfunc_wrapper=True)
+_HELPER: dict[str, Any] = _KERNEL | _known(no_rewrites=True, no_cpython_wrapper=True)
 
 
 class _HelperCompiler(Compiler):  # type: ignore[misc]

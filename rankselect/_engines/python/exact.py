@@ -17,7 +17,7 @@ NOTHING_ENTERS = 1e200  # a lambda at which only unpenalised columns are fitted
 FIRST_ROOM = 104
 NOT_CONVERGED = "The lasso solver did not converge. Check for nearly identical columns."
 
-NO_GRAM = state.new_gram(0, 0)
+_NO_GRAM = state.new_gram(0, 0)
 
 
 class ActiveSet:
@@ -28,7 +28,7 @@ class ActiveSet:
         self._data = data
         self._search = search
         self._active = state.new_active(lanes, room)
-        self._gram = NO_GRAM
+        self._gram = _NO_GRAM
         if len(data.ridge):
             self._gram = state.new_gram(lanes, room)
         self._scratches = [state.new_scratch(n, len(data.slot)) for _ in range(threads)]

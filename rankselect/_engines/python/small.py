@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rankselect._engines.python.exact import NO_GRAM, NOT_CONVERGED, NOTHING_ENTERS
+from rankselect._engines.python.exact import NOT_CONVERGED, NOTHING_ENTERS
 from rankselect._engines.python.tall import Moments
 from rankselect._errors import EngineError
 from rankselect._kernels import active_set, state
@@ -30,7 +30,7 @@ class SmallLanes:
         self._search.candidates[:] = data.slot
         self._search.watched[:] = p
         room = p + _SPARE_ROOM
-        gram = NO_GRAM
+        gram = None
         if len(data.ridge):
             gram = state.new_gram(lanes, room)
         self._arrays = (data, state.new_active(lanes, room), gram, self._search, state.new_scratch(p + 1, p))
