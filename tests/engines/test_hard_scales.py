@@ -73,3 +73,27 @@ def test_a_filled_gap_does_not_differ_from_its_neighbours_by_rounding(l1_ratio, 
         whole = rs.lasso(storage(x), y, **options)
         x[[1, 2], 3] = np.nan
         np.testing.assert_allclose(rs.lasso(storage(x), y, missing="impute", **options).cv, whole.cv, rtol=1e-9)
+
+
+@pytest.mark.parametrize("p", [260, 600])
+@pytest.mark.parametrize("huge", [5, 200])
+def test_wide_ridge_with_columns_of_a_huge_scale(huge, p):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(60, p))
+    y = x[:, :3].sum(axis=1) + rng.normal(size=60)
+    x[:, :huge] *= 1e8
+
+    def least_squares(x, y, lam):
+        stacked = np.vstack([x - x.mean(axis=0), np.sqrt(len(y) * lam / y.std()) * np.eye(p)])
+        q, r = np.linalg.qr(stacked)
+        coef = np.linalg.solve(r, (y - y.mean()) @ q[: len(y)])
+        return coef, y.mean() - x.mean(axis=0) @ coef
+
+    folds = np.arange(60) % 3
+    fit = rs.lasso(x, y, l1_ratio=0, standardize=False, folds=folds, lambdas=[100, 0.1], engine="python")
+    error = 0
+    for held_out in folds == np.arange(3)[:, None]:
+        coef, intercept = least_squares(x[~held_out], y[~held_out], 0.1)
+        error += ((y - x @ coef - intercept)[held_out] ** 2).sum() / 60
+    assert fit.cv["error"].iloc[1] == pytest.approx(error, rel=1e-6)
+    np.testing.assert_allclose((fit.coef - least_squares(x, y, fit.lam)[0]) * x.std(axis=0), 0, atol=1e-6)

@@ -62,14 +62,17 @@ class RidgeSolver:
     """Has the methods of `solver.PathSolver` that a path needs. Only the first lane's coefficients are kept.
 
     What the intercept and the unpenalised columns predict is taken out of y and of every other column.
+    If the problem is `stiff`, rounding soon turns the right vectors back towards its cheapest columns. Each lane's
+    are then kept and cleared like the left ones, which takes more time and memory.
     """
 
     approximate = False
 
-    def __init__(self, problem: Scaled) -> None:
+    def __init__(self, problem: Scaled, stiff: bool) -> None:
         lanes, n = problem.weights.shape
         p = len(problem.unit)
         self.problem = problem
+        self._stiff = stiff
         self._root = np.sqrt(problem.weights)
         self._give = np.divide(1, np.sqrt(problem.ridge), out=np.zeros((lanes, p)), where=problem.ridge > 0)
         is_free = (problem.penalty == 0) & (problem.ridge == 0)
@@ -84,7 +87,7 @@ class RidgeSolver:
         self._left = np.empty((lanes, _FIRST_ROOM, n))  # orthonormal; they carry the roots of the weights
         self._fitted = np.empty((lanes, _FIRST_ROOM, n))  # by each right vector, on held-out rows too
         self._slopes = np.empty((_FIRST_ROOM, self._unpenalised.shape[1]))  # that were taken out of the first lane's
-        self._first_right = np.empty((_FIRST_ROOM, p))
+        self._rights = np.empty((lanes if stiff else 1, _FIRST_ROOM, p))
         # Of the Gram matrix in the space, which is tridiagonal.
         self._diagonal = np.empty((lanes, 0))
         self._beside = np.empty((lanes, 0))  # each lane's last is zero
@@ -113,11 +116,11 @@ class RidgeSolver:
         return self.problem.gradients(weighted) * self._give
 
     def _make_room(self) -> None:
-        check_memory(16.0 * (2 * self._left.size + self._first_right.size), "Ridge at so small a lambda")
+        check_memory(16.0 * (2 * self._left.size + self._rights.size), "Ridge at so small a lambda")
         self._left = _doubled(self._left)
         self._fitted = _doubled(self._fitted)
         self._slopes = _doubled(self._slopes)
-        self._first_right = _doubled(self._first_right)
+        self._rights = _doubled(self._rights)
 
     def _grow(self) -> None:
         step = self._steps
@@ -128,13 +131,16 @@ class RidgeSolver:
         slopes = self._slopes_of(fitted)
         self._fitted[:, step] = fitted - slopes @ self._unpenalised.T
         self._slopes[step] = slopes[0]
-        self._first_right[step] = self._right[0]
+        self._rights[:, step] = self._right[: len(self._rights)]
         known = self._left[:, : self._steps]
         left = self._fitted[:, step] * self._root - self._alpha[:, None] * known[:, -1]
         self._left[:, self._steps], beta = _normalised(_cleared(left, known))
         self._diagonal = np.column_stack([self._diagonal, self._alpha**2 + beta**2])
         self._beside = np.column_stack([self._beside[:, :-1], self._beyond, np.zeros(len(beta))])[:, -self._steps :]
-        self._right, self._alpha = _normalised(self._pull(self._left[:, self._steps]) - beta[:, None] * self._right)
+        right = self._pull(self._left[:, self._steps]) - beta[:, None] * self._right
+        if self._stiff:
+            right = _cleared(right, self._rights[:, : self._steps])
+        self._right, self._alpha = _normalised(right)
         self._beyond = self._alpha * beta
 
     def _solve_in_space(self, lam: float) -> bool:
@@ -159,7 +165,7 @@ class RidgeSolver:
     def solution(self, lane: int) -> Solution:
         assert lane == 0
         coordinates = self._coordinates[0]
-        beta = coordinates @ self._first_right[: self._steps] * self._give[0]
+        beta = coordinates @ self._rights[0, : self._steps] * self._give[0]
         rest = self._regress[0] @ self.problem.y[0] - coordinates @ self._slopes[: self._steps]
         beta[self._free] += rest[: len(self._free)]
         columns = beta.nonzero()[0]
