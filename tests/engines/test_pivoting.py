@@ -81,3 +81,10 @@ def test_a_small_command_does_not_load_numba(small, tmp_path):
     printed = python(f"import sys; from rankselect._cli import main; main({words}); print(*sys.modules)").stdout
     assert "y rises with x1" in printed
     assert "numba" not in printed.split()
+
+
+@pytest.mark.parametrize(("lam", "unit"), [(1e5, 1), (1e300, 1e-9)])
+def test_a_kept_column_outlasts_any_lambda(lam, unit, small):
+    X, y = small
+    fit = rs.lasso(X, unit * y, lam=lam, keep="x1", engine="python")
+    assert fit.coef["x1"] == pytest.approx(unit * np.polyfit(X["x1"], y, 1)[0], rel=1e-12)

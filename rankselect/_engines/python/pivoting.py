@@ -88,7 +88,7 @@ def _search(problem: Scaled, lam: float) -> Solution | None:
 
 def solve(problem: Scaled, lam: float) -> Solution | None:
     """None unless it finds an optimum that is clearly the only one. The problem is `Units.whole`'s."""
-    if lam == 0:
+    if not 0 < lam < np.inf:
         return None
-    with np.errstate(over="ignore"):  # a price may be as good as infinite
+    with np.errstate(over="ignore", invalid="ignore"):  # a price may be as good as infinite
         return _search(problem, lam)
