@@ -97,3 +97,17 @@ def test_wide_ridge_with_columns_of_a_huge_scale(huge, p):
         error += ((y - x @ coef - intercept)[held_out] ** 2).sum() / 60
     assert fit.cv["error"].iloc[1] == pytest.approx(error, rel=1e-6)
     np.testing.assert_allclose((fit.coef - least_squares(x, y, fit.lam)[0]) * x.std(axis=0), 0, atol=1e-6)
+
+
+@pytest.mark.parametrize("l1_ratio", [0, 0.01])
+@pytest.mark.parametrize(("weight", "limit"), [(1e-14, 0), (1e-20, 0), (1e-300, 0), (1e35, np.inf)])
+def test_an_extreme_penalty_weight_gives_what_its_limit_does(weight, limit, l1_ratio):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(50, 300))
+    y = x[:, 0] + rng.normal(size=50)
+    options = {"l1_ratio": l1_ratio, "lambdas": [10, 1, 0.1], "folds": 3, "thresh": 1e-20, "engine": "python"}
+    extreme, expected = (
+        rs.lasso(x, y, penalty_weights={"x1": each, "x2": each}, **options) for each in (weight, limit)
+    )
+    assert_same_model(extreme, expected, 1e-9, same_set=False)
+    np.testing.assert_allclose(extreme.cv["error"], expected.cv["error"], rtol=1e-9)

@@ -35,16 +35,14 @@ _FEW_COLUMNS = 500
 _TINY_RIDGE = 1e-6
 
 
-def _is_stiff(task: Task, problem: Scaled) -> bool:
+def _is_stiff(problem: Scaled) -> bool:
     """Whether some ridge prices are so tiny that dividing by them takes digits."""
-    if task.intercept and task.settings.standardize:
-        return False
     return bool(((problem.ridge > 0) & (problem.ridge < _TINY_RIDGE)).any())
 
 
 def exact_near_ridge(task: Task, problem: Scaled, least_share: float) -> AnyPathSolver:
     n, p = problem.x.shape
-    stiff = _is_stiff(task, problem)
+    stiff = _is_stiff(problem)
     is_ridge = task.settings.l1_ratio == 0
     # The active set does not divide by the prices. But it costs p^3, and on wide data rounding would swamp them.
     if stiff and p <= _FEW_COLUMNS and not (is_ridge and n <= p):

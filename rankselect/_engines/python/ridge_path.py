@@ -16,6 +16,7 @@ from rankselect._types import Bools, Floats
 _EPS = float(np.finfo(float).eps)
 _ACCURACY = 1e-14  # bounds the coefficients' error, as a share of their length
 _SLIGHT = 1e-3
+_NEGLIGIBLE = 1e-30  # of a usual price; a cheaper column's rounding would swamp the others, so it goes free
 _FIRST_ROOM = 32
 _STEPS_AT_ONCE = 3
 
@@ -74,8 +75,10 @@ class RidgeSolver:
         self.problem = problem
         self._stiff = stiff
         self._root = np.sqrt(problem.weights)
-        self._give = np.divide(1, np.sqrt(problem.ridge), out=np.zeros((lanes, p)), where=problem.ridge > 0)
-        is_free = (problem.penalty == 0) & (problem.ridge == 0)
+        usual_price = np.minimum(problem.ridge.max(axis=1, keepdims=True), 1)
+        pays = problem.ridge > _NEGLIGIBLE * usual_price
+        self._give = np.divide(1, np.sqrt(problem.ridge), out=np.zeros((lanes, p)), where=pays)
+        is_free = (problem.penalty == 0) & ~pays
         self._free = np.flatnonzero(is_free.any(axis=0))
         self._unpenalised = np.column_stack([problem.columns(self._free), np.ones((n, int(problem.centred)))])
         weighted = self._unpenalised * self._root[:, :, None]
