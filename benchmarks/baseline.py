@@ -44,8 +44,7 @@ def _prepared(folder: str, inputs: Inputs) -> Iterator[Work]:
     tables = {"400 x 1,600": (paper.X, paper.y)} | inputs.tables
     for name, (X, y) in (tables | {"small": (small.X, small.y)}).items():
         np.savez(Path(folder, name), np.ascontiguousarray(X), y)
-    yield Work("compiling for one fit", 0, "rank_lasso", "small", {"engine": "python"})
-    yield Work("compiling the rest of compare", 0, "compare", "small", {"engine": "python"})
+    yield Work("with nothing compiled, a small compare", 0, "compare", "small", {"engine": "python"})
     for name in tables:
         yield from _fits(name)
     for engine, label in (("python", ""), ("r", ", R engine")):

@@ -21,8 +21,8 @@ from benchmarks.racing import Arena, r_numbers, race, warm_up
 from benchmarks.shapes import ACCURACY, scenario_3
 from rankselect._engines.r import bridge
 
-FIRST_CALLS = """import time, rankselect as rs
-data = rs.make_scenario(3, 400, 1600, 10)
+FIRST_CALLS = """import sys, time, rankselect as rs
+data = rs.make_scenario(3, int(sys.argv[1]), int(sys.argv[2]), 10)
 for options in ({}, {"lam": "cv", "lambda_min_ratio": 0.2}, {"lam": "cv", "whole_curve": True}):
     start = time.perf_counter()
     rs.rank_lasso(data.X, data.y, engine="python", **options)
@@ -97,16 +97,14 @@ def bed_file() -> None:
     show("10-fold CV on a .bed file of 5,000 x 100,000", [row | {"violation": fit.violation}])
 
 
-def first_calls() -> None:
+def first_calls(n: int, p: int) -> dict[str, float]:
     """Each adds its own kernels to those before it."""
+    command = [sys.executable, "-c", FIRST_CALLS, str(n), str(p)]
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"NUMBA_CACHE_DIR": folder}
-        printed = subprocess.run([sys.executable, "-c", FIRST_CALLS], env=environment, check=True, capture_output=True)
-    names = ["one fit", "then CV", "then CV of a deep path"]
-    show(
-        "Seconds of the first calls, with nothing compiled",
-        [dict(zip(names, map(float, printed.stdout.split()), strict=True))],
-    )
+        printed = subprocess.run(command, env=environment, check=True, capture_output=True)
+    names = ["one fit", "then CV", "then CV of the whole curve"]
+    return {"n": n, "p": p} | dict(zip(names, map(float, printed.stdout.split()), strict=True))
 
 
 def run(_: Inputs) -> None:
@@ -118,4 +116,4 @@ def run(_: Inputs) -> None:
     small_command()
     lad.compare([(5000, 200, "ten signals")], seed=2029)
     bed_file()
-    first_calls()
+    show("Seconds of the first calls, with nothing compiled", [first_calls(100, 100), first_calls(400, 1600)])
