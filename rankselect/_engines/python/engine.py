@@ -6,8 +6,6 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from rankselect import _clock
 from rankselect._engines.lad_solvers import check_solver_belongs
 from rankselect._engines.protocol import CrossValidation, LadProblem, LadSolution, Path, Task, lad_step_by_step
@@ -50,7 +48,7 @@ class PythonEngine:
         if routes.one_fit_by_pivoting(self._task.design):
             solution = pivoting.solve(units.whole(penalty, self._task.settings.l1_ratio), lam / units.y_unit)
             if solution is not None:
-                return units.as_path(np.array([lam]), [solution])
+                return units.as_fit(lam, solution)
         _load_kernels()
         from rankselect._engines.python.lasso import fit_one
 

@@ -96,7 +96,7 @@ def fit_one(units: Units, penalty: Floats, lam: float) -> Path:
         solution = near_ridge.solution(0)
     else:
         solution = _solved_at(whole.problem, relative).solution(0)
-    return units.as_path(np.array([lam]), [whole.with_intercept(solution)])
+    return units.as_fit(lam, whole.with_intercept(solution))
 
 
 def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], lams: Sequence[float]) -> list[Path]:
@@ -111,7 +111,7 @@ def fit_together(task: Task, ys: Sequence[Floats], penalties: Sequence[Floats], 
     problem = units[0].scaled(np.array(penalties) * relative[:, None], task.design.sd[None], weights[:1], l1_ratio)
     solver = Solver(replace(problem, y=np.array([each.y for each in units]), weights=weights))
     solver.jump_to(1.0)
-    return [each.as_path(np.array([lams[lane]]), [solver.solution(lane)]) for lane, each in enumerate(units)]
+    return [each.as_fit(lams[lane], solver.solution(lane)) for lane, each in enumerate(units)]
 
 
 def _entry_prices(units: Units, penalty: Floats) -> Floats:

@@ -125,6 +125,10 @@ class Units:
         """`lambdas` are in the task's units already."""
         return self.unscaled(Path.of(lambdas, solutions))
 
+    def as_fit(self, lam: float, solution: Solution) -> Path:
+        """A path of one step."""
+        return self.unscaled(Path(np.array([lam]), solution.columns, solution.beta[None], np.array([solution.offset])))
+
     def unscaled(self, path: Path) -> Path:
         coefs = path.coefs * (self.y_unit / self.unit[path.columns])
         intercepts = self.y_origin + self.y_unit * path.intercepts - coefs @ self.origin[path.columns]
