@@ -57,6 +57,7 @@ class Solver:
         if lanes > 1:
             self._threads = min(lanes, thread_count(n * p))
         self._exact = ActiveSet(self._data, self._search, room, self._threads)
+        self._find_offenders = for_fixed_types(screening.watch_offenders)
         self._descending = np.zeros(lanes, bool)
         self._cells = costs.cells_a_column(problem.x)
         self._sweeps_a_decade = _FIRST_SWEEPS_A_DECADE
@@ -156,7 +157,7 @@ class Solver:
     def _watch_offenders(self, lane: int, gradient: Floats, slack: Floats, lam: float) -> bool:
         size = self._method_of(lane).size[lane]
         penalty = self.problem.penalty[lane]
-        return screening.watch_offenders(gradient, slack, penalty, lam, self._search, self._bank.wanted, lane, size)
+        return self._find_offenders(gradient, slack, penalty, lam, self._search, self._bank.wanted, lane, size)
 
     def jump_to(self, lam: float) -> None:
         """Solve at one lambda, watching more columns until none outside can enter."""
