@@ -28,24 +28,34 @@ class LassoSolution(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """`violation` is the worst breach of the optimality conditions, as a share of lambda."""
+    """`violation` is the worst breach of the optimality conditions, as a share of lambda.
+
+    `centred_scores` are X coef less its mean, which a result needs too.
+    """
 
     objective: float
     violation: float
+    centred_scores: Floats | None = None
 
 
-def _residual(task: Task, solution: LassoSolution) -> tuple[Floats, float]:
-    """The residuals, and how far their mean is from zero beyond what storing the intercept explains."""
+class _Residuals(NamedTuple):
+    values: Floats
+    off_level: float  # how far their mean was from zero, beyond what storing the intercept explains
+    centred_scores: Floats
+
+
+def _residuals(task: Task, solution: LassoSolution) -> _Residuals:
     design = task.design
     active = (solution.coef != 0).nonzero()[0]
     mean = design.mean[active]
     values = solution.coef[active]
-    residual = solution.y - (solution.intercept + mean @ values) - design.x.times(active, values, mean)
+    centred_scores = design.x.times(active, values, mean)
+    residual = solution.y - (solution.intercept + mean @ values) - centred_scores
     if not task.intercept:
-        return residual, 0.0
+        return _Residuals(residual, 0.0, centred_scores)
     level = float(design.share @ residual)
     storage = 8 * _EPS * (abs(solution.intercept) + np.abs(mean) @ np.abs(values)) * math.log2(design.n)
-    return residual - level, max(0.0, abs(level) - float(storage))
+    return _Residuals(residual - level, max(0.0, abs(level) - float(storage)), centred_scores)
 
 
 def _exact_gradient(task: Task, columns: Ints, weighted: Floats, from_pass: Floats) -> Floats:
@@ -61,10 +71,9 @@ def _exact_gradient(task: Task, columns: Ints, weighted: Floats, from_pass: Floa
     return gradient
 
 
-def _certificate(
-    task: Task, solution: LassoSolution, residual: Floats, off_level: float, gradient: Floats
-) -> Certificate:
+def _certificate(task: Task, solution: LassoSolution, residuals: _Residuals, gradient: Floats) -> Certificate:
     y, penalty, lam, coef, _ = solution
+    residual, off_level, centred_scores = residuals
     l1_ratio = task.settings.l1_ratio
     weighted = task.design.share * residual
     squares = weighted @ residual
@@ -82,20 +91,17 @@ def _certificate(
     miss = np.abs(pull - np.sign(size) * l1) - l1 * (size == 0)
     objective = (squares + ridge @ size) / 2 + l1 @ np.abs(size)
     yardstick = max(lam, SMALLEST_YARDSTICK * spread)
-    return Certificate(float(objective), float(miss.max(initial=off_level) / yardstick))
+    return Certificate(float(objective), float(miss.max(initial=off_level) / yardstick), centred_scores)
 
 
 def lasso_certificates(task: Task, solutions: Sequence[LassoSolution]) -> list[Certificate]:
     """The solutions share one pass over X."""
     design = task.design
-    residuals = [_residual(task, solution) for solution in solutions]
-    weighted = np.array([design.share * residual for residual, _ in residuals]).squeeze()
+    residuals = [_residuals(task, solution) for solution in solutions]
+    weighted = np.array([design.share * each.values for each in residuals]).squeeze()
     products = design.centred_products if task.intercept else design.x.products
     gradients = products(weighted).reshape(len(solutions), -1)
-    return [
-        _certificate(task, solution, residual, off_level, gradient)
-        for solution, (residual, off_level), gradient in zip(solutions, residuals, gradients, strict=True)
-    ]
+    return [_certificate(task, *each) for each in zip(solutions, residuals, gradients, strict=True)]
 
 
 def lad_certificate(design: Design, problem: LadProblem, solution: LadSolution) -> tuple[float, float]:

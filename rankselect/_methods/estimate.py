@@ -45,6 +45,7 @@ class Estimate:
     details: dict[str, Any] = field(default_factory=dict)
     posterior: Posterior | None = None
     companion: "Estimate | None" = None
+    centred_scores: Floats | None = None  # X coef less its mean, if that has been worked out
 
     @cached_property
     def active(self) -> Ints:
@@ -62,7 +63,7 @@ class Estimate:
         intercept = self.intercept
         if task.intercept:
             intercept += float(task.design.mean @ (self.coef - coef))
-        return replace(self, coef=coef, intercept=intercept, **changes)
+        return replace(self, coef=coef, intercept=intercept, centred_scores=None, **changes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -291,4 +291,5 @@ class Workspace:
             seconds=seconds,
             cv=cv,
             path=cv.path if cv else None,
+            centred_scores=certificate.centred_scores,
         )

@@ -135,7 +135,9 @@ def named_fit(space: Workspace, method: MethodRecord, estimate: Estimate, given:
     design = space.design
     terms = problem.encoding.terms.rename("term")
     drawn = estimate.companion or estimate
-    centred_scores = design.centred_scores(estimate.coef)
+    centred_scores = estimate.centred_scores
+    if centred_scores is None:
+        centred_scores = design.centred_scores(estimate.coef)
     scores = centred_scores + (estimate.intercept + design.mean @ estimate.coef)
     event = design.rows.structure.event
     selected = names_at(terms, estimate.strongest_first(space.task.scale))

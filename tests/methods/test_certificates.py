@@ -19,7 +19,7 @@ def test_a_column_that_should_have_entered_is_seen(small):
     without_x1 = rs.lasso(x, y, lam=0.3, penalty_weights={"x1": np.inf}, engine="python")
     design = Design.of(x)
     claim = LassoSolution(y, Penalty(np.ones(25), design.varies), 0.3, without_x1.coef.to_numpy(), without_x1.intercept)
-    ((_, violation),) = lasso_certificates(Task(design), [claim])
+    ((_, violation, _),) = lasso_certificates(Task(design), [claim])
     assert without_x1.violation < 1e-10
     assert violation > 1
     np.testing.assert_allclose(violation, lasso_violation(x, y, without_x1))
