@@ -73,13 +73,13 @@ RESPONSE = 7 + 1.5 * COLUMN[:, 0] + np.array([-4, 4, -4, 4])
 )
 def test_cases_worked_by_hand(lam, coef, constant, l1_ratio, objective, violation):
     found = certificate(COLUMN, RESPONSE, lam, [coef], constant, l1_ratio=l1_ratio)
-    assert found == pytest.approx((objective, violation), abs=1e-12)
+    assert found[:2] == pytest.approx((objective, violation), abs=1e-12)
 
 
 @pytest.mark.parametrize(("lam", "violation"), [(1, 5 / 2 - 1), (3, 0)])
 def test_without_an_intercept_a_columns_mean_pulls_too(lam, violation):
     y = np.array([0.0, 2, 0, 2])
-    assert certificate(COLUMN + 5, y, lam, [0], 0, intercept=False) == pytest.approx((1, violation))
+    assert certificate(COLUMN + 5, y, lam, [0], 0, intercept=False)[:2] == pytest.approx((1, violation))
 
 
 def test_an_intercept_is_forgiven_its_rounding_and_no_more():
@@ -90,8 +90,8 @@ def test_an_intercept_is_forgiven_its_rounding_and_no_more():
 
 
 def test_a_claim_that_is_no_number_or_uses_a_barred_column_is_infinitely_wrong():
-    assert certificate(X, Y, 0.2, [np.nan, 0, 0], 0) == (np.inf, np.inf)
-    assert certificate(X, Y, 0.2, [1, 0, 0], 0, penalty_weights={"x1": np.inf}) == (np.inf, np.inf)
+    assert certificate(X, Y, 0.2, [np.nan, 0, 0], 0)[:2] == (np.inf, np.inf)
+    assert certificate(X, Y, 0.2, [1, 0, 0], 0, penalty_weights={"x1": np.inf})[:2] == (np.inf, np.inf)
 
 
 def of_lad(y, cost, coef, constant, dual, intercept_cost=0.0):
