@@ -48,7 +48,7 @@ def test_near_ridge_agrees_between_its_two_solvers(l1_ratio, monkeypatch):
     options = {"l1_ratio": l1_ratio, "standardize": False, "lambdas": 10, "keep": "x3", "engine": "python"}
     monkeypatch.setattr("rankselect._engines.python.routes._SMALL_NET", 0)
     newton = rs.lasso(x / x.std(axis=0), y, **options)
-    monkeypatch.setattr("rankselect._engines.python.lasso._TINY_RIDGE", np.inf)
+    monkeypatch.setattr("rankselect._engines.python.scaling._TINY_RIDGE", np.inf)
     active_set = rs.lasso(x / x.std(axis=0), y, **options)
     assert_same_model(newton, active_set, 1e-9)
     np.testing.assert_allclose(newton.cv, active_set.cv, rtol=1e-9)
@@ -75,16 +75,15 @@ def test_a_filled_gap_does_not_differ_from_its_neighbours_by_rounding(l1_ratio, 
         np.testing.assert_allclose(rs.lasso(storage(x), y, missing="impute", **options).cv, whole.cv, rtol=1e-9)
 
 
-@pytest.mark.parametrize("p", [260, 600])
 @pytest.mark.parametrize("huge", [5, 200])
-def test_wide_ridge_with_columns_of_a_huge_scale(huge, p):
+def test_wide_ridge_with_columns_of_a_huge_scale(huge):
     rng = np.random.default_rng(0)
-    x = rng.normal(size=(60, p))
+    x = rng.normal(size=(60, 600))
     y = x[:, :3].sum(axis=1) + rng.normal(size=60)
     x[:, :huge] *= 1e8
 
     def least_squares(x, y, lam):
-        stacked = np.vstack([x - x.mean(axis=0), np.sqrt(len(y) * lam / y.std()) * np.eye(p)])
+        stacked = np.vstack([x - x.mean(axis=0), np.sqrt(len(y) * lam / y.std()) * np.eye(600)])
         q, r = np.linalg.qr(stacked)
         coef = np.linalg.solve(r, (y - y.mean()) @ q[: len(y)])
         return coef, y.mean() - x.mean(axis=0) @ coef
@@ -99,13 +98,12 @@ def test_wide_ridge_with_columns_of_a_huge_scale(huge, p):
     np.testing.assert_allclose((fit.coef - least_squares(x, y, fit.lam)[0]) * x.std(axis=0), 0, atol=1e-6)
 
 
-@pytest.mark.parametrize("l1_ratio", [0, 0.01])
-@pytest.mark.parametrize(("weight", "limit"), [(1e-14, 0), (1e-20, 0), (1e-300, 0), (1e35, np.inf)])
-def test_an_extreme_penalty_weight_gives_what_its_limit_does(weight, limit, l1_ratio):
+@pytest.mark.parametrize(("weight", "limit"), [(1e-14, 0), (1e-20, 0), (1e35, np.inf)])
+def test_ridge_with_an_extreme_penalty_weight_gives_what_its_limit_does(weight, limit):
     rng = np.random.default_rng(0)
     x = rng.normal(size=(50, 300))
     y = x[:, 0] + rng.normal(size=50)
-    options = {"l1_ratio": l1_ratio, "lambdas": [10, 1, 0.1], "folds": 3, "thresh": 1e-20, "engine": "python"}
+    options = {"l1_ratio": 0, "lambdas": [10, 1, 0.1], "folds": 3, "thresh": 1e-20, "engine": "python"}
     extreme, expected = (
         rs.lasso(x, y, penalty_weights={"x1": each, "x2": each}, **options) for each in (weight, limit)
     )

@@ -32,25 +32,22 @@ _FEWEST_STEPS = 5
 _LEAST_GAIN = 1e-5
 _MOST_EXPLAINED = 0.999
 _FEW_COLUMNS = 500
-_TINY_RIDGE = 1e-6
 
 
-def _is_stiff(problem: Scaled) -> bool:
-    """Whether some ridge prices are so tiny that dividing by them takes digits."""
-    return bool(((problem.ridge > 0) & (problem.ridge < _TINY_RIDGE)).any())
+def _is_small_and_stiff(task: Task, problem: Scaled) -> bool:
+    """Newton's method divides by the ridge prices, so tiny ones take its digits. The active set costs p^3 instead."""
+    if (task.intercept and task.settings.standardize) or problem.x.shape[1] > _FEW_COLUMNS:
+        return False
+    return problem.is_stiff()
 
 
 def exact_near_ridge(task: Task, problem: Scaled, least_share: float) -> AnyPathSolver:
-    n, p = problem.x.shape
-    stiff = _is_stiff(problem)
-    is_ridge = task.settings.l1_ratio == 0
-    # The active set does not divide by the prices. But it costs p^3, and on wide data rounding would swamp them.
-    if stiff and p <= _FEW_COLUMNS and not (is_ridge and n <= p):
+    if _is_small_and_stiff(task, problem):
         return screened(problem, least_share)
-    if is_ridge:
+    if task.settings.l1_ratio == 0:
         from rankselect._engines.python.ridge_path import RidgeSolver
 
-        return RidgeSolver(problem, stiff)
+        return RidgeSolver(problem)
     from rankselect._engines.python.newton import NewtonSolver
 
     return NewtonSolver(problem)

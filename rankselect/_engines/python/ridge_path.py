@@ -16,7 +16,6 @@ from rankselect._types import Bools, Floats
 _EPS = float(np.finfo(float).eps)
 _ACCURACY = 1e-14  # bounds the coefficients' error, as a share of their length
 _SLIGHT = 1e-3
-_NEGLIGIBLE = 1e-30  # of a usual price; a cheaper column's rounding would swamp the others, so it goes free
 _FIRST_ROOM = 32
 _STEPS_AT_ONCE = 3
 
@@ -63,22 +62,20 @@ class RidgeSolver:
     """Has the methods of `solver.PathSolver` that a path needs. Only the first lane's coefficients are kept.
 
     What the intercept and the unpenalised columns predict is taken out of y and of every other column.
-    If the problem is `stiff`, rounding soon turns the right vectors back towards its cheapest columns. Each lane's
+    If the problem is stiff, rounding soon turns the right vectors back towards its cheapest columns. Each lane's
     are then kept and cleared like the left ones, which takes more time and memory.
     """
 
     approximate = False
 
-    def __init__(self, problem: Scaled, stiff: bool) -> None:
+    def __init__(self, problem: Scaled) -> None:
         lanes, n = problem.weights.shape
         p = len(problem.unit)
         self.problem = problem
-        self._stiff = stiff
+        self._stiff = problem.is_stiff()
         self._root = np.sqrt(problem.weights)
-        usual_price = np.minimum(problem.ridge.max(axis=1, keepdims=True), 1)
-        pays = problem.ridge > _NEGLIGIBLE * usual_price
-        self._give = np.divide(1, np.sqrt(problem.ridge), out=np.zeros((lanes, p)), where=pays)
-        is_free = (problem.penalty == 0) & ~pays
+        self._give = np.divide(1, np.sqrt(problem.ridge), out=np.zeros((lanes, p)), where=problem.ridge > 0)
+        is_free = (problem.penalty == 0) & (problem.ridge == 0)
         self._free = np.flatnonzero(is_free.any(axis=0))
         self._unpenalised = np.column_stack([problem.columns(self._free), np.ones((n, int(problem.centred)))])
         weighted = self._unpenalised * self._root[:, :, None]
@@ -90,7 +87,7 @@ class RidgeSolver:
         self._left = np.empty((lanes, _FIRST_ROOM, n))  # orthonormal; they carry the roots of the weights
         self._fitted = np.empty((lanes, _FIRST_ROOM, n))  # by each right vector, on held-out rows too
         self._slopes = np.empty((_FIRST_ROOM, self._unpenalised.shape[1]))  # that were taken out of the first lane's
-        self._rights = np.empty((lanes if stiff else 1, _FIRST_ROOM, p))
+        self._rights = np.empty((lanes if self._stiff else 1, _FIRST_ROOM, p))
         # Of the Gram matrix in the space, which is tridiagonal.
         self._diagonal = np.empty((lanes, 0))
         self._beside = np.empty((lanes, 0))  # each lane's last is zero

@@ -15,6 +15,7 @@ NO_RIDGE = np.empty((0, 0))
 FULL_FIT = -1  # the label of the lane that holds no fold out
 
 _EPS = float(np.finfo(float).eps)
+_TINY_RIDGE = 1e-6
 _FAINT_DENSE = 1e-3
 _FAINT_SPARSE = 1e-6
 
@@ -59,6 +60,10 @@ class Scaled:
 
     def columns(self, columns: Ints) -> Floats:
         return (self.x.columns(columns) - self.origin[columns]) / self.unit[columns]
+
+    def is_stiff(self) -> bool:
+        """Whether some ridge prices are so tiny that dividing by them takes digits."""
+        return bool(((self.ridge > 0) & (self.ridge < _TINY_RIDGE)).any())
 
     def of_lane(self, lane: int) -> "Scaled":
         one = slice(lane, lane + 1)
