@@ -6,7 +6,7 @@ import numpy as np
 
 import rankselect as rs
 from benchmarks.common import Inputs
-from benchmarks.racing import Arena, race
+from benchmarks.racing import Arena, race, warm_up
 from benchmarks.shapes import scenario_3
 
 
@@ -20,6 +20,7 @@ def cost(name: str, arena: Arena) -> None:
 
 
 def run(inputs: Inputs) -> None:
+    warm_up()
     scenario_3(100, 400).ours(rs.select, engine="python")  # so that no race pays for compiling
     for p in (1600, 6400, 12_800):
         cost(f"Scenario 3 at 400 x {p:,}", scenario_3(400, p))
