@@ -1,7 +1,7 @@
 """A small model on small X, in NumPy alone, so that a small job neither loads nor compiles the kernels.
 
-Guess the signs, solve for them, and let every wrong column change sides at once: the primal-dual active set of
-Hintermüller, Ito and Kunisch (2002). That mostly ends in a few rounds, but it need not end at all.
+Guess the signs, solve for them, and let every wrong column change sides at once: a primal-dual active-set method.
+That mostly ends in a few rounds, but it need not end at all.
 """
 
 from typing import NamedTuple
