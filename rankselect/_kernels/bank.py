@@ -44,7 +44,7 @@ def _dense_products(bank: Floats, slots: Ints, vector: Floats, out: Floats) -> N
 
 
 @helper
-def _nonzeros(bank: SparseBank, slot: int) -> tuple[np.uintp, np.uintp]:
+def nonzeros(bank: SparseBank, slot: int) -> tuple[np.uintp, np.uintp]:
     """Unsigned, or each index is checked for being negative."""
     return np.uintp(bank.starts[slot]), np.uintp(bank.starts[slot + 1])
 
@@ -55,7 +55,7 @@ def _sparse_products(bank: SparseBank, slots: Ints, vector: Floats, out: Floats)
         level += vector[row]
     for i in range(len(slots)):
         total = -bank.shift[slots[i]] * level
-        first, last = _nonzeros(bank, slots[i])
+        first, last = nonzeros(bank, slots[i])
         for entry in range(first, last):
             total += bank.entries[entry] * vector[np.uint32(bank.rows[entry])]
         out[i] = total
@@ -87,7 +87,7 @@ def _sparse_four_products(bank: SparseBank, slots: Ints, vectors: Floats, out: F
     for i in range(len(slots)):
         shift = bank.shift[slots[i]]
         sum_a, sum_b, sum_c, sum_d = -shift * level_a, -shift * level_b, -shift * level_c, -shift * level_d
-        first, last = _nonzeros(bank, slots[i])
+        first, last = nonzeros(bank, slots[i])
         for entry in range(first, last):
             value = bank.entries[entry]
             place = np.uint32(bank.rows[entry])
@@ -120,7 +120,7 @@ def _sparse_subtract(bank: SparseBank, slots: Ints, factors: Floats, target: Flo
     for i in range(len(slots)):
         level += factors[i] * bank.shift[slots[i]]
         factor = factors[i]
-        first, last = _nonzeros(bank, slots[i])
+        first, last = nonzeros(bank, slots[i])
         for entry in range(first, last):
             target[np.uint32(bank.rows[entry])] -= factor * bank.entries[entry]
     for row in range(len(target)):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rankselect._kernels.bank import BankArrays
+from rankselect._kernels.bank import BankArrays, nonzeros
 from rankselect._kernels.jit import by_storage
 from rankselect._kernels.state import SparseBank
 
@@ -50,7 +50,8 @@ def _dense_product(bank: Any, slot: int, vector: Any) -> float:
 
 def _sparse_product(bank: SparseBank, slot: int, vector: Any) -> float:
     total = 0.0
-    for entry in range(np.uintp(bank.starts[slot]), np.uintp(bank.starts[slot + 1])):  # unsigned: no sign checks
+    start, stop = nonzeros(bank, slot)
+    for entry in range(start, stop):
         total += bank.entries[entry] * vector[np.uint32(bank.rows[entry])]
     return total
 
@@ -63,7 +64,8 @@ def _dense_subtract(bank: Any, slot: int, factor: float, residual: Any) -> None:
 
 
 def _sparse_subtract(bank: SparseBank, slot: int, factor: float, residual: Any) -> None:
-    for entry in range(np.uintp(bank.starts[slot]), np.uintp(bank.starts[slot + 1])):
+    start, stop = nonzeros(bank, slot)
+    for entry in range(start, stop):
         residual[np.uint32(bank.rows[entry])] -= factor * bank.entries[entry]
 
 
@@ -90,7 +92,8 @@ def _sparse_move_on(bank: BankArrays, moved: int, factor: float, slot: int, weig
     if factor != 0:
         subtract(bank, moved, factor, residual)
     total = 0.0
-    for entry in range(np.uintp(bank.starts[slot]), np.uintp(bank.starts[slot + 1])):
+    start, stop = nonzeros(bank, slot)
+    for entry in range(start, stop):
         row = np.uint32(bank.rows[entry])
         total += bank.entries[entry] * weights[row] * residual[row]
     return float(total)
