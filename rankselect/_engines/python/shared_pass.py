@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rankselect._engines.python.passes import StoredPass
 from rankselect._engines.python.scaling import Scaled
 from rankselect._types import Floats, Ints, Singles
 
@@ -15,14 +16,15 @@ class SharedPass:
     """A residual is a combination of its lane's at the last two whole passes, and a remainder.
 
     The gradients are then the same combination of those passes', to within the remainder's length (Cauchy-Schwarz).
-    Only the columns that this leaves in doubt are read. `rounding` is a pass's, as in `ScreeningArrays`.
+    Only the columns that this leaves in doubt are read.
     """
 
-    def __init__(self, problem: Scaled, least_share: float, rounding: float) -> None:
+    def __init__(self, problem: Scaled, over_x: StoredPass, least_share: float) -> None:
         lanes, n = problem.weights.shape
         self._problem = problem
         self._column_length = 1 / math.sqrt(least_share)  # at most, under any lane's weights
-        self._rounding = rounding
+        self._over_x = over_x
+        self._rounding = over_x.rounding(least_share)
         self._roots = np.sqrt(np.where(problem.weights > 0, problem.weights, 1.0))
         self._residuals = np.zeros((lanes, 2, n))  # times the roots of the weights
         self._gradients = np.zeros((lanes, 2, problem.x.shape[1]), np.float32)
@@ -40,10 +42,8 @@ class SharedPass:
         return float(factors[0]) * older + float(factors[1]) * newer, float(error)
 
     def _whole_pass(self, weighted: Floats, lanes: Ints, out: Singles) -> None:
-        problem = self._problem
-        found = problem.x.rough_products(weighted[lanes], problem.origin, problem.unit)
-        for lane, gradient in zip(lanes, found, strict=True):
-            out[lane] = gradient
+        self._over_x.gradients(self._problem, weighted, lanes, out)
+        for lane in lanes:
             self._gradients[lane] = self._gradients[lane, 1], out[lane]
             self._residuals[lane] = self._residuals[lane, 1], weighted[lane] / self._roots[lane]
 

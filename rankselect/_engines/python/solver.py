@@ -194,7 +194,7 @@ class PathSolver(Solver):
         self._screening = state.new_screening_arrays(problem.penalty, over_x.rounding(least_share))
         self._shared: SharedPass | None = None
         if routes.shares_passes(problem.x):
-            self._shared = SharedPass(problem, least_share, self._screening.rounding)
+            self._shared = SharedPass(problem, over_x, least_share)
 
     def step_to(self, lam: float, next_lam: float, due: Bools | None = None) -> None:
         """Solve at `lam`. Lanes that are not `due` keep their place, and can catch up later."""
