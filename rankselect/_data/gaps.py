@@ -45,8 +45,8 @@ def gaps_by_column(table: TypedColumns, rows: pd.Index) -> dict[Hashable, Bools]
         for name, values in zip(table.number_names[suspects[part]], block.T, strict=True):
             refuse_infinite(values, f"Column {quoted(name)}", rows)
             gaps[name] = np.isnan(values)
-    gaps.update({name: column.codes < 0 for name, column in table.categories.items() if column.gap_count})
-    return {name: gap for name, gap in gaps.items() if gap.any()}
+    in_categories = {name: column.codes < 0 for name, column in table.categories.items() if column.gap_count}
+    return only_incomplete(gaps) | in_categories
 
 
 def described(gaps: Mapping[Hashable, Bools]) -> dict[ColumnKey, Bools]:
