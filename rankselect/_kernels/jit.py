@@ -45,6 +45,7 @@ def _known(**options: bool) -> dict[str, bool]:
 
 
 # Kernels allocate nothing, so their arrays need no reference counts, and helpers need no way in from Python.
+# Kernels keep numba's rewrites, which drop a branch on an argument that is None.
 _KERNEL = _OPTIONS | _known(_nrt=False, no_cfunc_wrapper=True)
 _HELPER: dict[str, Any] = _KERNEL | _known(no_rewrites=True, no_cpython_wrapper=True)
 
